@@ -1,0 +1,56 @@
+"""Peak memory and import time, each measured in fresh processes."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from _common import Result, milliseconds, race, sea_states
+
+FIT = """
+import sys, threading, time, psutil, xwaves
+peak, process = 0, psutil.Process()
+def watch():
+    global peak
+    while True:
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.002)
+threading.Thread(target=watch, daemon=True).start()
+fit = xwaves.open_dataset(sys.argv[1:]).waves.fit("gengamma", method="mle").compute()
+assert (fit.status == 0).all()
+print(peak)
+"""
+
+
+def _python(code, *args):
+    command = [sys.executable, "-c", code, *map(str, args)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def memory():
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, f"{year:03d}.nc") for year in range(300)]
+        for year, file in enumerate(files):
+            ds = sea_states(1, seed=year)[["hs"]]
+            ds.assign_coords(time=ds.time + year * np.timedelta64(8766, "h")).to_netcdf(file)
+        _python(FIT, *files[:30])  # compiling takes memory of its own
+        short, long = (int(_python(FIT, *files[:n])) / 2**20 for n in (30, 300))
+    job = "peak memory of that fit, 300 yearly files"
+    return [
+        Result(job, f"{long:.0f} MB", f"30 files {short:.0f} MB", long / short, 1.5, at_most=True)
+    ]
+
+
+def imports():
+    timed = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+    seconds = {"xwaves": [], "xarray": []}
+    race(
+        *(lambda n=n: seconds[n].append(float(_python(timed.format(n)))) for n in seconds),
+        repeats=9,
+    )
+    ours, peer = (min(times) for times in seconds.values())
+    peer_text = f"`import xarray` {milliseconds(peer)}"
+    return [
+        Result("`import xwaves`", milliseconds(ours), peer_text, ours / peer, 1.5, at_most=True)
+    ]

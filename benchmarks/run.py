@@ -1,0 +1,41 @@
+"""Run the benchmarks and print a Markdown table. Name some to run only those."""
+
+import sys
+
+import climate
+import footprint
+import spectra
+from _common import THREADS
+
+JOBS = {
+    job.__name__: job
+    for job in (
+        spectra.parameters,
+        spectra.records,
+        climate.tables,
+        climate.fits,
+        footprint.memory,
+        footprint.imports,
+    )
+}
+
+
+def main(names):
+    if unknown := set(names) - set(JOBS):
+        sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(JOBS)}.")
+    print(f"{THREADS} threads\n")
+    print("| Job | xwaves | Beside | Ratio | Target | Results |\n|---|---|---|---|---|---|")
+    for name in names or JOBS:
+        for r in JOBS[name]():
+            ratio = f"{r.ratio:.2f} times" if r.at_most else f"{r.ratio:,.1f} times faster"
+            target = f"{'≤' if r.at_most else '≥'} {r.target:g}{'' if r.met else ', missed'}"
+            print(
+                "|",
+                " | ".join([r.job, r.ours, r.peer, ratio, target, r.agreement]),
+                "|",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

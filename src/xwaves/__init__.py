@@ -1,0 +1,10 @@
+"""Lazy ocean-wave statistics on xarray.
+
+Importing the package registers the ``waves`` accessor on Dataset and DataArray.
+"""
+
+from xwaves._version import __version__
+from xwaves.accessor import _waves  # noqa: F401  (registers the accessor)
+from xwaves.io._open import open_dataset
+
+__all__ = ["__version__", "open_dataset"]

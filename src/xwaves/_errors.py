@@ -1,0 +1,53 @@
+"""How bad input is reported."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or variable, the cause and the remedy."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def listing(items: Iterable[object], limit: int = 12) -> str:
+    """Join names for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return (", ".join(names[:limit]) + more) or "none"
+
+
+def check_choice(option: str, value: object, choices: Collection[object]) -> None:
+    """Refuse a value that is not one of an option's choices."""
+    if value not in list(choices):
+        raise InputError(
+            f"{option}={value!r} is not known; choose from {listing(map(repr, choices))}."
+        )
+
+
+def is_number(value: object) -> bool:
+    """Whether a value is one real number, of Python or numpy. It may be infinite, but not NaN."""
+    return isinstance(value, Real) and value == value
+
+
+def is_whole(value: object) -> bool:
+    """Whether a value is one integer, of Python or numpy."""
+    return isinstance(value, Integral)
+
+
+def check_positive(option: str, value: float, meaning: str) -> None:
+    """Refuse a value that is not a positive, finite number."""
+    if not (is_number(value) and 0 < value < math.inf):
+        raise InputError(f"{option}={value!r} must be a positive {meaning}.")

@@ -1,0 +1,1 @@
+"""Data for the demonstration: a synthetic hindcast and a published table."""

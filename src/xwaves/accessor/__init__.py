@@ -1,0 +1,1 @@
+"""The ``waves`` accessor: it finds variables and calls the layers below."""

@@ -1,0 +1,203 @@
+"""The commands and their options."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves._examples import _buoy_46001
+from xwaves._examples._hindcast import hindcast
+from xwaves._version import __version__
+from xwaves.cli._console import computing, plain_errors, progress, say
+from xwaves.cli._report import describe
+from xwaves.cli._study import PERIODS, publish, study, with_levels
+from xwaves.io._hints import Hints
+from xwaves.io._open import FORMATS, open_files
+from xwaves.io._paths import expand
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _hint(*names: str, help: str, metavar: str) -> object:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Hints for reading")
+
+
+Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files or globs.")]
+Format = Annotated[str | None, _hint("--format", help=", ".join(FORMATS), metavar="FORMAT")]
+Variables = Annotated[
+    list[str] | None, _hint("--variable", help="Such as hs=H_sig. Repeatable.", metavar="OURS=NAME")
+]
+Units = Annotated[
+    list[str] | None, _hint("--units", help="Such as hs=ft. Repeatable.", metavar="NAME=UNITS")
+]
+Direction = Annotated[
+    str | None, _hint("--direction", help="Sense of the file's directions.", metavar="from|to")
+]
+Rate = Annotated[float | None, _hint("--fs", help="Sample rate of a record.", metavar="HZ")]
+Record = Annotated[
+    str | None, typer.Option(help="Cut an elevation series into records, such as 30min.")
+]
+
+
+def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or []:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"{option} {text!r} is not of the form NAME=VALUE.")
+        pairs[name] = value
+    return pairs
+
+
+def _open(
+    inputs: list[str],
+    format: str | None = None,
+    variables: list[str] | None = None,
+    units: list[str] | None = None,
+    direction: str | None = None,
+    fs: float | None = None,
+    record: str | None = None,
+) -> xr.Dataset:
+    hints = Hints(_pairs("--variable", variables), _pairs("--units", units), direction, fs, None)
+    paths = expand(inputs)
+    with progress() as bars:
+        ds = open_files(bars.track(paths, description="Opening  "), format, hints, None)
+    return ds if record is None else ds.waves.spectrum(record=record)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"xwaves {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Ocean-wave statistics of buoy and hindcast archives."""
+
+
+@app.command()
+@plain_errors()
+def info(
+    inputs: Inputs,
+    format: Format = None,
+    variables: Variables = None,
+    units: Units = None,
+    direction: Direction = None,
+    fs: Rate = None,
+) -> None:
+    """Show what an archive holds."""
+    describe(_open(inputs, format, variables, units, direction, fs))
+
+
+@app.command()
+@plain_errors()
+def parameters(
+    inputs: Inputs,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="NetCDF file.")],
+    names: Annotated[
+        str | None, typer.Option(help="Such as hs,tp,dm. By default, all that the data gives.")
+    ] = None,
+    fmin: Annotated[float | None, typer.Option(help="Lower limit in Hz.")] = None,
+    fmax: Annotated[float | None, typer.Option(help="Upper limit in Hz.")] = None,
+    tail: Annotated[
+        float | None, typer.Option(metavar="POWER", help="Add a tail, such as -5.")
+    ] = None,
+    record: Record = None,
+    format: Format = None,
+    variables: Variables = None,
+    units: Units = None,
+    direction: Direction = None,
+    fs: Rate = None,
+) -> None:
+    """Write sea-state parameters as CF NetCDF."""
+    ds = _open(inputs, format, variables, units, direction, fs, record)
+    chosen = None if names is None else names.replace(",", " ").split()
+    result = ds.waves.parameters(chosen, fmin=fmin, fmax=fmax, tail=tail or False)
+    with computing("Computing"):
+        result.waves.to_netcdf(output)
+    say(f"Wrote {', '.join(result.data_vars)} to {output}")
+
+
+@app.command()
+@plain_errors()
+def climatology(
+    inputs: Inputs,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")],
+    bins: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--bin",
+            metavar="NAME=STEP",
+            help="A table variable, such as hs=0.5. Repeatable. By default, hs and a period.",
+        ),
+    ] = None,
+    by: Annotated[str | None, typer.Option(help="month, season, year or sector.")] = None,
+    distribution: Annotated[str, typer.Option(help="gengamma, weibull or weibull3.")] = "gengamma",
+    method: Annotated[str | None, typer.Option(help="moments (the default) or mle.")] = None,
+    periods: Annotated[
+        list[float] | None,
+        typer.Option(
+            "--return-period", metavar="YEARS", help="Repeatable. By default 1, 10, 50 and 100."
+        ),
+    ] = None,
+    risk: Annotated[float, typer.Option(help="1 for the probable maximum, or such as 0.01.")] = 1.0,
+    record: Record = None,
+    format: Format = None,
+    variables: Variables = None,
+    units: Units = None,
+    direction: Direction = None,
+    fs: Rate = None,
+) -> None:
+    """Write contingency.nc and extremes.nc, and print return levels."""
+    pairs = _pairs("--bin", bins)
+    try:
+        steps = {name: float(step) for name, step in pairs.items()}
+    except ValueError:
+        raise InputError("The step of --bin must be a number, as in --bin hs=0.5.") from None
+    study(
+        _open(inputs, format, variables, units, direction, fs, record),
+        output,
+        bins=steps,
+        by=by,
+        distribution=distribution,
+        method=method,
+        periods=periods or PERIODS,
+        risk=risk,
+    )
+
+
+@app.command()
+@plain_errors()
+def demo(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")] = Path(
+        "xwaves-demo"
+    ),
+) -> None:
+    """Study a synthetic hindcast and a published buoy table. Needs no network."""
+    say("1. A synthetic hindcast: 3 years on 3 x 4 cells, one of them land, in monthly files")
+    files = []
+    with progress() as bars:
+        for _, month in bars.track(list(hindcast().resample(time="MS")), description="Writing  "):
+            files.append(output / "hindcast" / f"{month.indexes['time'][0]:%Y-%m}.nc")
+            month.waves.to_netcdf(files[-1])
+    study(_open([str(file) for file in files]), output)
+
+    say(f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)")
+    table = _buoy_46001.table()
+    fit = table.waves.fit("gengamma", years=_buoy_46001.YEARS)
+    say(
+        f"m = {float(fit['m']):.2f}, c = {float(fit['c']):.2f}, scale = {float(fit['scale']):.2f} m"
+    )
+    publish(table, with_levels(fit, PERIODS, 1.0), output / "buoy-46001")
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="xwaves")

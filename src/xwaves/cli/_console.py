@@ -1,0 +1,61 @@
+"""The terminal: messages, progress bars and errors."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+
+def console(stderr: bool = False) -> Console:
+    """A console that prints text from files and paths as it is."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def say(message: str) -> None:
+    """Print a line of results."""
+    console().print(message, soft_wrap=True)
+
+
+def caution(message: object, *_: object, **__: object) -> None:
+    """Print a warning. The other arguments are those of `warnings.showwarning`."""
+    console(stderr=True).print(f"Warning: {message}", style="yellow", soft_wrap=True)
+
+
+def progress() -> Progress:
+    """Progress bars, on standard error so that results can be piped."""
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
+    return Progress(*columns, TimeElapsedColumn(), console=console(stderr=True))
+
+
+@contextmanager
+def computing(description: str) -> Iterator[None]:
+    """Show the progress of what dask computes meanwhile."""
+    from dask.callbacks import Callback
+
+    with progress() as bars:
+        bar = bars.add_task(description, total=None)
+
+        def advance(_key: Any, _result: Any, _graph: Any, state: dict[str, Any], _id: Any) -> None:
+            total = sum(len(state[k]) for k in ("finished", "ready", "running", "waiting"))
+            bars.update(bar, completed=len(state["finished"]), total=total)
+
+        with Callback(posttask=advance):
+            yield
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn warnings into lines of text, and a failure into one message and exit status 1."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = caution  # type: ignore[assignment]
+        try:
+            yield
+        except (ValueError, OSError, RuntimeError, MemoryError) as error:
+            message = str(error) or type(error).__name__
+            console(stderr=True).print(f"Error: {message}", style="red", soft_wrap=True)
+            raise typer.Exit(1) from None

@@ -1,0 +1,122 @@
+"""What the commands print."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from rich import box
+from rich.table import Table
+
+from xwaves._errors import listing
+from xwaves.accessor._ladder import first_available
+from xwaves.cli._console import caution, console, say
+from xwaves.conventions._provenance import inputs_of
+from xwaves.conventions._time import elapsed_seconds, has_dates
+from xwaves.conventions._variables import SEA_STATE
+from xwaves.extremes._model import Status
+
+# A sound fit gives less than this for one record in a hundred.
+_UNLIKELY = 0.01
+_GROUPS = ("month", "season", "year", "sector")
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for title in header:
+        table.add_column(title, justify="right" if numbers else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+def describe(ds: xr.Dataset) -> None:
+    """Print what an archive holds, from its coordinates alone."""
+    say(f"Files: {len(inputs_of(ds))}")
+    say(f"Dimensions: {listing(f'{dim} {size}' for dim, size in ds.sizes.items())}")
+    if has_dates(ds):
+        time = ds.indexes["time"]
+        steps = np.diff(elapsed_seconds(time.values))
+        step = f", median step {pd.Timedelta(seconds=np.median(steps))}" if steps.size else ""
+        say(f"Time: {time[0]} to {time[-1]}{step.replace('0 days ', '')}")
+    for name in ("latitude", "longitude", "freq"):
+        if name in ds.coords and not ds[name].chunks:
+            say(f"{name}: {float(ds[name].min()):.6g} to {float(ds[name].max()):.6g}")
+    rows = [
+        (str(key), *(str(v.attrs.get(a, "")) for a in ("units", "long_name")))
+        for key, v in ds.data_vars.items()
+    ]
+    _print_table(("Variable", "Units", "Description"), rows, numbers=False)
+    say(f"Parameters: {listing(name for name in SEA_STATE if first_available(ds, [name]))}")
+
+
+def _number(value: float) -> str:
+    return f"{value:.2f}" if np.isfinite(value) else "-"
+
+
+def _print_levels(level: xr.DataArray) -> None:
+    group = next((dim for dim in _GROUPS if dim in level.dims), None)
+    periods = level["return_period"].values
+    rows = []
+    for each in level.transpose(group, ...) if group else [level]:
+        cells = each.transpose("return_period", ...).values.reshape(periods.size, -1)
+        single, cells = cells.shape[1] == 1, cells[:, np.isfinite(cells).all(axis=0)]
+        label = (
+            [f"{each[group].item():g}" if group == "sector" else str(each[group].item())]
+            if group
+            else []
+        )
+        for period, values in zip(periods, cells, strict=True):
+            spread = np.quantile(values, [0, 0.5, 1]) if values.size else np.full(3, np.nan)
+            rows.append([*label, f"{period:g}", *map(_number, spread[: 1 if single else 3])])
+    units = f" ({level.attrs['units']})"
+    columns = ["Level"] if single else ["Lowest cell", "Median", "Highest cell"]
+    header = [*([group.capitalize()] if group else []), "Return period (years)"]
+    _print_table(header + [column + units for column in columns], rows, numbers=True)
+
+
+def _warn_of_tails(extremes: xr.Dataset) -> None:
+    chance, maximum = extremes["max_probability"].values, extremes["maximum"].values
+    fitted = int(np.isfinite(chance).sum())
+
+    def share(mask: np.ndarray) -> str:
+        return "" if chance.size == 1 else f" in {mask.sum()} of {fitted} fits"
+
+    if (light := chance < _UNLIKELY).any():
+        worst = np.nanargmin(chance)
+        caution(
+            f"The fitted tail is too light{share(light)}. The record reached "
+            f"{maximum.flat[worst]:.2f} m, which its fit gives a chance of "
+            f"{chance.flat[worst]:.1e} (max_probability). These return levels are too low: do not "
+            "design on them. Try another --distribution or --method."
+        )
+    # The opposite fault: the level of the record's own length dwarfs all that it holds.
+    years = extremes["n_samples"] / extremes["rate"]
+    within = extremes["return_period"] / extremes["level"].attrs["risk"] <= 10 * years
+    heavy = (within & (extremes["level"] > 2 * extremes["maximum"])).any("return_period").values
+    if heavy.any():
+        caution(
+            f"The fitted tail may be too heavy{share(heavy)}: levels are over twice the largest "
+            "height on record. Compare with another --distribution or --method."
+        )
+
+
+def summarise(extremes: xr.Dataset) -> None:
+    """Print return levels, and say plainly what is wrong with them."""
+    attrs, risk = extremes.attrs, extremes["level"].attrs["risk"]
+    say(
+        f"Return levels of significant wave height: {attrs['distribution']} by {attrs['method']}"
+        + ("" if risk == 1 else f", risk {risk:g}")
+    )
+    _print_levels(extremes["level"])
+    status = extremes["status"].values
+    counts = {flag: int((status == flag).sum()) for flag in Status}
+    if counts[Status.NO_DATA] < status.size:
+        say(f"Largest height on record: {float(extremes['maximum'].max()):.2f} m")
+    named = {flag: f"{n} {flag.name.lower().replace('_', ' ')}" for flag, n in counts.items() if n}
+    say(f"Fits: {listing(named.values())}")
+    expected = (Status.GOOD, Status.NO_DATA, Status.AT_BOUND)
+    failed = [text for flag, text in named.items() if flag not in expected]
+    if failed or counts[Status.NO_DATA] == status.size:
+        caution(f"No return levels for: {listing(failed or named.values())}. See 'status'.")
+    _warn_of_tails(extremes)

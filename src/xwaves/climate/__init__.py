@@ -1,0 +1,1 @@
+"""Reductions over long series: durations, groups and contingency tables."""

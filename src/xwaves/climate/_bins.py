@@ -1,0 +1,122 @@
+"""Bins of one variable: their edges, and which bin a value falls in."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError, is_number
+from xwaves.conventions._bounds import as_bounds
+from xwaves.conventions._variables import BOUNDS_DIM, SEA_STATE, VARIABLES
+
+Array = NDArray[np.float64]
+BinSpec = float | Sequence[float] | NDArray[np.floating] | NDArray[np.integer]
+
+MOST_BINS = 10_000_000
+
+#: Attribute that marks a coordinate as the bins of a table.
+CLOSED = "closed_side"
+
+
+def centres(edges: Array) -> Array:
+    """Midpoints of bins. An open end bin is taken to be as wide as its neighbour."""
+    closed = edges.copy()
+    if np.isinf(closed[-1]):
+        closed[-1] = 2 * closed[-2] - closed[-3]
+    if np.isinf(closed[0]):
+        closed[0] = 2 * closed[1] - closed[2]
+    return np.round((closed[:-1] + closed[1:]) / 2, 12)
+
+
+def _stepped(name: str, step: float | None) -> Array:
+    row = VARIABLES[name] if name in SEA_STATE else None
+    if row is None or row.limit is None or row.step is None:
+        raise InputError(
+            f"{name!r} has no documented range for a step to cover. Give its edges, as in "
+            f"bins={{{name!r}: [0, 5, 10]}}."
+        )
+    step = row.step if step is None else step
+    if not row.limit / MOST_BINS <= step < np.inf:
+        raise InputError(
+            f"The bin step of {name!r} is {step!r}; it must be positive and make at most "
+            f"{MOST_BINS:,} bins."
+        )
+    # A step given in single precision means its shortest decimal.
+    step = float(str(step))
+    edges = np.round(np.arange(np.ceil(row.limit / step - 1e-9) + 1) * step, 12)
+    return edges.clip(max=360) if row.bearing else edges
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Bins that are closed below. Those of a compass direction may run across north."""
+
+    name: str
+    edges: Array
+    bearing: bool = False
+
+    @classmethod
+    def of(cls, name: str, spec: BinSpec | None) -> "Bins":
+        """Bins from a step, from edges, or with the variable's usual step."""
+        bearing = name in SEA_STATE and VARIABLES[name].bearing
+        if spec is None or is_number(spec):
+            return cls(name, _stepped(name, spec), bearing)  # type: ignore[arg-type]
+        try:
+            given = np.asarray(spec)
+            edges = (given.astype(str) if given.dtype == np.float32 else given).astype(float)
+        except (TypeError, ValueError):
+            edges = np.empty(0)
+        if edges.ndim != 1 or np.isfinite(edges).sum() < 2 or not (edges[1:] > edges[:-1]).all():
+            raise InputError(
+                f"The bins of {name!r} must be a step, or ascending edges of which at least two "
+                "are finite."
+            )
+        if bearing and edges[-1] - edges[0] > 360 + 1e-9:
+            raise InputError(f"The edges of {name!r} span more than 360 degrees. Remove some.")
+        return cls(name, edges, bearing)
+
+    def __len__(self) -> int:
+        return self.edges.size - 1
+
+    def coords(self, attrs: dict[str, str]) -> dict[str, xr.Variable]:
+        """The coordinate of bin centres, and its CF bounds."""
+        attrs = {**attrs, "bounds": f"{self.name}_bounds", CLOSED: "lower"}
+        return {
+            self.name: xr.Variable(self.name, centres(self.edges), attrs),
+            attrs["bounds"]: xr.Variable((self.name, BOUNDS_DIM), as_bounds(self.edges)),
+        }
+
+    def _thresholds(self) -> Array:
+        """The edges, lowered so that a value that was meant to be on one falls above it.
+
+        Single precision and packing can store 0.7 as 0.69999999. Edges such as 0.5 that
+        binary holds exactly need allowance only for the rounding of double precision.
+        """
+        edges = self.edges
+        size = np.where(np.isfinite(edges), np.abs(edges), 0)
+        with np.errstate(over="ignore"):
+            exact = edges.astype(np.float32) == edges
+        return edges - np.where(exact, 1e-13, 1.5e-7) * size
+
+    def locator(self) -> Callable[[np.ndarray, int, NDArray[np.int32]], None]:
+        """A function of flat values, a stride and an index, which adds bin numbers to the index."""
+        from xwaves.climate import _kernels
+
+        edges, thresholds = self.edges, self._thresholds()
+        wraps = self.bearing and (edges[0] < 0 or edges[-1] > 360)
+        step = (edges[-1] - edges[0]) / len(self)
+        even = np.isfinite(step) and (
+            np.abs(thresholds - edges[0] - step * np.arange(edges.size)).max() < step / 4
+        )
+
+        def locate(values: np.ndarray, stride: int, index: NDArray[np.int32]) -> None:
+            if wraps:
+                values = values - 360 * np.floor((values.astype(float) - thresholds[0]) / 360)
+            if even:
+                _kernels.locate_even(values, thresholds, edges[0], step, stride, index)
+            else:
+                _kernels.locate(values, thresholds, stride, index)
+
+        return locate

@@ -1,0 +1,82 @@
+"""One block of a series, as the reduction kernels see it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xwaves.climate._bins import Bins
+from xwaves.climate._durations import Clock, Ends
+
+
+@dataclass(frozen=True)
+class Block:
+    """Samples in two-dimensional arrays of one shape, in the order they lie in memory.
+
+    Kernels need not know which axis is time, since every sample has its own labels. Those
+    are broadcast views wherever they repeat.
+    """
+
+    values: list[np.ndarray]
+    cells: NDArray[np.int32]
+    #: Negative where the group is unknown.
+    groups: NDArray[np.int32]
+    #: Seconds, or ones if the series has no dates.
+    durations: NDArray[np.float64]
+    #: The duration, if all samples have the same.
+    common_duration: float | None
+    n_cells: int
+
+
+def _matrix(array: np.ndarray) -> np.ndarray:
+    """(time, column) floats that are contiguous one way or the other, if possible uncopied."""
+    matrix = np.asarray(array, np.float32 if array.dtype == np.float32 else float)
+    matrix = matrix.reshape(len(matrix), -1)
+    return matrix if matrix.flags.forc else matrix.copy(order="K")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of the time axis: all that turns raw arrays (time, ...) into a Block."""
+
+    clock: Clock | None
+    codes: NDArray[np.int32] | None
+    sectors: Bins | None
+
+    def ends(self, array: np.ndarray) -> Ends | None:
+        """What the neighbouring spans need to know of the first variable."""
+        return None if self.clock is None else self.clock.ends(_matrix(array))
+
+    def block(
+        self, arrays: Sequence[np.ndarray], ends: Sequence[Ends | None], n_cells: int
+    ) -> Block:
+        """Label the samples. For sectors the last array is the direction, and is used up."""
+        matrices = [_matrix(array) for array in arrays]
+        shape = matrices[0].shape
+        transposed = not matrices[0].flags.c_contiguous
+
+        def oriented(array: np.ndarray) -> np.ndarray:
+            return np.broadcast_to(array, shape).T if transposed else np.broadcast_to(array, shape)
+
+        previous, own, following = ends
+        durations = np.ones((1, 1))
+        if self.clock is not None and own is not None:
+            durations = self.clock.durations(matrices[0], previous, own, following)
+        same = durations.shape[1] == 1 and (durations == durations[0]).all()
+
+        values = [np.ascontiguousarray(oriented(matrix)) for matrix in matrices]
+        if self.sectors is not None:
+            groups = np.zeros(values[0].shape, np.int32)
+            self.sectors.locator()(values.pop().ravel(), 1, groups.ravel())
+            groups[groups >= len(self.sectors)] = -1
+        else:
+            groups = oriented(np.zeros(1, np.int32) if self.codes is None else self.codes[:, None])
+        return Block(
+            values,
+            oriented(np.arange(shape[1], dtype=np.int32) % n_cells),
+            groups,
+            oriented(durations),
+            float(durations[0, 0]) if same else None,
+            n_cells,
+        )

@@ -1,0 +1,81 @@
+"""A series made ready for reduction: sorted, grouped and timed."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from xwaves._errors import InputError, listing
+from xwaves.climate._blocks import Span
+from xwaves.climate._durations import Clock
+from xwaves.climate._groups import Groups
+from xwaves.conventions._time import has_dates, in_order
+
+
+@dataclass(frozen=True)
+class Series:
+    """Variables to reduce, with time first, then the pooled dimensions, then the cells'."""
+
+    data: xr.Dataset
+    names: tuple[str, ...]
+    reduced: tuple[Hashable, ...]
+    cell_dims: tuple[Hashable, ...]
+    groups: Groups
+    clock: Clock | None
+
+    @classmethod
+    def of(
+        cls,
+        data: xr.Dataset,
+        names: Sequence[str],
+        pooled: list[Hashable],
+        by: str | None,
+        sectors: int,
+    ) -> "Series":
+        """Prepare `names` for reduction over time and over the `pooled` dimensions."""
+        dims = list(dict.fromkeys(d for array in data.data_vars.values() for d in array.dims))
+        if unknown := [d for d in pooled if d not in dims]:
+            raise InputError(f"dim={listing(unknown)} is not among the dimensions {listing(dims)}.")
+        reduced = list(dict.fromkeys(["time"] * ("time" in dims) + pooled))
+        if not reduced and len(dims) != 1:
+            raise InputError(
+                f"{listing(names)} has no 'time' dimension (it has {listing(dims)}). Pass dim= "
+                "to say which dimensions hold the samples."
+            )
+        if empty := [d for d in dims if not data.sizes[d]]:
+            raise InputError(f"Dimension {empty[0]!r} is empty. Check the selection that made it.")
+        reduced = reduced or dims
+        data = in_order(data) if has_dates(data) else data
+        cell_dims = tuple(d for d in dims if d not in reduced)
+        groups = Groups.of(data, by, sectors)
+        direction = [groups.sectors.name] if groups.sectors else []
+        return cls(data, (*names, *direction), tuple(reduced), cell_dims, groups, Clock.of(data))
+
+    def arrays(self) -> list[Any]:
+        """The variables' data, broadcast to one shape."""
+        sizes = {d: self.data.sizes[d] for d in (*self.reduced, *self.cell_dims)}
+        return [self.data[name].variable.set_dims(sizes).data for name in self.names]
+
+    def span(self, rows: slice) -> Span:
+        """The labels of some time steps."""
+        clock, codes = self.clock, self.groups.codes
+        return Span(
+            None if clock is None else clock[rows],
+            None if codes is None else codes[rows],
+            self.groups.sectors,
+        )
+
+    def cell_coords(self) -> dict[Hashable, xr.Variable]:
+        """Coordinates that do not depend on what is reduced."""
+        kept = self.data.coords.variables.items()
+        return {key: v for key, v in kept if not set(v.dims) & set(self.reduced)}
+
+
+def map_last(result: xr.Dataset) -> xr.Dataset:
+    """Put latitude and longitude after all other dimensions, as CF recommends."""
+    horizontal = [d for d in ("latitude", "lat", "longitude", "lon") if d in result.dims]
+    arrays = result.data_vars.items()
+    return result.assign(
+        {k: v.variable.transpose(..., *(d for d in horizontal if d in v.dims)) for k, v in arrays}
+    )

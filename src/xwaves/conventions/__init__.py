@@ -1,0 +1,1 @@
+"""Names, units, axes and calendars that every other layer relies on."""

@@ -1,0 +1,86 @@
+"""Compass directions: their sense, and the widths of direction bins."""
+
+import re
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError
+from xwaves.conventions._units import convert
+from xwaves.conventions._variables import VARIABLES
+
+#: Attribute through which the ``direction=`` hint overrules whatever a file says.
+SENSE_HINT = "xwaves_direction"
+
+# Our own names, and those that their providers define as coming from.
+_ALWAYS_FROM = {
+    name.lower() for name in ("dm", "dp", *VARIABLES["dm"].aliases, *VARIABLES["dp"].aliases)
+}
+_TO = re.compile(r"\bto direction|direction to\b|towards?\b|(?:going|travell?ing|propagating) to\b")
+_FROM = re.compile(r"\bfrom direction|direction from\b|com(?:e|ing) from")
+_NOT_COMPASS = re.compile(r"cartesian|(?:counter|anti)[ -]?clockwise")
+
+
+def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
+    """Whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`."""
+    if SENSE_HINT in array.attrs:
+        return str(array.attrs[SENSE_HINT])
+    convention = str(ds.attrs.get("Directional_convention", ""))  # as SWAN writes it
+    standard, *prose = (
+        str(array.attrs.get(key, "")).lower().replace("_", " ")
+        for key in ("standard_name", "long_name", "comment")
+    )
+    if _NOT_COMPASS.search(" ".join([*prose, convention.lower()])):
+        raise InputError(
+            f"Variable {array.name!r} is a mathematical angle, not a compass direction. Convert "
+            "it to degrees clockwise from north, coming from (270 minus the angle of travel)."
+        )
+    for text in (standard, " ".join(prose)):
+        to, source = bool(_TO.search(text)), bool(_FROM.search(text))
+        if to != source:
+            return "to" if to else "from"
+    if str(array.name).lower() not in _ALWAYS_FROM:
+        raise InputError(
+            f"Variable {array.name!r} does not say whether waves come from or go to its "
+            "directions. Set its standard_name to sea_surface_wave_from_direction or "
+            "sea_surface_wave_to_direction, or open the file with direction='from' or 'to'."
+        )
+    return "from"
+
+
+def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
+    """Directions in degrees that waves come from, in [0, 360).
+
+    Values beyond one turn either way are fill codes such as 999, and become NaN.
+    """
+    turn = 180 if sense(ds, array) == "to" else 0
+    degrees = convert(array, name)
+    if degrees.dtype.kind != "f":
+        degrees = degrees.astype(float)
+    if name != "dir":
+        degrees = degrees.where(abs(degrees) <= 360.5)
+    # Twice, since a tiny negative angle first rounds to 360.
+    return (degrees + turn) % 360 % 360
+
+
+def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Width in degrees of each bin of an ascending axis in [0, 360).
+
+    Bins meet midway, across north too. Where the axis covers only one or two sectors, the
+    bins beside a hole are as wide as their other gap.
+    """
+    if directions.size < 2:
+        raise InputError(
+            "The spectrum has one direction, so its bin width is unknown. Keep at least two, "
+            "or multiply by the width and pass a frequency spectrum."
+        )
+    after = np.diff(directions, append=directions[0] + 360)
+    hole = after > 180.001
+    wide = after > 1.01 * after.min()
+    if wide.sum() <= 2 and (~wide).sum() > 2:
+        hole |= after > 1.5 * after.min()
+    before = np.roll(after, 1)
+    before_hole = np.roll(hole, 1)
+    widths = (np.where(hole, before, after) + np.where(before_hole, after, before)) / 2
+    return np.where(hole & before_hole, after.min(), widths)

@@ -1,0 +1,49 @@
+"""What a result remembers of where it came from."""
+
+import xarray as xr
+
+from xwaves._version import __version__
+
+#: The version of the layout of written files.
+FORMAT = 1
+
+#: Key in ``Dataset.encoding`` for the paths that were read, so that none is written over.
+INPUTS = "xwaves_inputs"
+
+_INHERITED = (
+    "comment",
+    "input_files",
+    "institution",
+    "licence",
+    "license",
+    "references",
+    "source",
+    "station",
+)
+
+
+def with_history(history: object, step: str) -> str:
+    """Append a line to a ``history`` attribute."""
+    line = f"xwaves {__version__}: {step}"
+    return f"{history}\n{line}" if history else line
+
+
+def call(function: str, *args: object, **options: object) -> str:
+    """A call as text, without the options that were left unset."""
+    given = (f"{key}={value!r}" for key, value in options.items() if value is not None)
+    return f"{function}({', '.join([*map(repr, args), *given])})"
+
+
+def inputs_of(ds: xr.Dataset) -> tuple[str, ...]:
+    """The files that `ds` was read or derived from, as far as they are known."""
+    source = ds.encoding.get("source")
+    return tuple(ds.encoding.get(INPUTS, [source] if source else []))
+
+
+def derived(result: xr.Dataset, origin: xr.Dataset, title: str, step: str) -> xr.Dataset:
+    """Give `result` a title, the credits of `origin` and one more line of history."""
+    inherited = {key: origin.attrs[key] for key in _INHERITED if key in origin.attrs}
+    history = with_history(origin.attrs.get("history"), step)
+    result.attrs = {"title": title, **inherited, **result.attrs, "history": history}
+    result.encoding = {INPUTS: inputs_of(origin)}
+    return result

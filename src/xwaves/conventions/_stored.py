@@ -1,0 +1,191 @@
+"""Stored records, spectra and sea states, lazily brought to the table's names and units."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError, listing, warn
+from xwaves.conventions import _units
+from xwaves.conventions._bounds import as_bounds, axis_values, checked_edges, stored_bounds
+from xwaves.conventions._directions import coming_from
+from xwaves.conventions._recognise import find, find_axis, find_sea_state
+from xwaves.conventions._time import elapsed_seconds, has_dates, name_time
+from xwaves.conventions._variables import (
+    BOUNDS_DIM,
+    DIRECTIONAL_DENSITY,
+    MOMENTS,
+    VARIABLES,
+)
+
+#: Coordinate along time that names each record's own frequency grid in a joined archive.
+BAND_SET = "band_set"
+
+#: Elevations this many seconds apart or more are water levels, not a wave record.
+LONGEST_RECORD_STEP = 60.0
+
+
+def with_time(ds: xr.Dataset) -> xr.Dataset:
+    """`ds` with the axis of dates that its wave data runs along called ``time``."""
+    if not ds.data_vars or ("time" in ds.indexes and "valid_time" not in ds.coords):
+        return ds
+    waves = [k for k, v in ds.data_vars.items() if "wave" in str(v.attrs.get("standard_name"))]
+    return name_time(ds, max(waves or ds.data_vars, key=lambda key: ds[key].size))
+
+
+def _relabelled(array: xr.DataArray, name: str, attrs: dict[str, str]) -> xr.DataArray:
+    """The same values with new attributes, and without the packing of their file."""
+    array = array.copy(deep=False).rename(name)
+    array.attrs, array.encoding = dict(attrs), {}
+    return array
+
+
+def _warn_of_flags(ds: xr.Dataset, key: Hashable) -> None:
+    names = str(ds[key].attrs.get("ancillary_variables", "")).split()
+    if flags := [n for n in names if n in ds.variables and "flag_meanings" in ds[n].attrs]:
+        warn(
+            f"Variable {key!r} has quality flags ({listing(flags)}), which are not applied. "
+            "Mask flagged values with .where() before you rely on the results."
+        )
+
+
+def sea_state(ds: xr.Dataset, name: str) -> xr.DataArray | None:
+    """The stored parameter `name`, if there is one."""
+    key = find_sea_state(ds, name)
+    if key is None:
+        return None
+    _warn_of_flags(ds, key)
+    row = VARIABLES[name]
+    values = coming_from(ds, ds[key], name) if row.bearing else _units.convert(ds[key], name)
+    # How a computed parameter was made stays true of it.
+    method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail")}
+    return _relabelled(values, name, row.attrs | method)
+
+
+def elevation_key(ds: xr.Dataset) -> Hashable | None:
+    """The variable that holds a wave record, if there is one."""
+    key = find(ds, "eta")
+    if key is None or "sample" in ds[key].dims:
+        return key
+    if "time" not in ds[key].dims:
+        return None
+    if has_dates(ds) and ds.sizes["time"] > 1:
+        steps = np.abs(np.diff(elapsed_seconds(ds["time"].values[:1000])))
+        if np.median(steps) >= LONGEST_RECORD_STEP:
+            return None
+    return key
+
+
+def record(ds: xr.Dataset) -> xr.DataArray | None:
+    """The stored elevation record in metres, if there is one."""
+    key = elevation_key(ds)
+    if key is None:
+        return None
+    _warn_of_flags(ds, key)
+    return _relabelled(_units.convert(ds[key], "eta"), "eta", VARIABLES["eta"].attrs)
+
+
+def _with_axis(ds: xr.Dataset, key: Hashable, name: str, values: np.ndarray) -> xr.Dataset:
+    """Replace axis `key` by an ascending one called `name`."""
+    if not np.isfinite(values).all():
+        raise InputError(f"Axis {key!r} has missing values. Drop those bins, or correct the file.")
+    dim = ds.variables[key].dims[0]
+    ds = ds.drop_vars([key, name], errors="ignore")
+    ds = ds if dim == name else ds.rename_dims({dim: name})
+    ascending, order = np.unique(values, return_index=True)
+    if not np.array_equal(order, np.arange(values.size)):
+        ds = ds.isel({name: order})
+    return ds.assign_coords({name: (name, ascending, VARIABLES[name].attrs)})
+
+
+def _frequency_axis(ds: xr.Dataset, spectrum: xr.Dataset, key: Hashable) -> xr.Dataset:
+    factor, _ = _units.frequency_factor(ds[key])
+    hertz = axis_values(ds.variables[key]) * factor
+    if (hertz < 0).any() or np.unique(hertz).size < hertz.size:
+        raise InputError(
+            f"Axis {key!r} has negative or repeated frequencies. Pass a one-sided spectrum "
+            "with each frequency once."
+        )
+    spectrum = _with_axis(spectrum, key, "freq", hertz)
+    bounds = stored_bounds(ds, key)
+    if bounds is None:
+        if "bounds" in ds[key].attrs and BAND_SET not in ds.coords:
+            warn(
+                f"The band edges of {key!r} are not in this object, so midpoints stand in for "
+                "them. Call the method on the whole Dataset to use the edges."
+            )
+        return spectrum
+    edges = checked_edges(bounds[np.argsort(hertz)] * factor, spectrum["freq"].values, key)
+    return with_band_edges(spectrum, edges)
+
+
+def with_band_edges(spectrum: xr.Dataset, edges: np.ndarray) -> xr.Dataset:
+    """Attach the edges of the frequency bands as CF bounds."""
+    return spectrum.assign_coords(
+        freq=spectrum["freq"].assign_attrs(bounds="freq_bounds").variable,
+        freq_bounds=(("freq", BOUNDS_DIM), as_bounds(edges)),
+    )
+
+
+def _direction_axis(
+    ds: xr.Dataset, spectrum: xr.Dataset, key: Hashable, need_sense: bool
+) -> xr.Dataset:
+    axis = ds[key]
+    degrees = coming_from(ds, axis, "dir") if need_sense else _units.convert(axis, "dir")
+    # Rounding lets 360, or 2π in single precision, fall on 0 and be dropped as its repeat.
+    digits = 4 if axis.dtype == np.float32 else 9
+    return _with_axis(spectrum, key, "dir", np.round(axis_values(degrees.variable), digits) % 360)
+
+
+def spectrum_keys(ds: xr.Dataset) -> dict[str, Hashable]:
+    """The variables that make up the stored spectrum, by our names; empty if there is none."""
+    density = find(ds, "efth")
+    if density is None:
+        return {}
+    found = {"efth": density, **{name: find_axis(ds, name, density) for name in ("freq", "dir")}}
+    if found["freq"] is None:
+        raise InputError(
+            f"Spectrum {density!r} has no frequency axis among {listing(ds[density].dims)}. Name "
+            "the coordinate 'freq', or open the file with variables={'freq': NAME}."
+        )
+    if found["dir"] is None:
+        if "dir" in ds[density].dims:
+            raise InputError("Dimension 'dir' has no values. Assign its directions in degrees.")
+        alike = [k for k, v in ds.data_vars.items() if set(v.dims) == set(ds[density].dims)]
+        found |= {name: find(ds, name, alike) for name in MOMENTS}
+    return {name: key for name, key in found.items() if key is not None}
+
+
+def has_directions(keys: dict[str, Hashable]) -> bool:
+    """Whether the spectrum made of `keys` can give directional parameters."""
+    return "dir" in keys or ("a1" in keys and "b1" in keys)
+
+
+def spectrum(ds: xr.Dataset, *, need_sense: bool = True, others: bool = False) -> xr.Dataset | None:
+    """The stored spectrum, if there is one, as ``efth(..., freq)`` or ``efth(..., freq, dir)``.
+
+    Without `need_sense` directions are not turned, which serves results that ignore them.
+    With `others` the remaining variables come along, on the new axes.
+    """
+    keys = spectrum_keys(ds)
+    if not keys:
+        return None
+    _warn_of_flags(ds, keys["efth"])
+    directional = "dir" in keys
+    _, angular = _units.frequency_factor(ds[keys["freq"]])
+    density = _units.convert_density(ds[keys["efth"]], angular=angular, directional=directional)
+    row = DIRECTIONAL_DENSITY if directional else VARIABLES["efth"]
+    arrays = {"efth": _relabelled(density, "efth", row.attrs)}
+    for name in (name for name in MOMENTS if name in keys):
+        arrays[name] = _relabelled(ds[keys[name]], name, VARIABLES[name].attrs)
+    axes = {keys[name]: ds.variables[keys[name]] for name in ("freq", "dir") if name in keys}
+    rest = ds.drop_vars([keys[name] for name in arrays]) if others else density.coords.to_dataset()
+    stale = [f"{key}{end}" for key in axes for end in ("1", "2", "_bounds")]
+    stale += [axis.attrs["bounds"] for axis in axes.values() if "bounds" in axis.attrs]
+    result = rest.drop_vars(stale, errors="ignore").assign_coords(axes)
+    result = result.assign({name: array.variable for name, array in arrays.items()})
+    result = _frequency_axis(ds, result, keys["freq"])
+    if directional:
+        result = _direction_axis(ds, result, keys["dir"], need_sense)
+    last = ("freq", "dir") if directional else ("freq",)
+    return result.assign({name: result[name].variable.transpose(..., *last) for name in arrays})

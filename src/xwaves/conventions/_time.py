@@ -1,0 +1,100 @@
+"""Time axes in any CF calendar."""
+
+import datetime
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError
+
+_DAYS_PER_YEAR = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
+DAYS_PER_YEAR = 365.25
+
+Duration = str | float | datetime.timedelta | np.timedelta64
+
+
+def holds_dates(variable: xr.Variable) -> bool:
+    """Whether a variable holds numpy or cftime dates. Lazy values are not looked at."""
+    if variable.dtype.kind == "M":
+        return True
+    if variable.dtype.kind != "O" or variable.chunks or not variable.size:
+        return False
+    return hasattr(variable.values.flat[0], "calendar")
+
+
+def name_time(ds: xr.Dataset, of: Hashable) -> xr.Dataset:
+    """Call the axis of dates that variable `of` runs along ``time``."""
+    dims = ds.variables[of].dims
+    if "time" in dims and "valid_time" in ds.coords and ds["valid_time"].dims == ("time",):
+        # Converted GRIB: "time" is when the forecast was issued.
+        return ds.assign_coords(time=ds["valid_time"].variable).drop_vars("valid_time")
+    if "time" in dims and "time" in ds.indexes:
+        return ds
+    dates = [
+        key
+        for key, v in ds.variables.items()
+        if v.ndim == 1 and v.dims[0] in dims and holds_dates(v)
+    ]
+    preferred = [key for key in dates if key in dims or key in ("time", "valid_time")]
+    if len(dates := preferred or dates) != 1:
+        return ds
+    axis = ds.variables[dates[0]]
+    others = {k: f"provider_{k}" for k in ("time",) if k in ds.variables and k != dates[0]}
+    ds = ds.rename(others).drop_vars(dates)
+    if axis.dims[0] != "time":
+        ds = ds.rename_dims({axis.dims[0]: "time"})
+    return ds.assign_coords(time=xr.Variable("time", axis.values, axis.attrs, axis.encoding))
+
+
+def has_dates(ds: xr.Dataset) -> bool:
+    """Whether ``time`` is a dimension with dates along it."""
+    return "time" in ds.indexes and holds_dates(ds.variables["time"])
+
+
+def elapsed_seconds(values: NDArray[Any]) -> NDArray[np.float64]:
+    """Seconds from the first of some dates or time differences."""
+    offsets = values - values[0]
+    if offsets.dtype.kind == "O":
+        offsets = offsets.astype("timedelta64[us]")
+    return np.asarray(offsets / np.timedelta64(1, "s"), dtype=float)
+
+
+def days_per_year(ds: xr.Dataset) -> float:
+    """Length of the year in the calendar of ``time``."""
+    return _DAYS_PER_YEAR.get(getattr(ds.indexes.get("time"), "calendar", ""), DAYS_PER_YEAR)
+
+
+def in_order(ds: xr.Dataset) -> xr.Dataset:
+    """Sort by time. A repeated or missing date is an error, since it would be counted wrongly."""
+    index = ds.indexes["time"]
+    if index.hasnans:
+        raise InputError("'time' has missing dates. Drop them: ds.sel(time=ds.time.notnull()).")
+    if not index.is_unique:
+        raise InputError(
+            f"'time' repeats {index[index.duplicated()][0]}, so sea states would count twice. "
+            "Use ds.drop_duplicates('time'), or open the files with xwaves.open_dataset."
+        )
+    return ds if index.is_monotonic_increasing else ds.isel(time=np.argsort(index.values))
+
+
+def duration_seconds(value: Duration, option: str) -> float:
+    """Read a length of time: seconds, a timedelta, or text such as ``"30min"``."""
+    try:
+        seconds = np.nan if isinstance(value, np.timedelta64) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        seconds = np.nan
+    if np.isnan(seconds):
+        try:
+            seconds = pd.Timedelta(value).total_seconds()
+        except (TypeError, ValueError):
+            seconds = np.nan
+    if not 0 < seconds < np.inf:
+        raise InputError(
+            f"{option}={value!r} is not a positive length of time. Give seconds, or text such "
+            "as '30min'."
+        )
+    return float(seconds)

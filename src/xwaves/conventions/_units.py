@@ -1,0 +1,161 @@
+"""Reading unit strings and converting them to the table's units."""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.conventions._variables import VARIABLES
+
+# Angle is a dimension here. In UDUNITS and pint's default it is not, and so neither can tell
+# a density per radian from one per degree by dimension, nor rad/s from Hz.
+_DEFINITIONS = (
+    "meter = [length] = m = metre",
+    "second = [time] = s = sec",
+    "degree = [angle] = deg",
+    "centimeter = 0.01 * meter = cm = centimetre",
+    "millimeter = 0.001 * meter = mm = millimetre",
+    "foot = 0.3048 * meter = ft = feet",
+    "inch = 0.0254 * meter = inches",
+    "millisecond = 0.001 * second = msec",
+    "minute = 60 * second = min",
+    "hour = 3600 * second = h = hr",
+    "hertz = 1 / second = hz = cps",
+    f"radian = {180 / math.pi!r} * degree = rad",
+    "cycle = 360 * degree",
+)
+_SPELLINGS = (
+    (r"(?:deg(?:rees?)?|°)[ _]?(?:true|t)\b|°", "degree"),
+    (r"\bper\b", "/"),
+    (r"\^", "**"),
+    (r"(?<=[a-z0-9])\.(?=[a-z])", " "),
+    (r"(?<=[a-z])(-?\d)", r"**\1"),
+)
+_SUPERSCRIPTS = str.maketrans("⁻¹²·", "-12 ")
+_LOGARITHM = re.compile(r"log10\(\s*(.+?)\s*(?:\+\s*(\d[\d.]*(?:e-?\d+)?))?\s*\)", re.IGNORECASE)
+
+#: Powers of length, time and angle.
+Powers = tuple[float, float, float]
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry(None)
+    for definition in _DEFINITIONS:
+        registry.define(definition)
+    return registry
+
+
+@cache
+def parse(text: str) -> tuple[float, Powers] | None:
+    """Size of a unit in metres, seconds and degrees, and its powers; None if it is unknown."""
+    spelling = text.strip().lower().translate(_SUPERSCRIPTS)
+    for pattern, replacement in _SPELLINGS:
+        spelling = re.sub(pattern, replacement, spelling)
+    if spelling == "ms" or len(spelling) > 80:  # "ms" is milliseconds to some, m s to others
+        return None
+    try:
+        size, unit = _registry().get_root_units(_registry().parse_units(spelling))
+    except Exception:  # pint's parser raises many unrelated types
+        return None
+    length, time, angle = (unit.dimensionality[f"[{d}]"] for d in ("length", "time", "angle"))
+    return float(size), (length, time, angle)
+
+
+def stated(array: xr.DataArray, name: str, default: str | None = None) -> str:
+    """The units of `array`, which plays the part of the table's `name`.
+
+    An array built in memory under the table's own name is in the table's units by definition.
+    Anything that comes from a file has to say.
+    """
+    text = str(array.attrs.get("units", "")).strip()
+    if text:
+        return text
+    if array.name == name and "source" not in array.encoding:
+        return default or VARIABLES[name].units
+    raise _refusal(array, name, "has no units", default)
+
+
+def _refusal(array: xr.DataArray, name: str, cause: str, usual: str | None = None) -> InputError:
+    return InputError(
+        f"Variable {array.name!r} {cause}. Set its 'units' attribute, or open the file with "
+        f"a hint such as units={{{name!r}: {usual or VARIABLES[name].units!r}}}."
+    )
+
+
+def _powers(name: str) -> Powers:
+    return {"m": (1, 0, 0), "s": (0, 1, 0), "degree": (0, 0, 1)}[VARIABLES[name].units]
+
+
+def is_other_quantity(array: xr.DataArray, name: str) -> bool:
+    """Whether known units rule `array` out as `name`, as for ERA5's precipitation ``tp``."""
+    text = str(array.attrs.get("units", "")).strip()
+    if text in ("", VARIABLES[name].units):
+        return False
+    parsed = parse(text)
+    return parsed is not None and parsed[1] != _powers(name)
+
+
+def _scaled(array: xr.DataArray, factor: float) -> xr.DataArray:
+    return array if math.isclose(factor, 1.0, rel_tol=1e-12) else array * factor
+
+
+def convert(array: xr.DataArray, name: str) -> xr.DataArray:
+    """A length, period or angle in the table's units."""
+    if array.dtype.kind == "m":
+        return array / np.timedelta64(1, "s")
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"Variable {array.name!r} holds {array.dtype}; convert it to numbers.")
+    text = stated(array, name)
+    if text == VARIABLES[name].units:
+        return array
+    parsed = parse(text)
+    if parsed is None or parsed[1] != _powers(name):
+        cause = f"has units {text!r}, which cannot be converted to {VARIABLES[name].units}"
+        raise _refusal(array, name, cause)
+    return _scaled(array, parsed[0])
+
+
+def frequency_factor(axis: xr.DataArray) -> tuple[float, bool]:
+    """Hertz in one unit of a frequency axis, and whether that unit is angular."""
+    text = stated(axis, "freq")
+    if text == "Hz":
+        return 1.0, False
+    size, powers = parse(text) or (0.0, (0, 0, 0))
+    if powers == (0, -1, 0) and axis.name != "omega":
+        return size, False
+    if powers == (0, -1, 1):
+        return size / 360, "cycle" not in text.lower()
+    raise _refusal(axis, "freq", f"has units {text!r}, which are not clearly Hz or rad/s")
+
+
+def convert_density(density: xr.DataArray, *, angular: bool, directional: bool) -> xr.DataArray:
+    """A spectral density per hertz and, if it is directional, per degree.
+
+    On an angular frequency axis a density is per rad/s unless its units name hertz.
+    """
+    usual = "m2 s degree-1" if directional else "m2 s"
+    text = stated(density, "efth", usual)
+    if text == usual and not angular:
+        return density
+    logarithm = _LOGARITHM.fullmatch(text)
+    size, powers = parse(logarithm[1] if logarithm else text) or (0.0, (0, 0, 0))
+    # Powers of angle that are left for the frequency, once direction has had its own.
+    spare = -powers[2] - directional
+    if powers[:2] != (2, 1) or spare not in ((0, 1) if angular else (0,)):
+        shape = "with" if directional else "without"
+        cause = f"has units {text!r}, which do not suit a spectrum {shape} a direction axis"
+        raise _refusal(density, "efth", cause, usual)
+    if spare:
+        size *= 360
+    elif angular and not re.search("hz|hertz", text, re.IGNORECASE):
+        size *= 2 * math.pi
+    if logarithm:
+        density = (10.0**density - float(logarithm[2] or 0)).clip(min=0)
+    return _scaled(density, size)

@@ -1,0 +1,178 @@
+"""The variable table: every name, CF standard name, unit and alias in one place."""
+
+from dataclasses import dataclass
+
+_WAVE = "sea_surface_wave_"
+_MEAN_PERIOD = _WAVE + "mean_period_from_variance_spectral_density_"
+_AT_PEAK = "_at_variance_spectral_density_maximum"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One row of the table."""
+
+    name: str
+    long_name: str
+    units: str
+    standard_name: str | None = None
+    #: Providers' variable names, best first.
+    aliases: tuple[str, ...] = ()
+    #: Standard names that are accepted on reading, official or not, but never written.
+    also: tuple[str, ...] = ()
+    #: Tables span [0, limit), in steps of ``step`` unless told otherwise.
+    limit: float | None = None
+    step: float | None = None
+    #: A compass direction, which wraps and has a sense (from or to).
+    bearing: bool = False
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """CF attributes to write."""
+        named = {"standard_name": self.standard_name} if self.standard_name else {}
+        return {**named, "long_name": self.long_name, "units": self.units}
+
+
+_ROWS = (
+    Variable(
+        "eta",
+        "sea surface elevation",
+        "m",
+        "sea_surface_height_above_mean_sea_level",
+        aliases=("elevation", "surface_elevation", "heave"),
+    ),
+    Variable(
+        "freq",
+        "wave frequency",
+        "Hz",
+        "wave_frequency",
+        aliases=("frequency", "frequencies", "f", "omega", "waveFrequency"),
+        also=(_WAVE + "frequency",),
+    ),
+    Variable(
+        "dir",
+        "direction that waves come from, clockwise from north",
+        "degree",
+        _WAVE + "from_direction",
+        aliases=("direction", "directions", "theta"),
+        also=(_WAVE + "to_direction",),
+        bearing=True,
+    ),
+    Variable(
+        "efth",
+        "variance spectral density",
+        "m2 s",
+        _WAVE + "variance_spectral_density",
+        aliases=("ef", "spectral_wave_density", "waveEnergyDensity"),
+        also=(
+            _WAVE + "directional_variance_spectral_density",
+            "base_ten_logarithm_of_" + _WAVE + "directional_variance_spectral_density",
+        ),
+    ),
+    Variable("a1", "mean cosine of the from-direction", "1", aliases=("waveA1Value",)),
+    Variable("b1", "mean sine of the from-direction", "1", aliases=("waveB1Value",)),
+    Variable("a2", "mean cosine of twice the from-direction", "1", aliases=("waveA2Value",)),
+    Variable("b2", "mean sine of twice the from-direction", "1", aliases=("waveB2Value",)),
+    Variable(
+        "hs",
+        "significant wave height (Hm0)",
+        "m",
+        _WAVE + "significant_height",
+        aliases=("hm0", "VHM0", "swh", "WVHT", "waveHs", "hsig", "significant_wave_height", "VAVH"),
+        also=("significant_height_of_wind_and_swell_waves",),
+        limit=30.0,
+        step=0.5,
+    ),
+    Variable(
+        "tp",
+        "peak period",
+        "s",
+        _WAVE + "period" + _AT_PEAK,
+        aliases=("pp1d", "VTPK", "DPD", "waveTp", "peak_period"),
+        limit=40.0,
+        step=1.0,
+    ),
+    Variable(
+        "tm01",
+        "mean period (m0/m1)",
+        "s",
+        _MEAN_PERIOD + "first_frequency_moment",
+        aliases=("t01", "mp1", "waveTa"),
+        limit=30.0,
+        step=1.0,
+    ),
+    Variable(
+        "tz",
+        "zero-crossing period (Tm02)",
+        "s",
+        _MEAN_PERIOD + "second_frequency_moment",
+        aliases=("tm02", "t02", "VTM02", "mp2", "APD", "waveTz", "VTZA"),
+        also=(_WAVE + "zero_upcrossing_period", _WAVE + "mean_period"),
+        limit=30.0,
+        step=1.0,
+    ),
+    Variable(
+        "te",
+        "energy period (m-1/m0)",
+        "s",
+        _MEAN_PERIOD + "inverse_frequency_moment",
+        aliases=("t0m1", "tm10", "VTM10", "mwp"),
+        limit=30.0,
+        step=1.0,
+    ),
+    Variable(
+        "dm",
+        "mean direction that waves come from",
+        "degree",
+        _WAVE + "from_direction",
+        aliases=("VMDR", "mwd", "dir"),
+        also=(_WAVE + "to_direction", _WAVE + "mean_from_direction"),
+        limit=360.0,
+        step=30.0,
+        bearing=True,
+    ),
+    Variable(
+        "dp",
+        "mean direction that waves come from, at the peak frequency",
+        "degree",
+        _WAVE + "from_direction" + _AT_PEAK,
+        aliases=("dpm", "VPED", "MWD", "waveDp"),
+        also=(_WAVE + "mean_from_direction" + _AT_PEAK,),
+        limit=360.0,
+        step=30.0,
+        bearing=True,
+    ),
+    Variable(
+        "dspr",
+        "circular directional spread",
+        "degree",
+        _WAVE + "directional_spread",
+        aliases=("spr",),
+        limit=120.0,
+        step=5.0,
+    ),
+)
+
+VARIABLES = {row.name: row for row in _ROWS}
+
+DIRECTIONAL_DENSITY = Variable(
+    "efth",
+    "directional variance spectral density",
+    "m2 s degree-1",
+    _WAVE + "directional_variance_spectral_density",
+)
+
+SEA_STATE = ("hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr")
+DIRECTIONAL = ("dm", "dp", "dspr")
+MOMENTS = ("a1", "b1", "a2", "b2")
+
+#: Providers put these on several quantities, so a known variable name outranks them.
+LOOSE_STANDARD_NAMES = (_WAVE + "from_direction", _WAVE + "to_direction", _WAVE + "mean_period")
+
+COORDINATES = {
+    "time": {"standard_name": "time", "long_name": "time", "axis": "T"},
+    "latitude": {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"},
+    "longitude": {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"},
+}
+
+#: The dimension of length 2 in CF bounds variables.
+BOUNDS_DIM = "bounds"

@@ -1,0 +1,105 @@
+"""The generalized gamma law in Prentice's (1974) form, for use inside other kernels.
+
+``log x = mu + sigma * w``, where ``m * exp(q * w)`` has a gamma law of shape ``m = 1 / q**2``.
+``q = 0`` is the lognormal law and ``q = 1`` is Weibull's. Every function here is smooth through
+``q = 0``, where the textbook formulas subtract infinities.
+"""
+
+import math
+
+import numpy as np
+
+from xwaves._jit import kernel
+
+_ROOT_2PI = math.sqrt(2 * math.pi)
+
+
+@kernel
+def stirling_error(m: float) -> float:
+    """What Stirling's formula lacks of ``lgamma(m)``."""
+    if m < 15:
+        return math.lgamma(m) - (m - 0.5) * math.log(m) + m - math.log(_ROOT_2PI)
+    r = 1 / (m * m)
+    return (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / m
+
+
+@kernel
+def log_minus_digamma(m: float) -> float:
+    """``log(m) - digamma(m)``."""
+    total = 0.0
+    while m < 15:
+        total += 1 / m - math.log1p(1 / m)
+        m += 1
+    r = 1 / (m * m)
+    return total + 0.5 / m + r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))))
+
+
+@kernel
+def exp_remainder(z: float) -> float:
+    """``(exp(z) - 1 - z) / z**2``."""
+    if abs(z) > 0.02:
+        return (math.expm1(z) - z) / (z * z)
+    return 1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z / 5040))))
+
+
+@kernel
+def log_moment(order: float, variance: float, bend: float) -> float:
+    """``log E[x**order]`` for ``mu = 0``, ``variance = sigma**2`` and ``bend = sigma * q``.
+
+    This is Ochi (1998), eq. 5.6, with Stirling's formula taken out of both gamma functions.
+    """
+    u = order * bend
+    if u == 0:
+        return order * order * variance / 2
+    log_ratio = math.log1p(u)
+    # ((1 + u) log(1 + u) - u) / u**2
+    curve = (1 + u) * exp_remainder(-log_ratio) * (log_ratio / u) ** 2
+    m = variance / (bend * bend)
+    rest = stirling_error(m * (1 + u)) - stirling_error(m)
+    return order * order * variance * curve - log_ratio / 2 + rest
+
+
+@kernel
+def tails(w: float, q: float) -> tuple[float, float]:
+    """Probabilities below and above `w`. The smaller of them has full relative accuracy."""
+    if q == 1:
+        return -math.expm1(-math.exp(w)), math.exp(-math.exp(w))
+    deviance = w * w * exp_remainder(q * w)
+    if not deviance < 700:
+        return (1.0, 0.0) if w > 0 else (0.0, 1.0)
+    if abs(q) < 0.01:  # Temme's (1979) uniform expansion; the sums below would be long
+        z = math.copysign(math.sqrt(2 * deviance), w)
+        eta = q * z
+        series = 1 / 3 - eta * (1 / 12 - eta * (2 / 135 - eta / 864)) + q * q / 540
+        shift = q * series * math.exp(-deviance) / _ROOT_2PI
+        return math.erfc(-z / math.sqrt(2)) / 2 + shift, math.erfc(z / math.sqrt(2)) / 2 - shift
+
+    m = 1 / (q * q)
+    x = m * math.exp(q * w)
+    front = math.exp(-deviance - stirling_error(m)) * math.sqrt(m) / _ROOT_2PI  # x^m e^-x / Γ(m)
+    if x < m + 1:  # the series of the lower incomplete gamma function
+        term = total = 1 / m
+        n = 0
+        while term > 1e-17 * total:
+            n += 1
+            term *= x / (m + n)
+            total += term
+        lower = front * total
+        upper = 1 - lower
+    else:  # Legendre's continued fraction for the upper one, from its far end
+        fraction = 0.0
+        for n in range(90 + int(4 * math.sqrt(m)), 0, -1):
+            fraction = n * (m - n) / (x - m + 2 * n + 1 + fraction)
+        upper = front / (x - m + 1 + fraction)
+        lower = 1 - upper
+    return (lower, upper) if q > 0 else (upper, lower)
+
+
+@kernel
+def survival(w: np.ndarray, q: np.ndarray) -> np.ndarray:
+    """Probability above each `w`."""
+    out = np.full(w.size, np.nan)
+    for i in range(w.size):
+        if w[i] == w[i] and q[i] == q[i]:
+            out[i] = tails(w[i], q[i])[1]
+    return out

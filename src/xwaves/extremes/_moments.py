@@ -1,0 +1,113 @@
+"""Fits by the method of moments.
+
+Each kernel takes raw moments (cell, order) and returns (cell, 5): Prentice's ``mu``, ``sigma``
+and ``q``, the location, and whether that is at a bound. A cell without a solution is NaN.
+"""
+
+import math
+
+import numpy as np
+
+from xwaves._jit import kernel
+from xwaves.distributions._kernels import log_moment
+from xwaves.extremes._solvers import root_finder
+
+
+@kernel
+def _fourth_misfit(variance: float, bend: float, target: float) -> float:
+    return log_moment(4.0, variance, bend) - 2 * log_moment(2.0, variance, bend) - target
+
+
+_solve_fourth = root_finder(_fourth_misfit)
+
+
+@kernel
+def _variance_for(bend: float, fourth: float) -> float:
+    """The ``sigma**2`` that matches the fourth moment for a given ``sigma * q``."""
+    high = fourth
+    while high < 1e12 and _fourth_misfit(high, bend, fourth) < 0:
+        high *= 4
+    return _solve_fourth(1e-10 * fourth, high, (bend, fourth))
+
+
+@kernel
+def _third_misfit(bend: float, third: float, fourth: float) -> float:
+    variance = _variance_for(bend, fourth)
+    return log_moment(3.0, variance, bend) - 1.5 * log_moment(2.0, variance, bend) - third
+
+
+_solve_third = root_finder(_third_misfit)
+
+
+@kernel
+def gengamma(moments: np.ndarray) -> np.ndarray:
+    """Match moments 2, 3 and 4 (Ochi 1998, eq. 5.7), on either side of the lognormal law."""
+    out = np.zeros((len(moments), 5))
+    for i in range(len(moments)):
+        second = math.log(moments[i, 2])
+        third = math.log(moments[i, 3]) - 1.5 * second
+        fourth = math.log(moments[i, 4]) - 2 * second
+        # The fourth moment can be matched only between the family's two power-law limits,
+        # where (1 + 2 bend)**2 / (1 + 4 bend) = exp(fourth).
+        excess = math.expm1(fourth)
+        root = math.sqrt(excess * (excess + 1))
+        low, high = -excess / (2 * (excess + root)), (excess + root) / 2
+        bend = _solve_third(0.9999 * low, 0.9999 * high, (third, fourth))
+        variance = _variance_for(bend, fourth)
+        out[i, 0] = (second - log_moment(2.0, variance, bend)) / 2
+        out[i, 1] = math.sqrt(variance)
+        out[i, 2] = bend / out[i, 1]
+    return out
+
+
+@kernel
+def _ratio_misfit(sigma: float, target: float) -> float:
+    return math.lgamma(1 + 6 * sigma) / 6 - math.lgamma(1 + 4 * sigma) / 4 - target
+
+
+_solve_ratio = root_finder(_ratio_misfit)
+
+
+@kernel
+def weibull(moments: np.ndarray) -> np.ndarray:
+    """Match moments 4 and 6, which storms rather than ordinary seas decide."""
+    out = np.zeros((len(moments), 5))
+    for i in range(len(moments)):
+        fourth = math.log(moments[i, 4])
+        sigma = _solve_ratio(1e-6, 20.0, (math.log(moments[i, 6]) / 6 - fourth / 4,))
+        out[i, 0] = (fourth - math.lgamma(1 + 4 * sigma)) / 4
+        out[i, 1], out[i, 2] = sigma, 1.0
+    return out
+
+
+@kernel
+def _relative_moment(order: int, sigma: float) -> float:
+    """``E[x**order] / E[x]**order - 1`` of a Weibull law."""
+    return math.expm1(math.lgamma(1 + order * sigma) - order * math.lgamma(1 + sigma))
+
+
+@kernel
+def _skewness_misfit(sigma: float, target: float) -> float:
+    spread = _relative_moment(2, sigma)
+    return (_relative_moment(3, sigma) - 3 * spread) / spread**1.5 - target
+
+
+_solve_skewness = root_finder(_skewness_misfit)
+
+
+@kernel
+def weibull3(moments: np.ndarray) -> np.ndarray:
+    """Match mean, variance and skewness. If that needs a location below 0, hold it at 0."""
+    out = weibull(moments)
+    for i in range(len(moments)):
+        mean = moments[i, 1]
+        variance = moments[i, 2] - mean**2
+        skewness = (moments[i, 3] - 3 * mean * variance - mean**3) / variance**1.5
+        sigma = _solve_skewness(1e-3, 10.0, (skewness,))
+        rise = math.sqrt(variance / _relative_moment(2, sigma))  # of the mean over the location
+        if rise <= mean:
+            out[i, 0], out[i, 1] = math.log(rise) - math.lgamma(1 + sigma), sigma
+            out[i, 3] = mean - rise
+        else:
+            out[i, 4] = 1.0
+    return out

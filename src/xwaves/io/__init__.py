@@ -1,0 +1,1 @@
+"""Readers, the writer and the xarray backend."""

@@ -1,0 +1,98 @@
+"""What the user says of a file that the file leaves unsaid."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError, check_choice, check_positive, listing
+from xwaves.conventions._directions import SENSE_HINT, sense
+from xwaves.conventions._recognise import find, find_sea_state
+from xwaves.conventions._stored import spectrum_keys
+from xwaves.conventions._time import has_dates, name_time
+from xwaves.conventions._variables import SEA_STATE, VARIABLES
+
+
+def _key(ds: xr.Dataset, name: str) -> Hashable | None:
+    """The variable that `name` stands for, in our words or in the file's."""
+    if name in SEA_STATE:
+        key = find_sea_state(ds, name)
+    else:
+        key = find(ds, name) if name == "eta" else spectrum_keys(ds).get(name)
+    return name if key is None and name in ds.variables else key
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The hints of `open_dataset`. They overrule the file."""
+
+    variables: Mapping[str, str]
+    units: Mapping[str, str]
+    direction: str | None
+    fs: float | None
+    depth: float | None
+
+    def __post_init__(self) -> None:
+        for name in self.variables:
+            check_choice("variables", name, VARIABLES)
+        check_choice("direction", self.direction or "from", ("from", "to"))
+        if self.fs is not None:
+            check_positive("fs", self.fs, "sample rate in Hz")
+        if self.depth is not None:
+            check_positive("depth", self.depth, "number of metres")
+
+    def apply(self, ds: xr.Dataset) -> xr.Dataset:
+        """Write the hints into names and attributes, where the conventions will find them."""
+        ds = self._rename(ds.copy())
+        for name, units in self.units.items():
+            key = _key(ds, {old: new for new, old in self.variables.items()}.get(name, name))
+            if key is None:
+                raise InputError(
+                    f"units= names {name!r}, which is not among {listing(ds.variables)}. Say "
+                    f"which variable it is with variables={{{name!r}: NAME}}."
+                )
+            ds.variables[key].attrs["units"] = units
+        if self.direction:
+            for key in filter(None, (_key(ds, name) for name in ("dir", "dm", "dp"))):
+                ds.variables[key].attrs[SENSE_HINT] = self.direction
+            if self.direction == "to":
+                ds = ds.assign({k: -ds[k] for k in (_key(ds, "a1"), _key(ds, "b1")) if k})
+        if self.depth is not None:
+            attrs = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"}
+            ds = ds.rename({k: "provider_depth" for k in ("depth",) if k in ds.variables})
+            ds = ds.assign_coords(depth=((), float(self.depth), attrs))
+        return ds if self.fs is None else _with_rate(ds, self.fs)
+
+    def _rename(self, ds: xr.Dataset) -> xr.Dataset:
+        for name, key in self.variables.items():
+            if key not in ds.variables:
+                raise InputError(
+                    f"variables= names {key!r}, which is not among {listing(ds.variables)}. "
+                    "Check its spelling."
+                )
+            attrs, row = ds.variables[key].attrs, VARIABLES[name]
+            if row.bearing:  # settled now, while the file's own name and standard name are there
+                attrs[SENSE_HINT] = self.direction or sense(ds, ds[key])
+            if row.standard_name:
+                attrs["standard_name"] = row.standard_name
+        taken = set(self.variables) & set(ds.variables) - set(self.variables.values())
+        ds = ds.rename({name: f"provider_{name}" for name in taken})
+        ds = ds.rename({key: name for name, key in self.variables.items() if key != name})
+        return next((name_time(ds, name) for name in self.variables if name in ds.data_vars), ds)
+
+
+def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
+    """Give the elevation record the axis in seconds that it lacks."""
+    key = find(ds, "eta")
+    if key is None:
+        raise InputError("fs= is for elevation records. Name one with variables={'eta': NAME}.")
+    dims = ds[key].dims
+    dim = "sample" if "sample" in dims else "time" if "time" in dims else dims[-1]
+    if dim == "time" and has_dates(ds):
+        raise InputError("The record's dates already give its sample rate. Leave fs= out.")
+    name = "sample" if dim == "sample" else "time"
+    attrs = {"long_name": "time from the start of the record", "units": "s"}
+    ds = ds.drop_vars([dim], errors="ignore")
+    ds = ds if dim == name else ds.rename_dims({dim: name})
+    return ds.assign_coords({name: (name, np.arange(ds.sizes[name]) / fs, attrs)})

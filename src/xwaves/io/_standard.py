@@ -1,0 +1,52 @@
+"""Bringing a whole file to the conventions."""
+
+import xarray as xr
+
+from xwaves._errors import InputError, listing
+from xwaves.conventions import _stored
+from xwaves.conventions._recognise import cf, find_sea_state
+from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE
+
+_POSITIONS = {"latitude": "lat", "longitude": "lon"}
+
+
+def _name_positions(ds: xr.Dataset) -> xr.Dataset:
+    """Make coordinates called ``latitude`` and ``longitude`` of whatever holds the position."""
+    for name, short in _POSITIONS.items():
+        keys = cf(ds).cf.standard_names.get(name) or cf(ds).cf.coordinates.get(name)
+        keys = keys or [key for key in ds.variables if str(key).lower() in (name, short)]
+        if len(keys) == 1 and (keys[0] == name or name not in {*ds.variables, *ds.dims}):
+            ds = ds.set_coords(keys[0])
+            ds = ds if keys[0] == name else ds.rename({keys[0]: name})
+    return ds
+
+
+def standardise(ds: xr.Dataset) -> xr.Dataset:
+    """Give wave variables our names, units and directions, lazily. Others pass unchanged.
+
+    A provider's parameter that the spectrum or record also gives is kept as ``provider_hs``,
+    and so on. So is a variable that has one of our names and another meaning.
+    """
+    keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
+    stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
+    if not (keys or stored or eta):
+        if "occurrences" in ds or "xwaves_format" in ds.attrs:
+            return ds
+        raise InputError(
+            "Looked for an elevation record, a spectrum or sea states, by CF standard name and "
+            f"by name; found {listing(ds.data_vars)}. Say which is which, as in "
+            "variables={'hs': NAME}."
+        )
+    converted = {}
+    for name in stored:
+        computable = _stored.has_directions(keys) if name in DIRECTIONAL else bool(keys or eta)
+        converted[f"provider_{name}" if computable else name] = _stored.sea_state(ds, name)
+    if eta is not None:
+        converted["eta"] = _stored.record(ds)
+
+    rest = ds.drop_vars([*stored.values(), *filter(None, [eta])])
+    ours = {*SEA_STATE, *(["dir"] if "dir" in keys else [])} - set(keys.values())
+    rest = rest.rename({key: f"provider_{key}" for key in rest.data_vars if key in ours})
+    rest = _stored.spectrum(rest, others=True) or rest
+    rest = rest.assign({key: v.variable for key, v in converted.items() if v is not None})
+    return _name_positions(rest)

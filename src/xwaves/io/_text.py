@@ -1,0 +1,65 @@
+"""The one place where text files are opened, unzipped and decoded."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from xwaves._errors import InputError
+
+LARGEST_TEXT = 256 * 2**20
+LONGEST_LINE = 2**16
+
+# UTF-32 first, since its little-endian mark begins with UTF-16's.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    """Up to `most` bytes from the start of a plain or gzipped file."""
+    with path.open("rb") as file:
+        if file.peek(2)[:2] != b"\x1f\x8b":
+            return file.read(most)
+        try:
+            return gzip.GzipFile(fileobj=file).read(most)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise InputError(f"The gzip data is damaged ({error}). Download it again.") from None
+
+
+def decode(content: bytes) -> str:
+    """Text in any usual encoding.
+
+    A legacy code page is read as Latin-1. That may garble a title, but never a number.
+    """
+    for marks, encoding in _MARKS:
+        if content.startswith(marks):
+            return content.decode(encoding, errors="replace")
+    start = content[:200]
+    if start.count(0) > len(start) // 4:  # UTF-16 without a mark
+        order = "le" if start[1::2].count(0) > start[::2].count(0) else "be"
+        return content.decode(f"utf-16-{order}", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
+
+
+def split_lines(text: str) -> list[str]:
+    """Lines, whatever ends them, without the marks that editors and joined files leave."""
+    for stray in "\ufeff\x1a":
+        text = text.replace(stray, "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\u2212", "-").split("\n")
+
+
+def read_lines(path: Path) -> list[str]:
+    """All the lines of a text file that is within the limits."""
+    content = read_bytes(path, LARGEST_TEXT + 1)
+    if len(content) > LARGEST_TEXT:
+        raise InputError(f"It holds over {LARGEST_TEXT // 2**20} MB of text. Split it, by year.")
+    lines = split_lines(decode(content))
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise InputError(f"A line is over {LONGEST_LINE} characters long. Check its line ends.")
+    return lines

@@ -1,0 +1,1 @@
+"""Spectral estimation from elevation records."""

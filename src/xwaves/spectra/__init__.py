@@ -1,0 +1,1 @@
+"""Spectral parameters and changes of frequency grid."""

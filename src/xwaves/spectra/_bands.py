@@ -1,0 +1,108 @@
+"""Frequency bands, and the weights that turn band sums into moments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError, is_number
+from xwaves.conventions._bounds import midpoint_edges, stored_bounds
+
+_USUAL_TAIL = 5.0
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Centres and edges of a frequency grid, in Hz."""
+
+    freq: NDArray[np.float64]
+    edges: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, spectrum: xr.Dataset) -> "Bands":
+        """The bands of a spectrum that follows the conventions."""
+        freq = spectrum["freq"].values
+        bounds = stored_bounds(spectrum, "freq")
+        edges = midpoint_edges(freq) if bounds is None else np.append(bounds[:, 0], bounds[-1, 1])
+        return cls(freq, edges)
+
+    def same_as(self, other: "Bands") -> bool:
+        """Whether two grids agree to within single precision."""
+        return self.freq.size == other.freq.size and all(
+            np.allclose(ours, theirs, rtol=1e-5, atol=1e-9)
+            for ours, theirs in ((self.freq, other.freq), (self.edges, other.edges))
+        )
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The range that every integral covers, and the tail that is added above the last band."""
+
+    fmin: float | None = None
+    fmax: float | None = None
+    tail: bool | float = False
+
+    def __post_init__(self) -> None:
+        given = [f for f in (self.fmin, self.fmax) if f is not None]
+        if not all(is_number(f) and f >= 0 for f in given) or self.low >= self.high:
+            raise InputError(
+                f"fmin={self.fmin!r} and fmax={self.fmax!r} are not a band. Give frequencies in "
+                "Hz with 0 <= fmin < fmax."
+            )
+        known = is_number(self.tail) or isinstance(self.tail, np.bool_)
+        if self.tail and not (known and 1 < self.decay < np.inf):
+            raise InputError(
+                f"tail={self.tail!r} is not a decay. Pass True for f**-5, or a power such as -4."
+            )
+
+    @property
+    def low(self) -> float:
+        """Lower limit."""
+        return -np.inf if self.fmin is None else self.fmin
+
+    @property
+    def high(self) -> float:
+        """Upper limit."""
+        return np.inf if self.fmax is None else self.fmax
+
+    @property
+    def decay(self) -> float:
+        """The p of a tail that falls as ``f**-p``."""
+        return _USUAL_TAIL if isinstance(self.tail, bool | np.bool_) else abs(self.tail)
+
+    @property
+    def attrs(self) -> dict[str, float]:
+        """The settings that differ from the default, to be recorded on results."""
+        given = {"fmin": self.fmin, "fmax": self.fmax, "tail": -self.decay if self.tail else None}
+        return {key: float(value) for key, value in given.items() if value is not None}
+
+
+def _tail_weight(bands: Bands, limits: Limits, order: float) -> float:
+    """Moment of the tail, per unit of density in the last band."""
+    start, stop = max(bands.edges[-1], limits.low), limits.high
+    if stop <= start:
+        return 0.0
+    power = order + 1 - limits.decay
+    if power >= 0 and stop == np.inf:
+        raise InputError(
+            f"Moment {order:g} of an f**-{limits.decay:g} tail is infinite. Give fmax= to end "
+            "the tail."
+        )
+    integral = np.log(stop / start) if power == 0 else (stop**power - start**power) / power
+    return float(bands.freq[-1] ** limits.decay * integral)
+
+
+def moment_weights(bands: Bands, limits: Limits, orders: tuple[float, ...]) -> NDArray[np.float64]:
+    """Weights (order, freq) such that a moment is their dot product with the density.
+
+    A band that a limit cuts counts by the part inside, so moments of adjoining ranges add up.
+    A band at 0 Hz has no period and is left out of moments of negative order.
+    """
+    widths = np.diff(np.clip(bands.edges, limits.low, limits.high))
+    with np.errstate(divide="ignore"):
+        powers = bands.freq ** np.array(orders, dtype=float)[:, None]
+    weights = np.where(np.isfinite(powers), powers, 0) * widths
+    if limits.tail:
+        weights[:, -1] += [_tail_weight(bands, limits, order) for order in orders]
+    return weights

@@ -1,0 +1,95 @@
+"""One frequency axis for spectra that were measured on different bands.
+
+The common axis has every edge of every grid, so that each record keeps its density and its
+variance exactly. Each record's own grid is noted in the ``band_set`` coordinate, from which
+parameters are computed as if the files had never been joined.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError
+from xwaves.conventions._stored import BAND_SET, with_band_edges
+from xwaves.conventions._variables import VARIABLES
+from xwaves.spectra._bands import Bands
+
+MOST_BANDS = 10_000
+
+
+def _common_bands(grids: Sequence[Bands]) -> Bands:
+    edges = np.unique(np.concatenate([grid.edges for grid in grids]))
+    edges = edges[np.append(True, np.diff(edges) > 1e-6 * np.abs(edges[1:]))]
+    if edges.size > MOST_BANDS:
+        raise InputError(
+            f"Joining these {len(grids)} frequency grids needs {edges.size} bands; the limit is "
+            f"{MOST_BANDS}. Compute parameters for each grid and join those."
+        )
+    return Bands((edges[:-1] + edges[1:]) / 2, edges)
+
+
+def _refine(spectrum: xr.Dataset, own: Bands, common: Bands) -> xr.Dataset:
+    """Repeat each band's values over its parts. Beyond the measured range there is no energy."""
+    parent = np.searchsorted(own.edges, common.freq) - 1
+    measured = xr.Variable("freq", (parent >= 0) & (parent < own.freq.size))
+    refined = spectrum.drop_vars(["freq", "freq_bounds"], errors="ignore").isel(
+        freq=parent.clip(0, own.freq.size - 1)
+    )
+    for name, array in list(refined.data_vars.items()):
+        if "freq" in array.dims and array.dtype.kind == "f":
+            filled = array.where(measured, 0 if name == "efth" else np.nan)
+            refined[name] = filled.assign_attrs(array.attrs)
+    refined = refined.assign_coords(freq=("freq", common.freq, VARIABLES["freq"].attrs))
+    return with_band_edges(refined, common.edges)
+
+
+def _notes(spectrum: xr.Dataset) -> str:
+    return repr(spectrum[BAND_SET].attrs) if BAND_SET in spectrum.coords else ""
+
+
+def on_common_bands(spectra: Sequence[xr.Dataset]) -> list[xr.Dataset]:
+    """Put spectra that run along ``time`` on one frequency axis, lazily."""
+    grids: list[Bands] = []
+    numbers = []
+    for spectrum in spectra:
+        bands = Bands.of(spectrum)
+        numbers.append(next((i for i, g in enumerate(grids) if g.same_as(bands)), len(grids)))
+        if numbers[-1] == len(grids):
+            grids.append(bands)
+    if len(grids) == 1 and len({_notes(spectrum) for spectrum in spectra}) == 1:
+        return list(spectra)
+    spectra = [spectrum.drop_vars(BAND_SET, errors="ignore") for spectrum in spectra]
+    if len(grids) == 1:
+        return list(spectra)
+
+    common = _common_bands(grids)
+    notes: dict[str, object] = {
+        "long_name": "number of the frequency grid on which the record was measured",
+        "common_freq": common.freq,
+    }
+    for number, grid in enumerate(grids):
+        notes |= {f"freq_{number}": grid.freq, f"edges_{number}": grid.edges}
+    return [
+        _refine(spectrum, grids[number], common).assign_coords(
+            {BAND_SET: ("time", np.full(spectrum.sizes["time"], number, np.int16), notes)}
+        )
+        for spectrum, number in zip(spectra, numbers, strict=True)
+    ]
+
+
+def native_grids(spectrum: xr.Dataset) -> list[tuple[Bands, NDArray[np.intp]]]:
+    """Each ``band_set``'s own bands, and where on the common axis their densities stand.
+
+    Empty unless the spectrum was joined and still has its whole common axis.
+    """
+    notes = spectrum[BAND_SET].attrs if BAND_SET in spectrum.coords else {}
+    freq = spectrum["freq"].values
+    if not np.array_equal(notes.get("common_freq", ()), freq):
+        return []
+    grids: list[Bands] = []
+    while f"freq_{len(grids)}" in notes:
+        keys = (f"freq_{len(grids)}", f"edges_{len(grids)}")
+        grids.append(Bands(*(np.atleast_1d(notes[key]) for key in keys)))
+    return [(grid, np.searchsorted(freq, grid.edges[:-1])) for grid in grids]

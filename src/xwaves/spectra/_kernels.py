@@ -1,0 +1,106 @@
+"""The fused pass over spectra that every parameter comes from."""
+
+import numpy as np
+
+from xwaves._jit import kernel, summing_kernel
+
+
+@kernel
+def _peak_frequency(density: np.ndarray, freq: np.ndarray, peak: int, interior: bool) -> float:
+    """Vertex of the parabola through the peak band and its neighbours, on any spacing."""
+    if not interior:
+        return freq[peak]
+    below, above = freq[peak] - freq[peak - 1], freq[peak + 1] - freq[peak]
+    rise = (density[peak] - density[peak - 1]) / below
+    fall = (density[peak] - density[peak + 1]) / above
+    # The slope is linear, and passes from rise to -fall between the two midpoints.
+    return freq[peak] - below / 2 + (below + above) / 2 * rise / (rise + fall)
+
+
+@summing_kernel
+def integrate(
+    efth: np.ndarray,
+    a1: np.ndarray,
+    b1: np.ndarray,
+    freq: np.ndarray,
+    weights: np.ndarray,
+    angles: np.ndarray,
+    peak_range: tuple[int, int],
+    interpolate: bool,
+) -> np.ndarray:
+    """Moments, peak and direction vectors of each spectrum.
+
+    Parameters
+    ----------
+    efth : (record, freq, dir)
+        Density. A frequency spectrum has one direction.
+    a1, b1 : (record, freq)
+        Directional moments of a frequency spectrum, or empty.
+    freq : (freq,)
+    weights : (moment, freq)
+        Band weights of each wanted moment, the zeroth first.
+    angles : (3, dir)
+        Bin width, and width times the cosine and the sine of the direction.
+    peak_range
+        The slice of bands in which the peak may lie.
+    interpolate
+        Whether to place the peak by a parabola.
+
+    Returns
+    -------
+    (moment + 5, record)
+        The moments; the peak frequency; north and east components of the mean direction
+        vector, then of the one at the peak. Missing spectra are NaN, and so is all but
+        the moments of a calm.
+    """
+    n_records, n_freq, n_dir = efth.shape
+    n_moments = weights.shape[0]
+    width, cosine, sine = angles[0], angles[1], angles[2]
+    first, stop = peak_range
+    out = np.full((n_moments + 5, n_records), np.nan)
+    density, north, east = np.empty(n_freq), np.empty(n_freq), np.empty(n_freq)
+    for r in range(n_records):
+        if n_dir > 1:
+            for f in range(n_freq):
+                total = x = y = 0.0
+                for d in range(n_dir):
+                    value = np.float64(efth[r, f, d])
+                    total += value * width[d]
+                    x += value * cosine[d]
+                    y += value * sine[d]
+                density[f], north[f], east[f] = total, x, y
+        else:
+            for f in range(n_freq):
+                density[f] = efth[r, f, 0]
+                # Buoys leave out the direction of a band that has no energy.
+                directed = a1.shape[0] > 0 and density[f] != 0
+                north[f] = density[f] * a1[r, f] if directed else 0.0
+                east[f] = density[f] * b1[r, f] if directed else 0.0
+
+        m0 = x = y = 0.0
+        for f in range(n_freq):
+            m0 += density[f] * weights[0, f]
+            x += north[f] * weights[0, f]
+            y += east[f] * weights[0, f]
+        if not 0 <= m0 < np.inf:
+            continue
+        out[0, r] = m0
+        for k in range(1, n_moments):
+            total = 0.0
+            for f in range(n_freq):
+                total += density[f] * weights[k, f]
+            out[k, r] = total
+        if m0 == 0:
+            continue
+        out[n_moments + 1, r], out[n_moments + 2, r] = x / m0, y / m0
+
+        peak, highest = -1, 0.0
+        for f in range(first, stop):
+            if density[f] > highest:
+                peak, highest = f, density[f]
+        if peak >= 0:
+            interior = interpolate and first < peak < stop - 1
+            out[n_moments, r] = _peak_frequency(density, freq, peak, interior)
+            out[n_moments + 3, r] = north[peak] / highest
+            out[n_moments + 4, r] = east[peak] / highest
+    return out

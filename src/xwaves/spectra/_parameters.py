@@ -1,0 +1,197 @@
+"""Sea-state parameters and moments of spectra."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError, is_number
+from xwaves.conventions._directions import direction_widths
+from xwaves.conventions._stored import BAND_SET
+from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
+from xwaves.spectra._bands import Bands, Limits, moment_weights
+from xwaves.spectra._join import native_grids
+
+Array = NDArray[np.float64]
+
+#: The moment that each period needs besides the zeroth.
+_ORDER = {"tm01": 1.0, "tz": 2.0, "te": -1.0}
+
+# Below this length a mean direction vector is rounding noise, and the sea has no direction.
+_SHORTEST_VECTOR = 1e-6
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The bands that count on one frequency grid, ready for the kernel."""
+
+    columns: slice | NDArray[np.intp]
+    freq: Array
+    weights: Array
+    peak_range: tuple[int, int]
+
+    @classmethod
+    def plan(
+        cls,
+        bands: Bands,
+        limits: Limits,
+        orders: tuple[float, ...],
+        columns: NDArray[np.intp] | None = None,
+    ) -> "_Grid":
+        weights = moment_weights(bands, limits, orders)
+        used = np.flatnonzero(weights[0])
+        if not used.size and columns is None:
+            raise InputError(
+                f"No band lies between fmin={limits.fmin} and fmax={limits.fmax}: the spectrum "
+                f"covers {bands.edges[0]:.4g} to {bands.edges[-1]:.4g} Hz. Widen the limits."
+            )
+        # Bands outside the limits are never read, so a gap there does no harm.
+        span = slice(used[0], used[-1] + 1) if used.size else slice(0, 0)
+        freq = np.array(bands.freq[span])
+        inside = np.flatnonzero((freq > 0) & (freq >= limits.low) & (freq <= limits.high))
+        return cls(
+            span if columns is None else columns[span],
+            freq,
+            np.ascontiguousarray(weights[:, span]),
+            (int(inside[0]), int(inside[-1]) + 1) if inside.size else (0, 0),
+        )
+
+    def integrate(self, arrays: Sequence[np.ndarray], angles: Array, interpolate: bool) -> Array:
+        """Run the kernel on a density (record, freq, dir) and, if given, its a1 and b1."""
+        from xwaves.spectra._kernels import integrate
+
+        efth, *moments = (array[:, self.columns] for array in arrays)
+        efth = np.ascontiguousarray(efth, np.float32 if efth.dtype == np.float32 else float)
+        a1, b1 = [np.ascontiguousarray(m, float) for m in moments] or [np.empty((0, 0))] * 2
+        out = integrate(efth, a1, b1, self.freq, self.weights, angles, self.peak_range, interpolate)
+        return out if self.freq.size else np.full_like(out, np.nan)
+
+
+def _bearing(north: Array, east: Array) -> Array:
+    degrees = np.degrees(np.arctan2(east, north))
+    degrees = np.where(degrees < 0, degrees + 360, degrees)
+    degrees[degrees == 360] = 0
+    return np.where(north**2 + east**2 > _SHORTEST_VECTOR**2, degrees, np.nan)
+
+
+def _quantity(name: str | float, sums: Array, orders: tuple[float, ...]) -> Array:
+    """A parameter, or the moment of order `name`, from the kernel's sums."""
+    m = dict(zip(orders, sums, strict=False))
+    peak, north, east, peak_north, peak_east = sums[len(orders) :]
+    formulas = {
+        "hs": lambda: 4 * np.sqrt(m[0]),
+        "tp": lambda: 1 / peak,
+        "tm01": lambda: m[0] / m[1],
+        "tz": lambda: np.sqrt(m[0] / m[2]),
+        "te": lambda: m[-1] / m[0],
+        "dm": lambda: _bearing(north, east),
+        "dp": lambda: _bearing(peak_north, peak_east),
+        "dspr": lambda: _spread(np.sqrt(north**2 + east**2)),
+    }
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return formulas[name]() if isinstance(name, str) else m[name]
+
+
+def _spread(length: Array) -> Array:
+    # A length well over 1 is no rounding error: the moments are on another scale.
+    return np.where(length < 1.01, np.degrees(np.sqrt(2 * (1 - length).clip(min=0))), np.nan)
+
+
+def _evaluate(
+    efth: np.ndarray,
+    *others: np.ndarray,
+    names: tuple[str | float, ...],
+    orders: tuple[float, ...],
+    grids: list[_Grid],
+    angles: Array,
+    interpolate: bool,
+) -> Array:
+    """Quantities (..., name) of one block. `others` are a1 and b1, then ``band_set``, if any."""
+    if angles.shape[1] == 1:
+        efth = efth[..., None]
+    shape = efth.shape[:-2]
+    arrays = [efth.reshape(-1, *efth.shape[-2:])]
+    if len(others) >= 2:
+        arrays += [moment.reshape(-1, efth.shape[-2]) for moment in others[:2]]
+    if len(grids) == 1:
+        sums = grids[0].integrate(arrays, angles, interpolate)
+    else:
+        numbers = np.broadcast_to(others[-1], shape).ravel()
+        sums = np.full((len(orders) + 5, numbers.size), np.nan)
+        for number, grid in enumerate(grids):
+            rows = numbers == number
+            sums[:, rows] = grid.integrate([a[rows] for a in arrays], angles, interpolate)
+    stacked = np.stack([_quantity(name, sums, orders) for name in names])
+    return np.moveaxis(stacked.reshape(len(names), *shape), 0, -1)
+
+
+def _angles(spectrum: xr.Dataset) -> Array:
+    if "dir" not in spectrum["efth"].dims:
+        return np.ones((3, 1))
+    degrees = spectrum["dir"].values
+    radians = np.radians(degrees)
+    return direction_widths(degrees) * np.stack([degrees * 0 + 1, np.cos(radians), np.sin(radians)])
+
+
+def _integrals(
+    spectrum: xr.Dataset, names: Sequence[str | float], limits: Limits, interpolate: bool
+) -> list[xr.DataArray]:
+    wanted = (_ORDER.get(name, 0.0) if isinstance(name, str) else name for name in names)
+    orders = tuple(dict.fromkeys([0.0, *wanted]))
+    efth = spectrum["efth"]
+    core = [dim for dim in ("freq", "dir") if dim in efth.dims]
+    inputs, cores = [efth.variable], [core]
+    if core == ["freq"] and set(names) & set(DIRECTIONAL):
+        inputs += [spectrum["a1"].variable, spectrum["b1"].variable]
+        cores += [core, core]
+    if efth.chunks:
+        inputs = [variable.chunk(dict.fromkeys(core, -1)) for variable in inputs]
+    grids = [_Grid.plan(Bands.of(spectrum), limits, orders)]
+    if native := native_grids(spectrum):
+        grids = [_Grid.plan(bands, limits, orders, columns) for bands, columns in native]
+        inputs.append(spectrum[BAND_SET].variable)
+        cores.append([])
+    stacked = xr.apply_ufunc(
+        partial(
+            _evaluate,
+            names=tuple(names),
+            orders=orders,
+            grids=grids,
+            angles=_angles(spectrum),
+            interpolate=bool(interpolate),
+        ),
+        *inputs,
+        input_core_dims=cores,
+        output_core_dims=[["quantity"]],
+        dask="parallelized",
+        dask_gufunc_kwargs={"output_sizes": {"quantity": len(names)}, "meta": np.empty(0)},
+        keep_attrs=False,
+    )
+    coords = efth.coords.to_dataset().drop_dims(core).drop_vars(BAND_SET, errors="ignore").coords
+    return [xr.DataArray(stacked.isel(quantity=i), coords) for i in range(len(names))]
+
+
+def parameters(
+    spectrum: xr.Dataset, names: Sequence[str], limits: Limits, interpolate: bool
+) -> dict[str, xr.DataArray]:
+    """The named parameters of a spectrum that follows the conventions, from one pass."""
+    arrays = _integrals(spectrum, names, limits, interpolate)
+    return {
+        name: array.rename(name).assign_attrs(VARIABLES[name].attrs | limits.attrs)
+        for name, array in zip(names, arrays, strict=True)
+    }
+
+
+def moment(spectrum: xr.Dataset, order: float, limits: Limits) -> xr.DataArray:
+    """The moment of the given order, with frequency in Hz."""
+    if not (is_number(order) and np.isfinite(order)):
+        raise InputError(f"The order of a moment must be a finite number, not {order!r}.")
+    (array,) = _integrals(spectrum, [float(order)], limits, interpolate=False)
+    attrs = {"long_name": f"spectral moment of order {order:g}", **limits.attrs}
+    if order == int(order):  # CF has no spelling for other powers
+        attrs["units"] = f"m2 s{-int(order)}" if order else "m2"
+    name = f"m{order:g}".replace("-", "_minus_").replace(".", "_")
+    return array.rename(name).assign_attrs(attrs)
