@@ -13,9 +13,9 @@ import xwaves  # noqa: F401
 
 @cache
 def _grid():
-    """The grid in yearly chunks, and for the peers each cell's series in one piece."""
+    """The grid in yearly chunks, and for the peers the same arrays as (cell, time) views."""
     ds = sea_states(30)
-    cells = {name: ds[name].values.reshape(-1, 200).T.copy() for name in ds}
+    cells = {name: ds[name].values.reshape(-1, 200).T for name in ds}
     return ds.chunk(time=STEPS_PER_YEAR).persist(), cells
 
 
@@ -54,7 +54,7 @@ def _exact_maximum(x):
 
 def fits():
     ds, cells = _grid()
-    series = cells["hs"].astype(float)
+    series = np.ascontiguousarray(cells["hs"], float)
     (ours,), (mine,) = race(
         lambda: ds.waves.fit("gengamma", method="mle").waves.return_level(100).compute()
     )

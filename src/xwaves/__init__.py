@@ -1,10 +1,14 @@
 """Lazy ocean-wave statistics on xarray.
 
-Importing the package registers the ``waves`` accessor on Dataset and DataArray.
+Importing the package registers the ``waves`` accessor on Dataset and DataArray, and the
+xarray engine ``"xwaves"``.
 """
 
 from xwaves._version import __version__
 from xwaves.accessor import _waves  # noqa: F401  (registers the accessor)
+from xwaves.io import _backend
 from xwaves.io._open import open_dataset
 
 __all__ = ["__version__", "open_dataset"]
+
+_backend.register()

@@ -1,6 +1,6 @@
 """Climbing from whatever a Dataset holds to the rung that is asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import xarray as xr
@@ -65,13 +65,17 @@ def parameters(
         names = (computable if limits.attrs else []) or available or ["hs"]
     if not names:
         raise InputError(f"No parameter was named. Choose from {listing(SEA_STATE)}.")
-    arrays: dict[str, xr.DataArray] = {}
+    variables: dict[Hashable, xr.Variable] = {}
+    coords: dict[Hashable, xr.Variable] = {}
     for name in names:
         check_choice("parameter", name, SEA_STATE)
     if computed := [name for name in dict.fromkeys(names) if name in computable]:
         source = spectrum(ds, need_sense=bool({"dm", "dp"} & set(computed)))
-        arrays = _parameters.parameters(source, computed, limits, interpolate)
-    for name in (name for name in names if name not in arrays):
+        result = _parameters.parameters(source, computed, limits, interpolate)
+        if list(result) == list(names):
+            return result
+        variables, coords = dict(result.data_vars.variables), dict(result.coords.variables)
+    for name in [name for name in dict.fromkeys(names) if name not in computed]:
         stored = _stored.sea_state(ds, name)
         if stored is None:
             raise _missing(ds, name)
@@ -80,9 +84,9 @@ def parameters(
                 f"{name!r} is stored, with no spectrum behind it, so {listing(limits.attrs)} "
                 "cannot apply. Leave it out."
             )
-        arrays[name] = stored
-    coords = {k: v for array in arrays.values() for k, v in array.coords.variables.items()}
-    return xr.Dataset({name: arrays[name].variable for name in names}, coords)
+        variables[name] = stored.variable
+        coords |= stored.coords.variables
+    return xr.Dataset({name: variables[name] for name in names}, coords)
 
 
 def series(ds: xr.Dataset, names: Sequence[str], by: str | None) -> xr.Dataset:

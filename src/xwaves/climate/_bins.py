@@ -1,6 +1,6 @@
 """Bins of one variable: their edges, and which bin a value falls in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,35 +88,27 @@ class Bins:
             attrs["bounds"]: xr.Variable((self.name, BOUNDS_DIM), as_bounds(self.edges)),
         }
 
-    def _thresholds(self) -> Array:
-        """The edges, lowered so that a value that was meant to be on one falls above it.
+    @property
+    def rule(self) -> Array:
+        """How the kernels bin: count, 1/step (0 if uneven), nudge, and whether values wrap.
 
-        Single precision and packing can store 0.7 as 0.69999999. Edges such as 0.5 that
-        binary holds exactly need allowance only for the rounding of double precision.
+        Values are nudged up by a share of their size, so that one meant to be on an edge falls
+        above it: single precision and packing can store 0.7 as 0.69999999. Edges that binary
+        holds exactly, such as 0.5, need allowance only for the rounding of double precision.
         """
         edges = self.edges
-        size = np.where(np.isfinite(edges), np.abs(edges), 0)
-        with np.errstate(over="ignore"):
-            exact = edges.astype(np.float32) == edges
-        return edges - np.where(exact, 1e-13, 1.5e-7) * size
-
-    def locator(self) -> Callable[[np.ndarray, int, NDArray[np.int32]], None]:
-        """A function of flat values, a stride and an index, which adds bin numbers to the index."""
-        from xwaves.climate import _kernels
-
-        edges, thresholds = self.edges, self._thresholds()
+        with np.errstate(over="ignore", invalid="ignore"):
+            exact = (edges.astype(np.float32) == edges).all()
+            step = (edges[-1] - edges[0]) / len(self)
+            even = np.allclose(edges, edges[0] + step * np.arange(edges.size), 1e-14, 0)
         wraps = self.bearing and (edges[0] < 0 or edges[-1] > 360)
-        step = (edges[-1] - edges[0]) / len(self)
-        even = np.isfinite(step) and (
-            np.abs(thresholds - edges[0] - step * np.arange(edges.size)).max() < step / 4
-        )
+        return np.array([len(self), 1 / step if even else 0, 1e-13 if exact else 1.5e-7, wraps])
 
-        def locate(values: np.ndarray, stride: int, index: NDArray[np.int32]) -> None:
-            if wraps:
-                values = values - 360 * np.floor((values.astype(float) - thresholds[0]) / 360)
-            if even:
-                _kernels.locate_even(values, thresholds, edges[0], step, stride, index)
-            else:
-                _kernels.locate(values, thresholds, stride, index)
+    def numbers(self, values: np.ndarray) -> NDArray[np.int32]:
+        """The bin of each of some contiguous values; -1 if it has none."""
+        from xwaves.climate._kernels import locate
 
-        return locate
+        index = np.zeros(values.shape, np.int32)
+        locate(values.ravel(), self.edges, self.rule, 1, index.ravel())
+        index[index >= len(self)] = -1
+        return index

@@ -26,7 +26,6 @@ class Block:
     durations: NDArray[np.float64]
     #: The duration, if all samples have the same.
     common_duration: float | None
-    n_cells: int
 
 
 def _matrix(array: np.ndarray) -> np.ndarray:
@@ -54,7 +53,7 @@ class Span:
         """Label the samples. For sectors the last array is the direction, and is used up."""
         matrices = [_matrix(array) for array in arrays]
         shape = matrices[0].shape
-        transposed = not matrices[0].flags.c_contiguous
+        transposed = matrices[0].flags.f_contiguous  # as a single series is, too
 
         def oriented(array: np.ndarray) -> np.ndarray:
             return np.broadcast_to(array, shape).T if transposed else np.broadcast_to(array, shape)
@@ -65,11 +64,13 @@ class Span:
             durations = self.clock.durations(matrices[0], previous, own, following)
         same = durations.shape[1] == 1 and (durations == durations[0]).all()
 
-        values = [np.ascontiguousarray(oriented(matrix)) for matrix in matrices]
+        # One type, and one read-only flag, spare the kernels a compilation for each mixture.
+        dtype = np.result_type(*matrices)
+        values = [np.ascontiguousarray(oriented(matrix), dtype) for matrix in matrices]
+        for array in values:
+            array.flags.writeable = False
         if self.sectors is not None:
-            groups = np.zeros(values[0].shape, np.int32)
-            self.sectors.locator()(values.pop().ravel(), 1, groups.ravel())
-            groups[groups >= len(self.sectors)] = -1
+            groups = self.sectors.numbers(values.pop())
         else:
             groups = oriented(np.zeros(1, np.int32) if self.codes is None else self.codes[:, None])
         return Block(
@@ -78,5 +79,4 @@ class Span:
             groups,
             oriented(durations),
             float(durations[0, 0]) if same else None,
-            n_cells,
         )

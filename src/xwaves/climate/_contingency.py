@@ -10,12 +10,9 @@ import xarray as xr
 from xwaves._errors import InputError, listing
 from xwaves.climate._bins import MOST_BINS, Bins, BinSpec
 from xwaves.climate._blocks import Block
-from xwaves.climate._series import Series, map_last
+from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
 from xwaves.conventions._time import days_per_year
-
-# Samples binned at a time: few enough for their indices to stay in the processor's cache.
-_BATCH = 2**16
 
 _ATTRS = {
     "occurrences": {"long_name": "number of sea states in the bin", "units": "1"},
@@ -33,6 +30,15 @@ class _Counts:
 
     counts: np.ndarray
     excess: np.ndarray | None
+    samples: int
+
+
+def _add_along_its_axis(places: list[np.ndarray], labels: np.ndarray, stride: int) -> None:
+    """Add `labels`, a broadcast view that varies along one axis at most, to that axis's places."""
+    if labels.shape[0] > 1 and labels.strides[0]:
+        places[0] += labels[:, 0] * stride
+    else:
+        places[1] += labels[0] * stride
 
 
 @dataclass(frozen=True)
@@ -47,53 +53,61 @@ class _Tabulation:
         return math.prod(self.group_sizes.values()), math.prod(map(len, self.bins)) + 2
 
     @property
+    def _by_sector(self) -> bool:
+        return "sector" in self.group_sizes
+
+    @property
     def bytes_per_cell(self) -> int:
         return 16 * math.prod(self._shape)
 
     @property
     def outputs(self) -> dict[str, tuple[dict[str, int], type]]:
         table = self.group_sizes | {bins.name: len(bins) for bins in self.bins}
-        by_sector = "sector" in self.group_sizes
         outputs: dict[str, tuple[dict[str, int], type]] = {
             "occurrences": (table, np.int64),
             "out_of_range": (self.group_sizes, np.int64),
             # A record without a direction belongs to no sector.
-            "missing": ({} if by_sector else self.group_sizes, np.int64),
+            "missing": ({} if self._by_sector else self.group_sizes, np.int64),
         }
         if self.step is not None:
             outputs["duration"] = (table, np.float64)
-            if by_sector:
+            if self._by_sector:
                 outputs["observed_time"] = ({}, np.float64)
         return outputs
 
-    def summarise(self, block: Block) -> _Counts:
-        from xwaves.climate._kernels import tally
+    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Counts:
+        from xwaves.climate._kernels import tabulate
 
-        rows, columns = block.cells.shape
-        dtype = np.int32 if rows * columns < 2**31 else np.int64
-        counts = np.zeros((block.n_cells, *self._shape), dtype)
-        usual = self.step is None or block.common_duration == self.step
-        excess = None if usual else np.zeros(counts.shape)
-        locators = [bins.locator() for bins in self.bins]
-        strides = [math.prod(map(len, self.bins[i + 1 :])) for i in range(len(self.bins))]
-        batch = max(1, _BATCH // columns)
-        for start in range(0, rows, batch):
-            part = slice(start, start + batch)
-            labels = block.cells[part], block.groups[part]
-            index = np.zeros(labels[0].shape, np.int32)
-            for locate, values, stride in zip(locators, block.values, strides, strict=True):
-                locate(values[part].ravel(), stride, index.ravel())
-            tally(index, *labels, None, counts)
-            if excess is not None and self.step is not None:
-                tally(index, *labels, block.durations[part] - self.step, excess)
-        return _Counts(counts, excess)
+        n_groups, size = self._shape
+        counts, excess = np.zeros((n_cells, n_groups, size), np.int32), np.zeros(0)
+        longest = max(bins.edges.size for bins in self.bins)
+        edges = np.stack([np.resize(bins.edges, longest) for bins in self.bins])
+        rules = np.stack([bins.rule for bins in self.bins])
+        for block in blocks:
+            excesses = np.empty(0)
+            if self.step is not None and block.common_duration != self.step:
+                excesses = np.subtract(block.durations, self.step, order="C").ravel()
+                excess = excess if excess.size else np.zeros(counts.size)
+            places = [np.zeros(n, np.int32) for n in block.cells.shape]
+            _add_along_its_axis(places, block.cells, n_groups * size)
+            by_sample = block.groups.ravel() if self._by_sector else np.empty(0, np.int32)
+            if not self._by_sector:
+                _add_along_its_axis(places, block.groups, size)
+            values = tuple(v.ravel() for v in (block.values * 3)[:3])  # one length, one compilation
+            rows, columns = places
+            tabulate(
+                values, edges, rules, rows, columns, by_sample, excesses, counts.ravel(), excess
+            )
+        samples = sum(block.cells.size for block in blocks)
+        return _Counts(counts, excess.reshape(counts.shape) if excess.size else None, samples)
 
     def merge(self, summaries: Sequence[_Counts]) -> _Counts:
-        counts = summaries[0].counts.astype(np.int64)
+        samples = sum(summary.samples for summary in summaries)
+        counts: np.ndarray = summaries[0].counts.astype(np.int32 if samples < 2**31 else np.int64)
         for summary in summaries[1:]:
             counts += summary.counts
         excesses = [summary.excess for summary in summaries if summary.excess is not None]
-        return _Counts(counts, sum(excesses[1:], excesses[0]) if excesses else None)
+        return _Counts(counts, sum(excesses[1:], excesses[0]) if excesses else None, samples)
 
     def finish(self, summary: _Counts) -> dict[str, np.ndarray]:
         counts = summary.counts
@@ -101,14 +115,17 @@ class _Tabulation:
         results = {
             "occurrences": counts[..., :-2],
             "out_of_range": counts[..., -2],
-            "missing": missing.sum(axis=1) if "sector" in self.group_sizes else missing,
+            "missing": missing.sum(axis=1) if self._by_sector else missing,
         }
         if self.step is not None:
-            hours = counts * self.step
+            hours = counts[..., :-2] * (self.step / 3600)
             if summary.excess is not None:
-                hours += summary.excess
-            hours /= 3600
-            results |= {"duration": hours[..., :-2], "observed_time": hours[..., :-1].sum((1, 2))}
+                hours += summary.excess[..., :-2] / 3600
+            results["duration"] = hours
+            if self._by_sector:  # out of range is observed time too
+                outside = counts[..., -2] * self.step
+                outside += 0 if summary.excess is None else summary.excess[..., -2]
+                results["observed_time"] = hours.sum(axis=(1, 2)) + outside.sum(axis=1) / 3600
         return results
 
 
@@ -122,13 +139,14 @@ def contingency(series: Series, specs: Mapping[str, BinSpec | None]) -> xr.Datas
             f"{MOST_BINS:,}. Use wider bins."
         )
     step = series.clock.usual if series.clock else None
-    table = reduce(series, _Tabulation(bins, dict.fromkeys(groups.dims, groups.size), step))
-    for name in table.data_vars:
-        table[name].attrs = dict(_ATTRS[str(name)])
+    variables = reduce(series, _Tabulation(bins, dict.fromkeys(groups.dims, groups.size), step))
+    for name, variable in variables.items():
+        variable.attrs = dict(_ATTRS[name])
     if step is not None:
-        table["duration"].attrs["days_per_year"] = days_per_year(series.data)
+        variables["duration"].attrs["days_per_year"] = days_per_year(series.data)
+    coords: dict[str, xr.Variable] = {}
     for each in bins:
-        described = {"long_name": each.name} | series.data[each.name].attrs
+        described = {"long_name": each.name} | series.data.variables[each.name].attrs
         keys = ("standard_name", "long_name", "units")
-        table = table.assign_coords(each.coords({k: described[k] for k in keys if k in described}))
-    return map_last(table.assign(groups.labels.data_vars))
+        coords |= each.coords({key: described[key] for key in keys if key in described})
+    return xr.Dataset({**variables, **groups.labels.data_vars.variables}, series.coords() | coords)

@@ -50,7 +50,8 @@ class Clock:
             return None
         # Dates decoded from fractional days jitter by microseconds.
         seconds = np.round(elapsed_seconds(ds["time"].values), 3)
-        return cls(seconds, float(np.median(np.diff(seconds))))
+        steps = np.diff(seconds)
+        return cls(seconds, float(steps[0] if (steps == steps[0]).all() else np.median(steps)))
 
     def __getitem__(self, rows: slice) -> "Clock":
         return Clock(self.seconds[rows], self.usual)

@@ -1,66 +1,111 @@
-"""Loops over the samples of one block. Two-dimensional arguments share their shape."""
+"""Loops over the samples of one block."""
+
+import math
+from typing import Any
 
 import numpy as np
 
 from xwaves._jit import kernel
 
-#: Added to a bin index for each variable that is out of range, and for each that is missing.
-OUTSIDE = 1 << 26
-MISSING = 1 << 28
+# Added to a bin index for each variable that is out of range, and for each that is missing.
+_OUTSIDE = 1 << 26
+_MISSING = 1 << 28
+
+# Samples binned at a time: few enough for their indices to stay in the nearest cache.
+_TILE = 2048
 
 
 @kernel
-def locate_even(
-    values: np.ndarray, edges: np.ndarray, start: float, step: float, stride: int, index: np.ndarray
+def _locate_even(
+    values: np.ndarray, real: Any, line: tuple[float, float], bins: int, stride: int,
+    index: np.ndarray,
+) -> None:  # fmt: skip
+    """`locate` by arithmetic, kept in the type `real` to the end so that it vectorises."""
+    slope, offset, count, multiple = real(line[0]), real(line[1]), real(bins), real(stride)
+    outside, missing = real(_OUTSIDE), real(_MISSING)
+    for i in range(values.size):
+        number = np.floor(values[i] * slope + offset)
+        code = number * multiple if number >= real(0) else outside
+        code = code if number < count else outside
+        index[i] += np.int32(code if number == number else missing)
+
+
+@kernel
+def locate(
+    values: np.ndarray, edges: np.ndarray, rule: np.ndarray, stride: int, index: np.ndarray
 ) -> None:
-    """Add each value's bin number times `stride` to `index`, for evenly spaced edges."""
-    bins = edges.size - 1
-    inverse = 1 / step
+    """Add each value's bin number times `stride` to `index`. `Bins.rule` describes `rule`."""
+    bins, inverse_step, nudge, wraps = int(rule[0]), rule[1], rule[2], rule[3] > 0
+    start, stop = edges[0], edges[bins]
+    if inverse_step > 0 and start >= 0 and not wraps:
+        line = (inverse_step * (1 + nudge), 1e-12 - start * inverse_step)
+        # Scaling by a power of two is exact in single precision too, and twice as quick there.
+        if (
+            values.itemsize == 4
+            and start == 0
+            and math.frexp(inverse_step)[0] == 0.5
+            and nudge < 1e-9
+        ):
+            _locate_even(values, np.float32, line, bins, stride, index)
+        else:
+            _locate_even(values, np.float64, line, bins, stride, index)
+        return
     for i in range(values.size):
-        value = values[i]
-        # Arithmetic finds the nearest edge, and one exact comparison the side of it.
-        position = (value - start) * inverse + 0.5
-        position = position if position > 0 else 0.0
-        nearest = np.uint32(np.int32(position if position < bins else bins))
-        number = np.int32(nearest) - np.int32(value < edges[nearest])
-        code = number * stride if np.uint32(number) < bins else OUTSIDE
-        index[i] += code if value == value else MISSING
-
-
-@kernel
-def locate(values: np.ndarray, edges: np.ndarray, stride: int, index: np.ndarray) -> None:
-    """Add each value's bin number times `stride` to `index`, for any ascending edges."""
-    for i in range(values.size):
-        value = values[i]
-        number, span = 0, edges.size - 1
+        value = np.float64(values[i])
+        moved = value + nudge * abs(value)
+        if wraps:
+            moved -= 360 * np.floor((moved - start) / 360)
+        low, span = 0, bins
         while span > 1:
             half = span // 2
-            number += half * (edges[number + half] <= value)
+            low += half * (edges[low + half] <= moved)
             span -= half
-        code = number * stride if edges[0] <= value < edges[-1] else OUTSIDE
-        index[i] += code if value == value else MISSING
+        other = _OUTSIDE if value == value else _MISSING
+        index[i] += low * stride if start <= moved < stop else other
 
 
 @kernel
-def tally(
-    index: np.ndarray, cells: np.ndarray, groups: np.ndarray, amounts: np.ndarray | None,
-    table: np.ndarray,
+def tabulate(
+    values: tuple[np.ndarray, ...], edges: np.ndarray, rules: np.ndarray, row_places: np.ndarray,
+    column_places: np.ndarray, groups: np.ndarray, excesses: np.ndarray, counts: np.ndarray,
+    excess: np.ndarray,
 ) -> None:  # fmt: skip
-    """Add `amounts`, or ones, to `table` (cell, group, bin).
+    """Count samples into `counts`, a flat run of tables, and add `excesses` into `excess`.
 
-    Its last two bins take what is out of range and what is missing. A sample without a group
-    counts as missing, in group 0.
+    `values`, `edges` and `rules` have an entry for each variable. Samples come flat, row after
+    row. A sample's table begins at the sum of its row's and its column's place, and is as many
+    further on as its entry in `groups`. The last two bins of a table take what is out of range
+    and what is missing, as is a sample whose group is negative. `groups` and `excesses` may be
+    empty.
     """
-    outside = table.shape[2] - 2
-    for i in range(index.shape[0]):
-        for j in range(index.shape[1]):
-            group, code = groups[i, j], index[i, j]
-            number = min(code, outside) if code < MISSING and group >= 0 else outside + 1
-            place = np.uintp(cells[i, j]), np.uintp(max(group, 0)), np.uintp(number)
-            if amounts is None:
-                table[place] += 1
-            else:
-                table[place] += amounts[i, j]
+    outside = np.int32(rules[:, 0].prod())
+    buffer = np.empty(_TILE, np.int32)
+    for start in range(0, values[0].size, _TILE):
+        stop = min(start + _TILE, values[0].size)
+        index = buffer[: stop - start]
+        index[:] = 0
+        stride = int(outside)
+        for v in range(len(rules)):
+            stride //= int(rules[v, 0])
+            locate(values[v][start:stop], edges[v], rules[v], stride, index)
+        for j, group in enumerate(groups[start:stop]):
+            index[j] = index[j] if group >= 0 else _MISSING
+
+        row, column = divmod(start, column_places.size)
+        done = 0
+        while done < index.size:
+            run, row_place = min(index.size - done, column_places.size - column), row_places[row]
+            for j in range(run):  # unsigned, so that no test for a negative index is compiled in
+                code = index[np.uintp(done + j)]
+                number = min(code, outside) if code < _MISSING else np.int32(outside + 1)
+                index[np.uintp(done + j)] = number + row_place + column_places[np.uintp(column + j)]
+            row, column, done = row + 1, 0, done + run
+        for j, group in enumerate(groups[start:stop]):
+            index[j] += max(group, 0) * (outside + 2)
+        for j in range(index.size):
+            counts[np.uint32(index[j])] += 1
+        for j, amount in enumerate(excesses[start:stop]):
+            excess[np.uint32(index[j])] += amount
 
 
 @kernel

@@ -66,16 +66,20 @@ class Series:
             self.groups.sectors,
         )
 
-    def cell_coords(self) -> dict[Hashable, xr.Variable]:
-        """Coordinates that do not depend on what is reduced."""
-        kept = self.data.coords.variables.items()
-        return {key: v for key, v in kept if not set(v.dims) & set(self.reduced)}
+    def coords(self) -> dict[Hashable, xr.Variable]:
+        """Coordinates of a result: the groups', and those that do not run along what is reduced."""
+        own = self.data.coords.variables.items()
+        kept = {key: v for key, v in own if not set(v.dims) & set(self.reduced)}
+        return kept | dict(self.groups.labels.coords.variables)
+
+
+def with_map_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
+    """Latitude and longitude after all other dimensions, as CF recommends."""
+    horizontal = [dim for dim in ("latitude", "lat", "longitude", "lon") if dim in dims]
+    return (*(dim for dim in dims if dim not in horizontal), *horizontal)
 
 
 def map_last(result: xr.Dataset) -> xr.Dataset:
-    """Put latitude and longitude after all other dimensions, as CF recommends."""
-    horizontal = [d for d in ("latitude", "lat", "longitude", "lon") if d in result.dims]
-    arrays = result.data_vars.items()
-    return result.assign(
-        {k: v.variable.transpose(..., *(d for d in horizontal if d in v.dims)) for k, v in arrays}
-    )
+    """Order the dimensions of every variable as `with_map_last` does."""
+    variables = result.data_vars.variables.items()
+    return result.assign({key: v.transpose(*with_map_last(v.dims)) for key, v in variables})

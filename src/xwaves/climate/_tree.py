@@ -6,7 +6,8 @@ No task ever holds a cell's whole time axis, so memory does not grow with the ar
 import itertools
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
@@ -14,11 +15,13 @@ import numpy as np
 import xarray as xr
 
 from xwaves.climate._blocks import Block, Span
-from xwaves.climate._durations import Clock
-from xwaves.climate._series import Series
+from xwaves.climate._durations import Clock, Ends
+from xwaves.climate._series import Series, with_map_last
 
-# Short chunks are merged up to this many samples, so that a task reads more than it returns.
-_SAMPLES_PER_BLOCK = 2**21
+# Chunks with fewer samples than this are joined, since a copy is cheaper than handling each.
+_SAMPLES_PER_BLOCK = 2**19
+# A task takes blocks up to this many samples, so that it reads more than it returns.
+_SAMPLES_PER_TASK = 2**22
 # Wide chunks are split until a block's summary fits in this many bytes.
 _SUMMARY_BYTES = 2**26
 _BRANCHES = 4
@@ -37,8 +40,8 @@ class Reduction(Protocol):
     def bytes_per_cell(self) -> int:
         """Rough size of one cell's summary."""
 
-    def summarise(self, block: Block) -> Any:
-        """Summary of one block."""
+    def summarise(self, blocks: Sequence[Block], n_cells: int) -> Any:
+        """Summary of some blocks of the same cells."""
 
     def merge(self, summaries: Sequence[Any]) -> Any:
         """Summary of several, which are left unchanged."""
@@ -66,65 +69,104 @@ def _merge_rows(sizes: Sequence[int], least: int, clock: Clock | None) -> tuple[
     return tuple(merged)
 
 
-def _plan(series: Series, shape: tuple[int, ...], given: Chunks | None, cost: int) -> Chunks:
-    """The blocks to reduce. `cost` is the bytes of one cell's summary."""
-    chunks = [tuple(filter(None, sizes)) for sizes in given or [(n,) for n in shape]]
-    stored_width = math.prod(max(sizes) for sizes in chunks[1:])
-    for axis in range(len(series.reduced), len(shape)):
-        further = math.prod(max(sizes) for sizes in chunks[axis + 1 :])
-        chunks[axis] = _split(chunks[axis], max(1, _SUMMARY_BYTES // (cost * further)))
-    if given is None:
+@dataclass(frozen=True)
+class _Plan:
+    """The blocks to reduce, and how many that follow each other in time go to one task."""
+
+    chunks: Chunks
+    batch: int
+
+    @classmethod
+    def of(cls, series: Series, shape: tuple[int, ...], given: Chunks | None, cost: int) -> "_Plan":
+        """Fit the `given` chunks to a reduction whose summary `cost`s so many bytes a cell."""
+        chunks = [tuple(filter(None, sizes)) for sizes in given or [(n,) for n in shape]]
+        # A stored chunk stays in memory until all its pieces are used, so its width counts.
         width = math.prod(max(sizes) for sizes in chunks[1:])
-        rows, least = _split(chunks[0], max(1, 4 * _SAMPLES_PER_BLOCK // width)), 1
-    else:
-        rows, least = chunks[0], _SAMPLES_PER_BLOCK // stored_width
-    return (_merge_rows(rows, least, series.clock), *chunks[1:])
+        for axis in range(len(series.reduced), len(shape)):
+            further = math.prod(max(sizes) for sizes in chunks[axis + 1 :])
+            chunks[axis] = _split(chunks[axis], max(1, _SUMMARY_BYTES // (cost * further)))
+        if given is None:
+            width = math.prod(max(sizes) for sizes in chunks[1:])
+            chunks[0] = _split(chunks[0], max(1, 2 * _SAMPLES_PER_TASK // width))
+        rows = _merge_rows(chunks[0], _SAMPLES_PER_BLOCK // width, series.clock)
+        return cls((rows, *chunks[1:]), -(-_SAMPLES_PER_TASK // (max(rows) * width)))
 
 
 def _slices(sizes: Sequence[int]) -> list[slice]:
     return [slice(*pair) for pair in itertools.pairwise([0, *itertools.accumulate(sizes)])]
 
 
+def _ends(spans: list[Span], arrays: list[np.ndarray]) -> list[Ends | None]:
+    return [span.ends(array) for span, array in zip(spans, arrays, strict=True)]
+
+
 def _summarise(
-    reduction: Reduction, span: Span, n_cells: int, arrays: list[np.ndarray], ends: list[Any]
+    reduction: Reduction,
+    spans: list[Span],
+    n_cells: int,
+    arrays: list[list[np.ndarray]],
+    neighbourhood: list[list[Ends | None]],
 ) -> Any:
-    return reduction.summarise(span.block(arrays, ends, n_cells))
+    previous, own, following = neighbourhood
+    ends = [previous[-1], *own, following[0]]
+    blocks = [span.block(arrays[i], ends[i : i + 3], n_cells) for i, span in enumerate(spans)]
+    return reduction.summarise(blocks, n_cells)
 
 
-def _finish(reduction: Reduction, shape: tuple[int, ...], summary: Any) -> dict[str, np.ndarray]:
+def _layout(series: Series, sizes: Mapping[str, int]) -> tuple[tuple[Hashable, ...], list[int]]:
+    """An output's dimensions, and where each stands among the cells' followed by its own."""
+    natural = (*series.cell_dims, *sizes)
+    dims = with_map_last(natural)
+    return dims, [natural.index(dim) for dim in dims]
+
+
+def _arranged(order: Sequence[int], *items: Any) -> tuple[Any, ...]:
+    return tuple(items[i] for i in order)
+
+
+def _finish(
+    reduction: Reduction, orders: Mapping[str, list[int]], shape: tuple[int, ...], summary: Any
+) -> dict[str, np.ndarray]:
     results = reduction.finish(summary)
     return {
-        name: np.asarray(results[name], dtype).reshape((*shape, *sizes.values()))
+        name: results[name]
+        .reshape((*shape, *sizes.values()))
+        .transpose(orders[name])
+        .astype(dtype, copy=False)
         for name, (sizes, dtype) in reduction.outputs.items()
     }
 
 
 def _graph(
-    name: str, inputs: Sequence[str], chunks: Chunks, series: Series, reduction: Reduction
+    name: str, inputs: Sequence[str], plan: _Plan, series: Series, reduction: Reduction
 ) -> dict[Any, Any]:
     """Tasks from the blocks of `inputs` to a key (`name`, *index) for each block of cells."""
     graph: dict[Any, Any] = {}
+    chunks = plan.chunks
+    orders = {key: _layout(series, sizes)[1] for key, (sizes, _) in reduction.outputs.items()}
     spans = [series.span(rows) for rows in _slices(chunks[0])]
+    batches = [range(len(spans))[t : t + plan.batch] for t in range(0, len(spans), plan.batch)]
     pooled, cells = chunks[1 : len(series.reduced)], chunks[len(series.reduced) :]
     for cell in np.ndindex(*map(len, cells)):
         shape = tuple(sizes[i] for sizes, i in zip(cells, cell, strict=True))
         level = []
         for pool in np.ndindex(*map(len, pooled)):
-            ends = [(f"ends-{name}", t, *pool, *cell) for t in range(len(spans))]
-            padded = [None, *ends, None]
-            for t, span in enumerate(spans):
-                blocks = [(array, t, *pool, *cell) for array in inputs]
-                graph[ends[t]] = (span.ends, blocks[0])
-                level.append((f"summarise-{name}", t, *pool, *cell))
-                step = partial(_summarise, reduction, span, math.prod(shape))
-                graph[level[-1]] = (step, blocks, padded[t : t + 3])
+            ends = [(f"ends-{name}", i, *pool, *cell) for i in range(len(batches))]
+            padded = [[None], *ends, [None]]
+            for i, batch in enumerate(batches):
+                blocks = [[(array, t, *pool, *cell) for array in inputs] for t in batch]
+                own = [spans[t] for t in batch]
+                graph[ends[i]] = (partial(_ends, own), [keys[0] for keys in blocks])
+                level.append((f"summarise-{name}", i, *pool, *cell))
+                step = partial(_summarise, reduction, own, math.prod(shape))
+                graph[level[-1]] = (step, blocks, padded[i : i + 3])
         depth = 0
         while len(level) > 1:
             parts = [level[i : i + _BRANCHES] for i in range(0, len(level), _BRANCHES)]
             level = [(f"merge-{name}", depth, i, *cell) for i in range(len(parts))]
             graph |= {key: (reduction.merge, part) for key, part in zip(level, parts, strict=True)}
             depth += 1
-        graph[(name, *cell)] = (partial(_finish, reduction, shape), level[0])
+        graph[(name, *cell)] = (partial(_finish, reduction, orders, shape), level[0])
     return graph
 
 
@@ -134,24 +176,28 @@ def _lazily(series: Series, reduction: Reduction, arrays: list[Any]) -> dict[str
     from dask.highlevelgraph import HighLevelGraph
 
     given = next(array.chunks for array in arrays if hasattr(array, "dask"))
-    chunks = _plan(series, arrays[0].shape, given, reduction.bytes_per_cell)
+    plan = _Plan.of(series, arrays[0].shape, given, reduction.bytes_per_cell)
+    chunks = plan.chunks
     arrays = [da.asarray(array).rechunk(chunks) for array in arrays]
     names = [array.name for array in arrays]
     whole = series.span(slice(None))
-    name = f"reduce-{tokenize(names, whole, len(series.reduced), reduction)}"
-    tasks = _graph(name, names, chunks, series, reduction)
+    name = f"reduce-{tokenize(names, whole, series.reduced, series.cell_dims, reduction)}"
+    tasks = _graph(name, names, plan, series, reduction)
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=arrays)
 
     cells = chunks[len(series.reduced) :]
     results = {}
     for output, (sizes, dtype) in reduction.outputs.items():
-        key = f"{output}-{name}"
+        key, (_, order) = f"{output}-{name}", _layout(series, sizes)
         picks = {
-            (key, *cell, *[0] * len(sizes)): (operator.itemgetter(output), (name, *cell))
+            (key, *_arranged(order, *cell, *[0] * len(sizes))): (
+                operator.itemgetter(output),
+                (name, *cell),
+            )
             for cell in np.ndindex(*map(len, cells))
         }
         layers = HighLevelGraph({**graph.layers, key: picks}, {**graph.dependencies, key: {name}})
-        shape = (*cells, *((n,) for n in sizes.values()))
+        shape = _arranged(order, *cells, *((n,) for n in sizes.values()))
         results[output] = da.Array(layers, key, shape, meta=np.empty((0,) * len(shape), dtype))
     return results
 
@@ -160,34 +206,34 @@ def _eagerly(series: Series, reduction: Reduction, arrays: list[np.ndarray]) -> 
     """The same tasks, run here on views of the arrays."""
     from dask.local import get_sync
 
-    chunks = _plan(series, arrays[0].shape, None, reduction.bytes_per_cell)
+    plan = _Plan.of(series, arrays[0].shape, None, reduction.bytes_per_cell)
+    chunks = plan.chunks
     slices = [_slices(sizes) for sizes in chunks]
     names = [f"input-{i}" for i in range(len(arrays))]
-    graph = _graph("reduce", names, chunks, series, reduction)
+    graph = _graph("reduce", names, plan, series, reduction)
     for index in np.ndindex(*map(len, chunks)):
         region = tuple(axis[i] for axis, i in zip(slices, index, strict=True))
         graph |= {(name, *index): array[region] for name, array in zip(names, arrays, strict=True)}
 
     slices, shape = slices[len(series.reduced) :], arrays[0].shape[len(series.reduced) :]
     cells = list(np.ndindex(*map(len, slices)))
-    results: dict[str, np.ndarray] = {
-        output: np.empty((*shape, *sizes.values()), dtype)
-        for output, (sizes, dtype) in reduction.outputs.items()
-    }
-    for cell, part in zip(cells, get_sync(graph, [("reduce", *c) for c in cells]), strict=True):
-        region = tuple(axis[i] for axis, i in zip(slices, cell, strict=True))
-        for output, values in part.items():
-            results[output][region] = values
+    parts = get_sync(graph, [("reduce", *cell) for cell in cells])
+    results: dict[str, np.ndarray] = {}
+    for output, (sizes, dtype) in reduction.outputs.items():
+        _, order = _layout(series, sizes)
+        results[output] = np.empty(_arranged(order, *shape, *sizes.values()), dtype)
+        for cell, part in zip(cells, parts, strict=True):
+            region = tuple(axis[i] for axis, i in zip(slices, cell, strict=True))
+            results[output][_arranged(order, *region, *[slice(None)] * len(sizes))] = part[output]
     return results
 
 
-def reduce(series: Series, reduction: Reduction) -> xr.Dataset:
+def reduce(series: Series, reduction: Reduction) -> dict[str, xr.Variable]:
     """Apply a reduction to every cell; lazily, if the series is."""
     arrays = series.arrays()
     run = _lazily if any(hasattr(array, "dask") for array in arrays) else _eagerly
     results = run(series, reduction, arrays)
-    variables = {
-        name: ((*series.cell_dims, *sizes), results[name])
+    return {
+        name: xr.Variable(_layout(series, sizes)[0], results[name])
         for name, (sizes, _) in reduction.outputs.items()
     }
-    return xr.Dataset(variables, series.cell_coords() | dict(series.groups.labels.coords.variables))

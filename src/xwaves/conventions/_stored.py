@@ -89,10 +89,15 @@ def _with_axis(ds: xr.Dataset, key: Hashable, name: str, values: np.ndarray) -> 
     """Replace axis `key` by an ascending one called `name`."""
     if not np.isfinite(values).all():
         raise InputError(f"Axis {key!r} has missing values. Drop those bins, or correct the file.")
+    ascending, order = np.unique(values, return_index=True)
+    in_place = key == name and name in ds.indexes and ds.variables[name].dtype == float
+    if in_place and np.array_equal(values, ascending) and np.array_equal(ds.indexes[name], values):
+        ds = ds.copy()  # the usual case, and many times quicker than a new index
+        ds.variables[name].attrs, ds.variables[name].encoding = VARIABLES[name].attrs, {}
+        return ds
     dim = ds.variables[key].dims[0]
     ds = ds.drop_vars([key, name], errors="ignore")
     ds = ds if dim == name else ds.rename_dims({dim: name})
-    ascending, order = np.unique(values, return_index=True)
     if not np.array_equal(order, np.arange(values.size)):
         ds = ds.isel({name: order})
     return ds.assign_coords({name: (name, ascending, VARIABLES[name].attrs)})
@@ -178,14 +183,16 @@ def spectrum(ds: xr.Dataset, *, need_sense: bool = True, others: bool = False) -
     arrays = {"efth": _relabelled(density, "efth", row.attrs)}
     for name in (name for name in MOMENTS if name in keys):
         arrays[name] = _relabelled(ds[keys[name]], name, VARIABLES[name].attrs)
-    axes = {keys[name]: ds.variables[keys[name]] for name in ("freq", "dir") if name in keys}
-    rest = ds.drop_vars([keys[name] for name in arrays]) if others else density.coords.to_dataset()
-    stale = [f"{key}{end}" for key in axes for end in ("1", "2", "_bounds")]
-    stale += [axis.attrs["bounds"] for axis in axes.values() if "bounds" in axis.attrs]
-    result = rest.drop_vars(stale, errors="ignore").assign_coords(axes)
-    result = result.assign({name: array.variable for name, array in arrays.items()})
+    axes = {name: keys[name] for name in ("freq", "dir") if name in keys}
+    spectral = [ds.variables[key].dims[0] for key in axes.values()]
+    variables = {name: a.variable.transpose(..., *spectral) for name, a in arrays.items()}
+    edges = [f"{key}{end}" for key in axes.values() for end in ("1", "2", "_bounds")]
+    edges += [ds.variables[key].attrs.get("bounds", "") for key in axes.values()]
+    dims = set(density.dims)
+    unwanted = [k for k, v in ds.variables.items() if k in ds.data_vars or set(v.dims) - dims]
+    replaced = [keys[name] for name in arrays] if others else unwanted
+    result = ds.drop_vars({*replaced, *edges} - set(axes.values()), errors="ignore")
+    result.update(variables)
+    result.attrs = ds.attrs if others else {}
     result = _frequency_axis(ds, result, keys["freq"])
-    if directional:
-        result = _direction_axis(ds, result, keys["dir"], need_sense)
-    last = ("freq", "dir") if directional else ("freq",)
-    return result.assign({name: result[name].variable.transpose(..., *last) for name in arrays})
+    return _direction_axis(ds, result, keys["dir"], need_sense) if directional else result

@@ -57,10 +57,14 @@ def has_dates(ds: xr.Dataset) -> bool:
 
 def elapsed_seconds(values: NDArray[Any]) -> NDArray[np.float64]:
     """Seconds from the first of some dates or time differences."""
-    offsets = values - values[0]
-    if offsets.dtype.kind == "O":
-        offsets = offsets.astype("timedelta64[us]")
-    return np.asarray(offsets / np.timedelta64(1, "s"), dtype=float)
+    if values.dtype.kind == "O":
+        values = (values - values[0]).astype("timedelta64[us]")
+    unit, _ = np.datetime_data(values.dtype)
+    ticks = values.astype(np.int64)
+    # Unsigned, since a difference of over 292 years in nanoseconds overflows otherwise.
+    since_earliest = (ticks - ticks.min()).view(np.uint64)
+    seconds = since_earliest / (np.timedelta64(1, "s") / np.timedelta64(1, unit))  # type: ignore[call-overload]
+    return np.asarray(seconds - seconds[0])
 
 
 def days_per_year(ds: xr.Dataset) -> float:

@@ -38,8 +38,9 @@ class _Fitting:
         types = self.model.outputs | {"seconds": np.float64}
         return {name: (self.group_sizes, dtype) for name, dtype in types.items()}
 
-    def summarise(self, block: Block) -> Summary:
-        return Summary.of(block, self._n_groups, self.ceiling, self.model.method == "mle")
+    def summarise(self, blocks: Sequence[Block], n_cells: int) -> Summary:
+        shape = (n_cells, self._n_groups)
+        return Summary.of(blocks, shape, self.ceiling, self.model.method == "mle")
 
     def merge(self, summaries: Sequence[Summary]) -> Summary:
         return Summary.merge(summaries)
@@ -58,7 +59,7 @@ def fit_series(series: Series, model: Model, exposure: Exposure) -> xr.Dataset:
     """Fit the first variable of a series in every cell and group."""
     name, groups = series.names[0], series.groups
     fitting = _Fitting(model, dict.fromkeys(groups.dims, groups.size), fill_ceiling(name))
-    fit = reduce(series, fitting)
+    fit = xr.Dataset(reduce(series, fitting), series.coords())
     years = fit["seconds"] / (86400 * days_per_year(series.data))
     years = years.sum("sector") if groups.sectors else years
     fraction = groups.labels.get("year_fraction")

@@ -48,20 +48,23 @@ class Summary:
     histogram: Histogram | None = None
 
     @classmethod
-    def of(cls, block: Block, n_groups: int, ceiling: float, with_histogram: bool) -> "Summary":
-        """Summarise a block. Values of `ceiling` or more are invalid."""
+    def of(
+        cls, blocks: Sequence[Block], shape: tuple[int, int], ceiling: float, with_histogram: bool
+    ) -> "Summary":
+        """Summarise blocks into `shape` (cell, group). Values of `ceiling` or more are invalid."""
         from xwaves.extremes import _kernels
 
-        shape = (block.n_cells, n_groups)
         sums, least, most = np.zeros((*shape, FIELDS)), np.full(shape, np.inf), np.zeros(shape)
-        samples = (block.values[0], block.cells, block.groups, block.durations, ceiling)
-        _kernels.add_sums(*samples, sums, least, most)
+        samples = [(b.values[0], b.cells, b.groups, b.durations, ceiling) for b in blocks]
+        for each in samples:
+            _kernels.add_sums(*each, sums, least, most)
         if not with_histogram:
             return cls(sums, least, most)
         first = _kernels.bin_number(least.min())
         size = max(0, _kernels.bin_number(most.max()) + 1 - first)
         histogram = Histogram(first, np.zeros((*shape, size, 3)))
-        _kernels.add_histogram(*samples, first, histogram.sums)
+        for each in samples:
+            _kernels.add_histogram(*each, first, histogram.sums)
         return cls(sums, least, most, histogram)
 
     @classmethod

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray, BackendEntrypoint
+from xarray.backends import BackendArray, BackendEntrypoint, plugins
 from xarray.core import indexing
 
 from xwaves.io._open import open_dataset
@@ -31,6 +31,9 @@ class Backend(BackendEntrypoint):
     description = "Open wave archives in xwaves' conventions"
     open_dataset_parameters = ("filename_or_obj", "drop_variables")
 
+    def __init__(self, namesake: BackendEntrypoint | None) -> None:
+        self.namesake = namesake
+
     def open_dataset(  # type: ignore[override]
         self,
         filename_or_obj: Any,
@@ -39,11 +42,31 @@ class Backend(BackendEntrypoint):
         **hints: Any,
     ) -> xr.Dataset:
         """Open one file."""
+        if self.namesake is not None and str(filename_or_obj).lower().endswith(".mat"):
+            return self.namesake.open_dataset(
+                filename_or_obj, drop_variables=drop_variables, **hints
+            )
         opened = open_dataset(filename_or_obj, **hints)
         ds = opened.drop_vars(drop_variables or [], errors="ignore").copy()
         for variable in ds.variables.values():
             if variable.chunks:
                 variable.encoding["preferred_chunks"] = dict(variable.chunksizes)
                 variable.data = indexing.LazilyIndexedArray(_Deferred(variable.data))
-        ds.set_close(opened.close)
         return ds
+
+
+def register() -> None:
+    """Make ``engine="xwaves"`` ours, once xarray first looks for engines.
+
+    An entry point will not do. wavespectra has an engine of this name, for the MAT files of the
+    XWaves program, and with two xarray warns on every open and picks one at random. MAT files
+    are passed on to it.
+    """
+    build = plugins.build_engines
+
+    def build_engines(entrypoints: Any) -> dict[str, BackendEntrypoint]:
+        engines = build(entrypoints)
+        return engines | {"xwaves": Backend(engines.get("xwaves"))}
+
+    plugins.build_engines = build_engines
+    plugins.list_engines.cache_clear()

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from xwaves._errors import InputError
 from xwaves.conventions._provenance import FORMAT
@@ -47,31 +50,81 @@ def _default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
     return {dim: sizes[0] for dim, sizes in zip(largest.dims, chunks, strict=True)}
 
 
-def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
-    """The file with ``time`` named and its data in dask arrays. Small axes stay out of dask."""
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+class _Source:
+    """A variable that dask reads piece by piece.
+
+    The file is closed after each piece. Open files hold megabytes of HDF5 caches, which would
+    make memory grow with the number of files.
+    """
+
+    def __init__(self, variable: xr.Variable, store: NetCDF4DataStore, path: Path) -> None:
+        self.variable, self.store, self.path, self.stamp = variable, store, path, _stamp(path)
+        self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        try:
+            if _stamp(self.path) != self.stamp:  # its packing or its times may be others now
+                raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+            return self.variable[key].values
+        except (OSError, RuntimeError) as error:
+            raise OSError(
+                f"{self.path}: Its data cannot be read ({_reason(error)}). Check that it is "
+                "there and whole."
+            ) from error
+        finally:
+            self.store.close()
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).partition("\n")[0]
+
+
+def _defer(
+    ds: xr.Dataset, store: NetCDF4DataStore, path: Path, chunks: Mapping[Hashable, Any]
+) -> xr.Dataset:
+    """Put the data in dask arrays, and load coordinates and other small variables."""
+    import dask.array as da
     from dask.base import tokenize
 
+    bounds = {variable.attrs.get("bounds") for variable in ds.variables.values()} & set(ds)
+    ds = ds.set_coords(bounds)
+    sizes = _default_chunks(ds) | dict(chunks)
+    for name, variable in ds.variables.items():
+        large = variable.ndim > 1 or "time" in variable.dims
+        if name in ds.coords or not large or variable.dtype.kind not in "fiu":
+            variable.load()
+            continue
+        source = _Source(variable.copy(deep=False), store, path)
+        own = tuple(sizes.get(dim, -1) for dim in variable.dims)
+        variable.data = da.from_array(
+            source,
+            own,
+            name=f"read-{name}-{tokenize(str(path), source.stamp, own)}",
+            fancy=False,
+            meta=np.empty((0,) * variable.ndim, variable.dtype),
+        )
+    return ds
+
+
+def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
+    """The file, with ``time`` named and its data unread. It is not left open."""
     _check_whole(path)
+    path = path.resolve()
     try:
-        ds = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
-    except (OSError, ValueError, OverflowError) as error:
-        reason = str(getattr(error, "strerror", None) or error).splitlines()[0]
+        with closing(NetCDF4DataStore.open(path)) as store:
+            ds = xr.open_dataset(store, decode_timedelta=False, cache=False)
+            ds = _defer(with_time(ds), store, path, chunks) if ds.data_vars else ds
+    except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise InputError(
-            f"It cannot be read as NetCDF ({reason}). Check that it is whole."
+            f"It cannot be read as NetCDF ({_reason(error)}). Check that it is whole."
         ) from error
     if not ds.data_vars:
         raise InputError("It holds no variables outside groups. Open the group with xarray.")
     if str(version := ds.attrs.get("xwaves_format", FORMAT)) != str(FORMAT):
         raise InputError(f"It has xwaves_format {version}, newer than {FORMAT}. Upgrade xwaves.")
-
-    close, ds = ds.close, with_time(ds)
-    bounds = {variable.attrs.get("bounds") for variable in ds.variables.values()} & set(ds)
-    ds = ds.set_coords(bounds)
-    lazy = [key for key, array in ds.data_vars.items() if array.ndim > 1 or "time" in array.dims]
-    lazy = [key for key in lazy if ds[key].dtype.kind in "fiu"]
-    sizes = _default_chunks(ds) | {dim: size for dim, size in chunks.items() if dim in ds.dims}
-    token = tokenize(str(path.resolve()), path.stat().st_mtime_ns, sizes)
-    bare = xr.Dataset({key: ds.variables[key] for key in lazy})
-    ds = ds.assign(bare.chunk({d: sizes.get(d, -1) for d in bare.dims}, token=token).variables)
-    ds.set_close(close)
     return ds

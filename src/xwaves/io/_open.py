@@ -1,7 +1,6 @@
 """``xwaves.open_dataset``."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import partial
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -43,18 +42,11 @@ def _read(path: Path, format: str | None, chunks: Chunks) -> list[xr.Dataset]:
     if (format or _detect(path)) == "ndbc":
         return _ndbc.read(path)
     sizes: Mapping[Hashable, Any] = chunks if isinstance(chunks, Mapping) else {}
-    raw = _netcdf.read(path, sizes)
-    ds = raw.copy()
+    ds = _netcdf.read(path, sizes)
     for name, dialect in _DIALECTS.items():
         if format == name or (format is None and dialect.recognises(ds)):
             ds = dialect.adapt(ds)
-    ds.set_close(raw.close)
     return [ds]
-
-
-def _close_all(closers: Iterable[Callable[[], None]]) -> None:
-    for close in closers:
-        close()
 
 
 def open_files(
@@ -64,11 +56,9 @@ def open_files(
     if format is not None:
         check_choice("format", format, FORMATS)
     parts, files = [], []
-    closers: list[Callable[[], None]] = []
     for path in paths:
         try:
             for ds in _read(path, format, chunks):
-                closers.append(ds.close)
                 parts.append(Part(str(path), standardise(hints.apply(ds))))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
@@ -86,8 +76,6 @@ def open_files(
     if "xwaves_format" not in ds.attrs or "input_files" not in ds.attrs:
         ds.attrs["input_files"] = "\n".join(path.name for path in files)
     ds.encoding = {INPUTS: tuple(str(path.resolve()) for path in files)}
-
-    ds.set_close(partial(_close_all, closers))
     return ds
 
 

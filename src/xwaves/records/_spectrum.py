@@ -1,8 +1,8 @@
 """Labelled spectra of elevation records."""
 
-import numpy as np
 import xarray as xr
 
+from xwaves._blockwise import map_trailing
 from xwaves.conventions._stored import with_band_edges
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import VARIABLES
@@ -33,14 +33,9 @@ def estimate(
         length = round(duration_seconds(segment, "segment") * fs)
     estimator = Estimator(samples, fs, length, overlap, taper, detrend, bands)
 
-    efth = xr.apply_ufunc(
-        estimator,
-        records.chunk(sample=-1) if records.chunks else records,
-        input_core_dims=[["sample"]],
-        output_core_dims=[["freq"]],
-        dask="parallelized",
-        dask_gufunc_kwargs={"output_sizes": {"freq": estimator.freq.size}, "meta": np.empty(0)},
-    )
+    records = records.transpose(..., "sample")
+    density = map_trailing(estimator, records.data, rank=records.ndim - 1, size=estimator.freq.size)
+    efth = xr.DataArray(density, records.coords, (*records.dims[:-1], "freq"))
     efth.attrs = VARIABLES["efth"].attrs | {
         "comment": (
             f"Mean of {estimator.segments} segments of {length} samples at {fs:g} Hz, "

@@ -1,6 +1,6 @@
 """Sea-state parameters and moments of spectra."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from xwaves._blockwise import map_trailing
 from xwaves._errors import InputError, is_number
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._stored import BAND_SET
@@ -72,9 +73,10 @@ class _Grid:
 
 def _bearing(north: Array, east: Array) -> Array:
     degrees = np.degrees(np.arctan2(east, north))
-    degrees = np.where(degrees < 0, degrees + 360, degrees)
+    degrees += 360.0 * (degrees < 0)
     degrees[degrees == 360] = 0
-    return np.where(north**2 + east**2 > _SHORTEST_VECTOR**2, degrees, np.nan)
+    degrees[north**2 + east**2 < _SHORTEST_VECTOR**2] = np.nan
+    return degrees
 
 
 def _quantity(name: str | float, sums: Array, orders: tuple[float, ...]) -> Array:
@@ -129,7 +131,7 @@ def _evaluate(
 
 
 def _angles(spectrum: xr.Dataset) -> Array:
-    if "dir" not in spectrum["efth"].dims:
+    if "dir" not in spectrum.variables["efth"].dims:
         return np.ones((3, 1))
     degrees = spectrum["dir"].values
     radians = np.radians(degrees)
@@ -137,61 +139,56 @@ def _angles(spectrum: xr.Dataset) -> Array:
 
 
 def _integrals(
-    spectrum: xr.Dataset, names: Sequence[str | float], limits: Limits, interpolate: bool
-) -> list[xr.DataArray]:
+    spectrum: xr.Dataset,
+    names: Sequence[str | float],
+    attrs: Mapping[str, Mapping[str, object]],
+    limits: Limits,
+    interpolate: bool,
+) -> xr.Dataset:
+    """The quantities `names`, as variables with the names and attributes in `attrs`."""
     wanted = (_ORDER.get(name, 0.0) if isinstance(name, str) else name for name in names)
     orders = tuple(dict.fromkeys([0.0, *wanted]))
-    efth = spectrum["efth"]
-    core = [dim for dim in ("freq", "dir") if dim in efth.dims]
-    inputs, cores = [efth.variable], [core]
-    if core == ["freq"] and set(names) & set(DIRECTIONAL):
-        inputs += [spectrum["a1"].variable, spectrum["b1"].variable]
-        cores += [core, core]
-    if efth.chunks:
-        inputs = [variable.chunk(dict.fromkeys(core, -1)) for variable in inputs]
-    grids = [_Grid.plan(Bands.of(spectrum), limits, orders)]
+    efth = spectrum.variables["efth"]
+    cells = {dim: size for dim, size in efth.sizes.items() if dim not in ("freq", "dir")}
+    inputs = [efth]
+    if "dir" not in efth.dims and set(names) & set(DIRECTIONAL):
+        inputs += [spectrum.variables[name].transpose(*efth.dims) for name in ("a1", "b1")]
     if native := native_grids(spectrum):
         grids = [_Grid.plan(bands, limits, orders, columns) for bands, columns in native]
-        inputs.append(spectrum[BAND_SET].variable)
-        cores.append([])
-    stacked = xr.apply_ufunc(
-        partial(
-            _evaluate,
-            names=tuple(names),
-            orders=orders,
-            grids=grids,
-            angles=_angles(spectrum),
-            interpolate=bool(interpolate),
-        ),
-        *inputs,
-        input_core_dims=cores,
-        output_core_dims=[["quantity"]],
-        dask="parallelized",
-        dask_gufunc_kwargs={"output_sizes": {"quantity": len(names)}, "meta": np.empty(0)},
-        keep_attrs=False,
+        inputs.append(spectrum.variables[BAND_SET].set_dims(cells))
+    else:
+        grids = [_Grid.plan(Bands.of(spectrum), limits, orders)]
+    evaluate = partial(
+        _evaluate,
+        names=tuple(names),
+        orders=orders,
+        grids=grids,
+        angles=_angles(spectrum),
+        interpolate=bool(interpolate),
     )
-    coords = efth.coords.to_dataset().drop_dims(core).drop_vars(BAND_SET, errors="ignore").coords
-    return [xr.DataArray(stacked.isel(quantity=i), coords) for i in range(len(names))]
+    stacked = map_trailing(evaluate, *(v.data for v in inputs), rank=len(cells), size=len(names))
+    variables = {name: (tuple(cells), stacked[..., i], attrs[name]) for i, name in enumerate(attrs)}
+    coords = spectrum.coords.variables.items()
+    kept = {k: v for k, v in coords if set(v.dims) <= set(cells) and k != BAND_SET}
+    return xr.Dataset(
+        variables, xr.Coordinates(kept, {k: i for k, i in spectrum.xindexes.items() if k in kept})
+    )
 
 
 def parameters(
     spectrum: xr.Dataset, names: Sequence[str], limits: Limits, interpolate: bool
-) -> dict[str, xr.DataArray]:
+) -> xr.Dataset:
     """The named parameters of a spectrum that follows the conventions, from one pass."""
-    arrays = _integrals(spectrum, names, limits, interpolate)
-    return {
-        name: array.rename(name).assign_attrs(VARIABLES[name].attrs | limits.attrs)
-        for name, array in zip(names, arrays, strict=True)
-    }
+    attrs = {name: VARIABLES[name].attrs | limits.attrs for name in names}
+    return _integrals(spectrum, names, attrs, limits, interpolate)
 
 
 def moment(spectrum: xr.Dataset, order: float, limits: Limits) -> xr.DataArray:
     """The moment of the given order, with frequency in Hz."""
     if not (is_number(order) and np.isfinite(order)):
         raise InputError(f"The order of a moment must be a finite number, not {order!r}.")
-    (array,) = _integrals(spectrum, [float(order)], limits, interpolate=False)
     attrs = {"long_name": f"spectral moment of order {order:g}", **limits.attrs}
     if order == int(order):  # CF has no spelling for other powers
         attrs["units"] = f"m2 s{-int(order)}" if order else "m2"
     name = f"m{order:g}".replace("-", "_minus_").replace(".", "_")
-    return array.rename(name).assign_attrs(attrs)
+    return _integrals(spectrum, [float(order)], {name: attrs}, limits, interpolate=False)[name]
