@@ -27,7 +27,7 @@ def hindcast(years: int = 3, seed: int = 0) -> xr.Dataset:
         noise = 0.96 * rng.standard_normal((shape[0], 1, 1)) + 0.28 * rng.standard_normal(shape)
         return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise, axis=0)
 
-    winter = np.cos(2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365.25)[:, None, None]
+    winter = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)[:, None, None]
     shelter = np.linspace(1.0, 0.7, shape[2])
     hs = 0.55 * shelter * (1 + 0.25 * winter) * special.gammaincinv(4, special.ndtr(weather(0.94)))
     tz = (3.4 + 2.1 * np.sqrt(hs)) * np.exp(0.1 * weather(0.9))

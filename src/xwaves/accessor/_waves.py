@@ -11,7 +11,7 @@ from xwaves.accessor import _ladder
 from xwaves.climate._bins import BinSpec
 from xwaves.climate._contingency import contingency
 from xwaves.climate._series import Series
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import call, derived, inputs_of, with_inputs
 from xwaves.conventions._stored import with_time
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE
@@ -48,16 +48,15 @@ class Waves:
         """The object as a Dataset. A DataArray without a name is called `unnamed`."""
         obj = self._obj
         if isinstance(obj, xr.DataArray):
-            source = obj.encoding.get("source")
-            obj = obj.to_dataset(name=unnamed if obj.name is None else obj.name)
-            obj.encoding = {"source": source} if source else {}
+            return obj.to_dataset(name=unnamed if obj.name is None else obj.name)
         return obj
 
     def _data(self, unnamed: str = "unnamed") -> xr.Dataset:
         return with_time(self._dataset(unnamed))
 
     def _parameter(self, name: str, limits: Limits, interpolate: bool = True) -> xr.DataArray:
-        return _ladder.parameters(self._data(), [name], limits, interpolate)[name]
+        ds = self._data()
+        return with_inputs(_ladder.parameters(ds, [name], limits, interpolate), inputs_of(ds))[name]
 
     def spectrum(
         self,
@@ -237,8 +236,9 @@ class Waves:
         Its units are m2 s**-n. Ochi's moments, in rad/s, are ``(2 pi)**n`` times as large. The
         options are those of `parameters`.
         """
-        limits = Limits(fmin, fmax, tail)
-        return moment(_ladder.spectrum(self._data(), need_sense=False), n, limits)
+        ds, limits = self._data(), Limits(fmin, fmax, tail)
+        result = moment(_ladder.spectrum(ds, need_sense=False), n, limits)
+        return with_inputs(result.to_dataset(), inputs_of(ds))[result.name]
 
     def contingency(
         self,

@@ -101,6 +101,16 @@ def _warn_of_tails(extremes: xr.Dataset) -> None:
         )
 
 
+def warn_of_omissions(table: xr.Dataset, extremes: xr.Dataset) -> None:
+    """Say so if over 1% of the sea states that were fitted are in no bin of the table."""
+    total = int(extremes["n_samples"].sum())
+    if (omitted := total - int(table["occurrences"].sum())) > 0.01 * total:
+        caution(
+            f"{omitted:,} of {total:,} sea states are not in the table: they lack one of its "
+            "variables (a calm has no period) or lie outside its bins. Choose others with --bin."
+        )
+
+
 def summarise(extremes: xr.Dataset) -> None:
     """Print return levels, and say plainly what is wrong with them."""
     attrs, risk = extremes.attrs, extremes["level"].attrs["risk"]

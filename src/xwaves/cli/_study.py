@@ -7,7 +7,7 @@ import xarray as xr
 
 from xwaves.accessor._ladder import first_available, series
 from xwaves.cli._console import computing, say
-from xwaves.cli._report import summarise
+from xwaves.cli._report import summarise, warn_of_omissions
 from xwaves.conventions._provenance import derived
 from xwaves.io._write import write
 
@@ -27,6 +27,9 @@ def publish(table: xr.Dataset, extremes: xr.Dataset, folder: Path) -> None:
         write({table_path: table, extremes_path: extremes})
     with xr.open_dataset(extremes_path, engine="netcdf4") as saved:
         summarise(saved)
+        # In chunks, since the tables of a large grid may not fit in memory.
+        with xr.open_dataset(table_path, engine="netcdf4", chunks={}) as counted:
+            warn_of_omissions(counted, saved)
     say(f"Wrote {table_path} and {extremes_path}")
 
 

@@ -7,7 +7,7 @@ from xwaves._version import __version__
 #: The version of the layout of written files.
 FORMAT = 1
 
-#: Key in ``Dataset.encoding`` for the paths that were read, so that none is written over.
+#: Key in ``encoding`` for the paths that were read, so that none is written over.
 INPUTS = "xwaves_inputs"
 
 _INHERITED = (
@@ -36,8 +36,19 @@ def call(function: str, *args: object, **options: object) -> str:
 
 def inputs_of(ds: xr.Dataset) -> tuple[str, ...]:
     """The files that `ds` was read or derived from, as far as they are known."""
-    source = ds.encoding.get("source")
-    return tuple(ds.encoding.get(INPUTS, [source] if source else []))
+    # Each variable knows too, for when it is taken from its Dataset.
+    for encoding in (ds.encoding, *(v.encoding for v in ds.data_vars.variables.values())):
+        if known := encoding.get(INPUTS) or encoding.get("source"):
+            return (known,) if isinstance(known, str) else tuple(known)
+    return ()
+
+
+def with_inputs(result: xr.Dataset, inputs: tuple[str, ...]) -> xr.Dataset:
+    """Note on `result`, in place, the files that it comes from."""
+    result.encoding = {INPUTS: inputs}
+    for variable in result.data_vars.variables.values():
+        variable.encoding = variable.encoding | {INPUTS: inputs}
+    return result
 
 
 def derived(result: xr.Dataset, origin: xr.Dataset, title: str, step: str) -> xr.Dataset:
@@ -45,5 +56,4 @@ def derived(result: xr.Dataset, origin: xr.Dataset, title: str, step: str) -> xr
     inherited = {key: origin.attrs[key] for key in _INHERITED if key in origin.attrs}
     history = with_history(origin.attrs.get("history"), step)
     result.attrs = {"title": title, **inherited, **result.attrs, "history": history}
-    result.encoding = {INPUTS: inputs_of(origin)}
-    return result
+    return with_inputs(result, inputs_of(origin))

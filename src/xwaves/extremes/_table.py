@@ -86,6 +86,19 @@ def _edges(table: xr.Dataset, name: str) -> Array:
     return _units.convert(labelled, name).values
 
 
+def _not_counts(cause: str) -> InputError:
+    return InputError(
+        f"'occurrences' {cause}, so the number of sea states is unknown. Pass both years= and "
+        "rate= (sea states a year)."
+    )
+
+
+def _whole(counts: Array) -> Array:
+    if (np.abs(counts - np.round(counts)) > 1e-6).any():
+        raise _not_counts("holds fractions, as a table in percent does")
+    return counts
+
+
 def _counts(
     occurrences: xr.DataArray, bin_dims: list[Hashable], exposure: Exposure
 ) -> xr.DataArray:
@@ -94,10 +107,10 @@ def _counts(
         total = occurrences.sum(bin_dims)
         return occurrences / total.where(total > 0) * (exposure.years * exposure.rate)
     if str(occurrences.attrs.get("units", "1")).strip().lower() not in ("", "1", "count", "counts"):
-        raise InputError(
-            f"'occurrences' is in {occurrences.attrs['units']!r}, so the number of sea states is "
-            "unknown. Pass both years= and rate= (sea states a year)."
-        )
+        raise _not_counts(f"is in {occurrences.attrs['units']!r}")
+    if exposure.years is not None and occurrences.dtype.kind == "f":
+        # The rate will be the total over the years, and from shares it would be far too low.
+        return xr.apply_ufunc(_whole, occurrences, dask="parallelized", output_dtypes=[float])
     return occurrences
 
 

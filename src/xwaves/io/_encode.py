@@ -55,6 +55,8 @@ def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str
         attrs |= COORDINATES[role]
         if name not in ds.dims:
             attrs.pop("axis", None)
+    if not dates and "units" not in attrs:
+        attrs.pop("axis", None)  # WAVEWATCH III calls its station numbers the X axis
     if dates and variable.size:
         first = variable.values.flat[0] if variable.dtype.kind == "O" else None
         if getattr(first, "calendar", "standard") in _WITH_LEAP_SECONDS:

@@ -43,8 +43,9 @@ def _stdmet(section: Section) -> xr.Dataset:
     present = [name for name in names if name in _COLUMNS]
     if len(set(present)) < len(present):
         raise InputError(f"The header names a column twice ({listing(present)}). Remove one.")
-    # In 2000 the header has TIDE and most rows do not.
-    time, values = section.read([names.index(n) for n in present], optional=names[-1] == "TIDE")
+    # Around 2000, before minutes were added, the header has TIDE and many rows do not.
+    optional = names[-1] == "TIDE" and section.header.n_date_columns == 4
+    time, values = section.read([names.index(n) for n in present], optional)
     values[values >= np.array([_COLUMNS[column][2] for column in present])] = np.nan
     calm = values[:, present.index("WVHT")] == 0
     ds = xr.Dataset(coords={"time": time})

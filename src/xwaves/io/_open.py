@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from xwaves._errors import InputError, check_choice
-from xwaves.conventions._provenance import INPUTS
+from xwaves.conventions._provenance import with_inputs
 from xwaves.io import _era5, _ndbc, _netcdf, _text, _ww3
 from xwaves.io._hints import Hints
 from xwaves.io._join import Part, join
@@ -75,8 +75,7 @@ def open_files(
         ds = ds.assign(arrays.chunk(chunks).variables)  # type: ignore[arg-type]
     if "xwaves_format" not in ds.attrs or "input_files" not in ds.attrs:
         ds.attrs["input_files"] = "\n".join(path.name for path in files)
-    ds.encoding = {INPUTS: tuple(str(path.resolve()) for path in files)}
-    return ds
+    return with_inputs(ds, tuple(str(path.resolve()) for path in files))
 
 
 def open_dataset(

@@ -1,0 +1,22 @@
+import pytest
+import xarray as xr
+from helpers import random_spectra
+
+import xwaves
+
+
+def test_worker_processes_read_reduce_and_write_what_threads_do(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    spectra = random_spectra(300).waves.spectrum()
+    for start in range(0, 300, 100):
+        spectra.isel(time=slice(start, start + 100)).waves.to_netcdf(tmp_path / f"in{start}.nc")
+    waves = xwaves.open_dataset(tmp_path / "in*.nc").waves
+    results = [waves.parameters(), waves.contingency("hs", "tz"), waves.return_level(100)]
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2}
+    with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster):
+        for number, result in enumerate(results):
+            result.waves.to_netcdf(tmp_path / f"out{number}.nc")
+    for number, result in enumerate(results):
+        written = xr.load_dataset(tmp_path / f"out{number}.nc")
+        xr.testing.assert_allclose(written.set_coords(result.coords), result)

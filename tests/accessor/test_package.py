@@ -1,0 +1,53 @@
+import inspect
+import pkgutil
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+from helpers import no_compute, random_spectra, sea_states
+
+import xwaves
+
+PARAMETERS = ["hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr"]
+
+
+def test_the_public_surface():
+    assert xwaves.__all__ == ["__version__", "open_dataset"]
+    others = ["spectrum", "moment", "parameters", "contingency", "fit", "return_level", "to_netcdf"]
+    for obj in (xr.Dataset(), xr.DataArray()):
+        assert {n for n in dir(obj.waves) if not n.startswith("_")} == {*PARAMETERS, *others}
+    for module in pkgutil.walk_packages(xwaves.__path__, "xwaves."):
+        assert module.ispkg or "._" in module.name
+
+
+def test_options_are_keyword_only():
+    methods = [f for name, f in inspect.getmembers(xr.Dataset().waves) if name[0] != "_"]
+    for function in (xwaves.open_dataset, *methods):
+        later = list(inspect.signature(function).parameters.values())[1:]
+        assert all(parameter.kind == parameter.KEYWORD_ONLY for parameter in later)
+
+
+def test_importing_leaves_the_slow_libraries_for_later():
+    code = "import sys, xwaves; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "xwaves" in loaded.split()
+    assert not {"numba", "scipy", "dask", "cf_xarray", "pint", "typer"} & set(loaded.split())
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_each_parameter_method_is_lazy_on_every_rung(name):
+    ds = random_spectra()
+    sea = ds.waves.parameters()
+    for source in (ds, ds.efth, ds.efth.waves.spectrum(), sea, sea[name]):
+        with no_compute():
+            lazy = getattr(source.chunk(time=5).waves, name)()
+        xr.testing.assert_identical(lazy, sea[name])
+
+
+def test_inputs_are_left_as_they_were():
+    for ds in (random_spectra(50), sea_states(50), sea_states(50).astype("f4").isel(site=0)):
+        before = ds.copy(deep=True)
+        ds.waves.parameters(), ds.waves.contingency(by="sector"), ds.waves.return_level(10)
+        xr.testing.assert_identical(ds, before)
+        assert all(array.values.flags.writeable and not array.encoding for array in ds.values())

@@ -1,0 +1,176 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import cf_errors, random_spectra, saved, sea_states, series, times
+from typer.testing import CliRunner
+
+import xwaves
+from xwaves.cli._app import app
+
+pytestmark = pytest.mark.usefixtures("scratch")
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sea_states().waves.parameters().waves.to_netcdf("sea.nc")
+
+
+def run(line, *paths, status=0):
+    result = CliRunner().invoke(app, [*line.split(), *map(str, paths)], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def study(pattern, options=""):
+    result = run(f"climatology -o study {options}", pattern)
+    files = Path("study/contingency.nc"), Path("study/extremes.nc")
+    assert [cf_errors(file) for file in files] == [[], []]
+    return result, *map(xr.load_dataset, files)
+
+
+def test_the_installed_command_and_its_version():
+    command = [Path(sys.executable).with_name("xwaves"), "--version"]
+    assert subprocess.check_output(command, text=True).split() == ["xwaves", xwaves.__version__]
+
+
+def test_info():
+    output = run("info sea.nc").stdout
+    assert "2001-01-01 00:00:00 to 2002-01-10 21:00:00, median step 03:00:00" in output
+    assert "Parameters: hs, tz, dm" in output
+
+
+def test_text_from_files_is_not_taken_for_markup():
+    ds = series(hs=[1.0], x=[1.0]).assign(hs=lambda d: d.hs.assign_attrs(units="m"))
+    ds.x.attrs["long_name"] = "[/bold] [red]"
+    assert "[/bold] [red]" in run("info", saved(ds, "a.nc")).stdout
+
+
+def test_parameters():
+    spectra = random_spectra().waves.spectrum()
+    run("parameters -o out.nc --names hs,dm --fmax 0.3", saved(spectra, "a.nc"))
+    xr.testing.assert_allclose(
+        xr.load_dataset("out.nc"), spectra.waves.parameters(["hs", "dm"], fmax=0.3)
+    )
+
+
+def test_parameters_of_a_record_with_hints():
+    centimetres = 100 * np.sin(2 * np.pi * np.arange(3600) / 16)
+    path = saved(series(times(3600, "500ms"), z=centimetres), "a.nc")
+    run("parameters -o out.nc --variable eta=z --units eta=cm --record 10min", path)
+    np.testing.assert_allclose(xr.load_dataset("out.nc").hs, [4 / np.sqrt(2)] * 3, rtol=1e-3)
+
+
+@pytest.mark.parametrize("by", ["month", "season", "year", "sector"])
+def test_climatology_writes_and_prints_what_the_library_gives(by):
+    options = f"--by {by} --bin hs=1 --distribution weibull --return-period 25 --risk 0.1"
+    result, table, extremes = study("sea.nc", options)
+    waves = sea_states().waves
+    level = waves.fit("weibull", by=by).waves.return_level(25, risk=0.1).level
+    np.testing.assert_allclose(extremes.level, level)
+    np.testing.assert_array_equal(
+        table.occurrences, waves.contingency(bins={"hs": 1}, by=by).occurrences
+    )
+    assert f"{level.max():.2f}" in result.stdout
+    np.testing.assert_allclose(extremes.waves.return_level(25, risk=0.1).level, level)
+
+
+def test_a_light_tail_and_failed_cells_are_warned_of():
+    ds = sea_states().waves.parameters()
+    ds.hs[7, 0], ds.hs[7, 1] = 25, 999
+    result, *_ = study(saved(ds, "a.nc"), "--distribution weibull --method mle")
+    assert re.search(r"too light in \d of 3 fits. The record reached 25.00 m", result.stderr)
+    assert "No return levels for: 1 invalid values" in result.stderr
+
+
+def test_a_table_that_lacks_many_sea_states_is_warned_of():
+    ds = sea_states().waves.parameters()
+    ds.tz[:1000] = np.nan
+    assert "4,000 of 12,000 sea states are not in the table" in study(saved(ds, "a.nc"))[0].stderr
+
+
+def test_a_sound_fit_brings_no_warning():
+    assert "Warning" not in study("sea.nc")[0].stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("info missing*.nc", "No file matches missing"),
+        ("info sea.nc --units hs", "NAME=VALUE"),
+        ("parameters sea.nc -o sea.nc", "is also an input"),
+        ("parameters sea.nc -o out.nc --names tp", "Cannot give 'tp'"),
+        ("climatology sea.nc -o sea.nc", "a file stands where a folder is needed"),
+        ("climatology sea.nc -o out --bin hs=wide", "must be a number"),
+        ("climatology sea.nc -o out --distribution normal", "choose from"),
+        ("climatology sea.nc -o out --return-period 0", "must be positive"),
+    ],
+)
+def test_an_error_is_one_message_and_leaves_nothing_behind(line, message):
+    errors = run(line, status=1).stderr
+    assert errors.count("Error: ") == 1
+    assert message in errors
+    assert [path.name for path in Path().iterdir()] == ["sea.nc"]
+
+
+def test_the_demo_can_be_run_twice():
+    first, second = run("demo"), run("demo")
+    assert first.stdout == second.stdout
+    assert "11 good, 1 no data" in first.stdout
+    assert re.search(r"50 +14\.53", first.stdout)
+    assert len(list(Path("xwaves-demo/hindcast").iterdir())) == 36
+    assert "synthetic" in xr.load_dataset("xwaves-demo/extremes.nc").attrs["source"]
+
+
+def test_era5_off_portugal(data, expected):
+    _, table, extremes = study(data / "era5/portugal/*.nc")
+    reference = expected["era5/portugal/*.nc"]["numpy"]
+    land = extremes.status == 1
+    assert land.sum() == expected["era5/portugal/2011.nc"]["numpy"]["n_cells_always_missing"]
+    assert (extremes.level.isnull() == land).all()
+    assert (table.missing == land * reference["n_records"]).all()
+    assert extremes.maximum.max() == pytest.approx(reference["grid_hs_max"], rel=1e-5)
+    mean = table.hs.weighted(table.occurrences).mean().item()
+    assert mean == pytest.approx(reference["grid_hs_mean"], rel=0.002)
+    cell = extremes.sel(latitude=39.5, longitude=-10)
+    assert cell.maximum == pytest.approx(reference["hs_max"], rel=1e-5)
+    assert cell.rate == pytest.approx(365.25 * 8)
+    assert cell.level.sel(return_period=100) > cell.maximum
+
+
+def test_hurricane_buoy_42040(data, expected):
+    result, table, extremes = study(data / "ndbc-stdmet/42040h*.txt.gz")
+    reference = expected["ndbc-stdmet/42040h*.txt.gz"]["numpy"]
+    duplicates = reference["n_duplicate_times"]
+    total = table.occurrences.sum() + table.out_of_range + table.missing
+    assert total == reference["n_records"] - duplicates
+    assert extremes.n_samples == pytest.approx(reference["n_valid_hs"] - duplicates, abs=2)
+    assert extremes.maximum == reference["hs_max"]
+    assert extremes.rate == pytest.approx(8766, rel=0.001)  # hourly, though some rows are not
+    assert (extremes.status, extremes.c < 0) == (0, True)
+    assert extremes.level.sel(return_period=100) > extremes.maximum
+    assert "too light" not in result.stderr
+
+
+def test_weibull_by_likelihood_on_42040_is_called_out(data):
+    result, _, extremes = study(
+        data / "ndbc-stdmet/42040h*.gz", "--distribution weibull --method mle"
+    )
+    assert extremes.level.sel(return_period=100) == pytest.approx(6.0, abs=0.05)
+    assert "too light. The record reached 16.91 m" in result.stderr
+
+
+def test_spectral_buoy_46022(data, expected):
+    _, table, extremes = study(data / "ndbc-spectral/46022w*.txt.gz", "--by year")
+    reference = expected["ndbc-spectral/46022w*.txt.gz"]["numpy"]
+    np.testing.assert_array_equal(
+        extremes.n_samples, [*reference["valid_records_per_year"].values()]
+    )
+    calms = np.round(extremes.calm_fraction * extremes.n_samples)  # which have no period
+    np.testing.assert_array_equal(table.occurrences.sum(["hs", "tz"]), extremes.n_samples - calms)
+    np.testing.assert_allclose(extremes.maximum, list(reference["annual_max_hs"].values()), 1e-5)

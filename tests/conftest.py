@@ -1,0 +1,23 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+import xwaves  # noqa: F401  (registers the accessor)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real buoy and hindcast files."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("XWAVES_TEST_DATA", default)).resolve()
+    if not (folder / "expected.json").exists():
+        pytest.skip("needs the real data; point XWAVES_TEST_DATA at it")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def expected(data):
+    """Reference values for those files, to six digits."""
+    return json.loads((data / "expected.json").read_text())

@@ -1,0 +1,103 @@
+"""Synthetic data and checks that several test modules share."""
+
+import warnings
+
+import dask
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+FREQ = 0.035 * 1.1 ** np.arange(28)
+DIRS = np.arange(0.0, 360, 15)
+STEPS_PER_YEAR = 365.25 * 8
+
+
+def no_compute():
+    """A context in which any dask computation fails."""
+
+    def refuse(*args, **kwargs):
+        raise AssertionError("computed before it was asked to")
+
+    return dask.config.set(scheduler=refuse)
+
+
+def times(n, freq="3h", start="2001"):
+    return pd.date_range(start, periods=n, freq=freq)
+
+
+def series(time=None, **variables):
+    """Variables along (time) or (time, site), 3-hourly unless `time` is given."""
+    arrays = {name: np.asarray(values) for name, values in variables.items()}
+    time = times(len(next(iter(arrays.values())))) if time is None else time
+    return xr.Dataset(
+        {name: (("time", "site")[: a.ndim], a) for name, a in arrays.items()}, {"time": time}
+    )
+
+
+def sea_states(n=3000, sites=4, seed=0, gaps=0.0):
+    """Independent gamma-distributed heights, with periods and directions."""
+    rng = np.random.default_rng(seed)
+    hs = rng.gamma(3.0, 0.7, (n, sites))
+    hs[rng.random(hs.shape) < gaps] = np.nan
+    tz = 3 + 2 * np.sqrt(hs) + rng.random(hs.shape)
+    return series(hs=hs, tz=tz, dm=rng.uniform(0, 360, hs.shape))
+
+
+def pierson_moskowitz(freq, hs, tp):
+    """Density in m2 s, from height and peak period."""
+    return 5 / 16 * hs**2 * tp**-4.0 * freq**-5.0 * np.exp(-1.25 * (freq * tp) ** -4.0)
+
+
+def spectrum(density, freq=FREQ, dirs=None):
+    """One spectrum, or several along time."""
+    axes = {"freq": freq} | ({} if dirs is None else {"dir": dirs})
+    density = np.asarray(density)
+    coords = ({"time": times(len(density))} if density.ndim > len(axes) else {}) | axes
+    return xr.Dataset({"efth": (tuple(coords), density)}, coords)
+
+
+def random_spectra(n=12, seed=0):
+    """Rough directional spectra on logarithmic bands."""
+    rng = np.random.default_rng(seed)
+    shape = pierson_moskowitz(FREQ, rng.uniform(1, 5, (n, 1)), rng.uniform(6, 14, (n, 1)))
+    spread = np.cos(np.radians(DIRS - rng.uniform(0, 360, (n, 1, 1))) / 2) ** 8 / 100
+    noise = rng.uniform(0.5, 1.5, (n, FREQ.size, DIRS.size))
+    return spectrum(shape[:, :, None] * spread * noise, dirs=DIRS)
+
+
+def random_chunks(ds, rng):
+    """`ds` cut at random along every dimension."""
+    chunks = {}
+    for dim, size in ds.sizes.items():
+        cuts = np.unique(rng.integers(0, size, rng.integers(1, 9)))
+        chunks[dim] = tuple(int(n) for n in np.diff([0, *cuts, size]) if n)
+    return ds.chunk(chunks)
+
+
+def table(counts, edges, name="hs"):
+    """A one-variable table as a user would type it in."""
+    edges = np.asarray(edges, float)
+    centres = (edges[:-1] + edges[1:]) / 2
+    bounds = ((name, "bounds"), np.column_stack([edges[:-1], edges[1:]]))
+    return xr.Dataset({"occurrences": (name, counts)}, {name: centres, f"{name}_bounds": bounds})
+
+
+def saved(ds, path, **options):
+    """Write with plain xarray, as a provider would."""
+    ds.to_netcdf(path, **options)
+    return path
+
+
+def cf_errors(path):
+    """What the IOOS compliance checker reports as errors against CF 1.11."""
+    from compliance_checker.base import BaseCheck
+    from compliance_checker.cf.cf import CF1_11Check
+    from compliance_checker.suite import CheckSuite
+
+    suite = CheckSuite()
+    suite.checkers = {"cf:1.11": CF1_11Check}
+    with suite.load_dataset(str(path)) as ds, warnings.catch_warnings(action="ignore"):
+        groups, crashes = suite.run_all(ds, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+    assert groups
+    failed = [g for g in groups if g.weight == BaseCheck.HIGH and g.value[0] < g.value[1]]
+    return [f"{g.name}: {g.msgs}" for g in failed] + [f"{k}: {v[0]!r}" for k, v in crashes.items()]

@@ -1,0 +1,145 @@
+import dask.array as da
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import cf_errors, random_spectra, saved, sea_states, series, times
+
+import xwaves
+from xwaves._examples import _buoy_46001
+from xwaves._examples._hindcast import hindcast
+
+
+def grid():
+    return hindcast(years=1).chunk(time=1000)
+
+
+def record():
+    return series(times(3000, "500ms"), eta=np.random.default_rng(0).normal(size=3000))
+
+
+def model_calendar():
+    time = xr.date_range("2050", periods=99, freq="3h", calendar="360_day", use_cftime=True)
+    return sea_states(99).assign_coords(time=time)
+
+
+RESULTS = {
+    "spectrum of a record": lambda: record().waves.spectrum(),
+    "spectra of records": lambda: record().waves.spectrum(record="5min", bands=3),
+    "directional spectra": lambda: random_spectra().chunk(time=5).waves.spectrum(),
+    "parameters": lambda: random_spectra().waves.parameters(fmax=0.3, tail=True),
+    "one parameter": lambda: grid().waves.hs(),
+    "moment": lambda: random_spectra().waves.moment(-1),
+    "model calendar": lambda: model_calendar().waves.parameters(),
+    "table": lambda: grid().waves.contingency("hs", "tz", "dm", bins={"hs": 2, "tz": 5}),
+    "pooled table": lambda: grid().waves.contingency("hs", dim=["latitude", "longitude"]),
+    "table with open bins": _buoy_46001.table,
+    **{
+        f"table by {by}": lambda by=by: grid().waves.contingency("hs", by=by)
+        for by in ("month", "season", "year", "sector")
+    },
+    "generalized gamma": lambda: grid().waves.fit(),
+    "weibull by season": lambda: grid().waves.fit("weibull3", by="season"),
+    "fit of one series": lambda: sea_states(500).isel(site=0).waves.fit("weibull"),
+    "fit of a table": lambda: grid().waves.contingency(by="sector").waves.fit(),
+    "levels": lambda: grid().waves.return_level([10, 100], risk=0.01),
+    "levels by sector": lambda: grid().waves.fit(by="sector").waves.return_level(50),
+    "one season": lambda: grid().waves.fit(by="season").sel(season="DJF").waves.return_level(50),
+}
+
+
+@pytest.mark.parametrize("make", RESULTS.values(), ids=RESULTS)
+def test_every_kind_of_result_is_cf_and_reopens_whole(make, tmp_path):
+    result, path = make(), tmp_path / "result.nc"
+    result.waves.to_netcdf(path)
+    assert cf_errors(path) == []
+    result = result.to_dataset() if isinstance(result, xr.DataArray) else result
+    for reopened in (xr.load_dataset(path), xwaves.open_dataset(path)):
+        assert reopened.attrs["xwaves_format"] == 1
+        for name, variable in result.variables.items():
+            np.testing.assert_array_equal(reopened[name], variable)
+
+
+def test_the_checker_can_fail(tmp_path):
+    ds = series(hs=[1.0])
+    ds.hs.attrs["standard_name"] = "invented_name"
+    assert any("invented_name" in error for error in cf_errors(saved(ds, tmp_path / "a.nc")))
+
+
+@pytest.mark.parametrize("reopen", [xr.load_dataset, xwaves.open_dataset])
+@pytest.mark.parametrize("by", [None, "season", "sector"])
+def test_saved_results_go_on_up_the_ladder(reopen, by, tmp_path):
+    steps = [
+        lambda ds: ds.waves.spectrum(),
+        lambda ds: ds.waves.parameters(),
+        lambda ds: ds.waves.contingency("hs", "tp", by=by, sectors=2),
+        lambda ds: ds.waves.fit("weibull", method="mle"),
+        lambda ds: ds.waves.return_level([10, 100]),
+    ]
+    direct = stored = random_spectra(200)
+    for number, step in enumerate(steps):
+        step(stored).waves.to_netcdf(tmp_path / f"{number}.nc")
+        direct, stored = step(direct), reopen(tmp_path / f"{number}.nc")
+    assert direct.level.notnull().any()
+    np.testing.assert_allclose(stored.level, direct.level)
+    history = stored.attrs["history"]
+    assert history.index("spectrum()") < history.index("fit('weibull'") < history.index("return_l")
+    assert stored.attrs["input_files"]
+
+
+def test_values_are_compressed_and_never_packed(tmp_path):
+    ds = series(hs=[1.0, 2.0])
+    ds.hs.attrs = {"units": "m", "valid_max": 3.0}
+    packing = {"hs": {"dtype": "int8", "scale_factor": 0.1, "_FillValue": -128}}
+    ds = xr.load_dataset(saved(ds, tmp_path / "in.nc", encoding=packing))
+    ds.hs[1] = 17.123
+    ds.waves.to_netcdf(tmp_path / "out.nc")
+    with netCDF4.Dataset(tmp_path / "out.nc") as file:
+        assert file["hs"][:].tolist() == [1, 17.123]
+        assert file["hs"].filters()["zlib"]
+
+
+def test_a_failure_leaves_the_old_file_and_no_other(tmp_path):
+    def fail(block):
+        raise RuntimeError("broken chunk")
+
+    path = tmp_path / "out.nc"
+    path.write_text("earlier work")
+    broken = xr.DataArray(da.ones(4, chunks=2).map_blocks(fail, meta=np.empty(0)), name="hs")
+    with pytest.raises(RuntimeError, match="broken chunk"):
+        broken.waves.to_netcdf(path)
+    assert path.read_text() == "earlier work"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("reopen", [xr.load_dataset, xwaves.open_dataset])
+@pytest.mark.parametrize(
+    "derive",
+    [lambda d: d, lambda d: d.hs, lambda d: d.waves.hs(), lambda d: d.waves.return_level(10).level],
+    ids=["itself", "one variable", "one parameter", "levels"],
+)
+def test_an_input_is_never_overwritten(reopen, derive, tmp_path):
+    path = tmp_path / "in.nc"
+    sea_states(50).waves.parameters().waves.to_netcdf(path)
+    before = path.read_bytes()
+    (tmp_path / "link.nc").symlink_to(path)
+    with pytest.raises(ValueError, match="is also an input"):
+        derive(reopen(path)).waves.to_netcdf(tmp_path / "link.nc")
+    assert path.read_bytes() == before
+
+
+def test_bad_targets(tmp_path):
+    waves = sea_states(5).waves
+    with pytest.raises(ValueError, match="is a folder"):
+        waves.to_netcdf(tmp_path)
+    waves.to_netcdf(tmp_path / "new" / "a.nc")
+    with pytest.raises(OSError, match=r"Cannot write .*a file stands where a folder"):
+        waves.to_netcdf(tmp_path / "new" / "a.nc" / "b.nc")
+
+
+def test_attributes_that_netcdf_cannot_hold_become_text(tmp_path):
+    sea_states(5).assign_attrs(checked=True, notes={"a": 1}, none=None).waves.to_netcdf(
+        tmp_path / "a.nc"
+    )
+    attrs = xr.load_dataset(tmp_path / "a.nc").attrs
+    assert (attrs["checked"], attrs["notes"], "none" in attrs) == ("True", "{'a': 1}", False)
