@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 
 import dask
 import numpy as np
@@ -71,3 +72,11 @@ def sea_states(years, seed=0):
         },
         {"time": pd.date_range("1900", periods=shape[0], freq="3h")},
     )
+
+
+@cache
+def grid():
+    """30 years in yearly chunks, and for the peers the same arrays as (cell, time) views."""
+    ds = sea_states(30)
+    cells = {name: ds[name].values.reshape(-1, 200).T for name in ds}
+    return ds.chunk(time=STEPS_PER_YEAR).persist(), cells

@@ -2,25 +2,16 @@
 
 import time
 import warnings
-from functools import cache
 
 import numpy as np
-from _common import STEPS_PER_YEAR, Result, milliseconds, race, sea_states, threaded
+from _common import STEPS_PER_YEAR, Result, grid, milliseconds, race, threaded
 from scipy import optimize, special, stats
 
 import xwaves  # noqa: F401
 
 
-@cache
-def _grid():
-    """The grid in yearly chunks, and for the peers the same arrays as (cell, time) views."""
-    ds = sea_states(30)
-    cells = {name: ds[name].values.reshape(-1, 200).T for name in ds}
-    return ds.chunk(time=STEPS_PER_YEAR).persist(), cells
-
-
 def tables():
-    ds, cells = _grid()
+    ds, cells = grid()
     edges = np.arange(0, 30.1, 0.5), np.arange(0, 30.1, 1.0)
     (ours, peer), (mine, theirs) = race(
         lambda: ds.waves.contingency("hs", "tz", bins={"hs": 0.5, "tz": 1.0}).compute(),
@@ -53,7 +44,7 @@ def _exact_maximum(x):
 
 
 def fits():
-    ds, cells = _grid()
+    ds, cells = grid()
     series = np.ascontiguousarray(cells["hs"], float)
     (ours,), (mine,) = race(
         lambda: ds.waves.fit("gengamma", method="mle").waves.return_level(100).compute()

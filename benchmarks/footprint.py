@@ -9,7 +9,7 @@ import numpy as np
 from _common import Result, milliseconds, race, sea_states
 
 FIT = """
-import sys, threading, time, psutil, xwaves
+import ast, sys, threading, time, psutil, xwaves
 peak, process = 0, psutil.Process()
 def watch():
     global peak
@@ -17,10 +17,16 @@ def watch():
         peak = max(peak, process.memory_info().rss)
         time.sleep(0.002)
 threading.Thread(target=watch, daemon=True).start()
-fit = xwaves.open_dataset(sys.argv[1:]).waves.fit("gengamma", method="mle").compute()
-assert (fit.status == 0).all()
+fit = xwaves.open_dataset(sys.argv[2:]).waves.fit(**ast.literal_eval(sys.argv[1]))
+assert fit.waves.return_level(100).level.notnull().all()
 print(peak)
 """
+FITS = {
+    "generalized gamma by likelihood": {"distribution": "gengamma", "method": "mle"},
+    "generalized gamma with intervals": {"intervals": True},
+    "GEV of annual maxima": {"distribution": "gev", "sample": "annual"},
+    "GPD of peaks over a quantile": {"distribution": "gpd", "sample": "peaks", "quantile": 0.99},
+}
 
 
 def _python(code, *args):
@@ -34,12 +40,11 @@ def memory():
         for year, file in enumerate(files):
             ds = sea_states(1, seed=year)[["hs"]]
             ds.assign_coords(time=ds.time + year * np.timedelta64(8766, "h")).to_netcdf(file)
-        _python(FIT, *files[:30])  # compiling takes memory of its own
-        short, long = (int(_python(FIT, *files[:n])) / 2**20 for n in (30, 300))
-    job = "peak memory of that fit, 300 yearly files"
-    return [
-        Result(job, f"{long:.0f} MB", f"30 files {short:.0f} MB", long / short, 1.5, at_most=True)
-    ]
+        for name, options in FITS.items():
+            _python(FIT, options, *files[:30])  # compiling takes memory of its own
+            short, long = (int(_python(FIT, options, *files[:n])) / 2**20 for n in (30, 300))
+            job, beside = f"peak memory, 300 yearly files: {name}", f"30 files {short:.0f} MB"
+            yield Result(job, f"{long:.0f} MB", beside, long / short, 1.5, at_most=True)
 
 
 def imports():

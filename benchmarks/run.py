@@ -3,6 +3,7 @@
 import sys
 
 import climate
+import extremes
 import footprint
 import spectra
 from _common import THREADS
@@ -14,6 +15,8 @@ JOBS = {
         spectra.records,
         climate.tables,
         climate.fits,
+        extremes.maxima,
+        extremes.peaks,
         footprint.memory,
         footprint.imports,
     )

@@ -6,6 +6,7 @@ import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import signal, stats
 
 FREQ = 0.035 * 1.1 ** np.arange(28)
 DIRS = np.arange(0.0, 360, 15)
@@ -101,3 +102,24 @@ def cf_errors(path):
     assert groups
     failed = [g for g in groups if g.weight == BaseCheck.HIGH and g.value[0] < g.value[1]]
     return [f"{g.name}: {g.msgs}" for g in failed] + [f"{k}: {v[0]!r}" for k, v in crashes.items()]
+
+
+def persistent(years, sites=1, seed=0, law=None):
+    """Three-hourly heights of `law` with a lag-one correlation near 0.94, and periods."""
+    rng, time = (
+        np.random.default_rng(seed),
+        pd.date_range("2001", str(2001 + years), freq="3h")[:-1],
+    )
+    noise = rng.normal(size=(time.size, sites))
+    scores = signal.lfilter([np.sqrt(1 - 0.94**2)], [1, -0.94], noise, axis=0)
+    hs = (law or stats.weibull_min(1.6, 0.3, 2)).isf(stats.norm.sf(scores))
+    mu, sigma = 1.2 + 0.45 * hs**0.5, 0.06 + 0.15 * np.exp(-0.3 * hs)
+    return series(time, hs=hs, tz=np.exp(mu + sigma * rng.normal(size=hs.shape)))
+
+
+def benchmark_buoy(data, name="A"):
+    """One of the environmental-contour benchmark's series."""
+    frame = pd.read_csv(data / f"ec-benchmark/{name}.txt.gz", sep=";").set_axis(
+        ["t", "hs", "tz"], axis=1
+    )
+    return series(pd.to_datetime(frame.t, format="%Y-%m-%d-%H").values, hs=frame.hs, tz=frame.tz)

@@ -7,6 +7,9 @@ from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -51,3 +54,26 @@ def check_positive(option: str, value: float, meaning: str) -> None:
     """Refuse a value that is not a positive, finite number."""
     if not (is_number(value) and 0 < value < math.inf):
         raise InputError(f"{option}={value!r} must be a positive {meaning}.")
+
+
+def check_confidence(confidence: float) -> None:
+    """Refuse a confidence level that is not a fraction."""
+    if not (is_number(confidence) and 0 < confidence < 1):
+        raise InputError(f"confidence={confidence!r} must be between 0 and 1, such as 0.95.")
+
+
+def checked_axis(
+    option: str, values: ArrayLike, meaning: str, low: float = -math.inf, high: float = math.inf
+) -> NDArray[np.float64]:
+    """One or more finite numbers from `low` to `high`, as an ascending axis."""
+    try:
+        axis = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        axis = np.empty(0)
+    if (
+        axis.ndim > 1
+        or not axis.size
+        or not (np.isfinite(axis) & (axis >= low) & (axis <= high)).all()
+    ):
+        raise InputError(f"{option} must be {meaning}, not {values!r}.")
+    return np.unique(axis)

@@ -12,11 +12,16 @@ def test_worker_processes_read_reduce_and_write_what_threads_do(tmp_path):
         spectra.isel(time=slice(start, start + 100)).waves.to_netcdf(tmp_path / f"in{start}.nc")
     waves = xwaves.open_dataset(tmp_path / "in*.nc").waves
     results = [waves.parameters(), waves.contingency("hs", "tz"), waves.return_level(100)]
+    results += [waves.peaks(quantile=0.9), waves.weather_windows({"hs": 3}, duration="6h")]
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2}
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster):
         for number, result in enumerate(results):
             result.waves.to_netcdf(tmp_path / f"out{number}.nc")
+        persisted = waves.parameters().persist()
+        xr.testing.assert_allclose(
+            persisted.waves.peaks(quantile=0.9).compute(), results[3].compute()
+        )
     for number, result in enumerate(results):
         written = xr.load_dataset(tmp_path / f"out{number}.nc")
         xr.testing.assert_allclose(written.set_coords(result.coords), result)

@@ -12,20 +12,30 @@ import xwaves
 PARAMETERS = ["hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr"]
 
 
+def public(obj):
+    return {name: value for name, value in inspect.getmembers(obj) if not name.startswith("_")}
+
+
 def test_the_public_surface():
     assert xwaves.__all__ == ["__version__", "open_dataset"]
-    others = ["spectrum", "moment", "parameters", "contingency", "fit", "return_level", "to_netcdf"]
-    for obj in (xr.Dataset(), xr.DataArray()):
-        assert {n for n in dir(obj.waves) if not n.startswith("_")} == {*PARAMETERS, *others}
+    others = """spectrum moment parameters contingency statistics weather_windows maxima peaks fit
+        return_level fit_joint contour climate extremes to_netcdf to_pandas to_csv"""
+    climate = "exceedance coverage mean_spectrum persistence seasonal_model trend validate"
+    extremes = "thresholds compare bayesian_update individual_waves individual_level storm_maximum"
+    for waves in (xr.Dataset().waves, xr.DataArray().waves):
+        assert set(public(waves)) == {*PARAMETERS, *others.split()}
+        assert set(public(waves.climate)) == set(climate.split())
+        assert set(public(waves.extremes)) == set(extremes.split())
     for module in pkgutil.walk_packages(xwaves.__path__, "xwaves."):
         assert module.ispkg or "._" in module.name
 
 
 def test_options_are_keyword_only():
-    methods = [f for name, f in inspect.getmembers(xr.Dataset().waves) if name[0] != "_"]
-    for function in (xwaves.open_dataset, *methods):
+    waves = xr.Dataset().waves
+    members = [f for obj in (waves, waves.climate, waves.extremes) for f in public(obj).values()]
+    for function in (xwaves.open_dataset, *filter(callable, members)):
         later = list(inspect.signature(function).parameters.values())[1:]
-        assert all(parameter.kind == parameter.KEYWORD_ONLY for parameter in later)
+        assert all(parameter.kind >= parameter.KEYWORD_ONLY for parameter in later)
 
 
 def test_importing_leaves_the_slow_libraries_for_later():

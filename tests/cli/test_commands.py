@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cf_errors, random_spectra, saved, sea_states, series, times
+from helpers import cf_errors, persistent, random_spectra, saved, sea_states, series, times
 from typer.testing import CliRunner
 
 import xwaves
@@ -78,6 +78,17 @@ def test_climatology_writes_and_prints_what_the_library_gives(by):
     )
     assert f"{level.max():.2f}" in result.stdout
     np.testing.assert_allclose(extremes.waves.return_level(25, risk=0.1).level, level)
+
+
+def test_climatology_of_peaks_with_limits():
+    ds = persistent(8).isel(site=0).waves.parameters()
+    options = "--sample peaks --quantile 0.99 --separation 24h --distribution gpd --intervals"
+    result, _, extremes = study(saved(ds, "a.nc"), options)
+    fit = ds.waves.fit("gpd", sample="peaks", quantile=0.99, separation="24h", intervals=True)
+    design = fit.waves.return_level(100)
+    np.testing.assert_allclose(extremes.upper[-1], design.upper[0])
+    row = " +".join(f"{design[key].item():.2f}" for key in ("level", "lower", "upper"))
+    assert re.search(f"100 +{row}", result.stdout)
 
 
 def test_a_light_tail_and_failed_cells_are_warned_of():

@@ -3,7 +3,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cf_errors, random_spectra, saved, sea_states, series, times
+from helpers import cf_errors, persistent, random_spectra, saved, sea_states, series, times
 
 import xwaves
 from xwaves._examples import _buoy_46001
@@ -12,6 +12,10 @@ from xwaves._examples._hindcast import hindcast
 
 def grid():
     return hindcast(years=1).chunk(time=1000)
+
+
+def years():
+    return persistent(6, 2).chunk(time=6000)
 
 
 def record():
@@ -45,6 +49,37 @@ RESULTS = {
     "levels": lambda: grid().waves.return_level([10, 100], risk=0.01),
     "levels by sector": lambda: grid().waves.fit(by="sector").waves.return_level(50),
     "one season": lambda: grid().waves.fit(by="season").sel(season="DJF").waves.return_level(50),
+    "annual maxima": lambda: years().waves.maxima(by="season"),
+    "daily maxima": lambda: grid().waves.maxima("daily"),
+    "maxima of a model calendar": lambda: model_calendar().waves.maxima("daily"),
+    "peaks": lambda: grid().waves.peaks(quantile=0.99, by="sector"),
+    "peaks of one series": lambda: years().isel(site=0).waves.peaks(5),
+    "fit with a jackknife": lambda: years().waves.fit(
+        "expweibull", intervals=True, diagnostics=True
+    ),
+    "fit of maxima": lambda: years().waves.fit(sample="annual", intervals=True, diagnostics=True),
+    "fit of peaks": lambda: grid().waves.fit("gpd", sample="peaks", threshold=4, intervals=True),
+    "modified fit": lambda: years().waves.fit("type3_modified", sample="daily"),
+    "limits": lambda: years().waves.return_level([10, 100], confidence=0.9),
+    "thresholds": lambda: grid().waves.extremes.thresholds(),
+    "comparison": lambda: years().waves.extremes.compare(),
+    "bayesian update": lambda: years().waves.extremes.bayesian_update(),
+    "joint fit": lambda: grid().waves.fit_joint(by="sector", sectors=4),
+    "plackett fit": lambda: _buoy_46001.table().waves.fit_joint(dependence="plackett", years=13),
+    "contours": lambda: grid().waves.contour([1, 10]),
+    "individual waves": lambda: grid().waves.extremes.individual_waves(),
+    "individual levels": lambda: grid().waves.extremes.individual_level(100),
+    "largest wave": lambda: grid().waves.extremes.storm_maximum(),
+    "statistics": lambda: grid().waves.statistics(by="month"),
+    "bin means": lambda: grid().waves.contingency("hs", "tz", mean=["tp", "dm"]),
+    "exceedance": lambda: grid().waves.climate.exceedance(by="sector"),
+    "coverage": lambda: grid().waves.climate.coverage(),
+    "mean spectra": lambda: random_spectra().waves.climate.mean_spectrum(by="sector"),
+    "windows": lambda: grid().waves.weather_windows({"hs": 1.5}, duration="12h", by="season"),
+    "persistence": lambda: grid().waves.climate.persistence(4, duration=["6h", "1D"]),
+    "seasonal model": lambda: years().waves.climate.seasonal_model(residual=True),
+    "trend": lambda: years().waves.climate.trend(by="season"),
+    "validation": lambda: grid().waves.climate.validate(grid().isel(latitude=0, longitude=1)),
 }
 
 
@@ -85,6 +120,17 @@ def test_saved_results_go_on_up_the_ladder(reopen, by, tmp_path):
     history = stored.attrs["history"]
     assert history.index("spectrum()") < history.index("fit('weibull'") < history.index("return_l")
     assert stored.attrs["input_files"]
+
+
+@pytest.mark.parametrize("reopen", [xr.load_dataset, xwaves.open_dataset])
+@pytest.mark.parametrize("dependence", ["conditional", "plackett"])
+def test_a_saved_joint_fit_gives_the_same_contours_and_levels(reopen, dependence, tmp_path):
+    joint = grid().waves.fit_joint(dependence=dependence, by="season")
+    joint.waves.to_netcdf(tmp_path / "joint.nc")
+    ours, saved = joint.compute().waves, reopen(tmp_path / "joint.nc").waves
+    xr.testing.assert_allclose(saved.contour(10), ours.contour(10))
+    xr.testing.assert_allclose(saved.return_level(10), ours.return_level(10))
+    xr.testing.assert_allclose(*(w.extremes.individual_level(10) for w in (saved, ours)))
 
 
 def test_values_are_compressed_and_never_packed(tmp_path):

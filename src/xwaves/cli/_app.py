@@ -139,8 +139,18 @@ def climatology(
         ),
     ] = None,
     by: Annotated[str | None, typer.Option(help="month, season, year or sector.")] = None,
-    distribution: Annotated[str, typer.Option(help="gengamma, weibull or weibull3.")] = "gengamma",
-    method: Annotated[str | None, typer.Option(help="moments (the default) or mle.")] = None,
+    distribution: Annotated[
+        str | None,
+        typer.Option(help="Such as gengamma, weibull, gev or gpd. The default suits the sample."),
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="moments, mle, lmoments or lsq.")] = None,
+    sample: Annotated[str, typer.Option(help="all, annual, monthly, daily or peaks.")] = "all",
+    threshold: Annotated[float | None, typer.Option(help="Of peaks, in m.")] = None,
+    quantile: Annotated[float | None, typer.Option(help="Of peaks, such as 0.99.")] = None,
+    separation: Annotated[str | None, typer.Option(help="Between storms; 48h by default.")] = None,
+    intervals: Annotated[
+        bool, typer.Option("--intervals", help="Add 95% confidence limits.")
+    ] = False,
     periods: Annotated[
         list[float] | None,
         typer.Option(
@@ -168,6 +178,11 @@ def climatology(
         by=by,
         distribution=distribution,
         method=method,
+        sample=sample,
+        threshold=threshold,
+        quantile=quantile,
+        separation=separation,
+        intervals=intervals,
         periods=periods or PERIODS,
         risk=risk,
     )

@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from xwaves.cli._console import caution, console, say
 from xwaves.conventions._provenance import inputs_of
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.extremes._model import Status
+from xwaves.extremes._sample import Status
 
 # A sound fit gives less than this for one record in a hundred.
 _UNLIKELY = 0.01
@@ -54,25 +55,28 @@ def _number(value: float) -> str:
     return f"{value:.2f}" if np.isfinite(value) else "-"
 
 
-def _print_levels(level: xr.DataArray) -> None:
-    group = next((dim for dim in _GROUPS if dim in level.dims), None)
-    periods = level["return_period"].values
-    rows = []
-    for each in level.transpose(group, ...) if group else [level]:
-        cells = each.transpose("return_period", ...).values.reshape(periods.size, -1)
-        single, cells = cells.shape[1] == 1, cells[:, np.isfinite(cells).all(axis=0)]
-        label = (
-            [f"{each[group].item():g}" if group == "sector" else str(each[group].item())]
-            if group
-            else []
-        )
-        for period, values in zip(periods, cells, strict=True):
-            spread = np.quantile(values, [0, 0.5, 1]) if values.size else np.full(3, np.nan)
-            rows.append([*label, f"{period:g}", *map(_number, spread[: 1 if single else 3])])
-    units = f" ({level.attrs['units']})"
-    columns = ["Level"] if single else ["Lowest cell", "Median", "Highest cell"]
-    header = [*([group.capitalize()] if group else []), "Return period (years)"]
-    _print_table(header + [column + units for column in columns], rows, numbers=True)
+def _print_levels(extremes: xr.Dataset) -> None:
+    """One cell's levels and limits, or the spread of many cells' levels."""
+    level = extremes["level"]
+    groups = [dim for dim in _GROUPS if dim in level.dims]
+    rows = [*groups, "return_period"]
+    shape = [level.sizes[dim] for dim in rows]
+    keys = [key for key in ("level", "lower", "upper") if key in extremes]
+    values = [
+        extremes[key].transpose(*rows, ...).values.reshape(np.prod(shape), -1) for key in keys
+    ]
+    if values[0].shape[1] == 1:
+        columns, numbers = ["Level", "Lower 95%", "Upper 95%"][: len(keys)], np.hstack(values)
+    else:
+        columns = ["Lowest cell", "Median", "Highest cell"]
+        numbers = pd.DataFrame(values[0].T).quantile([0, 0.5, 1]).to_numpy().T
+    labels = itertools.product(*(level[dim].values.tolist() for dim in rows))
+    lines = [
+        [*(each if isinstance(each, str) else f"{each:g}" for each in label), *map(_number, row)]
+        for label, row in zip(labels, numbers, strict=True)
+    ]
+    header = [*map(str.capitalize, groups), "Return period (years)"]
+    _print_table(header + [f"{c} ({level.attrs['units']})" for c in columns], lines, numbers=True)
 
 
 def _warn_of_tails(extremes: xr.Dataset) -> None:
@@ -93,7 +97,8 @@ def _warn_of_tails(extremes: xr.Dataset) -> None:
     # The opposite fault: the level of the record's own length dwarfs all that it holds.
     years = extremes["n_samples"] / extremes["rate"]
     within = extremes["return_period"] / extremes["level"].attrs["risk"] <= 10 * years
-    heavy = (within & (extremes["level"] > 2 * extremes["maximum"])).any("return_period").values
+    heavy = (within & (extremes["level"] > 2 * extremes["maximum"])).any("return_period")
+    heavy = (heavy | (extremes["status"] == Status.RUNAWAY)).values
     if heavy.any():
         caution(
             f"The fitted tail may be too heavy{share(heavy)}: levels are over twice the largest "
@@ -103,6 +108,8 @@ def _warn_of_tails(extremes: xr.Dataset) -> None:
 
 def warn_of_omissions(table: xr.Dataset, extremes: xr.Dataset) -> None:
     """Say so if over 1% of the sea states that were fitted are in no bin of the table."""
+    if extremes.attrs["sample"] != "all":
+        return
     total = int(extremes["n_samples"].sum())
     if (omitted := total - int(table["occurrences"].sum())) > 0.01 * total:
         caution(
@@ -116,16 +123,17 @@ def summarise(extremes: xr.Dataset) -> None:
     attrs, risk = extremes.attrs, extremes["level"].attrs["risk"]
     say(
         f"Return levels of significant wave height: {attrs['distribution']} by {attrs['method']}"
+        + ("" if attrs["sample"] == "all" else f", {attrs['sample']} sample")
         + ("" if risk == 1 else f", risk {risk:g}")
     )
-    _print_levels(extremes["level"])
+    _print_levels(extremes)
     status = extremes["status"].values
     counts = {flag: int((status == flag).sum()) for flag in Status}
     if counts[Status.NO_DATA] < status.size:
         say(f"Largest height on record: {float(extremes['maximum'].max()):.2f} m")
     named = {flag: f"{n} {flag.name.lower().replace('_', ' ')}" for flag, n in counts.items() if n}
     say(f"Fits: {listing(named.values())}")
-    expected = (Status.GOOD, Status.NO_DATA, Status.AT_BOUND)
+    expected = (Status.GOOD, Status.NO_DATA, Status.AT_BOUND, Status.RUNAWAY)
     failed = [text for flag, text in named.items() if flag not in expected]
     if failed or counts[Status.NO_DATA] == status.size:
         caution(f"No return levels for: {listing(failed or named.values())}. See 'status'.")

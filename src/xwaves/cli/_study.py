@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -17,7 +18,8 @@ PERIODS = (1.0, 10.0, 50.0, 100.0)
 def with_levels(fit: xr.Dataset, periods: Sequence[float], risk: float) -> xr.Dataset:
     """A fit and its return levels together, so that the file can give other levels later."""
     design = fit.waves.return_level(periods, risk=risk)
-    return fit.assign(level=design["level"]).assign_attrs(design.attrs)
+    levels = {key: design[key] for key in ("level", "lower", "upper") if key in design}
+    return fit.assign(levels).assign_attrs(design.attrs)
 
 
 def publish(table: xr.Dataset, extremes: xr.Dataset, folder: Path) -> None:
@@ -39,15 +41,17 @@ def study(
     *,
     bins: Mapping[str, float] | None = None,
     by: str | None = None,
-    distribution: str = "gengamma",
-    method: str | None = None,
     periods: Sequence[float] = PERIODS,
     risk: float = 1.0,
+    **fitting: Any,
 ) -> None:
-    """Tabulate and fit an archive. Without `bins` the table is of height and a period."""
+    """Tabulate an archive, and fit it with the options `fitting`.
+
+    Without `bins` the table is of height and a period.
+    """
     names = list(bins or filter(None, ["hs", first_available(ds, ["tz", "tp", "te", "tm01"])]))
     # Climbing once lets the table and the fit share one pass over any spectra.
     states = derived(series(ds, ["hs", *names], by), ds, "Sea states", "climatology")
     table = states.waves.contingency(*names, bins=bins, by=by)
-    fit = states.waves.fit(distribution, method=method, by=by)
+    fit = states.waves.fit(by=by, **fitting)
     publish(table, with_levels(fit, periods, risk), folder)

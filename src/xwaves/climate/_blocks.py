@@ -1,7 +1,7 @@
 """One block of a series, as the reduction kernels see it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,37 @@ class Block:
     durations: NDArray[np.float64]
     #: The duration, if all samples have the same.
     common_duration: float | None
+    #: Whether time is the second axis.
+    transposed: bool
+    span: "Span"
+
+    def by_time(self) -> "Block":
+        """The same samples as (time, column), for kernels that follow the time."""
+        if not self.transposed:
+            return self
+        values = [np.ascontiguousarray(array.T) for array in self.values]
+        labels = self.cells.T, self.groups.T, self.durations.T
+        return Block(values, *labels, self.common_duration, False, self.span)
+
+    def by_period(self) -> Iterator[tuple[int, "Block"]]:
+        """The samples of each period. The parts keep the whole block's `span`."""
+        block = self.by_time()
+        for period in np.unique(self.periods):
+            rows = slice(*np.searchsorted(self.periods, [period, period + 1]))
+            labels = {key: getattr(block, key)[rows] for key in ("cells", "groups", "durations")}
+            yield int(period), replace(block, values=[v[rows] for v in block.values], **labels)
+
+    @property
+    def seconds(self) -> NDArray[np.float64]:
+        """Time of each step, from the start of the series."""
+        assert self.span.clock is not None
+        return self.span.clock.seconds
+
+    @property
+    def periods(self) -> NDArray[np.int32]:
+        """Period of each step."""
+        assert self.span.periods is not None
+        return self.span.periods
 
 
 def _matrix(array: np.ndarray) -> np.ndarray:
@@ -42,6 +73,7 @@ class Span:
     clock: Clock | None
     codes: NDArray[np.int32] | None
     sectors: Bins | None
+    periods: NDArray[np.int32] | None
 
     def ends(self, array: np.ndarray) -> Ends | None:
         """What the neighbouring spans need to know of the first variable."""
@@ -79,4 +111,6 @@ class Span:
             groups,
             oriented(durations),
             float(durations[0, 0]) if same else None,
+            transposed,
+            self,
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ import xarray as xr
 from xwaves._errors import InputError, listing
 from xwaves.climate._bins import MOST_BINS, Bins, BinSpec
 from xwaves.climate._blocks import Block
+from xwaves.climate._means import bin_means
 from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
 from xwaves.conventions._time import days_per_year
@@ -129,8 +130,13 @@ class _Tabulation:
         return results
 
 
-def contingency(series: Series, specs: Mapping[str, BinSpec | None]) -> xr.Dataset:
-    """Count a series in the bins that `specs` gives for each of its variables."""
+def contingency(
+    series: Series, specs: Mapping[str, BinSpec | None], means: Sequence[str] = ()
+) -> xr.Dataset:
+    """Count a series in the bins that `specs` gives for each of its variables.
+
+    `means` names variables of its data to average in each bin.
+    """
     groups = series.groups
     bins = tuple(Bins.of(name, spec) for name, spec in specs.items())
     if (size := groups.size * math.prod(map(len, bins))) > MOST_BINS:
@@ -139,11 +145,14 @@ def contingency(series: Series, specs: Mapping[str, BinSpec | None]) -> xr.Datas
             f"{MOST_BINS:,}. Use wider bins."
         )
     step = series.clock.usual if series.clock else None
-    variables = reduce(series, _Tabulation(bins, dict.fromkeys(groups.dims, groups.size), step))
+    variables = reduce(series, _Tabulation(bins, groups.sizes, step))
     for name, variable in variables.items():
         variable.attrs = dict(_ATTRS[name])
     if step is not None:
         variables["duration"].attrs["days_per_year"] = days_per_year(series.data)
+    if means:
+        names = (*specs, *means, *series.names[len(specs) :])
+        variables |= bin_means(replace(series, names=names), bins, means)
     coords: dict[str, xr.Variable] = {}
     for each in bins:
         described = {"long_name": each.name} | series.data.variables[each.name].attrs

@@ -1,6 +1,6 @@
 """The groups of ``by=``: months, seasons, years and direction sectors."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,23 @@ class Groups:
     #: Bins of the direction that decides the group, for sectors.
     sectors: Bins | None = None
 
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The dimension of the groups, if there is one, and its size."""
+        return dict.fromkeys(self.dims, self.size)
+
+    def seconds_per_year(self, days: float) -> NDArray[np.float64]:
+        """The time in each year of so many `days` during which each group can occur."""
+        return np.broadcast_to(self.labels.get("year_fraction", 1.0), self.size) * 86400 * days
+
+    def of_dates(self, dates: Any) -> NDArray[np.int32]:
+        """The group of the calendar that each date is in; -1 for a year beyond the series."""
+        if self.dims == ("year",):
+            codes = np.asarray(dates.year) - self.labels["year"].values[0]
+            return np.where((codes >= 0) & (codes < self.size), codes, -1).astype(np.int32)
+        months = np.asarray(dates.month, np.int32)
+        return months - 1 if self.dims == ("month",) else months % 12 // 3
+
     @classmethod
     def of(cls, series: xr.Dataset, by: str | None, sectors: int) -> "Groups":
         """Groups of a sorted series. For sectors it holds ``dm`` or, failing that, ``dp``."""
@@ -45,14 +62,10 @@ class Groups:
         if not has_dates(series):
             raise InputError(f"by={by!r} needs dates. Give the data a 'time' coordinate of dates.")
         dates: Any = series.indexes["time"]
-        months = np.asarray(dates.month)
         if by == "year":
-            codes = np.asarray(dates.year) - dates[0].year
             names = np.arange(dates[0].year, dates[-1].year + 1, dtype=np.int32)
-        elif by == "month":
-            codes, names = months - 1, np.arange(1, 13, dtype=np.int32)
         else:
-            codes, names = months % 12 // 3, np.array(_SEASONS)
+            names = np.arange(1, 13, dtype=np.int32) if by == "month" else np.array(_SEASONS)
         attrs = {"long_name": by} | ({} if by == "season" else {"units": "1"})
         labels = xr.Dataset(coords={by: (by, names, attrs)})
         if by != "year":
@@ -60,7 +73,8 @@ class Groups:
             shares = shares if by == "month" else np.roll(shares, 1).reshape(4, 3).sum(axis=1)
             attrs = {"long_name": f"part of a year that the {by} takes", "units": "1"}
             labels["year_fraction"] = (by, shares, attrs)
-        return cls((by,), len(names), labels, codes.astype(np.int32))
+        groups = cls((by,), len(names), labels)
+        return replace(groups, codes=groups.of_dates(dates))
 
     @classmethod
     def _sectors(cls, direction: str, count: int) -> "Groups":

@@ -1,11 +1,14 @@
 """A series made ready for reduction: sorted, grouped and timed."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
+from xwaves._blockwise import read_again
 from xwaves._errors import InputError, listing
 from xwaves.climate._blocks import Span
 from xwaves.climate._durations import Clock
@@ -23,21 +26,23 @@ class Series:
     cell_dims: tuple[Hashable, ...]
     groups: Groups
     clock: Clock | None
+    #: The year, month or other stretch of each time step, ascending, if a reduction needs it.
+    periods: NDArray[np.int32] | None = None
 
     @classmethod
     def of(
         cls,
         data: xr.Dataset,
         names: Sequence[str],
-        pooled: list[Hashable],
-        by: str | None,
-        sectors: int,
+        pooled: Sequence[Hashable] = (),
+        by: str | None = None,
+        sectors: int = 12,
     ) -> "Series":
         """Prepare `names` for reduction over time and over the `pooled` dimensions."""
         dims = list(dict.fromkeys(d for array in data.data_vars.values() for d in array.dims))
         if unknown := [d for d in pooled if d not in dims]:
             raise InputError(f"dim={listing(unknown)} is not among the dimensions {listing(dims)}.")
-        reduced = list(dict.fromkeys(["time"] * ("time" in dims) + pooled))
+        reduced = list(dict.fromkeys([*["time"] * ("time" in dims), *pooled]))
         if not reduced and len(dims) != 1:
             raise InputError(
                 f"{listing(names)} has no 'time' dimension (it has {listing(dims)}). Pass dim= "
@@ -64,22 +69,29 @@ class Series:
             None if clock is None else clock[rows],
             None if codes is None else codes[rows],
             self.groups.sectors,
+            None if self.periods is None else self.periods[rows],
         )
+
+    @property
+    def cells(self) -> dict[Hashable, int]:
+        """Sizes of the dimensions that remain."""
+        return {dim: self.data.sizes[dim] for dim in self.cell_dims}
+
+    def timed(self, purpose: str) -> Clock:
+        """The clock, which `purpose` cannot do without."""
+        if self.clock is None:
+            raise InputError(f"{purpose} needs dates. Give the data a 'time' coordinate of dates.")
+        return self.clock
+
+    def after(self, first: xr.Variable) -> "Series":
+        """The series for a second pass, which starts once `first` is known."""
+        data = self.data.copy()
+        for name in self.names:
+            data.variables[name].data = read_again(data.variables[name].data, first.data)
+        return replace(self, data=data)
 
     def coords(self) -> dict[Hashable, xr.Variable]:
         """Coordinates of a result: the groups', and those that do not run along what is reduced."""
         own = self.data.coords.variables.items()
         kept = {key: v for key, v in own if not set(v.dims) & set(self.reduced)}
         return kept | dict(self.groups.labels.coords.variables)
-
-
-def with_map_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
-    """Latitude and longitude after all other dimensions, as CF recommends."""
-    horizontal = [dim for dim in ("latitude", "lat", "longitude", "lon") if dim in dims]
-    return (*(dim for dim in dims if dim not in horizontal), *horizontal)
-
-
-def map_last(result: xr.Dataset) -> xr.Dataset:
-    """Order the dimensions of every variable as `with_map_last` does."""
-    variables = result.data_vars.variables.items()
-    return result.assign({key: v.transpose(*with_map_last(v.dims)) for key, v in variables})

@@ -7,16 +7,17 @@ import itertools
 import math
 import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 import xarray as xr
 
+from xwaves._blockwise import Outputs, with_map_last
 from xwaves.climate._blocks import Block, Span
 from xwaves.climate._durations import Clock, Ends
-from xwaves.climate._series import Series, with_map_last
+from xwaves.climate._series import Series
 
 # Chunks with fewer samples than this are joined, since a copy is cheaper than handling each.
 _SAMPLES_PER_BLOCK = 2**19
@@ -33,8 +34,8 @@ class Reduction(Protocol):
     """A statistic that can be built from summaries of blocks."""
 
     @property
-    def outputs(self) -> Mapping[str, tuple[Mapping[str, int], type]]:
-        """For each result, the dimensions that it has besides the cells', and its type."""
+    def outputs(self) -> Outputs:
+        """What `finish` returns."""
 
     @property
     def bytes_per_cell(self) -> int:
@@ -100,17 +101,25 @@ def _ends(spans: list[Span], arrays: list[np.ndarray]) -> list[Ends | None]:
     return [span.ends(array) for span, array in zip(spans, arrays, strict=True)]
 
 
+def _given(reduction: Any, given: np.ndarray | None) -> Reduction:
+    """The reduction with its field ``given`` set to a row for each cell of the block."""
+    if given is None:
+        return reduction
+    return replace(reduction, given=given.reshape(-1, given.shape[-1]))
+
+
 def _summarise(
     reduction: Reduction,
     spans: list[Span],
     n_cells: int,
     arrays: list[list[np.ndarray]],
     neighbourhood: list[list[Ends | None]],
+    given: np.ndarray | None,
 ) -> Any:
     previous, own, following = neighbourhood
     ends = [previous[-1], *own, following[0]]
     blocks = [span.block(arrays[i], ends[i : i + 3], n_cells) for i, span in enumerate(spans)]
-    return reduction.summarise(blocks, n_cells)
+    return _given(reduction, given).summarise(blocks, n_cells)
 
 
 def _layout(series: Series, sizes: Mapping[str, int]) -> tuple[tuple[Hashable, ...], list[int]]:
@@ -125,9 +134,13 @@ def _arranged(order: Sequence[int], *items: Any) -> tuple[Any, ...]:
 
 
 def _finish(
-    reduction: Reduction, orders: Mapping[str, list[int]], shape: tuple[int, ...], summary: Any
+    reduction: Reduction,
+    orders: Mapping[str, list[int]],
+    shape: tuple[int, ...],
+    summary: Any,
+    given: np.ndarray | None,
 ) -> dict[str, np.ndarray]:
-    results = reduction.finish(summary)
+    results = _given(reduction, given).finish(summary)
     return {
         name: results[name]
         .reshape((*shape, *sizes.values()))
@@ -138,7 +151,12 @@ def _finish(
 
 
 def _graph(
-    name: str, inputs: Sequence[str], plan: _Plan, series: Series, reduction: Reduction
+    name: str,
+    inputs: Sequence[str],
+    given: str | None,
+    plan: _Plan,
+    series: Series,
+    reduction: Reduction,
 ) -> dict[Any, Any]:
     """Tasks from the blocks of `inputs` to a key (`name`, *index) for each block of cells."""
     graph: dict[Any, Any] = {}
@@ -149,7 +167,7 @@ def _graph(
     pooled, cells = chunks[1 : len(series.reduced)], chunks[len(series.reduced) :]
     for cell in np.ndindex(*map(len, cells)):
         shape = tuple(sizes[i] for sizes, i in zip(cells, cell, strict=True))
-        level = []
+        level, known = [], (given, *cell, 0) if given else None
         for pool in np.ndindex(*map(len, pooled)):
             ends = [(f"ends-{name}", i, *pool, *cell) for i in range(len(batches))]
             padded = [[None], *ends, [None]]
@@ -159,33 +177,35 @@ def _graph(
                 graph[ends[i]] = (partial(_ends, own), [keys[0] for keys in blocks])
                 level.append((f"summarise-{name}", i, *pool, *cell))
                 step = partial(_summarise, reduction, own, math.prod(shape))
-                graph[level[-1]] = (step, blocks, padded[i : i + 3])
+                graph[level[-1]] = (step, blocks, padded[i : i + 3], known)
         depth = 0
         while len(level) > 1:
             parts = [level[i : i + _BRANCHES] for i in range(0, len(level), _BRANCHES)]
             level = [(f"merge-{name}", depth, i, *cell) for i in range(len(parts))]
             graph |= {key: (reduction.merge, part) for key, part in zip(level, parts, strict=True)}
             depth += 1
-        graph[(name, *cell)] = (partial(_finish, reduction, orders, shape), level[0])
+        graph[(name, *cell)] = (partial(_finish, reduction, orders, shape), level[0], known)
     return graph
 
 
-def _lazily(series: Series, reduction: Reduction, arrays: list[Any]) -> dict[str, Any]:
+def _lazily(series: Series, reduction: Reduction, arrays: list[Any], given: Any) -> dict[str, Any]:
     import dask.array as da
     from dask.base import tokenize
     from dask.highlevelgraph import HighLevelGraph
 
-    given = next(array.chunks for array in arrays if hasattr(array, "dask"))
-    plan = _Plan.of(series, arrays[0].shape, given, reduction.bytes_per_cell)
-    chunks = plan.chunks
-    arrays = [da.asarray(array).rechunk(chunks) for array in arrays]
-    names = [array.name for array in arrays]
-    whole = series.span(slice(None))
-    name = f"reduce-{tokenize(names, whole, series.reduced, series.cell_dims, reduction)}"
-    tasks = _graph(name, names, plan, series, reduction)
+    stored = next((array.chunks for array in arrays if hasattr(array, "dask")), None)
+    plan = _Plan.of(series, arrays[0].shape, stored, reduction.bytes_per_cell)
+    cells = plan.chunks[len(series.reduced) :]
+    arrays = [da.asarray(array).rechunk(plan.chunks) for array in arrays]
+    names, known = [array.name for array in arrays], None
+    if given is not None:
+        arrays.append(da.asarray(given).rechunk((*cells, -1)))
+        known = arrays[-1].name
+    labels = series.span(slice(None)), series.reduced, series.cell_dims
+    name = f"reduce-{tokenize(names, known, labels, reduction)}"
+    tasks = _graph(name, names, known, plan, series, reduction)
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=arrays)
 
-    cells = chunks[len(series.reduced) :]
     results = {}
     for output, (sizes, dtype) in reduction.outputs.items():
         key, (_, order) = f"{output}-{name}", _layout(series, sizes)
@@ -202,7 +222,9 @@ def _lazily(series: Series, reduction: Reduction, arrays: list[Any]) -> dict[str
     return results
 
 
-def _eagerly(series: Series, reduction: Reduction, arrays: list[np.ndarray]) -> dict[str, Any]:
+def _eagerly(
+    series: Series, reduction: Reduction, arrays: list[np.ndarray], given: Any
+) -> dict[str, Any]:
     """The same tasks, run here on views of the arrays."""
     from dask.local import get_sync
 
@@ -210,29 +232,35 @@ def _eagerly(series: Series, reduction: Reduction, arrays: list[np.ndarray]) -> 
     chunks = plan.chunks
     slices = [_slices(sizes) for sizes in chunks]
     names = [f"input-{i}" for i in range(len(arrays))]
-    graph = _graph("reduce", names, plan, series, reduction)
+    graph = _graph("reduce", names, None if given is None else "given", plan, series, reduction)
     for index in np.ndindex(*map(len, chunks)):
         region = tuple(axis[i] for axis, i in zip(slices, index, strict=True))
         graph |= {(name, *index): array[region] for name, array in zip(names, arrays, strict=True)}
 
     slices, shape = slices[len(series.reduced) :], arrays[0].shape[len(series.reduced) :]
-    cells = list(np.ndindex(*map(len, slices)))
+    indices = np.ndindex(*map(len, slices))
+    cells = {cell: tuple(s[i] for s, i in zip(slices, cell, strict=True)) for cell in indices}
+    if given is not None:
+        graph |= {("given", *cell, 0): given[region] for cell, region in cells.items()}
     parts = get_sync(graph, [("reduce", *cell) for cell in cells])
     results: dict[str, np.ndarray] = {}
     for output, (sizes, dtype) in reduction.outputs.items():
         _, order = _layout(series, sizes)
         results[output] = np.empty(_arranged(order, *shape, *sizes.values()), dtype)
-        for cell, part in zip(cells, parts, strict=True):
-            region = tuple(axis[i] for axis, i in zip(slices, cell, strict=True))
+        for region, part in zip(cells.values(), parts, strict=True):
             results[output][_arranged(order, *region, *[slice(None)] * len(sizes))] = part[output]
     return results
 
 
-def reduce(series: Series, reduction: Reduction) -> dict[str, xr.Variable]:
-    """Apply a reduction to every cell; lazily, if the series is."""
+def reduce(series: Series, reduction: Reduction, given: Any = None) -> dict[str, xr.Variable]:
+    """Apply a reduction to every cell; lazily, if the series is.
+
+    `given` (*cells, number) holds settings that differ from cell to cell, such as thresholds.
+    The reduction finds them in its field of that name.
+    """
     arrays = series.arrays()
-    run = _lazily if any(hasattr(array, "dask") for array in arrays) else _eagerly
-    results = run(series, reduction, arrays)
+    run = _lazily if any(hasattr(array, "dask") for array in (*arrays, given)) else _eagerly
+    results = run(series, reduction, arrays, given)
     return {
         name: xr.Variable(_layout(series, sizes)[0], results[name])
         for name, (sizes, _) in reduction.outputs.items()

@@ -22,6 +22,13 @@ _FROM = re.compile(r"\bfrom direction|direction from\b|com(?:e|ing) from")
 _NOT_COMPASS = re.compile(r"cartesian|(?:counter|anti)[ -]?clockwise")
 
 
+def is_bearing(array: xr.DataArray) -> bool:
+    """Whether a variable is a direction in degrees, so that its statistics are circular."""
+    standard = str(array.attrs.get("standard_name", ""))
+    in_degrees = str(array.attrs.get("units", "")).lower().startswith("deg")
+    return array.name in ("dm", "dp") or (in_degrees and "_direction" in standard)
+
+
 def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
     """Whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`."""
     if SENSE_HINT in array.attrs:

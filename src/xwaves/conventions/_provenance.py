@@ -28,9 +28,13 @@ def with_history(history: object, step: str) -> str:
     return f"{history}\n{line}" if history else line
 
 
+def _shown(value: object) -> str:
+    return "<DataArray>" if isinstance(value, xr.DataArray) else repr(value)
+
+
 def call(function: str, *args: object, **options: object) -> str:
     """A call as text, without the options that were left unset."""
-    given = (f"{key}={value!r}" for key, value in options.items() if value is not None)
+    given = (f"{key}={_shown(value)}" for key, value in options.items() if value is not None)
     return f"{function}({', '.join([*map(repr, args), *given])})"
 
 
@@ -51,9 +55,14 @@ def with_inputs(result: xr.Dataset, inputs: tuple[str, ...]) -> xr.Dataset:
     return result
 
 
-def derived(result: xr.Dataset, origin: xr.Dataset, title: str, step: str) -> xr.Dataset:
-    """Give `result` a title, the credits of `origin` and one more line of history."""
+def derived(
+    result: xr.Dataset, origin: xr.Dataset, title: str, step: str, also: xr.Dataset | None = None
+) -> xr.Dataset:
+    """Give `result` a title, the credits of `origin` and one more line of history.
+
+    `also` is further data that it was made from.
+    """
     inherited = {key: origin.attrs[key] for key in _INHERITED if key in origin.attrs}
     history = with_history(origin.attrs.get("history"), step)
     result.attrs = {"title": title, **inherited, **result.attrs, "history": history}
-    return with_inputs(result, inputs_of(origin))
+    return with_inputs(result, inputs_of(origin) + (() if also is None else inputs_of(also)))

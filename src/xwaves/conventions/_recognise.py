@@ -94,6 +94,13 @@ def find_sea_state(ds: xr.Dataset, name: str) -> Hashable | None:
     return find(ds, name, [k for k, v in ds.data_vars.items() if not spectral & set(v.dims)])
 
 
+def find_position(ds: xr.Dataset, name: str) -> Hashable | None:
+    """The one variable that holds ``"latitude"`` or ``"longitude"``, if there is one."""
+    keys = cf(ds).cf.standard_names.get(name) or cf(ds).cf.coordinates.get(name)
+    keys = keys or [key for key in ds.variables if str(key).lower() in (name, name[:3])]
+    return keys[0] if len(keys) == 1 else None
+
+
 def not_found(ds: xr.Dataset, wanted: str, looked_for: str, hint: str) -> InputError:
     """The error of a method that cannot climb: what it looked for and what it found."""
     found = (

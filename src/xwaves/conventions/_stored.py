@@ -27,6 +27,8 @@ LONGEST_RECORD_STEP = 60.0
 
 def with_time(ds: xr.Dataset) -> xr.Dataset:
     """`ds` with the axis of dates that its wave data runs along called ``time``."""
+    if "sample" in ds.attrs:  # peaks have dates, and yet are no series
+        return ds
     if not ds.data_vars or ("time" in ds.indexes and "valid_time" not in ds.coords):
         return ds
     waves = [k for k, v in ds.data_vars.items() if "wave" in str(v.attrs.get("standard_name"))]
@@ -58,7 +60,7 @@ def sea_state(ds: xr.Dataset, name: str) -> xr.DataArray | None:
     row = VARIABLES[name]
     values = coming_from(ds, ds[key], name) if row.bearing else _units.convert(ds[key], name)
     # How a computed parameter was made stays true of it.
-    method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail")}
+    method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail", "sample")}
     return _relabelled(values, name, row.attrs | method)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,25 @@ def elapsed_seconds(values: NDArray[Any]) -> NDArray[np.float64]:
     since_earliest = (ticks - ticks.min()).view(np.uint64)
     seconds = since_earliest / (np.timedelta64(1, "s") / np.timedelta64(1, unit))  # type: ignore[call-overload]
     return np.asarray(seconds - seconds[0])
+
+
+def _after(first: np.datetime64, seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
+    dates = first + np.round(np.nan_to_num(seconds) * 1e3).astype("timedelta64[ms]")
+    return np.where(np.isnan(seconds), np.datetime64("NaT", "ms"), dates)
+
+
+def as_dates(seconds: xr.Variable, ds: xr.Dataset, long_name: str) -> xr.Variable:
+    """Seconds from the first time of `ds` as dates, lazily.
+
+    cftime has no missing date, so in its calendars they are days from that time.
+    """
+    first = ds["time"].values[0]
+    if hasattr(first, "calendar"):
+        attrs = {"long_name": f"{long_name}, from {first}", "units": "d"}
+        return xr.Variable(seconds.dims, seconds.data / 86400, attrs)
+    convert = partial(_after, first.astype("datetime64[ms]"))
+    dates = xr.apply_ufunc(convert, seconds, dask="parallelized", output_dtypes=["datetime64[ms]"])
+    return xr.Variable(dates.dims, dates.data, {"long_name": long_name})
 
 
 def days_per_year(ds: xr.Dataset) -> float:

@@ -1,8 +1,6 @@
-"""The generalized gamma law in Prentice's (1974) form, for use inside other kernels.
+"""Every law behind one set of functions, for use inside other kernels.
 
-``log x = mu + sigma * w``, where ``m * exp(q * w)`` has a gamma law of shape ``m = 1 / q**2``.
-``q = 0`` is the lognormal law and ``q = 1`` is Weibull's. Every function here is smooth through
-``q = 0``, where the textbook formulas subtract infinities.
+A law is a `kind` and a vector `theta`, as `_law` lays them out.
 """
 
 import math
@@ -10,96 +8,165 @@ import math
 import numpy as np
 
 from xwaves._jit import kernel
+from xwaves._solvers import root_finder
+from xwaves.distributions import _prentice
+from xwaves.distributions._law import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
-_ROOT_2PI = math.sqrt(2 * math.pi)
-
-
-@kernel
-def stirling_error(m: float) -> float:
-    """What Stirling's formula lacks of ``lgamma(m)``."""
-    if m < 15:
-        return math.lgamma(m) - (m - 0.5) * math.log(m) + m - math.log(_ROOT_2PI)
-    r = 1 / (m * m)
-    return (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / m
+_LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 
 
 @kernel
-def log_minus_digamma(m: float) -> float:
-    """``log(m) - digamma(m)``."""
-    total = 0.0
-    while m < 15:
-        total += 1 / m - math.log1p(1 / m)
-        m += 1
-    r = 1 / (m * m)
-    return total + 0.5 / m + r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))))
+def _reduced(theta: np.ndarray, x: float) -> float:
+    """``log(1 + xi z) / xi``, which is infinite beyond an end of the law."""
+    xi, z = theta[2], (x - theta[3] - theta[0]) / theta[1]
+    if xi == 0:
+        return z
+    return math.log1p(xi * z) / xi if xi * z > -1 else math.copysign(np.inf, z)
 
 
 @kernel
-def exp_remainder(z: float) -> float:
-    """``(exp(z) - 1 - z) / z**2``."""
-    if abs(z) > 0.02:
-        return (math.expm1(z) - z) / (z * z)
-    return 1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z / 5040))))
+def _unreduced(theta: np.ndarray, y: float) -> float:
+    xi = theta[2]
+    return theta[3] + theta[0] + theta[1] * (y if xi == 0 else math.expm1(xi * y) / xi)
 
 
 @kernel
-def log_moment(order: float, variance: float, bend: float) -> float:
-    """``log E[x**order]`` for ``mu = 0``, ``variance = sigma**2`` and ``bend = sigma * q``.
-
-    This is Ochi (1998), eq. 5.6, with Stirling's formula taken out of both gamma functions.
-    """
-    u = order * bend
-    if u == 0:
-        return order * order * variance / 2
-    log_ratio = math.log1p(u)
-    # ((1 + u) log(1 + u) - u) / u**2
-    curve = (1 + u) * exp_remainder(-log_ratio) * (log_ratio / u) ** 2
-    m = variance / (bend * bend)
-    rest = stirling_error(m * (1 + u)) - stirling_error(m)
-    return order * order * variance * curve - log_ratio / 2 + rest
+def modification(theta: np.ndarray, x: float) -> tuple[float, float]:
+    """Ochi's cubic (eq. 6.68, about ``v``) and its slope."""
+    d = x - theta[0]
+    value = theta[4] + d * (theta[5] + d * (theta[6] + d * theta[7]))
+    return value, theta[5] + d * (2 * theta[6] + 3 * d * theta[7])
 
 
 @kernel
-def tails(w: float, q: float) -> tuple[float, float]:
-    """Probabilities below and above `w`. The smaller of them has full relative accuracy."""
-    if q == 1:
-        return -math.expm1(-math.exp(w)), math.exp(-math.exp(w))
-    deviance = w * w * exp_remainder(q * w)
-    if not deviance < 700:
-        return (1.0, 0.0) if w > 0 else (0.0, 1.0)
-    if abs(q) < 0.01:  # Temme's (1979) uniform expansion; the sums below would be long
-        z = math.copysign(math.sqrt(2 * deviance), w)
-        eta = q * z
-        series = 1 / 3 - eta * (1 / 12 - eta * (2 / 135 - eta / 864)) + q * q / 540
-        shift = q * series * math.exp(-deviance) / _ROOT_2PI
-        return math.erfc(-z / math.sqrt(2)) / 2 + shift, math.erfc(z / math.sqrt(2)) / 2 - shift
-
-    m = 1 / (q * q)
-    x = m * math.exp(q * w)
-    front = math.exp(-deviance - stirling_error(m)) * math.sqrt(m) / _ROOT_2PI  # x^m e^-x / Γ(m)
-    if x < m + 1:  # the series of the lower incomplete gamma function
-        term = total = 1 / m
-        n = 0
-        while term > 1e-17 * total:
-            n += 1
-            term *= x / (m + n)
-            total += term
-        lower = front * total
-        upper = 1 - lower
-    else:  # Legendre's continued fraction for the upper one, from its far end
-        fraction = 0.0
-        for n in range(90 + int(4 * math.sqrt(m)), 0, -1):
-            fraction = n * (m - n) / (x - m + 2 * n + 1 + fraction)
-        upper = front / (x - m + 1 + fraction)
-        lower = 1 - upper
-    return (lower, upper) if q > 0 else (upper, lower)
+def log_one_minus_exp(t: float) -> float:
+    """``log(1 - exp(-t))``."""
+    return math.log1p(-math.exp(-t)) if t > 0.7 else math.log(-math.expm1(-t))
 
 
 @kernel
-def survival(w: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """Probability above each `w`."""
-    out = np.full(w.size, np.nan)
-    for i in range(w.size):
-        if w[i] == w[i] and q[i] == q[i]:
-            out[i] = tails(w[i], q[i])[1]
+def tails(kind: int, theta: np.ndarray, x: float) -> tuple[float, float]:
+    """Probabilities below and above `x`."""
+    if kind != GEV and x <= theta[3]:
+        return 0.0, 1.0
+    if kind <= EXPWEIBULL:
+        w = (math.log(x - theta[3]) - theta[0]) / theta[1]
+        if kind == PRENTICE:
+            return _prentice.tails(w, theta[2])
+        log_below = math.exp(theta[2]) * log_one_minus_exp(math.exp(w))
+        return math.exp(log_below), -math.expm1(log_below)
+    y = _reduced(theta, x)
+    if kind == GPD:
+        return -math.expm1(-y), math.exp(-y)
+    if kind == MODIFIED and y < np.inf:
+        y -= modification(theta, x)[0]
+    below, above = math.exp(-math.exp(-y)), -math.expm1(-math.exp(-y))
+    if kind == TRUNCATED:
+        cut = math.exp(-math.exp(-_reduced(theta, 0.0)))
+        return (below - cut) / (1 - cut), above / (1 - cut)
+    return below, above
+
+
+@kernel
+def log_constant(kind: int, theta: np.ndarray) -> float:
+    """The part of the log density that does not depend on the value."""
+    constant = -math.log(theta[1])
+    if kind == PRENTICE:
+        return constant - _prentice.stirling_error(1 / theta[2] ** 2) - _LOG_ROOT_2PI
+    if kind == EXPWEIBULL:
+        return constant + theta[2]
+    if kind == TRUNCATED:
+        return constant - log_one_minus_exp(math.exp(-_reduced(theta, 0.0)))
+    return constant
+
+
+@kernel
+def log_shape(kind: int, theta: np.ndarray, x: float) -> float:
+    """The rest of the log density."""
+    if kind != GEV and x <= theta[3]:
+        return -np.inf
+    if kind <= EXPWEIBULL:
+        log_x = math.log(x - theta[3])
+        w = (log_x - theta[0]) / theta[1]
+        if kind == PRENTICE:
+            return -w * w * _prentice.exp_remainder(theta[2] * w) - log_x
+        t = math.exp(w)
+        return math.expm1(theta[2]) * log_one_minus_exp(t) + w - t - log_x
+    y = _reduced(theta, x)
+    if not abs(y) < np.inf:
+        return -np.inf
+    if kind == MODIFIED:
+        cubic, slope = modification(theta, x)
+        steepness = math.exp(-theta[2] * y) - theta[1] * slope
+        return math.log(steepness) + cubic - y - math.exp(cubic - y)
+    return -(1 + theta[2]) * y - (0.0 if kind == GPD else math.exp(-y))
+
+
+@kernel
+def log_likelihood(kind: int, theta: np.ndarray, x: np.ndarray, w: np.ndarray) -> float:
+    """The sum of log densities at `x`, each times its weight."""
+    total = weight = 0.0
+    for j in range(x.size):
+        if w[j] > 0:
+            total += w[j] * log_shape(kind, theta, x[j])
+            weight += w[j]
+    return total + weight * log_constant(kind, theta)
+
+
+@kernel
+def _modified_misfit(y: float, theta: np.ndarray, target: float) -> float:
+    return y - modification(theta, max(_unreduced(theta, y), 0.0))[0] - target
+
+
+_solve_modified = root_finder(_modified_misfit)
+
+
+@kernel
+def quantile(kind: int, theta: np.ndarray, below: float, above: float) -> float:
+    """The value that has these probabilities below and above it. The smaller is relied on."""
+    if kind == PRENTICE:
+        return theta[3] + math.exp(theta[0] + theta[1] * _prentice.quantile(below, above, theta[2]))
+    if kind == GPD:
+        return _unreduced(theta, -math.log(above))
+    if kind == TRUNCATED:
+        cut = math.exp(-math.exp(-_reduced(theta, 0.0)))
+        below, above = cut + below * (1 - cut), above * (1 - cut)
+    minus_log_below = -math.log1p(-above) if above < 0.5 else -math.log(below)
+    if kind == EXPWEIBULL:
+        t = -log_one_minus_exp(minus_log_below / math.exp(theta[2]))
+        return theta[3] + math.exp(theta[0]) * t ** theta[1]
+    y = -math.log(minus_log_below)
+    if kind == MODIFIED:
+        return max(_unreduced(theta, _solve_modified(-30.0, 60.0, (theta, y))), 0.0)
+    return _unreduced(theta, y)
+
+
+@kernel
+def log_likelihoods(kind: int, theta: np.ndarray, x: np.ndarray, w: np.ndarray) -> np.ndarray:
+    """`log_likelihood` of each row."""
+    out = np.empty(len(theta))
+    for i in range(len(theta)):
+        out[i] = log_likelihood(kind, theta[i], x[i], w[i])
+    return out
+
+
+@kernel
+def survivals(kind: int, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Probabilities above `x` (row, value) under each row's law."""
+    out = np.full(x.shape, np.nan)
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            if not np.isnan(theta[i].sum() + x[i, j]):
+                out[i, j] = tails(kind, theta[i], x[i, j])[1]
+    return out
+
+
+@kernel
+def quantiles(kind: int, theta: np.ndarray, above: np.ndarray) -> np.ndarray:
+    """Values that are exceeded with probabilities `above` (row, value) under each row's law."""
+    out = np.full(above.shape, np.nan)
+    for i in range(above.shape[0]):
+        for j in range(above.shape[1]):
+            if 0 < above[i, j] < 1 and not np.isnan(theta[i].sum()):
+                out[i, j] = quantile(kind, theta[i], 1 - above[i, j], above[i, j])
     return out

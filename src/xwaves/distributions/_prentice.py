@@ -1,56 +1,135 @@
-"""The generalized gamma and Weibull laws on arrays, through Prentice's parameters."""
+"""The generalized gamma law in Prentice's (1974) form, for use inside other kernels.
 
-from typing import NamedTuple
+``log x = mu + sigma * w``, where ``m * exp(q * w)`` has a gamma law of shape ``m = 1 / q**2``.
+``q = 0`` is the lognormal law and ``q = 1`` is Weibull's. Every function here is smooth through
+``q = 0``, where the textbook formulas subtract infinities.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+import math
 
-Array = NDArray[np.float64]
+from xwaves._jit import kernel
+from xwaves._solvers import root_finder
+
+_ROOT_2PI = math.sqrt(2 * math.pi)
 
 
-class Law(NamedTuple):
-    """``log(x - loc) = mu + sigma * w``, with ``w`` of shape `q` (Prentice 1974)."""
+@kernel
+def stirling_error(m: float) -> float:
+    """What Stirling's formula lacks of ``lgamma(m)``."""
+    if m < 15:
+        return math.lgamma(m) - (m - 0.5) * math.log(m) + m - math.log(_ROOT_2PI)
+    r = 1 / (m * m)
+    return (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / m
 
-    mu: Array
-    sigma: Array
-    q: Array
-    loc: Array
 
-    def sf(self, x: Array) -> Array:
-        """Probability above `x`. All arrays are flat and of one size."""
-        from xwaves.distributions._kernels import survival
+@kernel
+def log_minus_digamma(m: float) -> float:
+    """``log(m) - digamma(m)``."""
+    total = 0.0
+    while m < 15:
+        total += 1 / m - math.log1p(1 / m)
+        m += 1
+    r = 1 / (m * m)
+    return total + 0.5 / m + r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))))
 
-        with np.errstate(divide="ignore"):
-            w = (np.log(np.maximum(x - self.loc, 0)) - self.mu) / self.sigma
-        return survival(w, np.ascontiguousarray(self.q))
 
-    def isf(self, p: Array) -> Array:
-        """The value that is exceeded with probability `p`. Arrays broadcast."""
-        from scipy import special
+@kernel
+def exp_remainder(z: float) -> float:
+    """``(exp(z) - 1 - z) / z**2``."""
+    if abs(z) > 0.02:
+        return (math.expm1(z) - z) / (z * z)
+    return 1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z / 5040))))
 
-        p, q = np.broadcast_arrays(p, self.q)
-        with np.errstate(all="ignore"):
-            # Near the lognormal law the gamma quantile loses its digits; expand in q instead.
-            z = -special.ndtri(p)
-            near = z - q * (
-                (z**2 + 2) / 6 - q * ((z**3 + 5 * z) / 36 - q * (6 * z**4 + 59 * z**2 + 58) / 1620)
-            )
-            small = np.abs(q) < 0.005
-            m = np.where(small, 1.0, 1 / q**2)
-            gamma = np.where(q > 0, special.gammainccinv(m, p), special.gammaincinv(m, p))
-            # Where that underflows, the first term of the lower tail's series is exact.
-            first_term = (np.log(np.where(q > 0, 1 - p, p)) + special.gammaln(m + 1)) / m
-            log_gamma = np.where(gamma > 1e-100, np.log(gamma), first_term)
-            w = np.where(small, near, (log_gamma - np.log(m)) / q)
-            return self.loc + np.exp(self.mu + self.sigma * w)
 
-    def as_ochi(self) -> tuple[Array, Array, Array]:
-        """``m``, ``c`` and ``scale`` = 1/λ of Ochi (1998), eq. 5.4.
+@kernel
+def log_moment(order: float, variance: float, bend: float) -> float:
+    """``log E[x**order]`` for ``mu = 0``, ``variance = sigma**2`` and ``bend = sigma * q``.
 
-        At the lognormal limit these leave the range of floating point, and are then NaN.
-        """
-        with np.errstate(all="ignore"):
-            m, c = 1 / self.q**2, self.q / self.sigma
-            log_scale = self.mu - np.log(m) / c
-            scale = np.where(np.abs(log_scale) < 700, np.exp(log_scale), np.nan)
-        return np.where(np.isinf(m), np.nan, m), c, scale
+    This is Ochi (1998), eq. 5.6, with Stirling's formula taken out of both gamma functions.
+    """
+    u = order * bend
+    if u == 0:
+        return order * order * variance / 2
+    log_ratio = math.log1p(u)
+    # ((1 + u) log(1 + u) - u) / u**2
+    curve = (1 + u) * exp_remainder(-log_ratio) * (log_ratio / u) ** 2
+    m = variance / (bend * bend)
+    rest = stirling_error(m * (1 + u)) - stirling_error(m)
+    return order * order * variance * curve - log_ratio / 2 + rest
+
+
+@kernel
+def tails(w: float, q: float) -> tuple[float, float]:
+    """Probabilities below and above `w`. The smaller of them has full relative accuracy."""
+    if q == 1:
+        return -math.expm1(-math.exp(w)), math.exp(-math.exp(w))
+    deviance = w * w * exp_remainder(q * w)
+    if not deviance < 700:
+        return (1.0, 0.0) if w > 0 else (0.0, 1.0)
+    if abs(q) < 0.01:  # Temme's (1979) uniform expansion; the sums below would be long
+        z = math.copysign(math.sqrt(2 * deviance), w)
+        eta = q * z
+        series = 1 / 3 - eta * (1 / 12 - eta * (2 / 135 - eta / 864)) + q * q / 540
+        shift = q * series * math.exp(-deviance) / _ROOT_2PI
+        return math.erfc(-z / math.sqrt(2)) / 2 + shift, math.erfc(z / math.sqrt(2)) / 2 - shift
+
+    m = 1 / (q * q)
+    x = m * math.exp(q * w)
+    front = math.exp(-deviance - stirling_error(m)) * math.sqrt(m) / _ROOT_2PI  # x^m e^-x / Γ(m)
+    if x < m + 1:  # the series of the lower incomplete gamma function
+        term = total = 1 / m
+        n = 0
+        while term > 1e-17 * total:
+            n += 1
+            term *= x / (m + n)
+            total += term
+        lower = front * total
+        upper = 1 - lower
+    else:  # Legendre's continued fraction for the upper one, from its far end
+        fraction = 0.0
+        for n in range(90 + int(4 * math.sqrt(m)), 0, -1):
+            fraction = n * (m - n) / (x - m + 2 * n + 1 + fraction)
+        upper = front / (x - m + 1 + fraction)
+        lower = 1 - upper
+    return (lower, upper) if q > 0 else (upper, lower)
+
+
+@kernel
+def normal_quantile(below: float, above: float) -> float:
+    """The standard normal value that has these probabilities below and above it."""
+    log_tail = math.log(max(min(below, above), 1e-300))
+    t = math.sqrt(-2 * log_tail)
+    z = t - math.log(t * _ROOT_2PI) / t
+    for _ in range(20):  # Newton's method on the logarithm of the tail, which is concave
+        tail = math.erfc(z / math.sqrt(2)) / 2
+        step = (math.log(tail) - log_tail) * tail * _ROOT_2PI * math.exp(z * z / 2)
+        z += step
+        if abs(step) < 1e-8:
+            break
+    return z if above < below else -z
+
+
+@kernel
+def _tail_misfit(w: float, q: float, below: float, above: float) -> float:
+    lower, upper = tails(w, q)
+    if above < below:
+        return math.log(above / max(upper, 1e-300))
+    return math.log(max(lower, 1e-300) / below)
+
+
+_solve_tail = root_finder(_tail_misfit)
+
+
+@kernel
+def quantile(below: float, above: float, q: float) -> float:
+    """The `w` that has these probabilities below and above it. The smaller is relied on."""
+    if q == 1:
+        return math.log(-math.log(above) if above < below else -math.log1p(-below))
+    z = normal_quantile(below, above)
+    if q == 0:
+        return z
+    rising = _tail_misfit(z, q, below, above) < 0
+    near, step = z, 0.5 if rising else -0.5
+    while abs(step) < 1e6 and (_tail_misfit(near + step, q, below, above) < 0) == rising:
+        near, step = near + step, 2 * step
+    return _solve_tail(near, near + step, (q, below, above))

@@ -9,15 +9,15 @@ import math
 import numpy as np
 
 from xwaves._jit import kernel
-from xwaves.distributions._kernels import exp_remainder, log_minus_digamma
-from xwaves.extremes._solvers import root_finder
+from xwaves._solvers import root_finder
+from xwaves.distributions._prentice import exp_remainder, log_minus_digamma
 
 # The nearest that a location may come to the smallest value, as a share of that value.
 _CLOSEST = 1e-6
 
 
 @kernel
-def _occupied(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def occupied(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The values that have weight, and weights that sum to 1."""
     x, w = np.empty(values.size), np.empty(values.size)
     n, total = 0, weights.sum()
@@ -91,7 +91,7 @@ def gengamma(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Climb from the lognormal law, whichever way the likelihood rises, to its first maximum."""
     out = np.zeros((len(values), 5))
     for i in range(len(values)):
-        x, w = _occupied(values[i], weights[i])
+        x, w = occupied(values[i], weights[i])
         y, mean, deviation = _standard_logs(x, w, 0.0)
         near, far = 0.0, math.copysign(0.25, _gengamma_score(0.0, y, w))
         while abs(far) < 30 and _gengamma_score(far, y, w) * far > 0:
@@ -128,7 +128,7 @@ def weibull(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The two-parameter law."""
     out = np.zeros((len(values), 5))
     for i in range(len(values)):
-        x, w = _occupied(values[i], weights[i])
+        x, w = occupied(values[i], weights[i])
         out[i, 0], out[i, 1] = _best_weibull(x, w, 0.0)
         out[i, 2] = 1.0
     return out
@@ -159,7 +159,7 @@ def weibull3(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     out = np.zeros((len(values), 5))
     last = math.log(_CLOSEST)
     for i in range(len(values)):
-        x, w = _occupied(values[i], weights[i])
+        x, w = occupied(values[i], weights[i])
         args = (x, w, x.min())
         previous = log_gap = 0.0
         rising = _location_score(log_gap, *args) > 0

@@ -1,174 +1,188 @@
-"""What a fit is: its families, its status flags, and the variables that it is stored in."""
+"""What a fit is: a law for each row of a sample, with its flags and checks."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from xwaves._blockwise import Outputs, Rows, map_last
 from xwaves._errors import InputError, check_choice, listing
-from xwaves.climate._series import map_last
-from xwaves.conventions._variables import SEA_STATE
-from xwaves.distributions._prentice import Law
-from xwaves.extremes._summary import CALM_TIME, CALMS, COUNT, INVALID, POWERS, Summary
+from xwaves.climate._periods import folds
+from xwaves.conventions._labels import Descriptions, labelled
+from xwaves.distributions._law import MODIFIED, Law
+from xwaves.extremes import _goodness, _intervals
+from xwaves.extremes._families import FAMILIES, SAMPLES, descriptions, named
+from xwaves.extremes._sample import STATUS_ATTRS, Array, Sample, Status
 
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+# The default law of each sample, where it is not Gumbel's.
+_USUAL = {"all": "gengamma", "peaks": "weibull"}
+_INDEPENDENT = ("annual", "peaks")
+# A fit has run away if ten times the record would bring this many times its maximum.
+_RUNAWAY = 3.0
 
-FEWEST_SAMPLES = 30
-
-
-class Status(IntEnum):
-    """Why a cell has the fit that it has. Only GOOD and AT_BOUND come with numbers."""
-
-    GOOD = 0
-    NO_DATA = 1
-    TOO_FEW = 2
-    NOT_CONVERGED = 3
-    AT_BOUND = 4
-    CONSTANT = 5
-    INVALID_VALUES = 6
-    TRUNCATED_TABLE = 7
-
-
-# Long name and units; None stands for the units of the fitted variable.
-_DESCRIPTIONS = {
-    "m": ("generalized gamma shape m", "1"),
-    "c": ("generalized gamma power c", "1"),
-    "mu": ("location of the logarithm, in Prentice's form", "1"),
-    "sigma": ("scale of the logarithm, in Prentice's form", "1"),
-    "q": ("shape in Prentice's form; 0 is lognormal and 1 is Weibull", "1"),
-    "shape": ("Weibull shape", "1"),
-    "scale": ("scale", None),
-    "loc": ("location", None),
+DESCRIPTIONS: Descriptions = {
     "max_probability": ("chance under the fit that a record this long reaches its maximum", "1"),
     "maximum": ("largest value in the record", None),
-    "calm_fraction": ("part of the observed time that is calm", "1"),
-    "n_samples": ("number of sea states, calms included", "1"),
+    "calm_fraction": ("part of the samples that is calm", "1"),
+    "n_samples": ("number of samples", "1"),
+    "n_dropped": ("number of blocks left out for too little coverage", "1"),
     "rate": ("samples per observed year", "year-1"),
+    "threshold": ("threshold of the storms", None),
 }
-_PARAMETERS = {
-    "gengamma": ("m", "c", "scale", "mu", "sigma", "q"),
-    "weibull": ("shape", "scale", "loc"),
-    "weibull3": ("shape", "scale", "loc"),
-}
-
-
-def fill_ceiling(name: str) -> float:
-    """Values this large can only be fill codes, the smallest usual one being 99."""
-    return 99.0 if name in SEA_STATE else 1e9
 
 
 @dataclass(frozen=True)
 class Model:
-    """A family of laws, and how to fit it."""
+    """A family of laws, the sample that it describes, and how to fit it."""
 
     distribution: str
     method: str
+    sample: str = "all"
+    intervals: bool = False
+    diagnostics: bool = False
 
-    def __post_init__(self) -> None:
-        check_choice("distribution", self.distribution, _PARAMETERS)
-        check_choice("method", self.method, ("moments", "mle"))
+    @classmethod
+    def of(
+        cls, distribution: str | None, method: str | None, sample: str, **options: bool
+    ) -> "Model":
+        """A model, with defaults for what is None."""
+        check_choice("sample", sample, SAMPLES)
+        distribution = _USUAL.get(sample, "gumbel") if distribution is None else distribution
+        check_choice("distribution", distribution, FAMILIES)
+        family = FAMILIES[distribution]
+        if sample not in family.samples:
+            suited = [name for name, other in FAMILIES.items() if sample in other.samples]
+            raise InputError(
+                f"{distribution!r} does not describe sample={sample!r}. Pass "
+                f"sample={family.samples[0]!r}, or choose from {listing(suited)}."
+            )
+        if method is None:  # high moments need the many values that all sea states have
+            method = "mle" if distribution == "weibull" and sample != "all" else family.methods[0]
+        check_choice("method", method, family.methods)
+        model = cls(distribution, method, sample, **options)
+        if model.interval_method == _intervals.PROFILE and distribution in _intervals.NO_PROFILE:
+            raise InputError(
+                f"Intervals of {distribution!r} on annual maxima would not be reliable. Use "
+                "'gumbel' or 'gev', or a larger sample."
+            )
+        return model
 
     @property
     def n_parameters(self) -> int:
         """Number of free parameters."""
-        return 2 if self.distribution == "weibull" else 3
+        return len(FAMILIES[self.distribution].free)
 
     @property
-    def outputs(self) -> dict[str, type]:
-        """Names and types of what `fit` returns."""
-        floats = (*_PARAMETERS[self.distribution], "max_probability", "maximum", "calm_fraction")
-        return dict.fromkeys(floats, np.float64) | {"n_samples": np.int64, "status": np.int8}
+    def fewest(self) -> int:
+        """The smallest sample that is fitted."""
+        return {"all": 30, "peaks": 10}.get(self.sample, max(5, 3 * self.n_parameters - 1))
 
-    def fit(
-        self, summary: Summary, status: np.ndarray, maximise_likelihood: Callable[[Mask], Array]
-    ) -> dict[str, np.ndarray]:
-        """Fit every sample (cell, group) whose `status` is good so far."""
-        from xwaves.extremes import _moments
+    @property
+    def interval_method(self) -> str | None:
+        """Likelihood needs independent samples; the jackknife, only independent years."""
+        if not self.intervals:
+            return None
+        return _intervals.PROFILE if self.sample in _INDEPENDENT else _intervals.JACKKNIFE
 
+    def outputs(self, n_years: int = 1, extras: dict[str, type] | None = None) -> Outputs:
+        """What `fit` returns for a record of so many years, with the sample's `extras`."""
+        floats = (
+            *FAMILIES[self.distribution].parameters,
+            "max_probability",
+            "maximum",
+            "calm_fraction",
+        )
+        types = dict.fromkeys(floats, np.float64) | {"n_samples": np.int64, "status": np.int8}
+        outputs: dict = {name: ({}, dtype) for name, dtype in (types | (extras or {})).items()}
+        if self.interval_method:
+            outputs |= _intervals.outputs(
+                self.interval_method, self.distribution, folds(n_years)[-1] + 1
+            )
+        return {**outputs, **(_goodness.OUTPUTS if self.diagnostics else {})}
+
+    def solve(self, sample: Sample, fewest: int | None = None) -> tuple[Law, np.ndarray]:
+        """The law and the status of each row."""
+        from xwaves.extremes._estimate import estimate
+
+        kind = FAMILIES[self.distribution].kind
+        status = sample.screen(fewest or self.fewest, self.n_parameters)
         sound = status == Status.GOOD
-        solved = np.full((*status.shape, 5), np.nan)
-        if sound.any() and self.method == "mle":
-            solved[sound] = maximise_likelihood(sound)
-        elif sound.any():
-            solved[sound] = getattr(_moments, self.distribution)(summary.moments(sound))
-        failed = ~np.isfinite(solved).all(axis=-1)
-        solved[failed] = np.nan
-        outcomes = [~sound, failed, solved[..., 4] > 0]
+        solved = np.full((len(status), 9 if kind == MODIFIED else 5), np.nan)
+        if sound.any():
+            solved[sound] = estimate(self.distribution, self.method, sample.take(sound))
+        outcomes = [~sound, np.isnan(solved[:, 0]), solved[:, -1] > 0]
         status = np.select(outcomes, [status, Status.NOT_CONVERGED, Status.AT_BOUND], Status.GOOD)
+        return Law(kind, solved[:, :-1]), status
 
-        law = Law(*solved.reshape(-1, 5).T[:4])
-        sums, maximum = summary.sums.reshape(status.size, -1), summary.most.ravel()
-        n = sums[:, COUNT] + sums[:, CALMS]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            calm = sums[:, CALM_TIME] / (sums[:, CALM_TIME] + sums[:, POWERS])
-            chance = -np.expm1(n * np.log1p(-(1 - calm) * law.sf(maximum)))
-        if self.distribution == "gengamma":
-            parameters: tuple[Array, ...] = (*law.as_ochi(), law.mu, law.sigma, law.q)
-        else:
-            parameters = (1 / law.sigma, np.exp(law.mu), law.loc)
-        rest = (chance, np.where(n > 0, maximum, np.nan), calm, np.round(n), status)
-        return {
-            name: values.astype(dtype).reshape(status.shape)
-            for (name, dtype), values in zip(self.outputs.items(), parameters + rest, strict=True)
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def fit(
+        self, sample: Sample, n_years: int = 1, others: Iterable[tuple[Sample, Array]] = ()
+    ) -> Rows:
+        """Fit every row. `others` are a jackknife's samples, each with the share left out."""
+        law, status = self.solve(sample)
+        waves = 1 - sample.calm_fraction
+        chance = -np.expm1(sample.trials * np.log1p(-waves * law.sf(sample.maximum)))
+        runaway = law.isf(0.1 / (sample.trials * waves)) > _RUNAWAY * sample.maximum
+        if sample.edges is not None and np.isinf(sample.edges[-1]):
+            runaway &= sample.weights[:, -1] == 0  # an open bin hides the maximum
+        results = {
+            **named(self.distribution, law.theta),
+            "max_probability": chance,
+            "maximum": sample.maximum,
+            "calm_fraction": sample.calm_fraction,
+            "n_samples": np.round(sample.size),
+            "status": np.where(runaway, Status.RUNAWAY, status),
+            **sample.extras,
         }
+        if self.interval_method == _intervals.PROFILE:
+            results |= _intervals.nodes(sample)
+        elif self.interval_method:
+            others = others if sample.years is None else _without_years(sample, n_years)
+            fits = (
+                (self.solve(each, self.fewest // 2 + 2)[0].theta, share) for each, share in others
+            )
+            results |= _intervals.replicates(fits, np.isfinite(law.theta[:, 0]))
+        if self.diagnostics:
+            results |= _goodness.goodness(
+                law, sample, self.n_parameters, self.sample in _INDEPENDENT
+            )
+        return results
 
-    def label(self, fit: xr.Dataset, fitted: xr.DataArray) -> xr.Dataset:
-        """Describe the variables of a fit to the variable `fitted`."""
-        for name in set(fit.data_vars) & set(_DESCRIPTIONS):
-            long_name, units = _DESCRIPTIONS[str(name)]
-            units = units or fitted.attrs.get("units")
-            fit[name].attrs = {"long_name": long_name} | ({"units": units} if units else {})
-        fit["status"].attrs = {
-            "standard_name": "status_flag",
-            "long_name": "outcome of the fit",
-            "flag_values": np.array(list(Status), np.int8),
-            "flag_meanings": " ".join(flag.name.lower() for flag in Status),
-        }
+    def label(self, fit: xr.Dataset, name: str, units: str | None) -> xr.Dataset:
+        """Describe the variables of a fit to the variable `name`."""
+        known = (
+            descriptions(self.distribution, units),
+            DESCRIPTIONS,
+            _intervals.DESCRIPTIONS,
+            _goodness.DESCRIPTIONS,
+        )
+        for each in known:
+            labelled(fit, each, units)
+        fit.variables["status"].attrs = dict(STATUS_ATTRS)
+        for key in (
+            _goodness.P_VALUES if self.diagnostics and self.sample not in _INDEPENDENT else ()
+        ):
+            fit.variables[key].attrs["comment"] = _goodness.VOID
         fit.attrs = {
             "distribution": self.distribution,
             "method": self.method,
-            "sample": "all",
-            "variable": str(fitted.name),
+            "sample": self.sample,
+            "variable": name,
         }
+        if self.interval_method:
+            fit.attrs["interval_method"] = self.interval_method
         return map_last(fit)
 
 
-def screen(summary: Summary) -> np.ndarray:
-    """The status of each sample before any fit is tried."""
-    count, calms = summary.sums[..., COUNT], summary.sums[..., CALMS]
-    enough = count >= FEWEST_SAMPLES
-    # Over a range of 0.1% the higher moments are rounding noise.
-    constant = enough & (summary.least > 0.999 * summary.most)
-    faults = {
-        Status.INVALID_VALUES: summary.sums[..., INVALID] > 0,
-        Status.NO_DATA: count + calms == 0,
-        Status.CONSTANT: constant | ((count == 0) & (calms >= FEWEST_SAMPLES)),
-        Status.TOO_FEW: ~enough,
-    }
-    return np.select(list(faults.values()), list(faults), Status.GOOD)
+def _without_years(sample: Sample, n_years: int) -> Iterator[tuple[Sample, Array]]:
+    fold = folds(n_years)
+    for number in range(fold[-1] + 1):
+        rest = sample.without(fold[sample.years] == number)
+        yield rest, 1 - rest.count / sample.count
 
 
 def is_fit(ds: xr.Dataset) -> bool:
     """Whether a Dataset is on the rung of fits."""
-    return "scale" in ds.data_vars and ("distribution" in ds.attrs or "status" in ds.data_vars)
-
-
-def law_of(fit: xr.Dataset) -> list[xr.DataArray]:
-    """The fields of a `Law`, lazily, from a stored fit or from published parameters."""
-    zero = xr.DataArray(0.0)
-    if {"mu", "sigma", "q"} <= set(fit.data_vars):
-        return [fit["mu"], fit["sigma"], fit["q"], zero]
-    if {"m", "c"} <= set(fit.data_vars):
-        m, c = fit["m"], fit["c"]
-        q = c / abs(c) / m**0.5
-        return [xr.ufuncs.log(fit["scale"]) + xr.ufuncs.log(m) / c, q / c, q, zero]
-    if "shape" in fit.data_vars and fit.attrs.get("distribution", "weibull") in _PARAMETERS:
-        return [xr.ufuncs.log(fit["scale"]), 1 / fit["shape"], zero + 1, fit.get("loc", zero)]
-    raise InputError(
-        f"This fit has {listing(fit.data_vars)}, but return levels need m, c and scale, or a "
-        "Weibull shape and scale. Keep all the variables of the fit."
-    )
+    parameters = {"scale", "sigma", "k"} & set(ds.data_vars)
+    return bool(parameters) and ("distribution" in ds.attrs or "status" in ds.data_vars)

@@ -1,7 +1,7 @@
 """Fits by the method of moments.
 
-Each kernel takes raw moments (cell, order) and returns (cell, 5): Prentice's ``mu``, ``sigma``
-and ``q``, the location, and whether that is at a bound. A cell without a solution is NaN.
+Each kernel takes raw moments (cell, order) and returns (cell, 5): the law's ``theta``, and whether
+it is at a bound. A cell without a solution is NaN.
 """
 
 import math
@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from xwaves._jit import kernel
-from xwaves.distributions._kernels import log_moment
-from xwaves.extremes._solvers import root_finder
+from xwaves._solvers import root_finder
+from xwaves.distributions._prentice import log_moment
 
 
 @kernel
@@ -96,13 +96,18 @@ _solve_skewness = root_finder(_skewness_misfit)
 
 
 @kernel
+def _central(moments: np.ndarray) -> tuple[float, float, float]:
+    """Mean, variance and skewness."""
+    mean, variance = moments[1], moments[2] - moments[1] ** 2
+    return mean, variance, (moments[3] - 3 * mean * variance - mean**3) / variance**1.5
+
+
+@kernel
 def weibull3(moments: np.ndarray) -> np.ndarray:
     """Match mean, variance and skewness. If that needs a location below 0, hold it at 0."""
     out = weibull(moments)
     for i in range(len(moments)):
-        mean = moments[i, 1]
-        variance = moments[i, 2] - mean**2
-        skewness = (moments[i, 3] - 3 * mean * variance - mean**3) / variance**1.5
+        mean, variance, skewness = _central(moments[i])
         sigma = _solve_skewness(1e-3, 10.0, (skewness,))
         rise = math.sqrt(variance / _relative_moment(2, sigma))  # of the mean over the location
         if rise <= mean:
@@ -110,4 +115,54 @@ def weibull3(moments: np.ndarray) -> np.ndarray:
             out[i, 3] = mean - rise
         else:
             out[i, 4] = 1.0
+    return out
+
+
+@kernel
+def lognormal(moments: np.ndarray) -> np.ndarray:
+    """Match mean and variance."""
+    out = np.zeros((len(moments), 5))
+    for i in range(len(moments)):
+        variance = math.log(moments[i, 2] / moments[i, 1] ** 2)
+        out[i, 0], out[i, 1] = math.log(moments[i, 1]) - variance / 2, math.sqrt(variance)
+    return out
+
+
+@kernel
+def gumbel(moments: np.ndarray) -> np.ndarray:
+    """Match mean and variance (Ochi 1998, eq. 6.52)."""
+    out = np.zeros((len(moments), 5))
+    for i in range(len(moments)):
+        scale = math.sqrt(6 * (moments[i, 2] - moments[i, 1] ** 2)) / math.pi
+        out[i, 0], out[i, 1] = moments[i, 1] - np.euler_gamma * scale, scale
+    return out
+
+
+@kernel
+def type3(moments: np.ndarray) -> np.ndarray:
+    """Match mean, variance and skewness (Ochi 1998, eqs. 6.63-6.65, corrected).
+
+    A sample as skewed as the Type I law has no upper limit, and gets that law, at a bound.
+    """
+    out = gumbel(moments)
+    for i in range(len(moments)):
+        mean, variance, skewness = _central(moments[i])
+        sigma = _solve_skewness(2e-4, 10.0, (-skewness,))  # 1 / k, of the mirrored Weibull law
+        if sigma == sigma:
+            reach = math.sqrt(variance / _relative_moment(2, sigma))  # from the mean up to w
+            width = reach / math.gamma(1 + sigma)
+            out[i, 0], out[i, 1], out[i, 2] = mean + reach - width, width * sigma, -sigma
+        else:
+            out[i, 4] = 1.0
+    return out
+
+
+@kernel
+def gpd(moments: np.ndarray) -> np.ndarray:
+    """Match mean and variance of the excesses. The shape is held above -1."""
+    out = np.zeros((len(moments), 5))
+    for i in range(len(moments)):
+        mean, variance, _ = _central(moments[i])
+        xi = max((1 - mean**2 / variance) / 2, -1.0)
+        out[i, 1], out[i, 2], out[i, 4] = mean * (1 - xi), xi, xi == -1
     return out

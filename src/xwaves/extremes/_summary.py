@@ -1,41 +1,17 @@
-"""All that a fit needs of a sample, in a size that does not grow with it."""
+"""All that a fit needs of every sea state, in a size that does not grow with their number."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xwaves.climate._blocks import Block
-
-Array = NDArray[np.float64]
-
-#: Values from -SLACK to CALM are calms: packing can store a zero as slightly more or less.
-CALM = 1e-9
-SLACK = 1e-3
+from xwaves.climate._histogram import COARSE, Histogram
+from xwaves.extremes._sample import Array, Sample, Status
 
 #: Fields of `Summary.sums`. From POWERS on come duration times value**order, orders 0 to 6.
 COUNT, CALMS, CALM_TIME, INVALID, POWERS = range(5)
 FIELDS = POWERS + 7
-
-
-@dataclass(frozen=True)
-class Histogram:
-    """Power sums 0 to 2 (cell, group, bin, order) in narrow logarithmic bins from `first` on."""
-
-    first: int
-    sums: Array
-
-    @classmethod
-    def merge(cls, parts: Sequence["Histogram"]) -> "Histogram":
-        """The sum of histograms that may cover different ranges."""
-        parts = [part for part in parts if part.sums.shape[2]] or parts[:1]
-        first = min(part.first for part in parts)
-        stop = max(part.first + part.sums.shape[2] for part in parts)
-        sums = np.zeros((*parts[0].sums.shape[:2], stop - first, 3))
-        for part in parts:
-            sums[:, :, part.first - first : part.first - first + part.sums.shape[2]] += part.sums
-        return cls(first, sums)
 
 
 @dataclass(frozen=True)
@@ -52,24 +28,20 @@ class Summary:
         cls, blocks: Sequence[Block], shape: tuple[int, int], ceiling: float, with_histogram: bool
     ) -> "Summary":
         """Summarise blocks into `shape` (cell, group). Values of `ceiling` or more are invalid."""
-        from xwaves.extremes import _kernels
+        from xwaves.extremes._kernels import add_sums
 
         sums, least, most = np.zeros((*shape, FIELDS)), np.full(shape, np.inf), np.zeros(shape)
-        samples = [(b.values[0], b.cells, b.groups, b.durations, ceiling) for b in blocks]
-        for each in samples:
-            _kernels.add_sums(*each, sums, least, most)
-        if not with_histogram:
-            return cls(sums, least, most)
-        first = _kernels.bin_number(least.min())
-        size = max(0, _kernels.bin_number(most.max()) + 1 - first)
-        histogram = Histogram(first, np.zeros((*shape, size, 3)))
-        for each in samples:
-            _kernels.add_histogram(*each, first, histogram.sums)
+        for b in blocks:
+            add_sums(b.values[0], b.cells, b.groups, b.durations, ceiling, sums, least, most)
+        span = least.min(), most.max()
+        histogram = Histogram.of(blocks, shape, COARSE, ceiling, span) if with_histogram else None
         return cls(sums, least, most, histogram)
 
     @classmethod
     def merge(cls, parts: Sequence["Summary"]) -> "Summary":
         """The summary of several blocks together."""
+        if len(parts) == 1:
+            return parts[0]
         histograms = [part.histogram for part in parts if part.histogram is not None]
         return cls(
             np.sum([part.sums for part in parts], axis=0),
@@ -78,26 +50,40 @@ class Summary:
             Histogram.merge(histograms) if histograms else None,
         )
 
-    def moments(self, chosen: NDArray[np.bool_]) -> Array:
-        """Raw moments (sample, order) of the positive values of the `chosen` samples."""
-        powers = self.sums[chosen][:, POWERS:]
-        return powers / powers[:, :1]
+    @property
+    def seconds(self) -> Array:
+        """Observed time of each row."""
+        return (self.sums[..., POWERS] + self.sums[..., CALM_TIME]).ravel()
 
-    def nodes(self, chosen: NDArray[np.bool_]) -> tuple[Array, Array]:
-        """Values and weights (sample, node) that stand in for the `chosen` samples.
-
-        Two nodes in each bin keep its weight, mean and variance, so that the mean of any smooth
-        function, such as the log likelihood, is right to third order in the bin's 2-3% width.
-        The smallest value gets a node of its own, since it pins a Weibull location.
-        """
-        assert self.histogram is not None
-        weight, total, squares = np.moveaxis(self.histogram.sums[chosen], -1, 0)
-        divisor = np.where(weight > 0, weight, 1)
-        mean = total / divisor
-        deviation = np.sqrt((squares / divisor - mean**2).clip(min=0))
-        sums, least = self.sums[chosen], self.least[chosen][:, None]
-        lowest = np.arange(len(weight)), (weight > 0).argmax(axis=1)
-        one = np.minimum(sums[:, POWERS] / sums[:, COUNT], weight[lowest])
-        weight[lowest] -= one
-        values = np.hstack([least, mean - deviation, mean + deviation])
-        return np.maximum(values, least), np.hstack([one[:, None], weight / 2, weight / 2])
+    @np.errstate(divide="ignore", invalid="ignore")
+    def sample(self) -> Sample:
+        """A row for each cell and group."""
+        sums, least, most = self.sums.reshape(-1, FIELDS), self.least.ravel(), self.most.ravel()
+        count, size = sums[:, COUNT], sums[:, COUNT] + sums[:, CALMS]
+        values = weights = np.empty((len(sums), 0))
+        if self.histogram is not None:
+            values, weights = self.histogram.nodes()
+            weights *= np.nan_to_num(count / sums[:, POWERS])[:, None]
+            # The smallest value gets a node of its own, since it pins a Weibull location.
+            lowest = np.arange(len(sums)), (weights > 0).argmax(axis=1)
+            one = np.minimum(1, weights[lowest])
+            weights[lowest] -= one
+            values, weights = np.column_stack([least, values]), np.column_stack([one, weights])
+            used = weights > 1e-9
+            values = np.where(used, values.clip(least[:, None], most[:, None]), 1)
+            order = np.argsort(~used, axis=1, kind="stable")[:, : max(used.sum(axis=1).max(), 1)]
+            values, weights = (np.take_along_axis(a, order, 1) for a in (values, weights * used))
+        return Sample(
+            values=values,
+            weights=weights,
+            count=count,
+            size=size,
+            calm_fraction=sums[:, CALM_TIME] / self.seconds,
+            least=least,
+            most=most,
+            maximum=np.where(size > 0, most, np.nan),
+            trials=size,
+            fault=np.where(sums[:, INVALID] > 0, Status.INVALID_VALUES, 0),
+            threshold=np.zeros(len(sums)),
+            powers=sums[:, POWERS:] / sums[:, POWERS, None],
+        )

@@ -83,6 +83,15 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
             encoding["chunksizes"] = _stored_chunks(variable)
         elif variable.dtype.kind in "UO" and name in ds.dims and not holds_dates(variable):
             encoding = {"dtype": "S1"}  # a label: CF's coordinate variables are numeric
+        elif (
+            variable.dtype.kind == "M" and name in ds.data_vars
+        ):  # as floats, so that some may be missing
+            encoding = {
+                "units": "seconds since 1970-01-01",
+                "dtype": "f8",
+                "zlib": True,
+                "complevel": 1,
+            }
         if name in ds.dims or name in bounds:
             encoding["_FillValue"] = None
         if name in bounds:

@@ -4,20 +4,17 @@ import xarray as xr
 
 from xwaves._errors import InputError, listing
 from xwaves.conventions import _stored
-from xwaves.conventions._recognise import cf, find_sea_state
+from xwaves.conventions._recognise import find_position, find_sea_state
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE
-
-_POSITIONS = {"latitude": "lat", "longitude": "lon"}
 
 
 def _name_positions(ds: xr.Dataset) -> xr.Dataset:
     """Make coordinates called ``latitude`` and ``longitude`` of whatever holds the position."""
-    for name, short in _POSITIONS.items():
-        keys = cf(ds).cf.standard_names.get(name) or cf(ds).cf.coordinates.get(name)
-        keys = keys or [key for key in ds.variables if str(key).lower() in (name, short)]
-        if len(keys) == 1 and (keys[0] == name or name not in {*ds.variables, *ds.dims}):
-            ds = ds.set_coords(keys[0])
-            ds = ds if keys[0] == name else ds.rename({keys[0]: name})
+    for name in ("latitude", "longitude"):
+        key = find_position(ds, name)
+        if key is not None and (key == name or name not in {*ds.variables, *ds.dims}):
+            ds = ds.set_coords(key)
+            ds = ds if key == name else ds.rename({key: name})
     return ds
 
 

@@ -1,7 +1,8 @@
 """Writing NetCDF files so that a failure leaves nothing half done."""
 
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
@@ -22,12 +23,10 @@ def _target(path: PathLike, inputs: Iterable[str]) -> Path:
     return target
 
 
-def write(results: Mapping[PathLike, xr.Dataset]) -> None:
-    """Write each Dataset to its path, in one pass over the data that they share."""
-    import dask
-
-    inputs = {source for ds in results.values() for source in inputs_of(ds)}
-    targets = [_target(path, inputs) for path in results]
+@contextmanager
+def drafts_of(paths: Iterable[PathLike], inputs: Collection[str]) -> Iterator[list[Path]]:
+    """Temporary files, which take the names `paths` if all goes well. `inputs` are refused."""
+    targets = [_target(path, inputs) for path in paths]
     drafts = [target.with_name(f".xwaves-{uuid.uuid4().hex}.tmp") for target in targets]
     for target, draft in zip(targets, drafts, strict=True):
         # Tried apart, since HDF5 calls every failure "permission denied".
@@ -43,14 +42,21 @@ def write(results: Mapping[PathLike, xr.Dataset]) -> None:
             )
             raise OSError(f"Cannot write {target}: {reason}. Choose another place.") from None
     try:
-        dask.compute(
-            [
-                encode(ds).to_netcdf(draft, engine="netcdf4", compute=False)
-                for ds, draft in zip(results.values(), drafts, strict=True)
-            ]
-        )
+        yield drafts
         for target, draft in zip(targets, drafts, strict=True):
             draft.replace(target)
     finally:
         for draft in drafts:
             draft.unlink(missing_ok=True)
+
+
+def write(results: Mapping[PathLike, xr.Dataset]) -> None:
+    """Write each Dataset to its path, in one pass over the data that they share."""
+    import dask
+
+    inputs = {source for ds in results.values() for source in inputs_of(ds)}
+    with drafts_of(results, inputs) as drafts:
+        pairs = zip(results.values(), drafts, strict=True)
+        dask.compute(
+            [encode(ds).to_netcdf(to, engine="netcdf4", compute=False) for ds, to in pairs]
+        )

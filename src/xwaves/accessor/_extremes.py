@@ -1,0 +1,277 @@
+"""``ds.waves.extremes``."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves._errors import InputError
+from xwaves.accessor import _ladder
+from xwaves.accessor._base import Base
+from xwaves.accessor._fits import FitMethods, sample_kind, source_of, with_a_tail
+from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._time import Duration, duration_seconds
+from xwaves.extremes import _bayes, _compare, _individual, _thresholds
+from xwaves.extremes._joint import is_joint
+from xwaves.extremes._levels import period_axis
+from xwaves.extremes._peaks import Storms, thresholds_of
+from xwaves.extremes._sampling import Sampling
+
+
+class Extremes(Base):
+    """Choosing and checking a fit, and going from sea states to single waves."""
+
+    def thresholds(
+        self,
+        thresholds: ArrayLike | None = None,
+        *,
+        quantiles: ArrayLike | None = None,
+        separation: Duration = "48h",
+        period: float = 100.0,
+        confidence: float = 0.95,
+        variable: str | None = None,
+        by: str | None = None,
+        sectors: int = 12,
+    ) -> xr.Dataset:
+        """Mean residual life and threshold stability of storm peaks.
+
+        Above a threshold that is high enough, ``mean_excess`` is a straight line, and ``xi``,
+        ``modified_scale`` and ``level`` are constant within their limits.
+
+        Parameters
+        ----------
+        thresholds, quantiles : sequence of float, optional
+            The thresholds to try. By default, twelve quantiles from 0.9 to 0.999.
+        period : float, default 100
+            Return period in years of ``level``.
+        confidence : float, default 0.95
+            Of the large-sample limits ``xi_lower``, ``xi_upper`` and so on.
+        separation, variable, by, sectors
+            As in `peaks`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``trial``: those, ``threshold``, ``n_samples``, ``rate`` and the GPD's ``status``.
+
+        References
+        ----------
+        Coles (2001), sections 4.3.1 and 4.3.4.
+        """
+        ds, series = self._series(variable, by, sectors)
+        title = f"Threshold diagnostics of {with_a_tail(series.names[0])}"
+        quantiles = _thresholds.QUANTILES if thresholds is None and quantiles is None else quantiles
+        levels = thresholds_of(series, thresholds, quantiles, several=True)
+        storms = Storms(series, levels, duration_seconds(separation, "separation"))
+        step = call(
+            "extremes.thresholds",
+            thresholds=thresholds,
+            quantiles=quantiles,
+            separation=separation,
+            by=by,
+        )
+        return derived(_thresholds.survey(storms, period, confidence), ds, title, step)
+
+    def compare(
+        self,
+        models: Mapping[str, Mapping[str, Any]] | None = None,
+        *,
+        periods: ArrayLike = (10, 50, 100),
+        risk: float = 1.0,
+        confidence: float | None = None,
+        **shared: Any,
+    ) -> xr.Dataset:
+        """Return levels and diagnostics of several fits, side by side.
+
+        Parameters
+        ----------
+        models : mapping, optional
+            For each label, the options of `fit`. By default: three laws on all sea states,
+            Gumbel and GEV on annual maxima, and three on peaks over the 0.99 quantile.
+        periods, risk, confidence
+            As in `return_level`. Limits are given only with `confidence`.
+        **shared
+            Options of `fit` for all, such as ``by="season"``.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``model``: levels, flags, sample sizes, tests and quantile pairs. ``aic`` can
+            be compared only between models of one sample.
+        """
+        ds = self._data()
+        if models is None:
+            models = _compare.TABLE_MODELS if "occurrences" in ds else _compare.MODELS
+        if not (
+            isinstance(models, Mapping)
+            and models
+            and all(isinstance(m, Mapping) for m in models.values())
+        ):
+            raise InputError(
+                "models maps labels to options of fit, as in {'gev': {'distribution': 'gev'}}."
+            )
+        checks = {"intervals": confidence is not None, "diagnostics": True}
+        fits = {
+            str(k): FitMethods(self._obj).fit(**{**shared, **v, **checks})
+            for k, v in models.items()
+        }
+        result = _compare.side_by_side(fits, periods, risk, confidence)
+        step = call(
+            "extremes.compare", {k: dict(v) for k, v in models.items()}, risk=risk, **shared
+        )
+        return derived(result, ds, "Comparison of fits", step)
+
+    def bayesian_update(
+        self,
+        distribution: str | None = None,
+        *,
+        prior: Mapping[str, tuple[float, float]] | None = None,
+        periods: ArrayLike = 100,
+        risk: float = 1.0,
+        confidence: float = 0.95,
+        sample: str | None = None,
+        variable: str | None = None,
+        threshold: float | xr.DataArray | None = None,
+        quantile: float | None = None,
+        separation: Duration | None = None,
+        start_month: int | None = None,
+        coverage: float | None = None,
+        by: str | None = None,
+        sectors: int = 12,
+    ) -> xr.Dataset:
+        """Revise a fit with each year's maximum or storms, by Bayes' theorem.
+
+        Parameters
+        ----------
+        distribution : {"gumbel", "gev", "weibull", "exponential", "gpd"}, optional
+            The default is that of `fit`.
+        prior : mapping, optional
+            Mean and standard deviation of a normal prior for any parameter, as in
+            ``{"loc": (8, 1)}``. Otherwise ``xi`` has (0, 0.25), ``loc`` is flat, and ``scale``
+            and ``shape`` are flat in their logarithms.
+        periods, risk, confidence
+            As in `return_level`. The rate of storms is the whole record's.
+        sample : {"annual", "peaks"}, default "annual"
+        variable, threshold, quantile, separation, start_month, coverage, by, sectors
+            As in `fit`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``year``: posterior medians of the parameters and of ``level``, its credible
+            limits ``lower`` and ``upper``, and ``n_samples``. They are NaN until the data
+            suffices.
+
+        References
+        ----------
+        Ochi (1998), eqs. 6.31-6.35.
+        """
+        ds, name = self._variable(variable)
+        kind = sample_kind(ds, with_a_tail(name), sample, "annual")
+        model, axis = _bayes.checked_model(distribution, kind), period_axis(periods, risk)
+        sampling = Sampling(kind, threshold, quantile, separation, start_month, coverage)
+        source, units = source_of(ds, name, sampling, by, sectors, None)
+        if kind == "peaks" and not isinstance(source, Storms):
+            raise InputError("Storms are updated year by year from their series. Start from that.")
+        result = _bayes.update(source, model, prior, axis, risk, confidence, units)
+        step = call(
+            "extremes.bayesian_update", model.distribution, sample=kind, by=by, **sampling.given
+        )
+        return derived(result, ds, f"Return levels of {name}, year by year", step)
+
+    def _seas(self, ds: xr.Dataset, seconds: float | None = None) -> _individual.Seas:
+        if "occurrences" in ds:
+            return _individual.of_table(ds, seconds)
+        if seconds is not None:
+            raise InputError("The dates already give the duration. Leave duration= out.")
+        return _individual.of_series(_ladder.series(ds, ["hs", "tz"], None))
+
+    def individual_waves(self, heights: ArrayLike | None = None) -> xr.Dataset:
+        """The long-term distribution of individual wave heights, as fatigue studies need it.
+
+        Each sea state has ``duration / tz`` waves of Rayleigh heights. From a series or a table
+        of ``hs`` and ``tz`` only the observed sea states count; from a joint fit, all do.
+
+        Parameters
+        ----------
+        heights : sequence of float, optional
+            In m; by default 0.5 to 40 in steps of 0.5.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``waves_per_year``; along ``wave_height``, ``exceedance`` and ``waves_above`` a year.
+
+        References
+        ----------
+        Battjes (1972); Ochi (1998), eqs. 3.94-3.96.
+        """
+        ds = self._data()
+        seas = _individual.of_joint(ds) if is_joint(ds) else self._seas(ds)
+        title = "Long-term distribution of individual waves"
+        return derived(
+            _individual.long_term(seas, heights), ds, title, "extremes.individual_waves()"
+        )
+
+    def individual_level(self, periods: ArrayLike, *, risk: float = 1.0) -> xr.Dataset:
+        """Return levels of individual wave height: `risk` waves pass them in each period.
+
+        Seas higher than any observed matter here, so it takes a joint fit of ``hs`` and ``tz``.
+        On anything below one, it makes the default first.
+
+        Parameters
+        ----------
+        periods, risk
+            As in `return_level`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``level`` in m along ``return_period``, with the fit's flags.
+
+        References
+        ----------
+        Ochi (1998), eqs. 3.96 and 6.30.
+        """
+        joint = self._dataset()
+        joint = joint if is_joint(joint) else FitMethods(self._obj).fit_joint("tz")
+        result = _individual.levels(joint, periods, risk)
+        step = call("extremes.individual_level", result["return_period"].values.tolist(), risk=risk)
+        return derived(result, joint, "Return levels of individual waves", step)
+
+    def storm_maximum(
+        self,
+        heights: ArrayLike | None = None,
+        *,
+        risk: float = 0.01,
+        duration: Duration | None = None,
+    ) -> xr.Dataset:
+        """The distribution of the largest wave in all the sea states given, such as one storm's.
+
+        A series of ``hs`` and ``tz`` gives Borgman's form, and a table of them Krogstad's.
+        Heights within a sea state are Rayleigh's. Gaps add no waves.
+
+        Parameters
+        ----------
+        heights : sequence of float, optional
+            As in `individual_waves`.
+        risk : float, default 0.01
+            The chance that the largest wave passes ``level``.
+        duration : duration, optional
+            How long the sea states of a table lasted, if it does not say.
+
+        Returns
+        -------
+        xarray.Dataset
+            In m: ``most_probable``, ``median``, ``expected`` and ``level``. Also ``exceedance``
+            along ``wave_height``, ``n_waves``, and eq. 6.39's ``borgman_a`` and ``borgman_b``.
+
+        References
+        ----------
+        Borgman (1973); Krogstad (1985); Ochi (1998), eqs. 6.37-6.41.
+        """
+        ds = self._data()
+        seas = self._seas(ds, None if duration is None else duration_seconds(duration, "duration"))
+        step = call("extremes.storm_maximum", risk=risk, duration=duration)
+        return derived(_individual.storm_maximum(seas, heights, risk), ds, "The largest wave", step)

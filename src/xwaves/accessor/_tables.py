@@ -1,0 +1,157 @@
+"""The methods of ``ds.waves`` that describe a wave climate."""
+
+from collections.abc import Mapping, Sequence
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves._errors import InputError, listing
+from xwaves.accessor import _ladder
+from xwaves.accessor._base import Base, Dims, dimensions
+from xwaves.climate._bins import BinSpec
+from xwaves.climate._contingency import contingency
+from xwaves.climate._series import Series
+from xwaves.climate._spells import Limit, weather_windows
+from xwaves.climate._statistics import statistics
+from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._time import Duration
+from xwaves.conventions._variables import SEA_STATE
+
+
+class TableMethods(Base):
+    """From sea states to tables."""
+
+    def contingency(
+        self,
+        *names: str,
+        bins: Mapping[str, BinSpec] | None = None,
+        by: str | None = None,
+        sectors: int = 12,
+        dim: Dims = None,
+        mean: str | Sequence[str] = (),
+    ) -> xr.Dataset:
+        """Contingency table (scatter table) of one to three variables, for every cell.
+
+        Parameters
+        ----------
+        *names : str
+            Parameters such as ``"hs"`` and ``"tz"``, or other variables of the Dataset. By
+            default, the keys of `bins`, or else ``"hs"``.
+        bins : mapping, optional
+            For each name a step, or edges. Bins are closed below. A step covers 0-30 m for
+            ``hs``, 0-40 s for ``tp``, 0-30 s for other periods, 0-360 degrees for directions and
+            0-120 for ``dspr``; the defaults are 0.5 m, 1 s, 30 and 5 degrees. Edges may be
+            infinite, and those of a direction may run across north, as in ``[-15, 15, 45]``.
+        by : {"month", "season", "year", "sector"}, optional
+            Make a table for each group. Sectors are of ``dm`` or, without it, of ``dp``.
+        sectors : int, default 12
+            Number of sectors. The first is centred on north.
+        dim : str or sequence of str, optional
+            Dimensions to pool into one table, besides time.
+        mean : str or sequence of str, optional
+            Variables to average in each bin, as ``power_mean`` for ``mean="power"``.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``occurrences``, ``out_of_range`` and ``missing``, which add up to the number of
+            records; and, given dates, ``duration``, the observed hours in each bin.
+
+        References
+        ----------
+        Ochi (1998), Tables 5.1 and 5.2.
+        """
+        bins = {} if bins is None else bins
+        if not isinstance(bins, Mapping):
+            raise InputError("bins= maps names to steps or edges, as in bins={'hs': 0.5}.")
+        names = names or tuple(bins) or ("hs",)
+        if not all(isinstance(n, str) for n in names) or not len(set(names)) == len(names) <= 3:
+            raise InputError(
+                "A table takes one to three different names, as in contingency('hs', 'tz'); got "
+                f"{listing(map(repr, names))}."
+            )
+        if unused := set(bins) - set(names):
+            raise InputError(f"bins= has {listing(unused)}, but the table is of {listing(names)}.")
+        ds = self._data(unnamed=names[0])
+        means = list(dict.fromkeys([mean] if isinstance(mean, str) else mean))
+        data = _ladder.series(ds, [*names, *means], by)
+        series = Series.of(data, names, dimensions(dim), by, sectors)
+        table = contingency(series, {name: bins.get(name) for name in names}, means)
+        step = call("contingency", *names, by=by, dim=dim)
+        return derived(table, ds, f"Contingency table of {listing(names)}", step)
+
+    def statistics(
+        self,
+        *names: str,
+        percentiles: ArrayLike = (50, 90, 99),
+        by: str | None = None,
+        sectors: int = 12,
+        dim: Dims = None,
+    ) -> xr.Dataset:
+        """Means, spreads, extremes and percentiles over time, weighted by duration.
+
+        Parameters
+        ----------
+        *names : str
+            Parameters or other variables. By default, every parameter that the data can give.
+        percentiles : sequence of float, default (50, 90, 99)
+            They come from a histogram, within 0.8% of the exact value and usually within 0.1%.
+        by, sectors, dim
+            As in `contingency`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``hs_count``, ``hs_mean``, ``hs_std``, ``hs_min``, ``hs_max``, ``hs_percentile``, and
+            so on. A direction has only its count, circular mean, and circular standard
+            deviation ``sqrt(-2 log R)``.
+        """
+        ds, name = self._variable(names[0] if names else None)
+        if not names and isinstance(self._obj, xr.Dataset):
+            names = tuple(n for n in SEA_STATE if _ladder.first_available(ds, [n]))
+        names = names or (name,)
+        data = _ladder.series(ds, names, by)
+        each = [Series.of(data, [name], dimensions(dim), by, sectors) for name in names]
+        step = call("statistics", *names, by=by, dim=dim)
+        return derived(statistics(each, percentiles), ds, "Wave statistics", step)
+
+    def weather_windows(
+        self,
+        limits: Mapping[str, Limit],
+        *,
+        duration: Duration | Sequence[Duration],
+        percentiles: ArrayLike = (50, 90),
+        by: str | None = None,
+    ) -> xr.Dataset:
+        """How often the sea stays within limits for long enough, and how long one waits for that.
+
+        A spell of four 3-hourly sea states lasts 12 hours. A gap ends it. Waits are counted in
+        observed time, from every sea state up to the last start in the record.
+
+        Parameters
+        ----------
+        limits : mapping
+            For each variable, a value to stay below, or a pair ``(low, high)`` that is closed
+            below. A direction's pair runs clockwise.
+        duration : duration, or a sequence of them
+            The length of the job, such as ``"12h"``.
+        percentiles : sequence of float, default (50, 90)
+            Of the wait.
+        by : {"month", "season", "year"}, optional
+            A window or a wait belongs to the group in which it begins.
+
+        Returns
+        -------
+        xarray.Dataset
+            Parts of the observed time: ``workable``, ``in_windows`` and ``start_probability``.
+            Windows: ``n_windows``, their ``rate`` a year, ``mean_length`` and ``max_length`` in
+            hours. Waits in hours: ``mean_wait``, and ``wait`` along ``percentile``.
+        """
+        if not (isinstance(limits, Mapping) and limits):
+            raise InputError("limits maps names to limits, as in {'hs': 1.5}.")
+        ds = self._data(unnamed=next(iter(limits)))
+        series = Series.of(_ladder.series(ds, list(limits), None), list(limits), (), by)
+        step = call("weather_windows", dict(limits), duration=duration, by=by)
+        return derived(
+            weather_windows(series, limits, duration, percentiles), ds, "Weather windows", step
+        )

@@ -1,0 +1,100 @@
+"""Calendar years, months and days, as the stretches that a series is cut into."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError, is_number, is_whole
+from xwaves.climate._groups import Groups
+from xwaves.climate._series import Series
+from xwaves.conventions._time import DAYS_PER_YEAR
+
+BLOCKS = ("annual", "monthly", "daily")
+DAY = 86400.0
+
+
+def check_coverage(coverage: float) -> None:
+    """Refuse a least coverage that is not a fraction."""
+    if not (is_number(coverage) and 0 <= coverage <= 1):
+        raise InputError(f"coverage={coverage!r} must be a fraction from 0 to 1, such as 0.8.")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The whole periods that a series touches."""
+
+    #: Every day of them, and the period of each.
+    days: Any
+    of_day: NDArray[np.int32]
+    #: The day of each time step.
+    day_of_step: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, series: Series, block: str = "annual", start_month: int = 1) -> "Periods":
+        """Periods of one of the `BLOCKS`. Years begin with `start_month`."""
+        if not (is_whole(start_month) and 1 <= start_month <= 12):
+            raise InputError(f"start_month={start_month!r} must be a month from 1 to 12.")
+        clock = series.timed(f"Taking {block} periods")
+        first, last = series.data.indexes["time"][[0, -1]]
+        start = first.replace(hour=0, minute=0, second=0, microsecond=0)
+        if block == "monthly":
+            start = start.replace(day=1)
+        elif block == "annual":
+            start = start.replace(
+                year=first.year - (first.month < start_month), month=start_month, day=1
+            )
+        day_of_step = ((clock.seconds + (first - start).total_seconds()) / DAY).astype(np.intp)
+        calendar = (
+            {"calendar": last.calendar, "use_cftime": True}
+            if hasattr(last, "calendar")
+            else {"unit": "s"}
+        )
+        days = xr.date_range(start, periods=day_of_step[-1] + 367, freq="D", **calendar)  # type: ignore[call-overload]
+        if block == "daily":
+            of_day = np.arange(len(days))
+        else:
+            months = np.append(0, np.diff(days.month) != 0).cumsum()
+            of_day = months if block == "monthly" else months // 12
+        used = of_day <= of_day[day_of_step[-1]]
+        return cls(days[used], of_day[used].astype(np.int32), day_of_step)
+
+    def __len__(self) -> int:
+        return int(self.of_day[-1]) + 1
+
+    @property
+    def codes(self) -> NDArray[np.int32]:
+        """The period of each time step."""
+        return self.of_day[self.day_of_step]
+
+    @property
+    def starts(self) -> Any:
+        """The first day of each period."""
+        return self.days[np.searchsorted(self.of_day, np.arange(len(self)))]
+
+    @property
+    def years(self) -> xr.Variable:
+        """The coordinate ``year``, for annual periods."""
+        attrs = {"long_name": "year", "units": "1"}
+        return xr.Variable("year", np.asarray(self.starts.year, np.int32), attrs)
+
+    def lengths(self, groups: Groups) -> NDArray[np.float64]:
+        """Seconds (group, period) that the calendar gives each group. A sector has them all."""
+        if groups.codes is None:
+            return np.tile(DAY * np.bincount(self.of_day), (groups.size, 1))
+        codes = groups.of_dates(self.days)
+        seconds = np.zeros((groups.size + 1, len(self)))  # the last row is for days of no group
+        np.add.at(seconds, (codes, self.of_day), DAY)
+        return seconds[:-1]
+
+
+def blocks_per_year(block: str, days: float = DAYS_PER_YEAR) -> float:
+    """How many of one of the `BLOCKS` a year has."""
+    return {"annual": 1.0, "monthly": 12.0, "daily": days}[block]
+
+
+def folds(n_years: int) -> NDArray[np.int32]:
+    """For each year, one of at most 30 runs of years that a jackknife leaves out in turn."""
+    return (np.arange(n_years) * min(30, n_years) // n_years).astype(np.int32)

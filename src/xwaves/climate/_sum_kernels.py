@@ -1,0 +1,122 @@
+"""Loops that add a block's samples into sums, maxima and histograms."""
+
+import math
+
+import numpy as np
+
+from xwaves._jit import kernel
+from xwaves.climate._histogram import TINY
+from xwaves.climate._tally import COUNT, FIRST, LEAST, MOST, SECOND, SECONDS, WHEN
+
+
+@kernel
+def add_maxima(
+    values: np.ndarray, groups: np.ndarray, durations: np.ndarray, periods: np.ndarray,
+    seconds: np.ndarray, floor: float, out: np.ndarray,
+) -> None:  # fmt: skip
+    """Update ``SECONDS``, ``MOST`` and ``WHEN`` of `out` (field, period, group, column).
+
+    A value below `floor` is invalid, and makes its maximum infinite.
+    """
+    for t in range(values.shape[0]):
+        period = periods[t] - periods[0]
+        observed, most, when = out[SECONDS, period], out[MOST, period], out[WHEN, period]
+        for j in range(values.shape[1]):
+            x, c = values[t, j], np.uintp(j)
+            if x == x and groups[t, j] >= 0:
+                g = np.uintp(groups[t, j])
+                observed[g, c] += durations[t, j]
+                if x > most[g, c] or x < floor:
+                    most[g, c], when[g, c] = x if x >= floor else np.inf, seconds[t]
+
+
+@kernel
+def add_moments(
+    values: np.ndarray, cells: np.ndarray, groups: np.ndarray, durations: np.ndarray,
+    periods: np.ndarray, circular: bool, out: np.ndarray,
+) -> None:  # fmt: skip
+    """Update all but ``WHEN`` of `out` (field, period, group, cell) from samples (time, column).
+
+    ``FIRST`` and ``SECOND`` sum values and their squares, or the cosines and sines of degrees.
+    """
+    for t in range(values.shape[0]):
+        p = np.uintp(periods[t] - periods[0])
+        for j in range(values.shape[1]):
+            x = np.float64(values[t, j])
+            if x == x and groups[t, j] >= 0:
+                g, c, weight = np.uintp(groups[t, j]), np.uintp(cells[t, j]), durations[t, j]
+                angle = math.radians(x)
+                out[SECONDS, p, g, c] += weight
+                out[COUNT, p, g, c] += 1
+                out[FIRST, p, g, c] += weight * (math.cos(angle) if circular else x)
+                out[SECOND, p, g, c] += weight * (math.sin(angle) if circular else x * x)
+                out[MOST, p, g, c] = max(out[MOST, p, g, c], x)
+                out[LEAST, p, g, c] = min(out[LEAST, p, g, c], x)
+
+
+@kernel
+def bin_number(x: float, bits: int) -> int:
+    """Number of the logarithmic bin that a positive value falls in.
+
+    A positive double's leading bits are its exponent and then its fraction, so keeping `bits`
+    of the fraction numbers ``2**bits`` bins in each octave, without a logarithm.
+    """
+    return np.float64(x).view(np.int64) >> (52 - bits)  # type: ignore[return-value]
+
+
+@kernel
+def positive_range(values: np.ndarray, ceiling: float) -> tuple[float, float]:
+    """The least and greatest of the values that a histogram takes."""
+    least, most = np.inf, 0.0
+    for x in values.ravel():
+        if TINY < x < ceiling:
+            least, most = min(least, x), max(most, x)
+    return least, most
+
+
+@kernel
+def add_histogram(
+    values: np.ndarray, cells: np.ndarray, groups: np.ndarray, weights: np.ndarray,
+    ceiling: float, bits: int, first: int, histogram: np.ndarray,
+) -> None:  # fmt: skip
+    """Update power sums 0 to 2 in logarithmic bins (cell, group, bin, order) from `first` on."""
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            x = np.float64(values[i, j])
+            if TINY < x < ceiling and groups[i, j] >= 0:
+                c, g, term = np.uintp(cells[i, j]), np.uintp(groups[i, j]), weights[i, j]
+                number = np.uintp(bin_number(x, bits) - first)
+                for order in range(3):
+                    histogram[c, g, number, order] += term
+                    term *= x
+
+
+@kernel
+def read_quantiles(
+    counts: np.ndarray, means: np.ndarray, deviations: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """Quantiles (row, share) of ascending bins (row, bin), as numpy interpolates them.
+
+    Each bin's samples are taken to be evenly spaced, which is exact for two or fewer.
+    """
+    out = np.full(shares.shape, np.nan)
+    ranks, values = np.empty(2 * counts.shape[1]), np.empty(2 * counts.shape[1])
+    for i in range(len(counts)):
+        size, total = 0, 0.0
+        for j in range(counts.shape[1]):
+            n = counts[i, j]
+            if n > 0:
+                half = max(n - 1, 0.0) / 2
+                reach = deviations[i, j] * math.sqrt(6 * half / (n + 1))
+                for side in (-1, 1):
+                    ranks[size] = total + (n - 1) / 2 + side * half
+                    values[size] = means[i, j] + side * reach
+                    size += 1
+                total += n
+        for k in range(shares.shape[1] if size else 0):
+            rank = min(max(shares[i, k] * (total - 1), ranks[0]), ranks[size - 1])
+            j = min(np.searchsorted(ranks[:size], rank, side="right"), size - 1)
+            gap = ranks[j] - ranks[j - 1]
+            part = (rank - ranks[j - 1]) / gap if gap > 0 else 0.0
+            out[i, k] = values[j - 1] + part * (values[j] - values[j - 1])
+    return out

@@ -1,0 +1,179 @@
+"""A hindcast against a buoy: the nearest sea cell, matching in time, and the usual scores."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._blockwise import Rows, map_cells
+from xwaves._errors import InputError, check_positive, is_number, listing
+from xwaves.conventions._bounds import axis_values
+from xwaves.conventions._directions import is_bearing
+from xwaves.conventions._labels import described, labelled
+from xwaves.conventions._recognise import find_position
+from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
+
+Array = NDArray[np.float64]
+
+_EARTH_RADIUS = 6371.0
+# Cells that are read in the search for the nearest one with data.
+_CANDIDATES = 25
+_PERCENTILES = np.r_[1:100, 99.5, 99.9]
+
+_SCORES = {
+    "n_pairs": ("number of pairs", "1"),
+    "bias": ("mean of model minus observed", None),
+    "rmse": ("root mean square of model minus observed", None),
+    "scatter_index": ("standard deviation of model minus observed, over the mean observed", "1"),
+    "correlation": ("correlation of model and observed", "1"),
+    "distance": ("distance from the buoy to the cell", "km"),
+    "cell_latitude": ("latitude of the cell", "degree"),
+    "cell_longitude": ("longitude of the cell", "degree"),
+}
+_PAIRS = {
+    "model": ("model value of the pair", None),
+    "observed": ("observed value of the pair", None),
+}
+_QUANTILES = {f"{name}_percentile": (f"percentile of the {name} values", None) for name in _PAIRS}
+
+
+def position(ds: xr.Dataset) -> tuple[float, float] | None:
+    """Where a buoy usually lies, if it says."""
+    found = [find_position(ds, name) for name in ("latitude", "longitude")]
+    if None in found:
+        return None
+    latitude, longitude = (axis_values(ds.variables[key]).ravel() for key in found)
+    known = np.isfinite(latitude).any() and np.isfinite(longitude).any()
+    # A recorded value, since the mean of longitudes either side of 180 degrees is far away.
+    middle = partial(np.nanquantile, q=0.5, method="nearest")
+    return (float(middle(latitude)), float(middle(longitude))) if known else None
+
+
+def _nearest(
+    model: xr.DataArray, place: tuple[float, float] | None, radius: float
+) -> tuple[xr.Variable, Array]:
+    """The cells near a place along ``cell``, nearest first; and their distances and positions."""
+    grid = model.to_dataset()
+    found = [find_position(grid, name) for name in ("latitude", "longitude")]
+    if model.ndim == 1 and (None in found or place is None):
+        return model.variable.set_dims({"cell": 1, **model.sizes}), np.full((1, 3), np.nan)
+    if None in found or place is None:
+        raise InputError(
+            "The nearest cell cannot be found without the positions of both the model and the "
+            "buoy. Pass latitude= and longitude=, or select one cell of the model."
+        )
+    axes = xr.broadcast(*(grid[key].isel(time=0, missing_dims="ignore") for key in found))
+    degrees = np.array([axis_values(axis.variable).ravel() for axis in axes])
+    (lat, lon), (lat0, lon0) = np.radians(degrees), np.radians(place)
+    haversine = (
+        np.sin((lat - lat0) / 2) ** 2 + np.cos(lat) * np.cos(lat0) * np.sin((lon - lon0) / 2) ** 2
+    )
+    distance = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
+    order = np.argsort(distance, kind="stable")[:_CANDIDATES]
+    if not distance[order[0]] <= radius:
+        raise InputError(
+            f"The model's nearest cell is {distance[order[0]]:.0f} km from the buoy at "
+            f"{place[0]:g}, {place[1]:g}. Check the position, or pass a radius= above {radius:g}."
+        )
+    order = order[distance[order] <= radius]
+    indices = np.unravel_index(order, axes[0].shape) if axes[0].ndim else ()
+    picks = [dict(zip(axes[0].dims, cell, strict=True)) for cell in zip(*indices, strict=True)] or [
+        {}
+    ]
+    cells = xr.Variable.concat([model.variable.isel(pick) for pick in picks], "cell")
+    return cells, np.column_stack([distance[order], degrees.T[order]])
+
+
+def _closest(times: Array, others: Array) -> NDArray[np.intp]:
+    """For each of `times`, the index of the nearest of the ascending `others`."""
+    return np.searchsorted((others[1:] + others[:-1]) / 2, times)
+
+
+def _scores(
+    rows: Rows, *, times: tuple[Array, Array], tolerance: float, cells: Array, circular: bool
+) -> Rows:
+    sizes = dict.fromkeys(_SCORES, 1) | dict.fromkeys(_PAIRS, times[0].size)
+    sizes |= dict.fromkeys(_QUANTILES, _PERCENTILES.size)
+    out = {name: np.full((len(rows["model"]), size), np.nan) for name, size in sizes.items()}
+    out["n_pairs"][:] = 0
+    measured = np.isfinite(rows["observed"][0])
+    values, seconds = rows["observed"][0, measured], times[1][measured]
+    for i, candidates in enumerate(rows["model"]):  # several only for an ensemble
+        at_sea = np.flatnonzero(np.isfinite(candidates).any(axis=1))
+        if not (at_sea.size and values.size):
+            continue
+        series = candidates[at_sea[0]]
+        out["distance"][i], out["cell_latitude"][i], out["cell_longitude"][i] = cells[at_sea[0]]
+        nearest = _closest(times[0], seconds)
+        mutual = _closest(seconds, times[0])[nearest] == np.arange(series.size)
+        paired = mutual & np.isfinite(series) & (np.abs(seconds[nearest] - times[0]) <= tolerance)
+        if not paired.any():
+            continue
+        model, observed = series[paired].astype(float), values[nearest[paired]].astype(float)
+        error = (model - observed + 180) % 360 - 180 if circular else model - observed
+        out["model"][i, paired], out["observed"][i, paired] = model, observed
+        out["n_pairs"][i], out["bias"][i] = error.size, error.mean()
+        out["rmse"][i] = np.sqrt(np.mean(error**2))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            out["scatter_index"][i] = error.std() / observed.mean()
+            covariance = np.mean((model - model.mean()) * (observed - observed.mean()))
+            out["correlation"][i] = covariance / (model.std() * observed.std())
+        out["model_percentile"][i] = np.percentile(model, _PERCENTILES)
+        out["observed_percentile"][i] = np.percentile(observed, _PERCENTILES)
+    return out
+
+
+def validate(
+    model: xr.DataArray,
+    observed: xr.DataArray,
+    place: tuple[float, float] | None,
+    tolerance: Duration,
+    radius: float,
+) -> xr.Dataset:
+    """Scores and pairs of a model at the nearest cell that has data."""
+    check_positive("radius", radius, "number of kilometres")
+    if place is not None and not (all(map(is_number, place)) and abs(place[0]) <= 90):
+        raise InputError(f"latitude= and longitude= must both be degrees, not {place}.")
+    observed = observed.squeeze([d for d, n in observed.sizes.items() if n == 1 and d != "time"])
+    if not (has_dates(model.to_dataset()) and has_dates(observed.to_dataset())):
+        raise InputError("The model and the buoy both need a 'time' coordinate of dates.")
+    if spare := [dim for dim in observed.dims if dim != "time"]:
+        raise InputError(f"The buoy has several series, along {listing(spare)}. Select one.")
+    model, observed = (in_order(array.to_dataset())[array.name] for array in (model, observed))
+    ours, theirs = model.indexes["time"], observed.indexes["time"]
+    if model["time"].dt.calendar != observed["time"].dt.calendar:
+        raise InputError("The model's calendar is not the buoy's. Use convert_calendar on one.")
+    seconds = duration_seconds(tolerance, "tolerance")
+    times = [np.asarray((index - ours[0]).total_seconds()) for index in (ours, theirs)]
+    during = (times[0] >= times[1][0] - seconds) & (times[0] <= times[1][-1] + seconds)
+    if not during.any():
+        raise InputError(
+            f"The model ({ours[0]} to {ours[-1]}) and the buoy ({theirs[0]} to {theirs[-1]}) have "
+            "no times in common. Check the files."
+        )
+    model = model.isel(time=slice(during.argmax(), during.argmax() + during.sum()))
+    candidates, cells = _nearest(model, place, radius)
+
+    circular = is_bearing(model)
+    scores = [k for k in _SCORES if not (circular and k in ("scatter_index", "correlation"))]
+    outputs: dict[str, tuple[dict[str, int], type]] = dict.fromkeys(scores, ({}, np.float64))
+    outputs["n_pairs"] = {}, np.int64
+    outputs |= dict.fromkeys(_PAIRS, ({"time": model.sizes["time"]}, np.float64))
+    coords = {"time": model["time"].variable}
+    if not circular:
+        outputs |= dict.fromkeys(_QUANTILES, ({"percentile": _PERCENTILES.size}, np.float64))
+        coords["percentile"] = xr.Variable(
+            "percentile", _PERCENTILES, described("percentile", "percent")
+        )
+    coords |= {str(d): model[d].variable for d in candidates.dims if d in model.indexes}
+    function = partial(
+        _scores,
+        times=(times[0][during], times[1]),
+        tolerance=seconds,
+        cells=cells,
+        circular=circular,
+    )
+    inputs = {"model": candidates, "observed": xr.Variable("record", observed.data)}
+    result = xr.Dataset(map_cells(function, inputs, ["cell", "time", "record"], outputs), coords)
+    return labelled(result, _SCORES | _PAIRS | _QUANTILES, model.attrs.get("units"))

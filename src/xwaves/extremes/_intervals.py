@@ -1,0 +1,113 @@
+"""Confidence limits of return levels, and what a fit must store to give them later."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from xwaves._blockwise import Outputs, Rows
+from xwaves.conventions._labels import Descriptions
+from xwaves.distributions._law import Law
+from xwaves.extremes._families import FAMILIES
+from xwaves.extremes._sample import Array, Sample
+
+JACKKNIFE, PROFILE = "jackknife over years", "profile likelihood"
+
+#: Their likelihood regions are too curved, or too irregular, for the search by rays.
+NO_PROFILE = ("weibull3", "expweibull", "type3_modified")
+
+FEWEST_YEARS = 5
+_NODES = 256
+
+DESCRIPTIONS: Descriptions = {
+    "replicate_theta": ("the law fitted with some years left out, in internal form", "1"),
+    "replicate_weight": ("part of the sample that is in those years", "1"),
+    "n_failed_replicates": ("number of those fits that failed", "1"),
+    "node_value": ("sample value, less any threshold; the lowest of many are pooled", None),
+    "node_weight": ("number of samples at that value", "1"),
+}
+CORE = ("replicate", "place", "node")
+
+
+def outputs(method: str, distribution: str, n_folds: int) -> Outputs:
+    """What is stored for one of the two methods."""
+    if method == PROFILE:
+        return dict.fromkeys(("node_value", "node_weight"), ({"node": _NODES}, np.float64))
+    places = 8 if distribution == "type3_modified" else 4
+    return {
+        "replicate_theta": ({"replicate": n_folds, "place": places}, np.float64),
+        "replicate_weight": ({"replicate": n_folds}, np.float64),
+        "n_failed_replicates": ({}, np.int64),
+    }
+
+
+def nodes(sample: Sample) -> Rows:
+    """The sample in a fixed size. If it is larger, all but its highest values are pooled."""
+    half, n = _NODES // 2, sample.count[:, None]
+    rank = np.arange(sample.values.shape[1])
+    pooled = np.where(rank < n - half, rank * half // np.maximum(n - half, 1), rank - n + _NODES)
+    node = np.where(n > _NODES, pooled, rank).clip(0, _NODES - 1).astype(np.intp)
+    index = (node + _NODES * np.arange(len(n))[:, None]).ravel()
+    weight, total = (
+        np.bincount(index, terms.ravel(), _NODES * len(n)).reshape(-1, _NODES)
+        for terms in (sample.weights, sample.weights * sample.values)
+    )
+    return {"node_value": total / np.where(weight > 0, weight, np.nan), "node_weight": weight}
+
+
+def replicates(fits: Iterable[tuple[Array, Array]], fitted: np.ndarray) -> Rows:
+    """Store the laws that were fitted without each fold, and the share of each fold."""
+    theta, weight = (np.stack(each, axis=1) for each in zip(*fits, strict=True))
+    weight = np.nan_to_num(weight)
+    failed = ((weight > 0) & np.isnan(theta[..., 0])).sum(axis=1) * fitted
+    return {"replicate_theta": theta, "replicate_weight": weight, "n_failed_replicates": failed}
+
+
+def _jackknife(law: Law, stored: Rows, chances: Array, confidence: float) -> Array:
+    """Student's limits on the logarithm of the level, allowing for folds of unequal weight."""
+    from scipy import special
+
+    theta, weight = stored["replicate_theta"], stored["replicate_weight"][..., None]
+    level = law.isf(chances)
+    others = Law(law.kind, theta.reshape(-1, theta.shape[-1])).isf(
+        chances.repeat(theta.shape[1], 0)
+    )
+    shifts = np.log(others.reshape(*theta.shape[:2], -1) / level[:, None])
+    error = np.sqrt(np.where(weight > 0, (1 - weight) * shifts**2, 0).sum(axis=1))
+    folds = 1 / (weight**2).sum(axis=1)
+    enough = ((weight > 0).sum(axis=1) >= FEWEST_YEARS) & (folds > FEWEST_YEARS - 1)
+    reach = special.stdtrit(np.where(enough, folds - 1, np.nan), (1 + confidence) / 2) * error
+    return np.array([level * np.exp(-reach), level * np.exp(reach)])
+
+
+def _profile(
+    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, counted: bool
+) -> Array:
+    from scipy import special
+
+    from xwaves.extremes import _profile, _search
+
+    sound = np.isfinite(law.theta).all(axis=1)
+    starts, free = law.theta[sound], np.array(FAMILIES[distribution].free)
+    shift, starts[:, 3] = starts[:, 3].copy(), 0
+    values, weights = (np.array(stored[key][sound], float) for key in ("node_value", "node_weight"))
+    best = _search.maximise(law.kind, starts, free, values, weights)[:, :4].copy()
+    # Student's t, not the normal quantile: exact for a normal mean, and better for few maxima.
+    freedom = weights.sum(axis=1) - free.size
+    bounds = np.log1p(special.stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom) / 2
+    limits = np.full((2, *chances.shape), np.nan)
+    limits[:, sound] = _profile.limits(
+        law.kind, best, free, values, weights, chances[sound], bounds, counted
+    )
+    limits[:, sound] += shift[:, None]
+    # An estimate by another method than likelihood may lie just outside.
+    level = law.isf(chances)
+    return np.array([np.minimum(limits[0], level).clip(min=0), np.maximum(limits[1], level)])
+
+
+def limits(
+    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, counted: bool
+) -> Array:
+    """Lower and upper limits (2, row, chance), by the method that the fit stored for."""
+    if "node_value" in stored:
+        return _profile(distribution, law, stored, chances, confidence, counted)
+    return _jackknife(law, stored, chances, confidence)

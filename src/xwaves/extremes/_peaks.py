@@ -1,0 +1,237 @@
+"""Storm peaks over a threshold, declustered by time."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._blockwise import Outputs, Rows
+from xwaves._errors import InputError, checked_axis, is_number, listing
+from xwaves.climate._blocks import Block
+from xwaves.climate._periods import Periods
+from xwaves.climate._series import Series
+from xwaves.climate._statistics import describe
+from xwaves.climate._tally import MOST, SECONDS, Pieces, assemble, maxima_of
+from xwaves.climate._tree import reduce
+from xwaves.conventions._labels import labelled
+from xwaves.conventions._time import as_dates, days_per_year
+from xwaves.extremes._model import DESCRIPTIONS
+from xwaves.extremes._sample import Array, Sample, valid_range
+
+# Columns of a table of storms: the row that each belongs to; the times of its first and last
+# value over the threshold; its peak, and the time of that.
+_ROW, _START, _END, _PEAK, _WHEN = range(5)
+
+_Summary = tuple[Pieces, list[Array]]
+
+
+def _fuse(storms: Array, separation: float) -> Array:
+    """Join storms, given in order of time, that are no more than `separation` apart."""
+    if not len(storms):
+        return storms
+    storms = storms[np.argsort(storms[:, _ROW], kind="stable")]
+    earlier, later = storms[:-1], storms[1:]
+    apart = (later[:, _ROW] != earlier[:, _ROW]) | (
+        later[:, _START] - earlier[:, _END] > separation
+    )
+    first = np.flatnonzero(np.append(True, apart))
+    fused = storms[first]
+    fused[:, _END] = np.maximum.reduceat(storms[:, _END], first)
+    fused[:, _PEAK] = np.maximum.reduceat(storms[:, _PEAK], first)
+    highest = storms[:, _PEAK] == fused[np.append(0, apart.cumsum()), _PEAK]
+    fused[:, _WHEN] = np.minimum.reduceat(np.where(highest, storms[:, _WHEN], np.inf), first)
+    return fused
+
+
+@dataclass(frozen=True)
+class _Declustering:
+    """A row for each cell, group and threshold; `given` has those thresholds."""
+
+    function: Callable[[Rows], Rows]
+    outputs: Outputs
+    n_groups: int
+    by_sector: bool
+    #: Seconds that each group takes of a year.
+    yearly: Array
+    separation: float
+    floor: float
+    bytes_per_cell: int
+    given: Array | None = None
+
+    @property
+    def _thresholds(self) -> Array:
+        assert self.given is not None
+        return self.given.reshape(len(self.given), self.n_groups, -1)
+
+    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Summary:
+        # Single precision may store a value that is meant to be on the threshold just above it.
+        thresholds = self._thresholds + 1.5e-7 * np.abs(self._thresholds)
+        lowest = np.fmin.reduce(thresholds, axis=(1, 2))
+        blocks, found = [block.by_time() for block in blocks], []
+        for block in blocks:
+            values = block.values[0]
+            step, cell = np.divmod(np.flatnonzero(values >= lowest.astype(values.dtype)), n_cells)
+            x, group, seconds = values[step, cell], block.groups[step, cell], block.seconds[step]
+            for k in range(thresholds.shape[2]):
+                over = (x > thresholds[cell, group, k]) & (group >= 0)
+                row, when = (
+                    (cell * self.n_groups + group)[over] * thresholds.shape[2] + k,
+                    seconds[over],
+                )
+                found.append(
+                    _fuse(np.column_stack([row, when, when, x[over], when]), self.separation)
+                )
+        return maxima_of(blocks, self.n_groups, self.floor), [np.concatenate(found)]
+
+    def merge(self, summaries: Sequence[_Summary]) -> _Summary:
+        pieces, storms = zip(*summaries, strict=True)
+        whole = assemble([piece for each in pieces for piece in each], 1).transpose(0, 3, 2, 1)
+        return [(0, whole)], [part for each in storms for part in each]
+
+    def finish(self, summary: _Summary) -> Rows:
+        storms, thresholds = _fuse(np.concatenate(summary[1]), self.separation), self._thresholds
+        row = storms[:, _ROW].astype(np.intp)
+        count = np.bincount(row, minlength=thresholds.size)
+        place = np.arange(row.size) - (count.cumsum() - count)[row]
+        peaks, times = np.full((2, thresholds.size, max(count.max(), 1)), np.nan)
+        peaks[row, place], times[row, place] = storms[:, _PEAK], storms[:, _WHEN]
+        sums = assemble(summary[0], 1)
+        seconds = sums[SECONDS].sum(axis=1, keepdims=True) if self.by_sector else sums[SECONDS]
+        each = {
+            "threshold": thresholds,
+            "observed_years": seconds / self.yearly[:, None],
+            "maximum": np.where(sums[SECONDS] > 0, sums[MOST], np.nan),
+        }
+        rows = {name: np.broadcast_to(v, thresholds.shape).ravel() for name, v in each.items()}
+        return self.function({"values": peaks, "peak_time": times, "n_samples": count, **rows})
+
+
+def thresholds_of(
+    series: Series, threshold: object, quantile: object, several: bool = False
+) -> xr.Variable:
+    """A threshold for each cell and group. If there are `several`, they run along ``trial``."""
+    if (threshold is None) == (quantile is None):
+        raise InputError("Storm peaks need either threshold= or quantile=, such as quantile=0.99.")
+    if quantile is not None:
+        shares = checked_axis("quantile", quantile, "from 0.5 to 1, such as 0.99", 0.5, 1)  # type: ignore[arg-type]
+        levels = describe(series, (100 * shares).tolist())["percentile"]
+        levels = xr.Variable(
+            ["trial" if d == "percentile" else d for d in levels.dims], levels.data
+        )
+    elif isinstance(threshold, xr.DataArray) and not several:
+        shared = series.cells | series.groups.sizes
+        if spare := set(threshold.dims) - set(shared):
+            raise InputError(
+                f"threshold= runs along {listing(spare)}; the cells are along {listing(shared)}."
+            )
+        cells = xr.Dataset(coords={k: v for k, v in series.coords().items() if k in shared})
+        try:
+            return xr.align(cells, threshold, join="exact")[1].variable.astype(float)
+        except ValueError:
+            raise InputError(
+                "threshold= has other coordinates than the data. Align them."
+            ) from None
+    else:
+        levels = xr.Variable("trial", checked_axis("threshold", threshold, "a number"))  # type: ignore[arg-type]
+    if not (several or is_number(quantile if threshold is None else threshold)):
+        raise InputError("Give one threshold, or a DataArray with one for each cell.")
+    return levels if several else levels.isel(trial=0)
+
+
+def sample_of(rows: Rows, years: NDArray[np.intp], ceiling: float) -> Sample:
+    """The sample of the peaks in `rows`, with its rate."""
+    sample = Sample.of_values(rows["values"], years, rows["maximum"], ceiling, rows["threshold"])
+    rate = sample.count / np.where(rows["observed_years"] > 0, rows["observed_years"], np.nan)
+    return replace(sample, extras={"rate": rate, "threshold": rows["threshold"]})
+
+
+def _on_sample(
+    function: Callable[[Sample], Rows], starts: Array, ceiling: float, rows: Rows
+) -> Rows:
+    years = np.searchsorted(starts, np.nan_to_num(rows["peak_time"]), side="right") - 1
+    return function(sample_of(rows, years, ceiling))
+
+
+def _padded(size: int, rows: Rows) -> Rows:
+    width = ((0, 0), (0, size - rows["values"].shape[1]))
+    return {
+        **rows,
+        **{k: np.pad(rows[k], width, constant_values=np.nan) for k in ("values", "peak_time")},
+    }
+
+
+@dataclass(frozen=True)
+class Storms:
+    """The storms of a series, as a `Source` that never lays them out in full."""
+
+    series: Series
+    thresholds: xr.Variable
+    separation: float
+    start_month: int = 1
+
+    @property
+    def years(self) -> NDArray[np.int32]:
+        """The years of the series."""
+        return Periods.of(self.series, "annual", self.start_month).years.values
+
+    @property
+    def extras(self) -> dict[str, type]:
+        """What `sample_of` adds."""
+        return {"rate": np.float64, "threshold": np.float64}
+
+    def _reduce(self, function: Callable[[Rows], Rows], outputs: Outputs, cost: int) -> xr.Dataset:
+        series, groups = self.series.after(self.thresholds), self.series.groups
+        steps = series.timed("Finding storms").seconds.size
+        trials = self.thresholds.sizes.get("trial")
+        sizes = groups.sizes | ({"trial": trials} if trials else {})
+        given = self.thresholds.set_dims({**series.cells, **sizes}).data
+        given = given.reshape(*series.cells.values(), math.prod(sizes.values()))
+        declustering = _Declustering(
+            function,
+            {name: ({**sizes, **own}, dtype) for name, (own, dtype) in outputs.items()},
+            groups.size,
+            groups.sectors is not None,
+            groups.seconds_per_year(days_per_year(series.data)),
+            self.separation,
+            valid_range(series.names[0])[0],
+            given.shape[-1] * (cost + 64 + steps // 20),
+        )
+        one_period = replace(series, periods=np.zeros(steps, np.int32))
+        return xr.Dataset(reduce(one_period, declustering, given), series.coords())
+
+    def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
+        """What `function` makes of the peaks."""
+        self.series.timed("Finding storms")
+        starts = Periods.of(self.series, "annual", self.start_month).starts
+        seconds = np.asarray((starts - self.series.data.indexes["time"][0]).total_seconds())
+        ceiling = valid_range(self.series.names[0])[1]
+        return self._reduce(partial(_on_sample, function, seconds, ceiling), outputs, 0)
+
+    def as_data(self) -> xr.Dataset:
+        """The peaks along ``storm``, which is long enough for any cell and padded with NaN."""
+        seconds, name = self.series.timed("Finding storms").seconds, self.series.names[0]
+        size = int(min(seconds[-1] // self.separation + 1, seconds.size))
+        outputs: dict = dict.fromkeys(("values", "peak_time"), ({"storm": size}, np.float64))
+        outputs |= dict.fromkeys(("threshold", "observed_years", "maximum"), ({}, np.float64))
+        result = self._reduce(
+            partial(_padded, size), outputs | {"n_samples": ({}, np.int64)}, 16 * size
+        )
+        result = result.rename(values=name)
+        attrs = self.series.data[name].attrs
+        result.variables[name].attrs = attrs | {"sample": "peaks"}
+        result["peak_time"] = as_dates(
+            result.variables["peak_time"], self.series.data, "time of the peak"
+        )
+        result.attrs = {
+            "sample": "peaks",
+            "variable": name,
+            "separation_hours": self.separation / 3600,
+        }
+        years = {
+            "observed_years": ("observed years, counting the group's part of each as whole", "year")
+        }
+        return labelled(result, {**DESCRIPTIONS, **years}, attrs.get("units"))

@@ -1,0 +1,136 @@
+"""Results as pandas tables and CSV files, laid out for reading."""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xwaves._errors import InputError, check_choice, listing
+from xwaves.climate._margins import bin_dims, bin_edges
+from xwaves.conventions._provenance import inputs_of
+from xwaves.io._paths import PathLike
+from xwaves.io._write import drafts_of
+
+_MOST_VALUES = 20_000_000
+_ALL = "All"
+# Dimensions that run across the page, best first.
+_ACROSS = ("return_period", "percentile", "duration", "month", "season", "sector")
+
+
+def _check_size(values: int) -> None:
+    if values > _MOST_VALUES:
+        raise InputError(
+            f"The table would hold {values:,} values; the limit is {_MOST_VALUES:,}. Select some "
+            "cells with .sel(), or use to_netcdf."
+        )
+
+
+def _labelled_bins(table: xr.Dataset, dim: str) -> xr.Dataset:
+    """The bins from the first occupied to the last, named so that no spreadsheet sees a date."""
+    table = table.sortby(dim)
+    edges = bin_edges(table, dim)
+    labels = [f"[{edges[i]:g}, {edges[i + 1]:g})" for i in range(edges.size - 1)]
+    occupied = np.flatnonzero(
+        (table["occurrences"] > 0).any([d for d in table["occurrences"].dims if d != dim])
+    )
+    used = slice(occupied[0], occupied[-1] + 1) if occupied.size else slice(0, 1)
+    return table.assign_coords({dim: labels}).isel({dim: used})
+
+
+def _with_totals(array: xr.DataArray, dims: list[str]) -> xr.DataArray:
+    for dim in dims:
+        array = xr.concat([array, array.sum(dim).expand_dims({dim: [_ALL]})], dim)
+    return array
+
+
+def _contingency(
+    table: xr.Dataset, variable: str | None, percent: bool, margins: bool
+) -> pd.DataFrame:
+    counts, dims = table["occurrences"], bin_dims(table)
+    timed = "duration" if "duration" in table else "occurrences"
+    variable = variable or (timed if percent else "occurrences")
+    check_choice("variable", variable, [k for k, v in table.items() if v.dims == counts.dims])
+    _check_size(counts.size)
+    table = table.compute()
+    for dim in dims:
+        table = _labelled_bins(table, dim)
+    values, weights = (table[key].reset_coords(drop=True) for key in (variable, timed))
+    totalled = dims[:2] if margins else []
+    if variable in ("occurrences", "duration"):
+        values = _with_totals(100 * values / values.sum(dims) if percent else values, totalled)
+    elif percent:
+        raise InputError(f"{variable!r} is a mean, not a share. Leave percent= out.")
+    elif table[variable].attrs.get("units", "").startswith("deg"):
+        sin, cos = (
+            _with_totals(f(np.radians(values)) * weights, totalled) for f in (np.sin, np.cos)
+        )
+        values = (np.degrees(np.arctan2(sin, cos)) % 360).where(abs(sin) + abs(cos) > 0)
+    else:
+        weights = weights.where(values.notnull(), 0)
+        values = _with_totals(values * weights, totalled) / _with_totals(weights, totalled)
+    rows = [*(dim for dim in values.dims if dim not in dims[:2]), *dims[:1]]
+    return _laid_out(values.rename(variable), rows, dims[1] if dims[1:] else None)
+
+
+def _laid_out(array: xr.DataArray, rows: list[Hashable], across: Hashable | None) -> pd.DataFrame:
+    """A frame in the order of the coordinates, which unstacking would sort."""
+    labels = [array[dim].to_index() for dim in rows]
+    index = pd.MultiIndex.from_product(labels) if len(rows) > 1 else next(iter(labels), None)
+    columns = [array.name] if across is None else array[across].to_index()
+    values = array.transpose(*rows, ...).values.reshape(-1, len(columns))
+    return pd.DataFrame(values, index, columns)
+
+
+def _other(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
+    if variable is not None:
+        check_choice("variable", variable, ds.data_vars)
+    names = [variable] if variable else [k for k in ds.data_vars if not str(k).endswith("_bounds")]
+    if not names:
+        raise InputError("There are no variables to lay out.")
+    # The first variable decides the rows; those with other dimensions make tables of their own.
+    spread = [d for d in _ACROSS[:2] if d in ds.dims] or [d for d in _ACROSS[2:] if len(names) == 1]
+    across = next((d for d in spread if any(d in ds[name].dims for name in names)), None)
+    rows = {d: n for d, n in ds[names[0]].sizes.items() if d != across}
+    names = [name for name in names if set(ds[name].dims) <= {*rows, across}]
+    _check_size(math.prod(rows.values()) * sum(ds[name].sizes.get(across, 1) for name in names))
+    ds, frames = ds[names].compute(), []
+    for name in names:
+        array, wide = (
+            ds[name].broadcast_like(
+                ds[names[0]].isel({across: 0} if across in ds[names[0]].dims else {}, drop=True)
+            ),
+            across in ds[name].dims,
+        )
+        frames.append(_laid_out(array, list(rows), across if wide else None))
+        if wide and len(names) > 1:
+            frames[-1].columns = [f"{name} {label:g}" for label in frames[-1].columns]
+    return pd.concat(frames, axis=1)
+
+
+def as_frame(ds: xr.Dataset, variable: str | None, percent: bool, margins: bool) -> pd.DataFrame:
+    """The accessor's ``to_pandas`` documents the layout."""
+    if "occurrences" in ds:
+        return _contingency(ds, variable, percent, margins)
+    if percent:
+        raise InputError(f"percent= is for contingency tables; this has {listing(ds.data_vars)}.")
+    return _other(ds, variable)
+
+
+def _as_text(value: object) -> object:
+    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if formula or str(value).startswith(("\t", "\r")) else value
+
+
+def write_csv(path: PathLike, origin: xr.Dataset, frame: pd.DataFrame) -> None:
+    """Write `frame`, with a byte-order mark so that spreadsheets read it as UTF-8."""
+    if frame.columns.name is not None and frame.index.names[-1] is not None:
+        corner = f"{frame.index.names[-1]} \\ {frame.columns.name}"
+        frame = frame.rename_axis(index=[*frame.index.names[:-1], corner])
+    flat = frame.reset_index(drop=frame.index.names[-1] is None, allow_duplicates=True)
+    flat = flat.apply(lambda c: c if c.dtype.kind in "fiumM" else c.map(_as_text))
+    with drafts_of([path], inputs_of(origin)) as (draft,):
+        flat.rename(columns=_as_text).to_csv(
+            draft, index=False, float_format="%.10g", encoding="utf-8-sig"
+        )

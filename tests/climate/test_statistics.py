@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import benchmark_buoy, no_compute, random_spectra, sea_states, series
+from scipy import stats
+
+
+@pytest.mark.parametrize("by", ["month", "season", "year"])
+def test_equal_to_xarrays(by):
+    ds = sea_states(7000, 2, gaps=0.02)
+    ours, groups = ds.waves.statistics("hs", by=by), ds.hs.groupby(f"time.{by}")
+    for name in ("count", "mean", "std", "min", "max"):
+        theirs = getattr(groups, name)().sel({by: ours[by]}).transpose("site", by)
+        np.testing.assert_allclose(ours[f"hs_{name}"], theirs)
+    theirs = groups.quantile([0.5, 0.9, 0.99]).sel({by: ours[by]}).transpose("site", by, ...)
+    np.testing.assert_allclose(ours.hs_percentile, theirs, rtol=0.008)
+    assert np.median(abs(ours.hs_percentile.values / theirs.values - 1)) < 0.001
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [3.0],
+        [1.0, 4],
+        [0.0, 0, 0, 2],
+        [-5.0, -1, 0, 0.001, 7],
+        np.repeat([0.1, 0.2, 0.7], [50, 3, 20]),
+    ],
+    ids=["one", "two", "calms", "signed", "rounded"],
+)
+def test_percentiles_of_sparse_values_are_numpys_exactly(values):
+    shares = [0, 10, 50, 69, 95, 100]
+    ours = series(x=values).waves.statistics("x", percentiles=shares).x_percentile
+    np.testing.assert_allclose(ours, np.percentile(values, shares), atol=1e-9)
+
+
+def test_statistics_are_weighted_by_duration():
+    time = pd.date_range("2001", periods=300, freq="h").append(
+        pd.date_range("2002", periods=300, freq="3h")
+    )
+    ours = series(time, hs=np.repeat([1.0, 5], 300)).waves.statistics(percentiles=[20, 30])
+    assert (ours.hs_mean, ours.hs_std.item()) == (4, pytest.approx(np.sqrt(3)))
+    assert ours.hs_percentile.values.tolist() == [1, 5]
+
+
+def test_directions_are_circular():
+    degrees = np.random.default_rng(0).normal(355, 30, 500) % 360
+    ds = series(dm=degrees, wind=degrees)
+    ds.wind.attrs = {"standard_name": "wind_from_direction", "units": "degree"}
+    ours = ds.waves.statistics("dm", "wind")
+    for name in ("dm", "wind"):
+        assert ours[f"{name}_mean"].item() == pytest.approx(stats.circmean(degrees, 360))
+        assert ours[f"{name}_std"].item() == pytest.approx(stats.circstd(degrees, 360))
+    assert "dm_max" not in ours
+
+
+def test_land_and_empty_sectors_are_nan():
+    ds = sea_states(200, 2).assign(dm=lambda d: d.dm * 0)
+    ds.hs[:, 1] = np.nan
+    ours = ds.waves.statistics(by="sector", sectors=2)
+    assert ours.hs_count.values.tolist() == [[200, 0], [0, 0]]
+    for name in ("hs_mean", "hs_std", "hs_min", "hs_max", "hs_percentile"):
+        assert (ours[name].isnull() == (ours.hs_count == 0)).all()
+
+
+def test_a_real_percentile(data, expected):
+    ours = benchmark_buoy(data).waves.statistics("hs", percentiles=99)
+    reference = expected["ec-benchmark/A.txt.gz"]["numpy"]
+    assert ours.hs_mean.item() == pytest.approx(reference["hs_mean"], rel=1e-3)
+    assert ours.hs_percentile.item() == pytest.approx(reference["hs_p99"], rel=1e-3)
+
+
+def test_exceedance_of_a_series_and_of_its_table():
+    ds = sea_states(4000, 2, gaps=0.02).round(1)
+    ours = ds.waves.climate.exceedance([0, 1.5, 4], by="season")
+    above = (ds.hs >= ours.level).where(ds.hs.notnull()).groupby("time.season").mean()
+    np.testing.assert_allclose(
+        ours.exceedance, 100 * above.sel(season=ours.season).transpose(*ours.exceedance.dims)
+    )
+    table = ds.waves.contingency("hs", "tz", by="season").waves
+    xr.testing.assert_allclose(table.climate.exceedance([0, 1.5, 4]), ours)
+    assert ds.waves.climate.exceedance().level.size == 61
+    with pytest.raises(ValueError, match=r"no bin edge at 1\.2"):
+        table.climate.exceedance([1.2])
+    cut = ds.waves.contingency(bins={"hs": [0, 1, 2]})
+    assert cut.waves.climate.exceedance().exceedance.isnull().all()
+
+
+def test_a_power_matrix_is_the_mean_in_each_bin():
+    ds = sea_states(2000, 1).isel(site=0)
+    ds["power"] = (0.49 * ds.hs**2 * ds.tz).where(ds.dm > 20).assign_attrs(units="kW m-1")
+    table = ds.waves.contingency("hs", "tz", mean=["power", "dm"])
+    edges, known = [np.arange(61) / 2, np.arange(31)], ds.dropna("time")
+    power = stats.binned_statistic_2d(known.hs, known.tz, known.power, bins=edges).statistic
+    np.testing.assert_allclose(table.power_mean, power)
+    assert table.power_mean.attrs["units"] == "kW m-1"
+    inside = (ds.hs // 0.5 == 4) & (ds.tz // 1 == 6)
+    assert table.dm_mean[4, 6].item() == pytest.approx(stats.circmean(ds.dm[inside], 360))
+
+
+def test_mean_spectra_leave_out_broken_records():
+    ds = random_spectra(600)
+    ds.efth[3, 5, 5] = np.nan
+    with no_compute():
+        ours = ds.chunk(time=250, freq=10).waves.climate.mean_spectrum(by="month")
+    whole = ds.efth.drop_isel(time=3)
+    np.testing.assert_allclose(ours.efth[:3], whole.groupby("time.month").mean())
+    assert ours.efth[3:].isnull().all()
+    hs = ds.waves.hs()
+    np.testing.assert_allclose(ours.waves.hs()[:3] ** 2, (hs**2).groupby("time.month").mean())
+    north = ds.waves.climate.mean_spectrum(by="sector", sectors=4).sel(sector=0)
+    np.testing.assert_allclose(north.efth, ds.efth[(ds.waves.dm() + 45) % 360 < 90].mean("time"))
+
+
+def test_mean_directional_moments_are_weighted_by_energy():
+    ds = random_spectra(20)
+    total, angle = ds.efth.sum("dir"), np.radians(ds.dir)
+    buoy = xr.Dataset({"efth": total * 15})
+    buoy["a1"], buoy["b1"] = ((ds.efth * f(angle)).sum("dir") / total for f in (np.cos, np.sin))
+    xr.testing.assert_allclose(
+        *(each.waves.climate.mean_spectrum().waves.parameters() for each in (buoy, ds))
+    )

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import no_compute, persistent, sea_states
+from scipy import optimize, stats
+
+
+def deviance_bound(n, k, confidence):
+    return n * np.log1p(stats.t.isf((1 - confidence) / 2, n - k) ** 2 / (n - k))
+
+
+def least(function, start):
+    options = {"xatol": 1e-8, "fatol": 1e-10, "maxiter": 5000}
+    return optimize.minimize(function, start, method="Nelder-Mead", options=options).fun
+
+
+@pytest.mark.parametrize(
+    ("seed", "period", "confidence"), [(0, 100, 0.95), (1, 5, 0.8), (2, 50, 0.99)]
+)
+def test_gev_limits_are_where_the_profile_likelihood_crosses_its_bound(seed, period, confidence):
+    x = stats.genextreme(0.05, 7, 1).rvs(30, random_state=seed)
+    fit = xr.DataArray(x, dims="n").waves.fit("gev", sample="annual", intervals=True)
+    design = fit.waves.return_level(period, confidence=confidence)
+    best = stats.genextreme.nnlf((-fit.xi.item(), fit["loc"].item(), fit.scale.item()), x)
+    for level in (design.lower.item(), design.upper.item()):
+
+        def held(p, level=level):
+            scale = (level - p[1]) / stats.genextreme.isf(1 / period, p[0])
+            return min(stats.genextreme.nnlf((*p, scale), x), 1e9)
+
+        deviance = 2 * (min(least(held, [c, 7]) for c in (-0.3, 0.1)) - best)
+        assert deviance == pytest.approx(deviance_bound(30, 3, confidence), rel=0.01)
+
+
+@pytest.mark.parametrize("n", [60, 900])
+def test_gpd_limits_allow_for_the_uncertain_rate(n):
+    x = stats.genpareto(-0.1, 4, 1).rvs(n, random_state=0)
+    options = {"sample": "peaks", "threshold": 4, "years": 20, "intervals": True}
+    fit = xr.DataArray(x, dims="n").waves.fit("gpd", **options)
+    design = fit.waves.return_level(2)
+
+    def misfit(xi, scale, rate):
+        return stats.genpareto.nnlf((xi, 4, scale), x) - stats.poisson.logpmf(n, 20 * rate)
+
+    for level in (design.lower.item(), design.upper.item()):
+
+        def held(p, level=level):
+            return misfit(p[0], (level - 4) / stats.genpareto.isf(1 / (2 * p[1]), p[0]), p[1])
+
+        deviance = 2 * (
+            least(held, [-0.02, n / 20]) - misfit(fit.xi.item(), fit.scale.item(), n / 20)
+        )
+        assert deviance == pytest.approx(deviance_bound(n, 2, 0.95), rel=0.01)
+
+
+@pytest.mark.parametrize(("sample", "rel"), [("all", 1e-3), ("monthly", 1e-6)])
+def test_the_jackknife_leaves_out_whole_years(sample, rel):
+    ds = persistent(8).isel(site=0)
+    design = ds.waves.fit(sample=sample, intervals=True).waves.return_level(100, confidence=0.9)
+    others = [
+        ds.where(ds.time.dt.year != year).waves.fit(sample=sample).waves.return_level(100).level
+        for year in range(2001, 2009)
+    ]
+    error = np.sqrt(7 / 8 * np.sum(np.log(np.ravel(others) / design.level.item()) ** 2))
+    limits = design.level.item() * np.exp(stats.t.ppf([0.05, 0.95], 7) * error)
+    assert [design.lower.item(), design.upper.item()] == pytest.approx(limits, rel=rel)
+
+
+def test_intervals_cover_the_truth_of_persistent_seas():
+    law = stats.weibull_min(1.6, scale=2)
+    fit = persistent(10, 200, law=law).waves.fit("weibull", intervals=True)
+    design, truth = fit.waves.return_level(100, confidence=0.9), law.isf(1 / 292_200)
+    covered = ((design.lower < truth) & (truth < design.upper)).mean().item()
+    assert covered == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / 200))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"distribution": "expweibull"},
+        {"distribution": "type3", "sample": "daily"},
+        {"distribution": "gev", "sample": "annual", "method": "lmoments"},
+        {"distribution": "type3", "sample": "annual"},
+        {"distribution": "gengamma", "sample": "annual"},
+        {"distribution": "gumbel_truncated", "sample": "annual"},
+        {"distribution": "exponential", "sample": "peaks", "quantile": 0.99},
+        {"distribution": "weibull", "sample": "peaks", "threshold": 4, "by": "season"},
+    ],
+    ids=str,
+)
+def test_limits_are_lazy_nested_and_survive_saving(options, tmp_path):
+    ds = persistent(15, 2)
+    ds.hs[:, 1] = np.nan
+    with no_compute():
+        fit = ds.chunk(time=9000).waves.fit(**options, intervals=True)
+        wide = fit.waves.return_level([10, 100])
+    fit.waves.to_netcdf(tmp_path / "fit.nc")
+    saved, wide = xr.load_dataset(tmp_path / "fit.nc"), wide.compute()
+    xr.testing.assert_allclose(saved.waves.return_level([10, 100]), wide)
+    narrow = saved.waves.return_level([10, 100], confidence=0.7)
+    ladder = np.array([wide.lower, narrow.lower, wide.level, narrow.upper, wide.upper])
+    assert (np.diff(ladder[:, 0], axis=0) >= 0).all()
+    assert (ladder[0, 0] < ladder[2, 0]).all()
+    assert np.isnan(ladder[:, 1]).all()
+
+
+def test_too_few_years_give_no_limits():
+    design = persistent(4).waves.return_level(10, confidence=0.95)
+    assert design.level.notnull().all()
+    assert design.upper.isnull().all()
+
+
+def test_what_cannot_give_limits():
+    ds = sea_states(100)
+    with pytest.raises(ValueError, match="Fit again with intervals=True"):
+        ds.waves.fit().waves.return_level(10, confidence=0.9)
+    with pytest.raises(ValueError, match="has lost the years"):
+        ds.waves.contingency().waves.fit(intervals=True)
+    with pytest.raises(ValueError, match="needs dates"):
+        ds.drop_vars("time").waves.fit(intervals=True)
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        ds.waves.return_level(10, confidence=95)

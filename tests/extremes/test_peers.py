@@ -1,0 +1,56 @@
+"""The environmental-contour benchmark's buoy A, beside pyextremes and virocon."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import benchmark_buoy
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+@pytest.fixture(scope="module")
+def buoy(data):
+    return benchmark_buoy(data)
+
+
+def test_storm_peaks_are_pyextremes_but_for_the_rate(buoy):
+    model = pytest.importorskip("pyextremes").EVA(buoy.hs.to_pandas())
+    model.get_extremes("POT", threshold=3.5, r="48h")
+    model.fit_model(distribution="genpareto")
+    np.testing.assert_array_equal(buoy.waves.peaks(3.5).hs.dropna("storm"), model.extremes)
+    theirs = model.get_return_value([1, 100])[0]
+
+    span = (buoy.indexes["time"][-1] - buoy.indexes["time"][0]) / pd.Timedelta("365.2425D")
+    same = buoy.waves.fit("gpd", sample="peaks", threshold=3.5, years=span)
+    np.testing.assert_allclose(same.waves.return_level([1, 100]).level, theirs, rtol=1e-4)
+    ours = buoy.waves.fit("gpd", sample="peaks", threshold=3.5)
+    assert (ours.rate / same.rate).item() == pytest.approx(span * 8766 / buoy.sizes["time"], 1e-3)
+
+
+def test_annual_maxima_are_pyextremes(buoy):
+    model = pytest.importorskip("pyextremes").EVA(buoy.hs.to_pandas())
+    model.get_extremes("BM")
+    model.fit_model(distribution="gumbel_r")
+    ours = buoy.waves.fit("gumbel", sample="annual", coverage=0).waves.return_level([2, 100])
+    np.testing.assert_allclose(ours.level, model.get_return_value([2, 100])[0], rtol=1e-4)
+
+
+def test_the_exponentiated_weibull_is_virocons(buoy):
+    law = pytest.importorskip("virocon").ExponentiatedWeibullDistribution()
+    law.fit(buoy.hs.values, method="wlsq", weights="quadratic")
+    level = buoy.waves.fit("expweibull", rate=8766).waves.return_level(50).level
+    assert level.item() == pytest.approx(law.icdf(1 - 1 / (50 * 8766)), rel=0.003)
+
+
+@pytest.mark.parametrize("method", ["iform", "isorm"])
+def test_contours_are_virocons(method, buoy):
+    virocon = pytest.importorskip("virocon")
+    descriptions, fitting, _ = virocon.get_DNVGL_Hs_Tz()
+    model = virocon.GlobalHierarchicalModel(descriptions)
+    model.fit(buoy.to_dataframe().to_numpy(), fitting)
+    chance = virocon.calculate_alpha(1, 20)
+    theirs = getattr(virocon, f"{method.upper()}Contour")(model, chance, n_points=90).coordinates
+
+    joint = buoy.waves.fit_joint(distribution="weibull3", method="mle", min_count=50, rate=8766)
+    ours = joint.waves.contour(20, method=method, points=90).isel(return_period=0)
+    np.testing.assert_allclose(np.column_stack([ours.hs, ours.tz]), theirs, rtol=0.003)
