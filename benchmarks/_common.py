@@ -70,13 +70,13 @@ def sea_states(years, seed=0):
             "hs": (dims, hs.astype("f4"), {"units": "m"}),
             "tz": (dims, tz.astype("f4"), {"units": "s"}),
         },
-        {"time": pd.date_range("1900", periods=shape[0], freq="3h")},
+        {"time": pd.date_range("1901", periods=shape[0], freq="3h")},
     )
 
 
 @cache
 def grid():
     """30 years in yearly chunks, and for the peers the same arrays as (cell, time) views."""
-    ds = sea_states(30)
+    ds = sea_states(30).sel(time=slice("1901", "1930"))
     cells = {name: ds[name].values.reshape(-1, 200).T for name in ds}
     return ds.chunk(time=STEPS_PER_YEAR).persist(), cells

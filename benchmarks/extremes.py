@@ -1,5 +1,6 @@
 """Annual maxima and storm peaks on 200 cells of 30 years."""
 
+import logging
 import time
 import warnings
 
@@ -11,6 +12,8 @@ from scipy import stats
 
 import xwaves  # noqa: F401
 
+logging.getLogger("pyextremes").setLevel(logging.ERROR)
+
 
 def _once(job):
     start = time.perf_counter()
@@ -20,7 +23,7 @@ def _once(job):
 
 
 def maxima():
-    ds, _ = grid()
+    ds = grid()[0]
     annual = ds.waves.maxima().compute()
     (alone, whole), (mine, _) = race(
         lambda: annual.waves.fit("gev", method="mle"),

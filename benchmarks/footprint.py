@@ -31,7 +31,8 @@ FITS = {
 
 def _python(code, *args):
     command = [sys.executable, "-c", code, *map(str, args)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    return done.stdout if done.returncode == 0 else sys.exit(done.returncode)
 
 
 def memory():

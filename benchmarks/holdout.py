@@ -69,9 +69,8 @@ def main():
         years = hs.time.dt.year
         early = years < (years.min() + years.max() + 1) / 2
         halves[name] = hs[early], hs[~early]
-        print(
-            f"{name}: fitted to {years.min().item()}-{years[early].max().item()}, checked to {years.max().item()}"
-        )
+        first, middle, last = (int(y) for y in (years.min(), years[early].max(), years.max()))
+        print(f"{name}: fitted to {first}-{middle}, checked to {last}")
     print("\n| Sample | Fit | Series |", " | ".join(f"{t}-year" for t in PERIODS), "| Deviance |")
     print("|---" * (4 + PERIODS.size) + "|")
     for sample, methods in METHODS.items():

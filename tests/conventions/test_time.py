@@ -27,7 +27,11 @@ def test_months_of_a_360_day_calendar():
 
 def test_four_centuries_in_nanoseconds_do_not_overflow():
     time = times(146_000, "D", "1800").as_unit("ns")
-    assert series(time, hs=heights(time.size)).waves.fit().rate.item() == pytest.approx(365.25)
+    waves = series(time, hs=heights(time.size)).waves
+    assert waves.fit().rate.item() == pytest.approx(365.25)
+    assert waves.fit(sample="peaks", threshold=7).status == 0
+    assert waves.peaks(2).peak_time.dt.year.max() == waves.maxima().time[-1].dt.year == 2199
+    assert waves.climate.seasonal_model().annual_mean.count() == 399
 
 
 @pytest.mark.parametrize("name", ["valid_time", "TIME", "date"])

@@ -32,6 +32,28 @@ def test_gev_limits_are_where_the_profile_likelihood_crosses_its_bound(seed, per
         assert deviance == pytest.approx(deviance_bound(30, 3, confidence), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("x", "xi"),
+    [
+        (
+            [3.77, 3.85, 3.94, 3.96, 4.42, 4.43, 4.43, 4.59, 5.11, 6.23, 7.12, 10.88, 15.96, 16.91],
+            1,
+        ),
+        ([3.0, 4.5, 5.4, 5.9, 6.3, 6.5, 6.7, 6.8, 6.85, 6.9], -1),
+    ],
+    ids=["hurricanes", "bounded"],
+)
+def test_a_fit_at_the_limit_of_its_shape_has_the_limits_of_a_plain_grid(x, xi):
+    fit = xr.DataArray(x, dims="n").waves.fit("gev", sample="annual", intervals=True)
+    assert fit.xi.item() == pytest.approx(xi, abs=1e-3)
+    axes = np.linspace(-1, 1, 101), np.linspace(3, 8, 201), np.geomspace(0.3, 6, 121)
+    laws = stats.genextreme(*(axis.reshape(-1, 1) for axis in np.meshgrid(*axes)))
+    best = -stats.genextreme.nnlf((-fit.xi.item(), fit["loc"].item(), fit.scale.item()), x)
+    inside = 2 * (best - laws.logpdf(x).sum(axis=1)) < deviance_bound(len(x), 3, 0.95)
+    levels, design = laws.isf(0.01)[inside], fit.waves.return_level(100)
+    assert [design.lower, design.upper] == pytest.approx([levels.min(), levels.max()], rel=0.04)
+
+
 @pytest.mark.parametrize("n", [60, 900])
 def test_gpd_limits_allow_for_the_uncertain_rate(n):
     x = stats.genpareto(-0.1, 4, 1).rvs(n, random_state=0)

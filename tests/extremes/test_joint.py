@@ -163,6 +163,14 @@ def test_hurricane_camille():
     assert storm.most_probable.item() == pytest.approx(19.82, rel=0.015)  # his is for large n
 
 
+def test_the_largest_of_300_waves():
+    """Ochi (1998), 6.2: its exact mode is 3.404 in amplitude, and 63% pass eq. 6.7's value."""
+    steady = series(times(2, "25min"), hs=[4.0, 4.0], tz=[10.0, 10.0])
+    storm = steady.waves.extremes.storm_maximum([2 * 3.37751])
+    assert storm.most_probable.item() / 2 == pytest.approx(3.404, abs=5e-4)
+    assert storm.exceedance.item() == pytest.approx(0.632, abs=1e-3)
+
+
 def test_the_largest_wave_of_a_simulated_storm():
     hs, tz = np.array([4.0, 7, 9, 8, 5]), np.array([8.0, 10, 12, 12, 10])
     ds, rng = series(hs=hs, tz=tz), np.random.default_rng(0)

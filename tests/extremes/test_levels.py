@@ -24,6 +24,23 @@ def test_published_generalized_gamma_parameters(c):
     assert level.item() == pytest.approx(stats.gengamma.isf(1 / 90_200, 1.6, c, scale=0.73))
 
 
+@pytest.mark.parametrize(
+    ("fit", "n", "risk", "recomputed"),
+    [
+        (published("gengamma", m=1.6, c=0.98, scale=1 / 1.37), 90_200, 1, 10.0853),
+        (published("gengamma", m=1.6, c=0.98, scale=1 / 1.37), 90_200, 0.01, 13.8504),
+        (published("weibull", shape=2.0, scale=12.3 / 2**0.5), 180, 1, 19.8197),
+        (published("weibull", shape=2.0, scale=12.3 / 2**0.5), 180, 0.01, 27.2246),
+        (published("weibull", shape=2.0, scale=2**0.5), 300, 1, 3.37751),
+        (published("weibull", shape=2.0, scale=2**0.5), 300, 0.005, 4.69086),
+    ],
+    ids=["North Sea", "its design", "Camille", "its design", "300 waves", "their design"],
+)
+def test_the_examples_of_ochis_chapter_6(fit, n, risk, recomputed):
+    level = fit.assign(rate=n).waves.return_level(1, risk=risk).level
+    assert level.item() == pytest.approx(recomputed, rel=1e-5)
+
+
 def test_the_level_is_passed_once_a_period_in_a_simulation():
     ds = sea_states(292_200, 1)
     level = ds.waves.return_level(0.1).level.item()

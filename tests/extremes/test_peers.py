@@ -27,9 +27,11 @@ def test_storm_peaks_are_pyextremes_but_for_the_rate(buoy):
     assert (ours.rate / same.rate).item() == pytest.approx(span * 8766 / buoy.sizes["time"], 1e-3)
 
 
-def test_annual_maxima_are_pyextremes(buoy):
+def test_annual_maxima_are_pyextremes_but_for_its_stub_of_a_year(buoy):
     model = pytest.importorskip("pyextremes").EVA(buoy.hs.to_pandas())
     model.get_extremes("BM")
+    np.testing.assert_array_equal(buoy.waves.maxima(coverage=0).hs, model.extremes[:-1])
+    model.set_extremes(model.extremes[:-1], method="BM", block_size="365.2425D")
     model.fit_model(distribution="gumbel_r")
     ours = buoy.waves.fit("gumbel", sample="annual", coverage=0).waves.return_level([2, 100])
     np.testing.assert_allclose(ours.level, model.get_return_value([2, 100])[0], rtol=1e-4)
@@ -51,6 +53,6 @@ def test_contours_are_virocons(method, buoy):
     chance = virocon.calculate_alpha(1, 20)
     theirs = getattr(virocon, f"{method.upper()}Contour")(model, chance, n_points=90).coordinates
 
-    joint = buoy.waves.fit_joint(distribution="weibull3", method="mle", min_count=50, rate=8766)
+    joint = buoy.waves.fit_joint(distribution="weibull3", method="moments", min_count=50, rate=8766)
     ours = joint.waves.contour(20, method=method, points=90).isel(return_period=0)
-    np.testing.assert_allclose(np.column_stack([ours.hs, ours.tz]), theirs, rtol=0.003)
+    np.testing.assert_allclose(np.column_stack([ours.hs, ours.tz]), theirs, rtol=1e-3)

@@ -152,6 +152,10 @@ def test_saved_samples_fit_like_their_series(reopen, sites, by, tmp_path):
         xr.testing.assert_allclose(reopen(tmp_path / f"{sample}.nc").waves.fit(), direct)
 
 
+def test_a_providers_attribute_does_not_pass_for_a_sample():
+    assert sea_states(100).assign_attrs(sample="daily").waves.fit().attrs["sample"] == "all"
+
+
 def test_a_drawn_sample_cannot_be_drawn_again():
     waves = persistent(6).waves
     for call, message in [
@@ -160,6 +164,7 @@ def test_a_drawn_sample_cannot_be_drawn_again():
         (lambda: waves.peaks(5).waves.fit(threshold=6), "threshold cannot apply"),
         (lambda: waves.peaks(5).hs.waves.fit(), "need threshold= and years="),
         (lambda: waves.contingency().waves.fit(sample="annual"), "cannot be drawn from a table"),
+        (lambda: waves.peaks(5).waves.fit().drop_vars("loc").waves.return_level(9), "lost 'loc'"),
         (lambda: series(times(1), hs=[1.0]).waves.peaks(1), "needs dates"),
     ]:
         with pytest.raises(ValueError, match=message):

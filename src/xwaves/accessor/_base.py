@@ -6,7 +6,7 @@ import xarray as xr
 
 from xwaves.accessor import _ladder
 from xwaves.climate._series import Series
-from xwaves.conventions._stored import with_time
+from xwaves.conventions._stored import drawn_sample, with_time
 from xwaves.conventions._variables import SEA_STATE
 
 Dims = Hashable | Iterable[Hashable] | None
@@ -40,9 +40,7 @@ class Base:
         ds = self._data(variable or "hs")
         if variable is None and isinstance(self._obj, xr.DataArray) and "occurrences" not in ds:
             variable = _ladder.first_available(ds, SEA_STATE) or str(next(iter(ds)))
-        return ds, variable or (
-            str(ds.attrs.get("variable", "hs")) if "sample" in ds.attrs else "hs"
-        )
+        return ds, variable or str(next(iter(drawn_sample(ds)), "hs"))
 
     def _series(
         self, variable: str | None, by: str | None = None, sectors: int = 12, dim: Dims = None

@@ -10,6 +10,7 @@ from xwaves.climate._margins import Margin, bin_dims
 from xwaves.climate._periods import BLOCKS
 from xwaves.climate._series import Series
 from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._stored import drawn_sample
 from xwaves.conventions._time import Duration, has_dates
 from xwaves.extremes._contour import contour
 from xwaves.extremes._joint import PERIODS, Joining, is_joint
@@ -31,7 +32,7 @@ def with_a_tail(name: str) -> str:
 
 def sample_kind(ds: xr.Dataset, name: str, sample: str | None, usual: str) -> str:
     """The sample that is asked for, or else the one that the data already is."""
-    drawn = ds[name].attrs.get("sample", ds.attrs.get("sample")) if name in ds.data_vars else None
+    drawn = drawn_sample(ds).get(name)
     if drawn is not None and sample not in (None, drawn):
         raise InputError(
             f"These are {drawn} samples already. Draw sample={sample!r} from the series."
@@ -49,7 +50,7 @@ def source_of(
     years: float | None = None,
 ) -> tuple[Source, str | None]:
     """Maxima or peaks, drawn from a series or taken as they are; and their units."""
-    drawn = name in ds.data_vars and "sample" in {**ds.attrs, **ds[name].attrs}
+    drawn = name in drawn_sample(ds)
     data = _ladder.series(ds, [name], None if drawn else by)
     units = data[name].attrs.get("units")
     if has_dates(data) and not drawn:
@@ -177,7 +178,8 @@ class FitMethods(Base):
             For all sea states or maxima: ``gengamma``, ``weibull``, ``weibull3``,
             ``expweibull``, ``lognormal``, ``gumbel``, ``gumbel_truncated``, ``gev``, ``type3``,
             ``type3_modified``. For peaks: ``weibull``, ``exponential``, ``gpd``. The default is
-            ``gengamma`` for all sea states, ``gumbel`` for maxima and ``weibull`` for peaks.
+            ``gengamma`` for all sea states, ``gumbel`` for annual maxima, ``gev`` for other
+            maxima, and ``weibull`` for peaks.
         method : {"moments", "mle", "lmoments", "lsq"}, optional
             Each distribution has its own choices and default, which the manual lists.
         sample : {"all", "annual", "monthly", "daily", "peaks"}, default "all"

@@ -42,6 +42,8 @@ class Clock:
 
     seconds: Array
     usual: float
+    #: Whether every step of the whole axis is the usual one.
+    even: bool
 
     @classmethod
     def of(cls, ds: xr.Dataset) -> "Clock | None":
@@ -51,10 +53,11 @@ class Clock:
         # Dates decoded from fractional days jitter by microseconds.
         seconds = np.round(elapsed_seconds(ds["time"].values), 3)
         steps = np.diff(seconds)
-        return cls(seconds, float(steps[0] if (steps == steps[0]).all() else np.median(steps)))
+        even = bool((steps == steps[0]).all())
+        return cls(seconds, float(steps[0] if even else np.median(steps)), even)
 
     def __getitem__(self, rows: slice) -> "Clock":
-        return Clock(self.seconds[rows], self.usual)
+        return Clock(self.seconds[rows], self.usual, self.even)
 
     @property
     def longest(self) -> float:
@@ -90,12 +93,13 @@ class Clock:
         after = nothing if following is None else following.first
         rule = (self.usual, self.longest)
         seconds = np.array(self.seconds)
-        shared = np.empty((len(values), 1))
-        gapless = np.zeros_like(shared)
-        fill_durations(gapless, seconds, before[-1:], after[-1:], np.arange(1), *rule, shared)
+        shared = np.full((len(values), 1), self.usual)
+        if not self.even:
+            gapless = np.zeros_like(shared)
+            fill_durations(gapless, seconds, before[-1:], after[-1:], np.arange(1), *rule, shared)
 
         # Most cells have either no gaps or no data, and need no durations of their own.
-        around = np.nan_to_num(np.hstack([before, after]), nan=-1)
+        around = np.fmax(np.concatenate([before, after], axis=1), -1)  # NaN equals nothing
         whole = (own.counts == len(values)) & (around[:-1] == around[-1]).all(axis=1)
         gappy = np.flatnonzero(~whole & (own.counts > 0))
         if not gappy.size:

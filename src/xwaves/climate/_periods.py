@@ -31,6 +31,8 @@ class Periods:
     of_day: NDArray[np.int32]
     #: The day of each time step.
     day_of_step: NDArray[np.intp]
+    #: Seconds from the first day's start to the first step.
+    lead: float
 
     @classmethod
     def of(cls, series: Series, block: str = "annual", start_month: int = 1) -> "Periods":
@@ -46,7 +48,8 @@ class Periods:
             start = start.replace(
                 year=first.year - (first.month < start_month), month=start_month, day=1
             )
-        day_of_step = ((clock.seconds + (first - start).total_seconds()) / DAY).astype(np.intp)
+        lead = (first - start).total_seconds()
+        day_of_step = ((clock.seconds + lead) / DAY).astype(np.intp)
         calendar = (
             {"calendar": last.calendar, "use_cftime": True}
             if hasattr(last, "calendar")
@@ -59,7 +62,7 @@ class Periods:
             months = np.append(0, np.diff(days.month) != 0).cumsum()
             of_day = months if block == "monthly" else months // 12
         used = of_day <= of_day[day_of_step[-1]]
-        return cls(days[used], of_day[used].astype(np.int32), day_of_step)
+        return cls(days[used], of_day[used].astype(np.int32), day_of_step, lead)
 
     def __len__(self) -> int:
         return int(self.of_day[-1]) + 1
@@ -73,6 +76,11 @@ class Periods:
     def starts(self) -> Any:
         """The first day of each period."""
         return self.days[np.searchsorted(self.of_day, np.arange(len(self)))]
+
+    @property
+    def start_seconds(self) -> NDArray[np.float64]:
+        """When each period begins, on the clock of the series."""
+        return np.asarray(DAY * np.searchsorted(self.of_day, np.arange(len(self))) - self.lead)
 
     @property
     def years(self) -> xr.Variable:

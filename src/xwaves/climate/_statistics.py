@@ -93,7 +93,8 @@ class _Describing:
         results = {"count": sums[COUNT], "mean": first, "std": std, "min": least, "max": most}
         if self.percentiles:
             shares = np.tile(self.percentiles, (len(least), 1)) / 100
-            inner = _quantiles(sums, *summary[1], shares).clip(least[:, None], most[:, None])
+            positive, negative = summary[1]
+            inner = _quantiles(sums, positive, negative, shares).clip(least[:, None], most[:, None])
             ends = [least[:, None], most[:, None]]
             results["percentile"] = np.select([shares == 0, shares == 1], ends, inner)
         return results

@@ -18,16 +18,25 @@ def add_maxima(
 
     A value below `floor` is invalid, and makes its maximum infinite.
     """
+    alike = groups.strides[1] == 0 and durations.strides[1] == 0
     for t in range(values.shape[0]):
-        period = periods[t] - periods[0]
+        period, row = periods[t] - periods[0], values[t]
         observed, most, when = out[SECONDS, period], out[MOST, period], out[WHEN, period]
-        for j in range(values.shape[1]):
-            x, c = values[t, j], np.uintp(j)
-            if x == x and groups[t, j] >= 0:
-                g = np.uintp(groups[t, j])
-                observed[g, c] += durations[t, j]
-                if x > most[g, c] or x < floor:
-                    most[g, c], when[g, c] = x if x >= floor else np.inf, seconds[t]
+        if alike:  # the usual case, in a form that vectorises
+            g, duration, now = groups[t, 0], durations[t, 0], seconds[t]
+            total, top, time = observed[g], most[g], when[g]
+            for j in range(row.size if g >= 0 else 0):
+                x = np.inf if row[j] < floor else np.float64(row[j])
+                total[j] += duration if x == x else 0.0
+                time[j] = now if x > top[j] else time[j]
+                top[j] = x if x > top[j] else top[j]
+            continue
+        for j in range(row.size):
+            x, g = np.inf if row[j] < floor else np.float64(row[j]), groups[t, j]
+            if x == x and g >= 0:
+                observed[g, j] += durations[t, j]
+                if x > most[g, j]:
+                    most[g, j], when[g, j] = x, seconds[t]
 
 
 @kernel

@@ -12,7 +12,13 @@ from xwaves.conventions._bounds import axis_values
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._recognise import find_position
-from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
+from xwaves.conventions._time import (
+    Duration,
+    duration_seconds,
+    elapsed_seconds,
+    has_dates,
+    in_order,
+)
 
 Array = NDArray[np.float64]
 
@@ -145,7 +151,7 @@ def validate(
     if model["time"].dt.calendar != observed["time"].dt.calendar:
         raise InputError("The model's calendar is not the buoy's. Use convert_calendar on one.")
     seconds = duration_seconds(tolerance, "tolerance")
-    times = [np.asarray((index - ours[0]).total_seconds()) for index in (ours, theirs)]
+    times = np.split(elapsed_seconds(ours.append(theirs).values), [ours.size])
     during = (times[0] >= times[1][0] - seconds) & (times[0] <= times[1][-1] + seconds)
     if not during.any():
         raise InputError(

@@ -190,13 +190,7 @@ def seasonal_model(series: Series, harmonics: int, least: float, residual: bool)
     check_coverage(least)
     periods, clock = Periods.of(series), series.timed("A seasonal model")
     lengths, year = periods.lengths(Groups())[0], periods.codes
-    first = series.data.indexes["time"][0]
-    since = (
-        clock.seconds
-        + (first - periods.days[0]).total_seconds()
-        - (lengths.cumsum() - lengths)[year]
-    )
-    phase = since / lengths[year]
+    phase = (clock.seconds - periods.start_seconds[year]) / lengths[year]
     groups = Groups(("day",), _PHASES, codes=(phase * _PHASES).astype(np.int32))
     centres = (np.arange(_PHASES) + 0.5) / _PHASES
 

@@ -21,13 +21,21 @@ from xwaves.conventions._variables import (
 #: Coordinate along time that names each record's own frequency grid in a joined archive.
 BAND_SET = "band_set"
 
+#: Attribute of a variable that holds maxima or peaks, naming that kind of sample.
+SAMPLE = "xwaves_sample"
+
 #: Elevations this many seconds apart or more are water levels, not a wave record.
 LONGEST_RECORD_STEP = 60.0
 
 
+def drawn_sample(ds: xr.Dataset) -> dict[Hashable, str]:
+    """The variables that hold maxima or peaks, and which kind each is."""
+    return {k: v.attrs[SAMPLE] for k, v in ds.variables.items() if SAMPLE in v.attrs}
+
+
 def with_time(ds: xr.Dataset) -> xr.Dataset:
     """`ds` with the axis of dates that its wave data runs along called ``time``."""
-    if "sample" in ds.attrs:  # peaks have dates, and yet are no series
+    if "storm" in ds.dims and drawn_sample(ds):  # peaks have dates, and yet are no series
         return ds
     if not ds.data_vars or ("time" in ds.indexes and "valid_time" not in ds.coords):
         return ds
@@ -60,7 +68,7 @@ def sea_state(ds: xr.Dataset, name: str) -> xr.DataArray | None:
     row = VARIABLES[name]
     values = coming_from(ds, ds[key], name) if row.bearing else _units.convert(ds[key], name)
     # How a computed parameter was made stays true of it.
-    method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail", "sample")}
+    method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail", SAMPLE)}
     return _relabelled(values, name, row.attrs | method)
 
 

@@ -139,7 +139,7 @@ class _Updating:
             for k, (sizes, _) in self.outputs.items()
         }
         # Each row fills a grid of thousands of laws, so this loop costs nothing beside it.
-        for i in np.flatnonzero(np.isfinite(law.theta[:, 0])):
+        for i in np.flatnonzero(np.isfinite(law.theta[:, 0])).tolist():
             base = law.theta[i] * [1, 1, 1, 0]
             for name, values in self._update(base, sample, i, among_waves[i]).items():
                 results[name][i] = values

@@ -104,7 +104,7 @@ def named(distribution: str, theta: Array) -> dict[str, Array]:
 
 
 # The sets of parameters that each define a law, best first.
-_SUFFICIENT = {
+_SUFFICIENT: dict[str, list[tuple[str, ...]]] = {
     "gengamma": [("mu", "sigma", "q"), ("m", "c", "scale")],
     "weibull": [_WEIBULL, _WEIBULL[:2]],
     "weibull3": [_WEIBULL],

@@ -6,7 +6,7 @@ import numpy as np
 
 from xwaves._blockwise import Outputs, Rows
 from xwaves.conventions._labels import Descriptions
-from xwaves.distributions._law import Law
+from xwaves.distributions._law import GPD, Law
 from xwaves.extremes._families import FAMILIES
 from xwaves.extremes._sample import Array, Sample
 
@@ -99,15 +99,22 @@ def _profile(
         law.kind, best, free, values, weights, chances[sound], bounds, counted
     )
     limits[:, sound] += shift[:, None]
-    # An estimate by another method than likelihood may lie just outside.
-    level = law.isf(chances)
-    return np.array([np.minimum(limits[0], level).clip(min=0), np.maximum(limits[1], level)])
+    return limits
 
 
 def limits(
-    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, counted: bool
+    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, of_peaks: bool
 ) -> Array:
     """Lower and upper limits (2, row, chance), by the method that the fit stored for."""
-    if "node_value" in stored:
-        return _profile(distribution, law, stored, chances, confidence, counted)
-    return _jackknife(law, stored, chances, confidence)
+    if "node_value" not in stored:
+        return _jackknife(law, stored, chances, confidence)
+    level = law.isf(chances)
+    if of_peaks and distribution != "gpd":
+        # Limits that trust a narrower law miss far too often. Excesses tend to the GPD: use its.
+        weights = stored["node_weight"]
+        mean = np.nansum(weights * stored["node_value"], axis=1) / weights.sum(axis=1)
+        theta = np.column_stack([0 * law.theta[:, 1], mean, 0 * mean, law.theta[:, 3]])
+        distribution, law = "gpd", Law(GPD, theta)
+    lower, upper = _profile(distribution, law, stored, chances, confidence, of_peaks)
+    # An estimate by another law or method may lie outside them.
+    return np.array([np.minimum(lower, level).clip(min=0), np.maximum(upper, level)])

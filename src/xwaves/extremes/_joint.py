@@ -71,7 +71,7 @@ def _link(rows: Rows, *, dependence: str, hs: Array, min_count: int) -> Rows:
         enough = np.nansum(count, axis=1) >= min_count
     fitted = np.isin(rows["status"], [Status.GOOD, Status.AT_BOUND, Status.RUNAWAY])
     faults = [~fitted, rows["invalid"] > 0, ~enough, ~np.isfinite(link).all(axis=1)]
-    flags = [rows["status"], Status.INVALID_VALUES, Status.TOO_FEW, Status.NOT_CONVERGED]
+    flags: list = [rows["status"], Status.INVALID_VALUES, Status.TOO_FEW, Status.NOT_CONVERGED]
     link[np.any(faults, axis=0)] = np.nan
     results = dict(zip(LINKS[dependence], link.T, strict=True))
     results |= dict(zip(_BY_BIN, (count, mean, deviation), strict=True))

@@ -28,6 +28,10 @@ def period_axis(periods: ArrayLike, risk: float) -> xr.Variable:
 def stored_law(fit: xr.Dataset) -> dict[str, xr.Variable]:
     """The variables of a fit that `law_of` and `chances` need."""
     names = needed(fit.attrs.get("distribution"), fit.data_vars)
+    if fit.attrs.get("method") == "bayes":
+        raise InputError("A posterior's medians are no law. Pass periods= to bayesian_update().")
+    if fit.attrs.get("sample") == "peaks" and "loc" not in names:
+        raise InputError("This fit to peaks has lost 'loc', its threshold. Keep all its variables.")
     if "rate" not in fit:
         raise InputError(
             "This fit has no 'rate', since its data had no dates. Fit again with years= (observed "

@@ -11,6 +11,7 @@ from xwaves.climate._periods import BLOCKS, Periods, blocks_per_year, check_cove
 from xwaves.climate._series import Series
 from xwaves.climate._tally import MOST, SECONDS, WHEN, tally
 from xwaves.conventions._labels import described, labelled
+from xwaves.conventions._stored import SAMPLE
 from xwaves.conventions._time import as_dates, days_per_year
 from xwaves.conventions._variables import COORDINATES
 from xwaves.extremes._model import DESCRIPTIONS
@@ -55,7 +56,7 @@ def maxima(
 
     attrs = series.data[name].attrs
     variables = {name: variables.pop("kept"), **variables}
-    variables[name].attrs = attrs | {"cell_methods": "time: maximum", "sample": block}
+    variables[name].attrs = attrs | {"cell_methods": "time: maximum", SAMPLE: block}
     variables["dropped"].attrs = (
         described("whether too little of the block was observed", "1") | _FLAGS
     )

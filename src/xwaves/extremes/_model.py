@@ -15,8 +15,14 @@ from xwaves.extremes import _goodness, _intervals
 from xwaves.extremes._families import FAMILIES, SAMPLES, descriptions, named
 from xwaves.extremes._sample import STATUS_ATTRS, Array, Sample, Status
 
-# The default law of each sample, where it is not Gumbel's.
-_USUAL = {"all": "gengamma", "peaks": "weibull"}
+# The default law of each sample, as the check on unseen years in the manual chose them.
+_USUAL = {
+    "all": "gengamma",
+    "annual": "gumbel",
+    "monthly": "gev",
+    "daily": "gev",
+    "peaks": "weibull",
+}
 _INDEPENDENT = ("annual", "peaks")
 # A fit has run away if ten times the record would bring this many times its maximum.
 _RUNAWAY = 3.0
@@ -48,7 +54,7 @@ class Model:
     ) -> "Model":
         """A model, with defaults for what is None."""
         check_choice("sample", sample, SAMPLES)
-        distribution = _USUAL.get(sample, "gumbel") if distribution is None else distribution
+        distribution = _USUAL[sample] if distribution is None else distribution
         check_choice("distribution", distribution, FAMILIES)
         family = FAMILIES[distribution]
         if sample not in family.samples:

@@ -18,6 +18,7 @@ from xwaves.climate._statistics import describe
 from xwaves.climate._tally import MOST, SECONDS, Pieces, assemble, maxima_of
 from xwaves.climate._tree import reduce
 from xwaves.conventions._labels import labelled
+from xwaves.conventions._stored import SAMPLE
 from xwaves.conventions._time import as_dates, days_per_year
 from xwaves.extremes._model import DESCRIPTIONS
 from xwaves.extremes._sample import Array, Sample, valid_range
@@ -206,8 +207,7 @@ class Storms:
     def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
         """What `function` makes of the peaks."""
         self.series.timed("Finding storms")
-        starts = Periods.of(self.series, "annual", self.start_month).starts
-        seconds = np.asarray((starts - self.series.data.indexes["time"][0]).total_seconds())
+        seconds = Periods.of(self.series, "annual", self.start_month).start_seconds
         ceiling = valid_range(self.series.names[0])[1]
         return self._reduce(partial(_on_sample, function, seconds, ceiling), outputs, 0)
 
@@ -222,7 +222,7 @@ class Storms:
         )
         result = result.rename(values=name)
         attrs = self.series.data[name].attrs
-        result.variables[name].attrs = attrs | {"sample": "peaks"}
+        result.variables[name].attrs = attrs | {SAMPLE: "peaks"}
         result["peak_time"] = as_dates(
             result.variables["peak_time"], self.series.data, "time of the peak"
         )

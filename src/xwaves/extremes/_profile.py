@@ -12,7 +12,7 @@ from xwaves._jit import kernel
 from xwaves._solvers import minimiser, root_finder
 from xwaves.distributions._kernels import quantile
 from xwaves.extremes._likelihood import occupied
-from xwaves.extremes._search import misfit, unpack
+from xwaves.extremes._search import misfit, shape_limit, unpack
 
 # What the ray kernels share: kind, base, free, theta, x, w; the point; and the numbers below.
 _LEAST, _BOUND, _CHANCE, _RADIUS, _CENTRE, _SIGN = range(6)
@@ -78,10 +78,16 @@ def limits(
     point, way, numbers = np.zeros(n), np.empty(n), np.empty(6)
     for i in range(len(best)):
         x, w = occupied(values[i], weights[i])
-        search = (kind, best[i], free, np.empty(4), x, w)
+        base = best[i].copy()
+        search = (kind, base, free, np.empty(4), x, w)
         point[:] = 0
         numbers[_LEAST], numbers[_BOUND] = misfit(point, *search), bounds[i]
         numbers[_RADIUS] = math.sqrt(2 * bounds[i])
+        # From a law at the limit of its shape, half the rays would have nowhere to go.
+        inward = 0.1 if abs(base[2]) > 0.99 * shape_limit(kind) else 0.0
+        while inward > 1e-6:
+            base[2] = best[i, 2] * (1 - inward)
+            inward = inward / 2 if misfit(point, *search) > numbers[_LEAST] + bounds[i] / 4 else 0.0
         for k in range(chances.shape[1]):
             if not (0 < chances[i, k] < 1 and numbers[_LEAST] < np.inf):
                 continue

@@ -159,7 +159,7 @@ class Sample:
             return self.values, (ranks - (self.weights - 1) / 2) / (n + 1), self.weights
         closed = np.isfinite(self.edges[1:])
         upper = np.tile(np.where(closed, self.edges[1:], 1), (len(n), 1))
-        return upper, ranks / (n + 1), 1.0 * ((self.weights > 0) & closed)
+        return upper, ranks / (n + 1), ((self.weights > 0) & closed).astype(float)
 
     def screen(self, fewest: int, n_parameters: int) -> NDArray[np.int64]:
         """The status of each row before any fit is tried."""
@@ -174,7 +174,7 @@ class Sample:
             constant | ((self.count == 0) & (self.size >= fewest)),
             ~enough,
         ]
-        faults = [self.fault, Status.NO_DATA, Status.CONSTANT, Status.TOO_FEW]
+        faults: list = [self.fault, Status.NO_DATA, Status.CONSTANT, Status.TOO_FEW]
         return np.select(conditions, faults, Status.GOOD)
 
 

@@ -35,8 +35,8 @@ class Sampling:
     coverage: float | None = None
 
     def __post_init__(self) -> None:
-        suited = {"peaks": ("threshold", "quantile", "separation")}.get(self.kind, ())
-        suited += ("coverage",) * (self.kind in BLOCKS)
+        suited = ["threshold", "quantile", "separation"] if self.kind == "peaks" else []
+        suited += ["coverage"] if self.kind in BLOCKS else []
         if unused := set(self.given) - {"start_month", *suited}:
             raise InputError(
                 f"{listing(sorted(unused))} cannot apply to sample={self.kind!r}. Leave it out, "

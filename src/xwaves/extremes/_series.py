@@ -9,7 +9,7 @@ import xarray as xr
 
 from xwaves._blockwise import Outputs, Rows
 from xwaves.climate._blocks import Block
-from xwaves.climate._histogram import COARSE, histogram_bytes
+from xwaves.climate._histogram import COARSE, FINE, histogram_bytes
 from xwaves.climate._periods import Periods, folds
 from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
@@ -31,12 +31,14 @@ class _Fitting:
     n_years: int
 
     @property
-    def _with_histogram(self) -> bool:
-        return self.model.method != "moments" or self.model.diagnostics
+    def _bits(self) -> int:
+        if self.model.method == "lsq":  # it turns on the ranks of the few highest values
+            return FINE
+        return COARSE if self.model.method != "moments" or self.model.diagnostics else 0
 
     @property
     def bytes_per_cell(self) -> int:
-        each = histogram_bytes(COARSE) if self._with_histogram else 16 * FIELDS
+        each = histogram_bytes(self._bits) if self._bits else 16 * FIELDS
         return math.prod(self.groups.values()) * each * int(folds(self.n_years)[-1] + 1)
 
     @property
@@ -50,9 +52,7 @@ class _Fitting:
             for fold, part in block.by_period() if self.model.intervals else [(0, block)]:
                 parts.setdefault(fold, []).append(part)
         shape = (n_cells, math.prod(self.groups.values()))
-        return {
-            k: Summary.of(v, shape, self.ceiling, self._with_histogram) for k, v in parts.items()
-        }
+        return {k: Summary.of(v, shape, self.ceiling, self._bits) for k, v in parts.items()}
 
     def merge(self, summaries: Sequence[_Folds]) -> _Folds:
         numbers = sorted({fold for each in summaries for fold in each})

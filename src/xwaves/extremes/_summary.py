@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xwaves.climate._blocks import Block
-from xwaves.climate._histogram import COARSE, Histogram
+from xwaves.climate._histogram import Histogram
 from xwaves.extremes._sample import Array, Sample, Status
 
 #: Fields of `Summary.sums`. From POWERS on come duration times value**order, orders 0 to 6.
@@ -25,16 +25,19 @@ class Summary:
 
     @classmethod
     def of(
-        cls, blocks: Sequence[Block], shape: tuple[int, int], ceiling: float, with_histogram: bool
+        cls, blocks: Sequence[Block], shape: tuple[int, int], ceiling: float, bits: int
     ) -> "Summary":
-        """Summarise blocks into `shape` (cell, group). Values of `ceiling` or more are invalid."""
+        """Summarise blocks into `shape` (cell, group). Values of `ceiling` or more are invalid.
+
+        `bits` is the fineness of the histogram, and 0 for none.
+        """
         from xwaves.extremes._kernels import add_sums
 
         sums, least, most = np.zeros((*shape, FIELDS)), np.full(shape, np.inf), np.zeros(shape)
         for b in blocks:
             add_sums(b.values[0], b.cells, b.groups, b.durations, ceiling, sums, least, most)
         span = least.min(), most.max()
-        histogram = Histogram.of(blocks, shape, COARSE, ceiling, span) if with_histogram else None
+        histogram = Histogram.of(blocks, shape, bits, ceiling, span) if bits else None
         return cls(sums, least, most, histogram)
 
     @classmethod

@@ -63,10 +63,13 @@ def _contingency(
     elif percent:
         raise InputError(f"{variable!r} is a mean, not a share. Leave percent= out.")
     elif table[variable].attrs.get("units", "").startswith("deg"):
+        angles = xr.ufuncs.deg2rad(values)
         sin, cos = (
-            _with_totals(f(np.radians(values)) * weights, totalled) for f in (np.sin, np.cos)
+            _with_totals(f(angles) * weights, totalled) for f in (xr.ufuncs.sin, xr.ufuncs.cos)
         )
-        values = (np.degrees(np.arctan2(sin, cos)) % 360).where(abs(sin) + abs(cos) > 0)
+        values = (xr.ufuncs.rad2deg(xr.ufuncs.arctan2(sin, cos)) % 360).where(
+            abs(sin) + abs(cos) > 0
+        )
     else:
         weights = weights.where(values.notnull(), 0)
         values = _with_totals(values * weights, totalled) / _with_totals(weights, totalled)
