@@ -33,7 +33,7 @@ class Result:
         return self.ratio <= self.target if self.at_most else self.ratio >= self.target
 
 
-def race(*jobs, repeats=5):
+def race(*jobs, repeats=15):
     """Best seconds and last result of each job. They take turns, after one warm-up each."""
     results = [job() for job in jobs]
     best = [np.inf] * len(jobs)

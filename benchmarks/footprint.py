@@ -1,8 +1,10 @@
 """Peak memory and import time, each measured in fresh processes."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +51,8 @@ def memory():
 
 
 def imports():
+    # As pip does on installing, and has done for xarray.
+    compileall.compile_dir(Path(find_spec("xwaves").origin).parent, quiet=1)
     timed = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
     seconds = {"xwaves": [], "xarray": []}
     race(

@@ -83,6 +83,8 @@ def test_exceedance_of_a_series_and_of_its_table():
     assert ds.waves.climate.exceedance().level.size == 61
     with pytest.raises(ValueError, match=r"no bin edge at 1\.2"):
         table.climate.exceedance([1.2])
+    with pytest.raises(ValueError, match="cannot be regrouped"):
+        table.climate.exceedance(by="month")
     cut = ds.waves.contingency(bins={"hs": [0, 1, 2]})
     assert cut.waves.climate.exceedance().exceedance.isnull().all()
 

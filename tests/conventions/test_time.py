@@ -40,6 +40,12 @@ def test_the_time_axis_may_have_any_name(name):
     np.testing.assert_allclose(fit.rate, STEPS_PER_YEAR)
 
 
+def test_dates_with_a_time_zone_are_taken_in_utc():
+    ds = sea_states(500)
+    zoned = ds.assign_coords(time=ds.indexes["time"].tz_localize("UTC").tz_convert("Asia/Tokyo"))
+    xr.testing.assert_equal(zoned.waves.maxima("daily"), ds.waves.maxima("daily"))
+
+
 def test_unsorted_times_give_the_same_fit():
     ds = sea_states(500, gaps=0.1)
     shuffled = ds.isel(time=np.random.default_rng(1).permutation(500))

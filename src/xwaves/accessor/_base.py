@@ -7,6 +7,7 @@ import xarray as xr
 from xwaves.accessor import _ladder
 from xwaves.climate._series import Series
 from xwaves.conventions._stored import drawn_sample, with_time
+from xwaves.conventions._time import in_utc
 from xwaves.conventions._variables import SEA_STATE
 
 Dims = Hashable | Iterable[Hashable] | None
@@ -29,8 +30,8 @@ class Base:
         """The object as a Dataset. A DataArray without a name is called `unnamed`."""
         obj = self._obj
         if isinstance(obj, xr.DataArray):
-            return obj.to_dataset(name=unnamed if obj.name is None else obj.name)
-        return obj
+            obj = obj.to_dataset(name=unnamed if obj.name is None else obj.name)
+        return in_utc(obj)
 
     def _data(self, unnamed: str = "unnamed") -> xr.Dataset:
         return with_time(self._dataset(unnamed))

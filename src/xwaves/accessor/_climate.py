@@ -64,7 +64,7 @@ class Climate(Base):
             edges = Bins.of(name, None).edges if levels is None else checked_levels(levels)
             table = contingency(series, {name: np.r_[-np.inf, edges, edges[-1] + 1, np.inf]})
             levels = edges
-        result = exceedance(Margin.of(table, [name], dimensions(dim)), levels)
+        result = exceedance(Margin.of(table, [name], dimensions(dim), by), levels)
         return derived(result, ds, f"Exceedance of {name}", call("climate.exceedance", by=by))
 
     def coverage(self, variable: str | None = None) -> xr.Dataset:

@@ -61,12 +61,6 @@ def source_of(
     return sampling.adopt(ds, name, dimensions(dim), years), units
 
 
-def _margin(table: xr.Dataset, names: list[str], by: str | None, dim: Dims) -> Margin:
-    if by is not None and by not in table["occurrences"].dims:
-        raise InputError(f"A table cannot be regrouped. Pass by={by!r} to contingency().")
-    return Margin.of(table, names, dimensions(dim))
-
-
 class FitMethods(Base):
     """From sea states to samples, fits, return levels and contours."""
 
@@ -220,7 +214,7 @@ class FitMethods(Base):
         sampling = Sampling(kind, threshold, quantile, separation, start_month, coverage)
         exposure = Exposure(years, rate)
         if "occurrences" in ds:
-            fit = fit_table(_margin(ds, [name], by, dim), model, exposure)
+            fit = fit_table(Margin.of(ds, [name], dimensions(dim), by), model, exposure)
         elif kind == "all":
             series = self._series(name, by, sectors, dim)[1]
             fit = fit_series(series, model, exposure, sampling.first_month(by))
@@ -320,8 +314,8 @@ class FitMethods(Base):
         )
         model, names = Model.of(distribution, method, "all"), ["hs", joining.period]
         if "occurrences" in ds:
-            fit = fit_table(_margin(ds, ["hs"], by, dim), model, exposure)
-            joint = joining.of_table(fit, _margin(ds, names, by, dim), exposure)
+            fit = fit_table(Margin.of(ds, ["hs"], dimensions(dim), by), model, exposure)
+            joint = joining.of_table(fit, Margin.of(ds, names, dimensions(dim), by), exposure)
         else:
             data, pooled = _ladder.series(ds, names, by), dimensions(dim)
             fit = fit_series(Series.of(data, ["hs"], pooled, by, sectors), model, exposure, 1)

@@ -53,10 +53,16 @@ class Margin:
 
     @classmethod
     def of(
-        cls, table: xr.Dataset, names: Sequence[str], pooled: Sequence[Hashable] = ()
+        cls,
+        table: xr.Dataset,
+        names: Sequence[str],
+        pooled: Sequence[Hashable] = (),
+        by: str | None = None,
     ) -> "Margin":
-        """The margin of `names`."""
+        """The margin of `names`. The table must already have any groups `by`."""
         dims = table["occurrences"].dims
+        if by is not None and by not in dims:
+            raise InputError(f"A table cannot be regrouped. Pass by={by!r} to contingency().")
         for name in names:
             if name not in dims or name not in table.coords:
                 raise InputError(

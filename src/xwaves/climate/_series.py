@@ -80,7 +80,9 @@ class Series:
     def timed(self, purpose: str) -> Clock:
         """The clock, which `purpose` cannot do without."""
         if self.clock is None:
-            raise InputError(f"{purpose} needs dates. Give the data a 'time' coordinate of dates.")
+            raise InputError(
+                f"{purpose} needs dates. Give the data a 'time' coordinate of two or more."
+            )
         return self.clock
 
     def after(self, first: xr.Variable) -> "Series":

@@ -88,7 +88,7 @@ class _Tallying:
         return [piece for pieces in summaries for piece in pieces]
 
     def finish(self, summary: Pieces) -> Rows:
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             return self.function(assemble(summary, self.n_periods))
 
 

@@ -51,6 +51,13 @@ def name_time(ds: xr.Dataset, of: Hashable) -> xr.Dataset:
     return ds.assign_coords(time=xr.Variable("time", axis.values, axis.attrs, axis.encoding))
 
 
+def in_utc(ds: xr.Dataset) -> xr.Dataset:
+    """`ds` with any dates that carry a time zone as plain UTC, which is what CF has."""
+    zoned = {key: index for key, index in ds.indexes.items() if getattr(index, "tz", None)}
+    plain = {k: (ds[k].dims, index.tz_convert(None), ds[k].attrs) for k, index in zoned.items()}
+    return ds.assign_coords(plain) if plain else ds
+
+
 def has_dates(ds: xr.Dataset) -> bool:
     """Whether ``time`` is a dimension with dates along it."""
     return "time" in ds.indexes and holds_dates(ds.variables["time"])

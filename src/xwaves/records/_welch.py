@@ -108,8 +108,6 @@ class Estimator:
 
     def __call__(self, eta: np.ndarray) -> Array:
         """One-sided density (..., freq) of records (..., sample); NaN where a sample is missing."""
-        from scipy.fft import rfft
-
         from xwaves.records._kernels import add_power, prepare
 
         dtype = np.float32 if eta.dtype == np.float32 else float
@@ -119,10 +117,11 @@ class Estimator:
         per_record, degree = self.segments, _DEGREE[self.detrend]
         count = len(records) * per_record
         buffer = np.empty((max(1, _BATCH // self.length), self.length))
+        harmonics = np.empty((len(buffer), power.shape[1]), complex)
         for first in range(0, count, len(buffer)):
             batch = buffer[: count - first]
             prepare(records, first, per_record, self.hop, taper, degree, batch)
-            add_power(rfft(batch), first, per_record, power)
+            add_power(np.fft.rfft(batch, out=harmonics[: len(batch)]), first, per_record, power)
 
         if self.length % 2 == 0:
             power[:, -1] /= 2  # the Nyquist harmonic has no mirror image
