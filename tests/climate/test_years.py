@@ -31,7 +31,7 @@ def test_a_trend_is_scipys_regression_of_annual_values(statistic):
     reach = stats.t.isf(0.05, 18) * theirs.stderr
     np.testing.assert_allclose(ours.annual, annual, rtol=1e-4)
     np.testing.assert_allclose(
-        ours[["slope", "lower", "upper", "p_value"]].to_array(),
+        ours[["slope", "lower", "upper", "p_value"]].to_dataarray(),
         [theirs.slope, theirs.slope - reach, theirs.slope + reach, theirs.pvalue],
         rtol=0.01,
     )

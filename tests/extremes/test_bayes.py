@@ -8,7 +8,7 @@ SHARES = [0.025, 0.5, 0.975]
 
 
 def limits(result, **where):
-    return result[["lower", "level", "upper"]].sel(where).to_array().values.ravel()
+    return result[["lower", "level", "upper"]].sel(where).to_dataarray().values.ravel()
 
 
 def test_exponential_peaks_have_the_conjugate_posterior():

@@ -15,7 +15,9 @@ def test_scores_of_maxima_are_scipys():
     law = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
     ks = stats.kstest(x, law.cdf)
     chi = stats.chisquare(np.histogram(law.cdf(x), 10, (0, 1))[0], ddof=2)
-    ours = fit[["ks_distance", "ks_p_value", "chi_square", "chi_square_p_value", "aic"]].to_array()
+    ours = fit[
+        ["ks_distance", "ks_p_value", "chi_square", "chi_square_p_value", "aic"]
+    ].to_dataarray()
     np.testing.assert_allclose(ours, [*ks[:2], *chi, 4 - 2 * law.logpdf(x).sum()])
     pairs = fit.dropna("pair")
     np.testing.assert_allclose(pairs.observed_quantile, np.sort(x)[::-1])

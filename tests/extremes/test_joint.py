@@ -46,7 +46,7 @@ def density(link, hs, tz):
 def test_ochis_table_5_2():
     joint = _buoy_46001.table().waves.fit_joint(years=13)
     recomputed = [1.3102, 0.363472, 0.46917, 0.0681028, 0.153988, -0.341554]
-    np.testing.assert_allclose(joint[list(CONDITIONAL)].to_array(), recomputed, rtol=1e-4)
+    np.testing.assert_allclose(joint[list(CONDITIONAL)].to_dataarray(), recomputed, rtol=1e-4)
     assert joint.waves.contour(50).hs.max().item() == pytest.approx(14.53, abs=0.005)
 
 
@@ -66,7 +66,7 @@ def test_a_series_gives_back_the_law_that_made_it():
     upper = truth.hs.values > 1
     np.testing.assert_allclose(ours.tz.values[upper], truth.tz.values[upper], rtol=0.03)
     logs = np.log(ds.tz.values[(ds.hs >= 2) & (ds.hs < 2.5)])
-    own = lazy.sel(hs_bin=2.25)[["bin_count", "log_period_mean", "log_period_std"]].to_array()
+    own = lazy.sel(hs_bin=2.25)[["bin_count", "log_period_mean", "log_period_std"]].to_dataarray()
     np.testing.assert_allclose(own, [logs.size, logs.mean(), logs.std()])
     psi = ds.waves.fit_joint(dependence="plackett").psi.item()
     rho = (psi + 1) / (psi - 1) - 2 * psi * np.log(psi) / (psi - 1) ** 2
@@ -182,7 +182,7 @@ def test_the_largest_wave_of_a_simulated_storm():
         axis=0,
     )
     storm = ds.waves.extremes.storm_maximum([18], risk=0.1)
-    ours = storm[["expected", "median", "level"]].to_array()
+    ours = storm[["expected", "median", "level"]].to_dataarray()
     np.testing.assert_allclose(
         ours, [largest.mean(), *np.quantile(largest, [0.5, 0.9])], rtol=0.004
     )

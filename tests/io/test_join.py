@@ -35,7 +35,7 @@ def test_units_and_variables_may_differ_between_files(joined):
     centimetres = part([1], hs=[200.0], tp=[9.0])
     centimetres.hs.attrs["units"] = "cm"
     ds = joined(part([0], hs=[1.0]), centimetres.rename(hs="VHM0"))
-    np.testing.assert_array_equal(ds[["hs", "tp"]].to_array(), [[1, 2], [np.nan, 9]])
+    np.testing.assert_array_equal(ds[["hs", "tp"]].to_dataarray(), [[1, 2], [np.nan, 9]])
 
 
 def test_files_of_one_time_step(joined):

@@ -27,7 +27,7 @@ def test_ndbc_stdmet(name, data, expected):
     assert_heights(ds.hs, reference["numpy"])
     first = reference["producer"]["earliest_valid_record"]
     np.testing.assert_array_equal(
-        ds[["hs", "tp", "tz", "dp"]].sel(time=first["time"]).to_array(),
+        ds[["hs", "tp", "tz", "dp"]].sel(time=first["time"]).to_dataarray(),
         np.array([first[column] for column in ("WVHT", "DPD", "APD", "MWD")], float),
     )
 
@@ -39,7 +39,9 @@ def test_ndbc_spectra_across_a_change_of_bands(data, expected):
     for year in ("1996", "2004", "2004b", "2007"):
         first = expected[f"ndbc-spectral/46022w{year}.txt.gz"]["numpy"]["earliest_valid_record"]
         reference = [first[name] for name in ("hm0", "tp", "tm02")]
-        np.testing.assert_allclose(sea.sel(time=first["time"]).to_array(), reference, SIX_DIGITS)
+        np.testing.assert_allclose(
+            sea.sel(time=first["time"]).to_dataarray(), reference, SIX_DIGITS
+        )
 
 
 def test_era5(data, expected):
@@ -51,7 +53,7 @@ def test_era5(data, expected):
         storm = expected[f"era5/portugal/{year}.nc"]["producer"]["record_at_hs_max"]
         ours = ds[["hs", "te", "tp", "dm"]].sel({dim: storm[dim] for dim in ds.hs.dims})
         reference = [storm[name] for name in ("swh", "mwp", "pp1d", "mwd")]
-        np.testing.assert_allclose(ours.to_array(), reference, SIX_DIGITS)
+        np.testing.assert_allclose(ours.to_dataarray(), reference, SIX_DIGITS)
 
 
 @pytest.mark.parametrize("name", ["ww3/ww3file.nc", "swan/swanfile.nc"])
@@ -89,7 +91,7 @@ def test_a_copernicus_grid(data, expected):
     name = "copernicus/CMEMS_DutchCoast_2017-10-28.nc"
     storm = expected[name]["producer"]["record_at_hs_max"]
     sea = xwaves.open_dataset(data / name).waves.parameters(["hs", "tp", "tz", "dm"])
-    ours = sea.sel({dim: storm[dim] for dim in sea.dims}, method="nearest").to_array()
+    ours = sea.sel({dim: storm[dim] for dim in sea.dims}, method="nearest").to_dataarray()
     np.testing.assert_allclose(ours, [storm[k] for k in ("VHM0", "VTPK", "VTM02", "VMDR")], 1e-5)
 
 
