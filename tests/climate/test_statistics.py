@@ -55,6 +55,17 @@ def test_directions_are_circular():
     assert "dm_max" not in ours
 
 
+def test_a_spread_in_degrees_is_no_direction():
+    ours = series(dspr=[10.0, 10, 100]).waves.statistics()
+    assert (ours.dspr_mean, ours.dspr_max) == (40, 100)
+
+
+def test_opposite_directions_have_no_mean():
+    waves = series(hs=[1.0, 1], dm=[90.0, 270]).waves
+    assert waves.statistics("dm").dm_mean.isnull()
+    assert waves.contingency("hs", mean="dm").dm_mean.isnull().all()
+
+
 def test_land_and_empty_sectors_are_nan():
     ds = sea_states(200, 2).assign(dm=lambda d: d.dm * 0)
     ds.hs[:, 1] = np.nan

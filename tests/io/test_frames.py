@@ -44,6 +44,13 @@ def test_the_margins_of_a_mean_are_means():
         waves.to_pandas("power_mean", percent=True)
 
 
+def test_a_mean_temperature_is_not_taken_for_a_direction():
+    ds = series(hs=[1.0, 2], air=[-10.0, -2])
+    ds.air.attrs["units"] = "degC"
+    frame = ds.waves.contingency(bins={"hs": 1}, mean="air").waves.to_pandas("air_mean")
+    assert frame["air_mean"].tolist() == [-10, -2, -6]
+
+
 def test_other_results():
     waves = persistent(2).isel(site=0).waves
     statistics = waves.statistics("hs", by="month", percentiles=[90])

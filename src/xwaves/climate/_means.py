@@ -12,12 +12,16 @@ from xwaves.climate._bins import Bins
 from xwaves.climate._blocks import Block
 from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
-from xwaves.conventions._directions import is_bearing
+from xwaves.conventions._directions import bearing, is_bearing
+from xwaves.conventions._labels import described
+
+#: Attribute that marks the bin means of a direction, so that their margins are circular too.
+AVERAGING = "averaging"
 
 
 @dataclass(frozen=True)
 class _Averaging:
-    """Summaries are sums (variable, 2, bin) of weights and values, or of cosines and sines."""
+    """Summaries are sums (variable, 3, bin): of weights, then of values or cosines and sines."""
 
     bins: tuple[Bins, ...]
     groups: dict[str, int]
@@ -33,11 +37,11 @@ class _Averaging:
 
     @property
     def bytes_per_cell(self) -> int:
-        return 16 * len(self.circular) * math.prod(self._sizes.values())
+        return 24 * len(self.circular) * math.prod(self._sizes.values())
 
     def summarise(self, blocks: Sequence[Block], n_cells: int) -> np.ndarray:
         size = n_cells * math.prod(self._sizes.values())
-        sums = np.zeros((len(self.circular), 2, size))
+        sums = np.zeros((len(self.circular), 3, size))
         for block in blocks:
             index = block.cells.astype(np.intp) * math.prod(self.groups.values()) + block.groups
             inside = block.groups >= 0
@@ -45,11 +49,12 @@ class _Averaging:
                 numbers = bins.numbers(values)
                 index, inside = index * len(bins) + numbers, inside & (numbers >= 0)
             averaged = block.values[len(self.bins) :]
-            for pair, values, circular in zip(sums, averaged, self.circular.values(), strict=True):
+            for own, values, circular in zip(sums, averaged, self.circular.values(), strict=True):
                 used = inside & np.isfinite(values)
                 x, weights = values[used].astype(float), block.durations[used]
-                terms = (np.cos(np.radians(x)), np.sin(np.radians(x))) if circular else (1, x)
-                pair += [np.bincount(index[used], weights * term, size) for term in terms]
+                terms = (np.cos(np.radians(x)), np.sin(np.radians(x))) if circular else (x,)
+                for total, term in zip(own, (1, *terms), strict=False):
+                    total += np.bincount(index[used], weights * term, size)
         return sums
 
     def merge(self, summaries: Sequence[np.ndarray]) -> np.ndarray:
@@ -57,9 +62,9 @@ class _Averaging:
 
     def finish(self, summary: np.ndarray) -> Rows:
         results = {}
-        for (name, circular), (a, b) in zip(self.circular.items(), summary, strict=True):
-            mean = np.degrees(np.arctan2(b, a)) % 360 % 360 if circular else b / np.where(a, a, 1)
-            results[name] = np.where((a != 0) | (b != 0), mean, np.nan)
+        for (name, circular), sums in zip(self.circular.items(), summary, strict=True):
+            means = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
+            results[name] = bearing(*means) if circular else means[0]
         return results
 
 
@@ -71,6 +76,7 @@ def bin_means(
     means = reduce(series, _Averaging(bins, series.groups.sizes, circular))
     for name, variable in means.items():
         attrs = series.data[name].attrs
-        variable.attrs = {"long_name": f"mean in the bin of {attrs.get('long_name', name)}"}
-        variable.attrs |= {key: attrs[key] for key in ("units",) if key in attrs}
+        long_name = f"mean in the bin of {attrs.get('long_name', name)}"
+        variable.attrs = described(long_name, attrs.get("units"))
+        variable.attrs |= {AVERAGING: "circular"} if circular[name] else {}
     return {f"{name}_mean": variable for name, variable in means.items()}

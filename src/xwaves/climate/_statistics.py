@@ -15,7 +15,7 @@ from xwaves.climate._histogram import FINE, Histogram, histogram_bytes
 from xwaves.climate._series import Series
 from xwaves.climate._tally import COUNT, FIRST, LEAST, MOST, SECOND, SECONDS, add, empty
 from xwaves.climate._tree import reduce
-from xwaves.conventions._directions import is_bearing
+from xwaves.conventions._directions import bearing, is_bearing
 
 Array = NDArray[np.float64]
 
@@ -83,11 +83,8 @@ class _Describing:
         first, second = sums[FIRST] / sums[SECONDS], sums[SECOND] / sums[SECONDS]
         if self.circular:
             length = np.hypot(first, second).clip(max=1)
-            mean = np.where(
-                length > 1e-6, np.degrees(np.arctan2(second, first)) % 360 % 360, np.nan
-            )
             std = np.degrees(np.sqrt(np.abs(2 * np.log(length))))
-            return {"count": sums[COUNT], "mean": mean, "std": std}
+            return {"count": sums[COUNT], "mean": bearing(first, second), "std": std}
         least, most = np.where(sums[COUNT] > 0, sums[[LEAST, MOST]], np.nan)
         std = np.where(least == most, 0, np.sqrt((second - first**2).clip(min=0)))
         results = {"count": sums[COUNT], "mean": first, "std": std, "min": least, "max": most}

@@ -13,6 +13,9 @@ from xwaves.conventions._variables import VARIABLES
 #: Attribute through which the ``direction=`` hint overrules whatever a file says.
 SENSE_HINT = "xwaves_direction"
 
+# Below this length a mean direction vector is rounding noise.
+_SHORTEST_VECTOR = 1e-6
+
 # Our own names, and those that their providers define as coming from.
 _ALWAYS_FROM = {
     name.lower() for name in ("dm", "dp", *VARIABLES["dm"].aliases, *VARIABLES["dp"].aliases)
@@ -26,7 +29,16 @@ def is_bearing(array: xr.DataArray) -> bool:
     """Whether a variable is a direction in degrees, so that its statistics are circular."""
     standard = str(array.attrs.get("standard_name", ""))
     in_degrees = str(array.attrs.get("units", "")).lower().startswith("deg")
-    return array.name in ("dm", "dp") or (in_degrees and "_direction" in standard)
+    return array.name in ("dm", "dp") or (in_degrees and "direction" in standard.split("_"))
+
+
+def bearing(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The direction in [0, 360) of a mean of unit vectors; NaN if they cancel."""
+    degrees = np.degrees(np.arctan2(east, north))
+    degrees += 360.0 * (degrees < 0)
+    degrees[degrees == 360] = 0
+    degrees[north**2 + east**2 < _SHORTEST_VECTOR**2] = np.nan
+    return degrees
 
 
 def sense(ds: xr.Dataset, array: xr.DataArray) -> str:

@@ -9,6 +9,8 @@ import xarray as xr
 
 from xwaves._errors import InputError, check_choice, listing
 from xwaves.climate._margins import bin_dims, bin_edges
+from xwaves.climate._means import AVERAGING
+from xwaves.conventions._directions import bearing
 from xwaves.conventions._provenance import inputs_of
 from xwaves.io._paths import PathLike
 from xwaves.io._write import drafts_of
@@ -62,17 +64,18 @@ def _contingency(
         values = _with_totals(100 * values / values.sum(dims) if percent else values, totalled)
     elif percent:
         raise InputError(f"{variable!r} is a mean, not a share. Leave percent= out.")
-    elif table[variable].attrs.get("units", "").startswith("deg"):
-        angles = xr.ufuncs.deg2rad(values)
-        sin, cos = (
-            _with_totals(f(angles) * weights, totalled) for f in (xr.ufuncs.sin, xr.ufuncs.cos)
-        )
-        values = (xr.ufuncs.rad2deg(xr.ufuncs.arctan2(sin, cos)) % 360).where(
-            abs(sin) + abs(cos) > 0
-        )
     else:
         weights = weights.where(values.notnull(), 0)
-        values = _with_totals(values * weights, totalled) / _with_totals(weights, totalled)
+
+        def mean(array: xr.DataArray) -> xr.DataArray:
+            return _with_totals(array * weights, totalled) / _with_totals(weights, totalled)
+
+        if table[variable].attrs.get(AVERAGING) == "circular":
+            angles = xr.ufuncs.deg2rad(values)
+            north, east = mean(xr.ufuncs.cos(angles)), mean(xr.ufuncs.sin(angles))
+            values = north.copy(data=bearing(north.values, east.values))
+        else:
+            values = mean(values)
     rows = [*(dim for dim in values.dims if dim not in dims[:2]), *dims[:1]]
     return _laid_out(values.rename(variable), rows, dims[1] if dims[1:] else None)
 

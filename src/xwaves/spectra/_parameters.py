@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from xwaves._blockwise import map_trailing
 from xwaves._errors import InputError, is_number
-from xwaves.conventions._directions import direction_widths
+from xwaves.conventions._directions import bearing, direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
 from xwaves.spectra._bands import Bands, Limits, moment_weights
@@ -20,9 +20,6 @@ Array = NDArray[np.float64]
 
 #: The moment that each period needs besides the zeroth.
 _ORDER = {"tm01": 1.0, "tz": 2.0, "te": -1.0}
-
-# Below this length a mean direction vector is rounding noise, and the sea has no direction.
-_SHORTEST_VECTOR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -71,14 +68,6 @@ class _Grid:
         return out if self.freq.size else np.full_like(out, np.nan)
 
 
-def _bearing(north: Array, east: Array) -> Array:
-    degrees = np.degrees(np.arctan2(east, north))
-    degrees += 360.0 * (degrees < 0)
-    degrees[degrees == 360] = 0
-    degrees[north**2 + east**2 < _SHORTEST_VECTOR**2] = np.nan
-    return degrees
-
-
 def _quantity(name: str | float, sums: Array, orders: tuple[float, ...]) -> Array:
     """A parameter, or the moment of order `name`, from the kernel's sums."""
     m = dict(zip(orders, sums, strict=False))
@@ -89,8 +78,8 @@ def _quantity(name: str | float, sums: Array, orders: tuple[float, ...]) -> Arra
         "tm01": lambda: m[0] / m[1],
         "tz": lambda: np.sqrt(m[0] / m[2]),
         "te": lambda: m[-1] / m[0],
-        "dm": lambda: _bearing(north, east),
-        "dp": lambda: _bearing(peak_north, peak_east),
+        "dm": lambda: bearing(north, east),
+        "dp": lambda: bearing(peak_north, peak_east),
         "dspr": lambda: _spread(np.sqrt(north**2 + east**2)),
     }
     with np.errstate(divide="ignore", invalid="ignore"):
