@@ -1,6 +1,7 @@
 """Timing and synthetic data for the benchmarks."""
 
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -43,6 +44,14 @@ def race(*jobs, repeats=15):
             results[i] = job()
             best[i] = min(best[i], time.perf_counter() - start)
     return best, results
+
+
+def once(job):
+    """Seconds and result of a slow peer, without its warnings."""
+    start = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):
+        result = job()
+    return time.perf_counter() - start, result
 
 
 def threaded(function, items):

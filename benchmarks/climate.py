@@ -1,10 +1,7 @@
 """Contingency tables and fits on 200 cells of 30 years."""
 
-import time
-import warnings
-
 import numpy as np
-from _common import STEPS_PER_YEAR, Result, grid, milliseconds, race, threaded
+from _common import STEPS_PER_YEAR, Result, grid, milliseconds, once, race, threaded
 from scipy import optimize, special, stats
 
 import xwaves  # noqa: F401
@@ -49,10 +46,7 @@ def fits():
     (ours,), (mine,) = race(
         lambda: ds.waves.fit("gengamma", method="mle").waves.return_level(100).compute()
     )
-    start = time.perf_counter()
-    with warnings.catch_warnings(action="ignore"):
-        theirs = threaded(lambda x: stats.gengamma.fit(x, floc=0), series)
-    peer = time.perf_counter() - start
+    peer, theirs = once(lambda: threaded(lambda x: stats.gengamma.fit(x, floc=0), series))
 
     chance, level = 1 / (100 * STEPS_PER_YEAR), mine.level.values.ravel()
     exact = np.array([law.isf(chance) for law in threaded(_exact_maximum, series)])

@@ -1,25 +1,16 @@
 """Annual maxima and storm peaks on 200 cells of 30 years."""
 
 import logging
-import time
-import warnings
 
 import numpy as np
 import pandas as pd
-from _common import Result, grid, milliseconds, race, threaded
+from _common import Result, grid, milliseconds, once, race, threaded
 from pyextremes import EVA
 from scipy import stats
 
 import xwaves  # noqa: F401
 
 logging.getLogger("pyextremes").setLevel(logging.ERROR)
-
-
-def _once(job):
-    start = time.perf_counter()
-    with warnings.catch_warnings(action="ignore"):
-        result = job()
-    return time.perf_counter() - start, result
 
 
 def maxima():
@@ -29,10 +20,10 @@ def maxima():
         lambda: annual.waves.fit("gev", method="mle"),
         lambda: ds.waves.fit("gev", method="mle", sample="annual").compute(),
     )
-    drawing, values = _once(lambda: ds.hs.groupby("time.year").max().values.reshape(30, 200).T)
+    drawing, values = once(lambda: ds.hs.groupby("time.year").max().values.reshape(30, 200).T)
     assert np.array_equal(values, annual.hs.values.reshape(30, 200).T)
     values = values.astype(float)
-    peer, theirs = _once(lambda: threaded(stats.genextreme.fit, values))
+    peer, theirs = once(lambda: threaded(stats.genextreme.fit, values))
 
     ours = np.column_stack([v.values.ravel() for v in (-mine.xi, mine["loc"], mine.scale)])
     gain = np.array(
@@ -78,7 +69,7 @@ def peaks():
         model.fit_model(distribution="genpareto")
         return len(model.extremes), *model.get_return_value(periods)[0]
 
-    peer, theirs = _once(lambda: np.array(threaded(one, range(200))))
+    peer, theirs = once(lambda: np.array(threaded(one, range(200))))
     assert np.array_equal(theirs[:, 0], fit.n_samples.values.ravel())
     worst = np.abs(mine.level.values.reshape(3, 200).T / theirs[:, 1:] - 1).max()
     assert worst < 1e-3, worst

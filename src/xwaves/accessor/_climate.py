@@ -13,6 +13,7 @@ from xwaves.climate import _spells, _statistics, _validation, _years
 from xwaves.climate._bins import Bins
 from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, checked_levels, exceedance
+from xwaves.climate._periods import usual_start
 from xwaves.climate._series import Series
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._provenance import call, derived
@@ -207,7 +208,7 @@ class Climate(Base):
             ``annual`` values.
         """
         ds, series = self._linear(variable, by)
-        result = _years.trend(series, statistic, coverage, confidence, 12 if by == "season" else 1)
+        result = _years.trend(series, statistic, coverage, confidence, usual_start(by))
         step = call("climate.trend", statistic=statistic, coverage=coverage, by=by)
         return derived(result, ds, f"Trend of {series.names[0]}", step)
 

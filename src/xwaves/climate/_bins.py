@@ -16,6 +16,9 @@ BinSpec = float | Sequence[float] | NDArray[np.floating] | NDArray[np.integer]
 
 MOST_BINS = 10_000_000
 
+#: The share by which single precision and packing can move a value that is meant to be on an edge.
+NUDGE = 1.5e-7
+
 #: Attribute that marks a coordinate as the bins of a table.
 CLOSED = "closed_side"
 
@@ -102,7 +105,7 @@ class Bins:
             step = (edges[-1] - edges[0]) / len(self)
             even = np.allclose(edges, edges[0] + step * np.arange(edges.size), 1e-14, 0)
         wraps = self.bearing and (edges[0] < 0 or edges[-1] > 360)
-        return np.array([len(self), 1 / step if even else 0, 1e-13 if exact else 1.5e-7, wraps])
+        return np.array([len(self), 1 / step if even else 0, 1e-13 if exact else NUDGE, wraps])
 
     def numbers(self, values: np.ndarray) -> NDArray[np.int32]:
         """The bin of each of some contiguous values; -1 if it has none."""

@@ -15,12 +15,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves.conventions._time import elapsed_seconds, has_dates
+from xwaves.conventions._time import DAY, elapsed_seconds, has_dates
 
 Array = NDArray[np.float64]
 
 _REACH = 6
-_DAY = 86400.0
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Clock:
     @property
     def longest(self) -> float:
         """The longest gap that does not break the series."""
-        return max(_DAY, 1.5 * self.usual)
+        return max(DAY, 1.5 * self.usual)
 
     @property
     def horizon(self) -> float:

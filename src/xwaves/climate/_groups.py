@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from xwaves._errors import InputError, check_choice, is_whole
 from xwaves.climate._bins import CLOSED, Bins
-from xwaves.conventions._time import days_per_year, has_dates
+from xwaves.conventions._time import DAY, days_per_year, has_dates
 from xwaves.conventions._variables import VARIABLES
 
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
@@ -41,7 +41,7 @@ class Groups:
 
     def seconds_per_year(self, days: float) -> NDArray[np.float64]:
         """The time in each year of so many `days` during which each group can occur."""
-        return np.broadcast_to(self.labels.get("year_fraction", 1.0), self.size) * 86400 * days
+        return np.broadcast_to(self.labels.get("year_fraction", 1.0), self.size) * DAY * days
 
     def of_dates(self, dates: Any) -> NDArray[np.int32]:
         """The group of the calendar that each date is in; -1 for a year beyond the series."""

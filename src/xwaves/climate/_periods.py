@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from xwaves._errors import InputError, is_number, is_whole
 from xwaves.climate._groups import Groups
 from xwaves.climate._series import Series
-from xwaves.conventions._time import DAYS_PER_YEAR
+from xwaves.conventions._time import DAY, DAYS_PER_YEAR
 
 BLOCKS = ("annual", "monthly", "daily")
-DAY = 86400.0
 
 
 def check_coverage(coverage: float) -> None:
@@ -96,6 +95,11 @@ class Periods:
         seconds = np.zeros((groups.size + 1, len(self)))  # the last row is for days of no group
         np.add.at(seconds, (codes, self.of_day), DAY)
         return seconds[:-1]
+
+
+def usual_start(by: str | None) -> int:
+    """The month that years begin with by default, so that no season is split between two."""
+    return 12 if by == "season" else 1
 
 
 def blocks_per_year(block: str, days: float = DAYS_PER_YEAR) -> float:

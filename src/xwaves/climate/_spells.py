@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from xwaves._blockwise import Outputs, Rows
 from xwaves._errors import InputError, check_choice, is_number
+from xwaves.climate._bins import NUDGE
 from xwaves.climate._blocks import Block
 from xwaves.climate._series import Series
 from xwaves.climate._statistics import percentile_axis
@@ -120,7 +121,7 @@ def _within(values: xr.DataArray, limit: Limit) -> xr.DataArray:
             "high). A direction needs a pair, which runs clockwise."
         )
     # A value meant to be on a limit is not below it, as with the edges of bins.
-    low, high = (np.float64(edge) - 1.5e-7 * abs(np.nan_to_num(edge)) for edge in pair)
+    low, high = (np.float64(edge) - NUDGE * abs(np.nan_to_num(edge)) for edge in pair)
     if bearing:
         return (values - low) % 360 < ((high - low) % 360 if (pair[1] - pair[0]) % 360 else 360)
     return (values >= low) & (values < high)

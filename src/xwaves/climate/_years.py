@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from xwaves._blockwise import Rows, map_last
 from xwaves._errors import InputError, check_choice, check_confidence, is_whole
 from xwaves.climate._groups import Groups
-from xwaves.climate._periods import DAY, Periods, check_coverage
+from xwaves.climate._periods import Periods, check_coverage
 from xwaves.climate._series import Series
 from xwaves.climate._tally import FIRST, MOST, SECOND, SECONDS, tally
 from xwaves.conventions._labels import labelled
-from xwaves.conventions._time import days_per_year
+from xwaves.conventions._time import DAY, days_per_year
 
 Array = NDArray[np.float64]
 

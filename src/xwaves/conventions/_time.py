@@ -14,6 +14,7 @@ from xwaves._errors import InputError
 
 _DAYS_PER_YEAR = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
 DAYS_PER_YEAR = 365.25
+DAY = 86400.0
 
 Duration = str | float | datetime.timedelta | np.timedelta64
 
@@ -88,7 +89,7 @@ def as_dates(seconds: xr.Variable, ds: xr.Dataset, long_name: str) -> xr.Variabl
     first = ds["time"].values[0]
     if hasattr(first, "calendar"):
         attrs = {"long_name": f"{long_name}, from {first}", "units": "d"}
-        return xr.Variable(seconds.dims, seconds.data / 86400, attrs)
+        return xr.Variable(seconds.dims, seconds.data / DAY, attrs)
     convert = partial(_after, first.astype("datetime64[ms]"))
     dates = xr.apply_ufunc(convert, seconds, dask="parallelized", output_dtypes=["datetime64[ms]"])
     return xr.Variable(dates.dims, dates.data, {"long_name": long_name})

@@ -21,13 +21,13 @@ from xwaves.climate._margins import Margin, bin_edges
 from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
 from xwaves.conventions._labels import described, labelled
-from xwaves.conventions._time import DAYS_PER_YEAR, days_per_year
+from xwaves.conventions._time import DAY, DAYS_PER_YEAR, days_per_year
 from xwaves.extremes._families import law_of
 from xwaves.extremes._joint import links_of, stored_link
 from xwaves.extremes._levels import period_axis, stored_law, with_warnings
 from xwaves.extremes._sample import Array, valid_range
 
-_YEAR = 86400 * DAYS_PER_YEAR
+_YEAR = DAY * DAYS_PER_YEAR
 
 #: Takes ``hs`` and ``waves`` (row, node).
 Function = Callable[[Array, Array], Rows]
@@ -69,7 +69,7 @@ def _of_series(data: xr.Dataset, function: Function, outputs: Outputs, yearly: b
     hs = data["hs"].where((data["tz"] > 0) | (data["hs"] == 0))  # a calm is time without waves
     series = Series.of(data.assign(hs=hs), ["hs", "tz"])
     series.timed("Counting waves")
-    span = 86400 * days_per_year(data) if yearly else None
+    span = DAY * days_per_year(data) if yearly else None
     return xr.Dataset(reduce(series, _Counting(function, outputs, span)), series.coords())
 
 

@@ -16,7 +16,7 @@ from xwaves.climate._series import Series
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._variables import VARIABLES
 from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import STATUS_ATTRS, Array, Status
+from xwaves.extremes._sample import STATUS_ATTRS, Array, Status, valid_range
 from xwaves.extremes._table import counts_of
 
 PERIODS = ("tz", "tp", "te", "tm01")
@@ -152,15 +152,17 @@ class Joining:
             Series.of(data, ["hs"], pooled, by, sectors), {"hs": step}, ["log", "square"]
         )
         margin = Margin.of(table, ["hs"])
-        series = Series.of(data, [self.period], pooled, by, sectors)
+        series, ceiling = (
+            Series.of(data, [self.period], pooled, by, sectors),
+            valid_range(self.period)[1],
+        )
+        fills = contingency(series, {self.period: [ceiling, ceiling + 1, np.inf]})
         inputs = {
             "count": table["occurrences"],
             "weight": margin.weights,
             "mean": table["log_mean"],
             "square": table["square_mean"],
-            "invalid": contingency(series, {self.period: [99.0, 100.0, np.inf]})["occurrences"].sum(
-                self.period
-            ),
+            "invalid": fills["occurrences"].sum(self.period),
         }
         if self.dependence == "plackett":
             series = Series.of(data, ["hs", self.period], pooled, by, sectors)

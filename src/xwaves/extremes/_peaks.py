@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from xwaves._blockwise import Outputs, Rows
 from xwaves._errors import InputError, checked_axis, is_number, listing
+from xwaves.climate._bins import NUDGE
 from xwaves.climate._blocks import Block
 from xwaves.climate._periods import Periods
 from xwaves.climate._series import Series
@@ -70,7 +71,7 @@ class _Declustering:
 
     def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Summary:
         # Single precision may store a value that is meant to be on the threshold just above it.
-        thresholds = self._thresholds + 1.5e-7 * np.abs(self._thresholds)
+        thresholds = self._thresholds + NUDGE * np.abs(self._thresholds)
         lowest = np.fmin.reduce(thresholds, axis=(1, 2))
         blocks, found = [block.by_time() for block in blocks], []
         for block in blocks:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xwaves._blockwise import Outputs, Rows, cell_coords, map_cells
 from xwaves._errors import InputError, is_number, listing
-from xwaves.climate._periods import BLOCKS, blocks_per_year
+from xwaves.climate._periods import BLOCKS, blocks_per_year, usual_start
 from xwaves.climate._series import Series
 from xwaves.conventions._time import Duration, duration_seconds, has_dates
 from xwaves.extremes._maxima import maxima
@@ -49,8 +49,8 @@ class Sampling:
         return {k: v for k, v in vars(self).items() if v is not None and k != "kind"}
 
     def first_month(self, by: str | None) -> int:
-        """The month that years begin with. By default a winter is not split between two."""
-        return (12 if by == "season" else 1) if self.start_month is None else self.start_month
+        """The month that years begin with."""
+        return usual_start(by) if self.start_month is None else self.start_month
 
     def storms(self, pooled: Series, apart: Series, by: str | None) -> Storms:
         """The storms of each series `apart`, over thresholds that the `pooled` share."""

@@ -13,7 +13,7 @@ from xwaves.climate._histogram import COARSE, FINE, histogram_bytes
 from xwaves.climate._periods import Periods, folds
 from xwaves.climate._series import Series
 from xwaves.climate._tree import reduce
-from xwaves.conventions._time import days_per_year
+from xwaves.conventions._time import DAY, days_per_year
 from xwaves.extremes._model import Model
 from xwaves.extremes._rates import Exposure
 from xwaves.extremes._sample import Array, Sample, valid_range
@@ -82,7 +82,7 @@ def fit_series(series: Series, model: Model, exposure: Exposure, start_month: in
         series, n_years = replace(series, periods=folds(len(periods))[periods.codes]), len(periods)
     fitting = _Fitting(model, groups.sizes, valid_range(name)[1], n_years)
     fit = xr.Dataset(reduce(series, fitting), series.coords())
-    years = fit["seconds"] / (86400 * days_per_year(series.data))
+    years = fit["seconds"] / (DAY * days_per_year(series.data))
     years = years.sum("sector") if groups.sectors else years
     fraction = groups.labels.get("year_fraction")
     rate = exposure.rate_of(fit["n_samples"], years if series.clock else None, fraction)
