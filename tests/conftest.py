@@ -21,3 +21,16 @@ def data():
 def expected(data):
     """Reference values for those files, to six digits."""
     return json.loads((data / "expected.json").read_text())
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text or bytes under a name, and give its path."""
+
+    def write(content, name="buoy.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

@@ -32,6 +32,16 @@ def listing(items: Iterable[object], limit: int = 12) -> str:
     return (", ".join(names[:limit]) + more) or "none"
 
 
+def reason(error: BaseException) -> str:
+    """A library's own words for a failure, in one line."""
+    return str(getattr(error, "strerror", None) or error).partition("\n")[0]
+
+
+def missing_extra(extra: str, purpose: str) -> InputError:
+    """The error of an optional dependency that is not installed."""
+    return InputError(f"{purpose} need an extra. Install it: pip install 'xwaves[{extra}]'")
+
+
 def check_choice(option: str, value: object, choices: Collection[object]) -> None:
     """Refuse a value that is not one of an option's choices."""
     if value not in list(choices):

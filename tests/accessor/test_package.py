@@ -19,7 +19,7 @@ def public(obj):
 def test_the_public_surface():
     assert xwaves.__all__ == ["__version__", "open_dataset"]
     others = """spectrum moment parameters contingency statistics weather_windows maxima peaks fit
-        return_level fit_joint contour climate extremes to_netcdf to_pandas to_csv"""
+        return_level fit_joint contour climate extremes to_netcdf to_zarr to_pandas to_csv"""
     climate = "exceedance coverage mean_spectrum persistence seasonal_model trend validate"
     extremes = "thresholds compare bayesian_update individual_waves individual_level storm_maximum"
     for waves in (xr.Dataset().waves, xr.DataArray().waves):

@@ -3,11 +3,12 @@ import gzip
 import numpy as np
 import pandas as pd
 import pytest
+import samples
 import xarray as xr
 from helpers import no_compute
 
 import xwaves
-from xwaves.io import _text
+from xwaves.io._text import _file
 
 # Synthetic rows under each generation of NDBC's header.
 REST = "WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS"
@@ -41,15 +42,6 @@ def stdmet(generation="units"):
 
 def separated(text, separator):
     return "\n".join(separator.join(line.split()) for line in text.splitlines())
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="buoy.txt"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 def assert_the_three_rows(ds):
@@ -107,14 +99,14 @@ def test_a_cut_last_row_is_left_out_with_a_warning(write):
     [
         (stdmet().replace("1.25", "1.2x"), "Line 3 has '1.2x' under WVHT"),
         (stdmet().replace("6.5 ", ""), "Line 3 has 17 values under a header of 18"),
-        (stdmet().replace("03 01 01", "02 30 01"), "Line 4 does not begin with a valid"),
+        (stdmet().replace("03 01 01", "02 30 01"), "Line 4 does not have a valid"),
         (stdmet().replace("1998 03 01 00", "l998 03 01 00"), "Line 3 does not begin with a year"),
         (stdmet().split("\n")[0], "No rows"),
         (gzip.compress(stdmet().encode())[:-30], "gzip data is damaged"),
         (stdmet() + "9" * 70_000, "line is over 65536"),
         ("YY MM DD hh .05 .10\n98 01 01 00 270 285\n", "holds directions"),
         ("YY MM DD hh WDIR WSPD\n98 01 01 00 270 2.5\n", "neither WVHT nor frequencies"),
-        ("<html>Not found</html>", "neither NetCDF nor NDBC"),
+        ("<html>Not found</html>", "a web page"),
         ("", "It is empty"),
     ],
     ids=lambda value: str(value)[-25:],
@@ -125,7 +117,7 @@ def test_bad_files_are_named_with_the_cause(content, message, write):
 
 
 def test_the_size_limit_applies_after_unzipping(write, monkeypatch):
-    monkeypatch.setattr(_text, "LARGEST_TEXT", 2**20)
+    monkeypatch.setattr(_file, "LARGEST_TEXT", 2**20)
     with pytest.raises(ValueError, match="over 1 MB"):
         xwaves.open_dataset(write(gzip.compress(stdmet().encode() + b"\n" * 2**21)))
 
@@ -148,7 +140,70 @@ def test_years_on_different_bands_keep_their_own_parameters(write, tmp_path):
         xr.testing.assert_allclose(reopened.waves.parameters(), apart, rtol=1e-12)
 
 
-def test_two_buoys_are_not_joined(write):
-    paths = [write(stdmet(), f"{station}h1998.txt") for station in (42040, 46022)]
-    with pytest.raises(ValueError, match="stations 42040 and 46022"):
-        xwaves.open_dataset(paths)
+def directional_set(write, letters="wdijk", hours=(0, 1)):
+    values = {"d": [0, 90, 999], "i": [0, 100, 999], "j": [10, 90, 999], "k": [5, 70, 999]}
+    texts = {letter: samples.ndbc(row, hours, "{}") for letter, row in values.items()}
+    texts["w"] = samples.ndbc(samples.DENSITY)
+    return [write(texts[letter], f"41010{letter}2020.txt") for letter in letters]
+
+
+def live_set(write):
+    values = {
+        "swdir": ("alpha1", 90),
+        "swdir2": ("alpha2", 100),
+        "swr1": ("r1", 0.9),
+        "swr2": ("r2", 0.7),
+    }
+    paths = [
+        write(samples.ndbc_live(w, [999, v, 999]), f"41010.{end}") for end, (w, v) in values.items()
+    ]
+    return [*paths, write(samples.ndbc_live("spec", samples.DENSITY), "41010.data_spec")]
+
+
+@pytest.mark.parametrize("files", [directional_set, live_set])
+def test_five_files_give_moments_whether_in_hundredths_or_fractions(files, write):
+    with no_compute():
+        ds = xwaves.open_dataset(files(write))
+    assert ds.indexes["time"].equals(pd.date_range("2020-01-01 00:50", periods=2, freq="h"))
+    peak = ds[["a1", "b1", "a2", "b2"]].isel(time=0, freq=1).to_dataarray()
+    twice = np.radians(200)
+    np.testing.assert_allclose(peak, [0, 0.9, 0.7 * np.cos(twice), 0.7 * np.sin(twice)], atol=1e-12)
+    sea = ds.waves.parameters(["hs", "dm", "dspr"]).isel(time=1).to_dataarray()
+    np.testing.assert_allclose(sea, [2, 90, np.degrees(np.sqrt(0.2))])
+
+
+def test_absent_directions_leave_the_height(write):
+    sea = xwaves.open_dataset(directional_set(write, "wdj", hours=[1])).waves.parameters()
+    np.testing.assert_allclose(sea[["hs", "dm"]].to_dataarray(), [[2, 2], [np.nan, 90]])
+    with pytest.warns(UserWarning, match=r"41010d2020\.txt: Not used"):
+        assert "a1" not in xwaves.open_dataset(directional_set(write, "wd"))
+
+
+def test_a_coefficient_over_one_is_missing(write):
+    with pytest.warns(UserWarning, match="2 values of r1 are impossible"):
+        ds = xwaves.open_dataset(write(samples.ndbc([10, 140, 20], form="{}"), "41010j2020.txt"))
+    np.testing.assert_array_equal(ds.r1[0], [0.1, np.nan, 0.2])
+
+
+def test_a_monthly_file_is_told_by_its_folder(write):
+    ds = xwaves.open_dataset(write(samples.ndbc([10, 90, 20], form="{}"), "swr2/Jan/41010.txt"))
+    assert ds.r2[0, 1] == 0.9
+
+
+def test_live_rows_may_change_their_bands_or_be_cut(write):
+    later = "2020 01 01 02 50 0.250 0.000 (0.100) 2.500 (0.200)\n"
+    text = samples.FILES["41010.data_spec"] + later + "2020 01 01 03 50 0.250 0.000 (0.100) 2.5"
+    with pytest.warns(UserWarning, match="cut short"):
+        np.testing.assert_allclose(xwaves.open_dataset(write(text)).waves.hs(), [2, 2, 2])
+
+
+def test_a_summary_stands_beside_the_spectra_that_it_was_made_from(write):
+    ds = xwaves.open_dataset([*live_set(write), write(samples.NDBC_SUMMARY, "41010.spec")])
+    np.testing.assert_allclose(ds.waves.hs(), [2, 2])
+    np.testing.assert_array_equal(ds.provider_hs, [1.9, 2.1])
+    np.testing.assert_array_equal(ds.provider_dp, [91, np.nan])
+
+
+def test_years_of_heights_are_not_lost_among_spectra(write):
+    with pytest.raises(ValueError, match="only one holds spectra"):
+        xwaves.open_dataset([*directional_set(write, "w"), write(stdmet(), "41010h1998.txt")])

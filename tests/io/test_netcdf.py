@@ -109,7 +109,7 @@ def test_the_sample_rate_hint(tmp_path):
     ("hints", "message"),
     [
         ({"format": "grib"}, "choose from 'netcdf'"),
-        ({"format": "ndbc"}, "No rows"),
+        ({"format": "spotter"}, "It is NetCDF"),
         ({"variables": {"height": "swh"}}, "choose from 'eta'"),
         ({"variables": {"hs": "H"}}, "names 'H', which is not among"),
         ({"units": {"tp": "s"}}, "units= names 'tp'"),

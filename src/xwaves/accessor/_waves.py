@@ -11,7 +11,7 @@ from xwaves.accessor._fits import FitMethods
 from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
 from xwaves.io._frames import as_frame, write_csv
-from xwaves.io._write import write
+from xwaves.io._write import write, write_zarr
 
 
 @xr.register_dataset_accessor("waves")
@@ -85,3 +85,15 @@ class Waves(SpectralMethods, TableMethods, FitMethods):
             Where to write. Missing folders are made.
         """
         write({path: self._dataset()})
+
+    def to_zarr(self, path: str | os.PathLike[str]) -> None:
+        """Compute and write a CF Zarr store, as safely as `to_netcdf` does.
+
+        It replaces a store of that name, but no other folder. It needs the ``zarr`` extra.
+
+        Parameters
+        ----------
+        path : str or path
+            Where to write, on a local disk.
+        """
+        write_zarr(path, self._dataset())

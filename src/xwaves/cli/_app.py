@@ -6,65 +6,26 @@ from typing import Annotated
 import typer
 import xarray as xr
 
-from xwaves._errors import InputError
+from xwaves._errors import InputError, listing
 from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
 from xwaves._version import __version__
 from xwaves.cli._console import computing, plain_errors, progress, say
-from xwaves.cli._report import describe
+from xwaves.cli._inputs import open_inputs, pairs, with_inputs
+from xwaves.cli._report import describe, list_entries
 from xwaves.cli._study import PERIODS, publish, study, with_levels
-from xwaves.io._hints import Hints
-from xwaves.io._open import FORMATS, open_files
-from xwaves.io._paths import expand
+from xwaves.io import _catalog
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
-def _hint(*names: str, help: str, metavar: str) -> object:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Hints for reading")
-
-
-Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files or globs.")]
-Format = Annotated[str | None, _hint("--format", help=", ".join(FORMATS), metavar="FORMAT")]
-Variables = Annotated[
-    list[str] | None, _hint("--variable", help="Such as hs=H_sig. Repeatable.", metavar="OURS=NAME")
-]
-Units = Annotated[
-    list[str] | None, _hint("--units", help="Such as hs=ft. Repeatable.", metavar="NAME=UNITS")
-]
-Direction = Annotated[
-    str | None, _hint("--direction", help="Sense of the file's directions.", metavar="from|to")
-]
-Rate = Annotated[float | None, _hint("--fs", help="Sample rate of a record.", metavar="HZ")]
 Record = Annotated[
     str | None, typer.Option(help="Cut an elevation series into records, such as 30min.")
 ]
 
 
-def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
-    pairs = {}
-    for text in texts or []:
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value):
-            raise InputError(f"{option} {text!r} is not of the form NAME=VALUE.")
-        pairs[name] = value
-    return pairs
-
-
-def _open(
-    inputs: list[str],
-    format: str | None = None,
-    variables: list[str] | None = None,
-    units: list[str] | None = None,
-    direction: str | None = None,
-    fs: float | None = None,
-    record: str | None = None,
-) -> xr.Dataset:
-    hints = Hints(_pairs("--variable", variables), _pairs("--units", units), direction, fs, None)
-    paths = expand(inputs)
-    with progress() as bars:
-        ds = open_files(bars.track(paths, description="Opening  "), format, hints, None)
-    return ds if record is None else ds.waves.spectrum(record=record)
+def _sea(archive: xr.Dataset, record: str | None) -> xr.Dataset:
+    return archive if record is None else archive.waves.spectrum(record=record)
 
 
 def _show_version(asked: bool) -> None:
@@ -84,22 +45,19 @@ def _options(
 
 @app.command()
 @plain_errors()
+@with_inputs
 def info(
-    inputs: Inputs,
-    format: Format = None,
-    variables: Variables = None,
-    units: Units = None,
-    direction: Direction = None,
-    fs: Rate = None,
+    archive: xr.Dataset,
 ) -> None:
     """Show what an archive holds."""
-    describe(_open(inputs, format, variables, units, direction, fs))
+    describe(archive)
 
 
 @app.command()
 @plain_errors()
+@with_inputs
 def parameters(
-    inputs: Inputs,
+    archive: xr.Dataset,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="NetCDF file.")],
     names: Annotated[
         str | None, typer.Option(help="Such as hs,tp,dm. By default, all that the data gives.")
@@ -110,14 +68,9 @@ def parameters(
         float | None, typer.Option(metavar="POWER", help="Add a tail, such as -5.")
     ] = None,
     record: Record = None,
-    format: Format = None,
-    variables: Variables = None,
-    units: Units = None,
-    direction: Direction = None,
-    fs: Rate = None,
 ) -> None:
     """Write sea-state parameters as CF NetCDF."""
-    ds = _open(inputs, format, variables, units, direction, fs, record)
+    ds = _sea(archive, record)
     chosen = None if names is None else names.replace(",", " ").split()
     result = ds.waves.parameters(chosen, fmin=fmin, fmax=fmax, tail=tail or False)
     with computing("Computing"):
@@ -127,8 +80,9 @@ def parameters(
 
 @app.command()
 @plain_errors()
+@with_inputs
 def climatology(
-    inputs: Inputs,
+    archive: xr.Dataset,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")],
     bins: Annotated[
         list[str] | None,
@@ -159,20 +113,15 @@ def climatology(
     ] = None,
     risk: Annotated[float, typer.Option(help="1 for the probable maximum, or such as 0.01.")] = 1.0,
     record: Record = None,
-    format: Format = None,
-    variables: Variables = None,
-    units: Units = None,
-    direction: Direction = None,
-    fs: Rate = None,
 ) -> None:
     """Write contingency.nc and extremes.nc, and print return levels."""
-    pairs = _pairs("--bin", bins)
+    texts = pairs("--bin", bins)
     try:
-        steps = {name: float(step) for name, step in pairs.items()}
+        steps = {name: float(step) for name, step in texts.items()}
     except ValueError:
         raise InputError("The step of --bin must be a number, as in --bin hs=0.5.") from None
     study(
-        _open(inputs, format, variables, units, direction, fs, record),
+        _sea(archive, record),
         output,
         bins=steps,
         by=by,
@@ -190,6 +139,39 @@ def climatology(
 
 @app.command()
 @plain_errors()
+@with_inputs
+def convert(
+    archive: xr.Dataset,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="NetCDF file, or NAME.zarr.")
+    ],
+) -> None:
+    """Write an archive, joined and in the conventions, as CF NetCDF or Zarr."""
+    with computing("Writing  "):
+        (archive.waves.to_zarr if output.suffix.lower() == ".zarr" else archive.waves.to_netcdf)(
+            output
+        )
+    say(f"Wrote {listing(archive.data_vars)} to {output}")
+
+
+@app.command()
+@plain_errors()
+def catalog(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CATALOG]...", help="Such as ndbc, or a YAML file. By default, all."
+        ),
+    ] = None,
+) -> None:
+    """List catalog entries, which any command takes as input."""
+    list_entries(
+        [entry for name in names or _catalog.installed() for entry in _catalog.entries(name)]
+    )
+
+
+@app.command()
+@plain_errors()
 def demo(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")] = Path(
         "xwaves-demo"
@@ -202,7 +184,7 @@ def demo(
         for _, month in bars.track(list(hindcast().resample(time="MS")), description="Writing  "):
             files.append(output / "hindcast" / f"{month.indexes['time'][0]:%Y-%m}.nc")
             month.waves.to_netcdf(files[-1])
-    study(_open([str(file) for file in files]), output)
+    study(open_inputs([str(file) for file in files], {}), output)
 
     say(f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)")
     table = _buoy_46001.table()

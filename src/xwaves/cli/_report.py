@@ -16,6 +16,7 @@ from xwaves.conventions._provenance import inputs_of
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.extremes._sample import Status
+from xwaves.io._catalog import Entry
 
 # A sound fit gives less than this for one record in a hundred.
 _UNLIKELY = 0.01
@@ -49,6 +50,13 @@ def describe(ds: xr.Dataset) -> None:
     ]
     _print_table(("Variable", "Units", "Description"), rows, numbers=False)
     say(f"Parameters: {listing(name for name in SEA_STATE if first_available(ds, [name]))}")
+
+
+def list_entries(entries: Sequence[Entry]) -> None:
+    """Print each entry as a command takes it, with its defaults, and what it holds."""
+    for entry in entries:
+        say(",".join([entry.name, *(f"{key}={value}" for key, value in entry.defaults.items())]))
+        say(f"    {entry.description}")
 
 
 def _number(value: float) -> str:

@@ -42,7 +42,10 @@ def bearing(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np
 
 
 def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
-    """Whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`."""
+    """Whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`.
+
+    Only a hint or a reader gives ``"cartesian"``: going to, anticlockwise from east.
+    """
     if SENSE_HINT in array.attrs:
         return str(array.attrs[SENSE_HINT])
     convention = str(ds.attrs.get("Directional_convention", ""))  # as SWAN writes it
@@ -53,7 +56,8 @@ def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
     if _NOT_COMPASS.search(" ".join([*prose, convention.lower()])):
         raise InputError(
             f"Variable {array.name!r} is a mathematical angle, not a compass direction. Convert "
-            "it to degrees clockwise from north, coming from (270 minus the angle of travel)."
+            "it to degrees clockwise from north, coming from (270 minus the angle of travel), or "
+            "open the file with direction='cartesian'."
         )
     for text in (standard, " ".join(prose)):
         to, source = bool(_TO.search(text)), bool(_FROM.search(text))
@@ -73,14 +77,14 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
 
     Values beyond one turn either way are fill codes such as 999, and become NaN.
     """
-    turn = 180 if sense(ds, array) == "to" else 0
+    given = sense(ds, array)
     degrees = convert(array, name)
     if degrees.dtype.kind != "f":
         degrees = degrees.astype(float)
     if name != "dir":
         degrees = degrees.where(abs(degrees) <= 360.5)
-    # Twice, since a tiny negative angle first rounds to 360.
-    return (degrees + turn) % 360 % 360
+    turned = 270 - degrees if given == "cartesian" else degrees + (180 if given == "to" else 0)
+    return turned % 360 % 360  # twice, since a tiny negative angle first rounds to 360
 
 
 def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -55,7 +55,8 @@ def _warn_of_flags(ds: xr.Dataset, key: Hashable) -> None:
     if flags := [n for n in names if n in ds.variables and "flag_meanings" in ds[n].attrs]:
         warn(
             f"Variable {key!r} has quality flags ({listing(flags)}), which are not applied. "
-            "Mask flagged values with .where() before you rely on the results."
+            "xwaves.open_dataset applies those that run from good to bad; mask any others with "
+            ".where() before you rely on the results."
         )
 
 

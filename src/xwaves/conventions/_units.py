@@ -102,6 +102,12 @@ def is_other_quantity(array: xr.DataArray, name: str) -> bool:
     return parsed is not None and parsed[1] != _powers(name)
 
 
+def is_length(array: xr.DataArray) -> bool:
+    """Whether the units of `array` are known to be a length."""
+    parsed = parse(str(array.attrs.get("units", "")))
+    return parsed is not None and parsed[1] == (1, 0, 0)
+
+
 def _scaled(array: xr.DataArray, factor: float) -> xr.DataArray:
     return array if math.isclose(factor, 1.0, rel_tol=1e-12) else array * factor
 

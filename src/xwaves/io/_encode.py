@@ -18,6 +18,7 @@ from xwaves.conventions._variables import COORDINATES
 _STORED_CHUNK_BYTES = 4 * 2**20
 # These describe an input's packing. On unpacked values they would make readers mask good data.
 _PACKING = ("valid_min", "valid_max", "valid_range", "actual_range", "_FillValue", "missing_value")
+_ANY_CONTAINER = ("units", "dtype", "_FillValue", "coordinates")
 _SHORT_NAMES = {"lat": "latitude", "lon": "longitude"}
 _WITH_LEAP_SECONDS = ("standard", "gregorian", "proleptic_gregorian", "julian")
 
@@ -38,12 +39,12 @@ def _is_plain(value: object) -> bool:
     return numbers or all(isinstance(item, str) for item in items)
 
 
-def _stored_chunks(variable: xr.Variable) -> tuple[int, ...]:
+def _stored_chunks(variable: xr.Variable, scale: int = 1) -> tuple[int, ...]:
     """Chunks that follow dask's, so that each is compressed once, and are quick to read."""
     sizes = [max(chunks) for chunks in variable.chunks] if variable.chunks else list(variable.shape)
     for axis in range(len(sizes)):
         further = math.prod(sizes[axis + 1 :]) * variable.dtype.itemsize
-        sizes[axis] = min(sizes[axis], max(1, _STORED_CHUNK_BYTES // further))
+        sizes[axis] = min(sizes[axis], max(1, scale * _STORED_CHUNK_BYTES // further))
     return tuple(sizes)
 
 
@@ -112,4 +113,15 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
         "xwaves_version": __version__,
         "xwaves_format": np.int32(FORMAT),
     }
+    return ds
+
+
+def for_zarr(encoded: xr.Dataset) -> xr.Dataset:
+    """What `encode` gave, without NetCDF's filters, and in the even chunks that Zarr needs."""
+    ds = encoded.copy()
+    for variable in ds.variables.values():
+        kept = {k: v for k, v in variable.encoding.items() if k in _ANY_CONTAINER and v != "S1"}
+        if variable.chunks and variable.size:
+            variable.data = variable.data.rechunk(_stored_chunks(variable, 8))
+        variable.encoding = kept
     return ds

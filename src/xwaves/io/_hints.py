@@ -1,7 +1,7 @@
 """What the user says of a file that the file leaves unsaid."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,12 @@ from xwaves.conventions._recognise import find, find_sea_state
 from xwaves.conventions._stored import spectrum_keys
 from xwaves.conventions._time import has_dates, name_time
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.io._moments import FROM_CARTESIAN
+
+#: Key in ``encoding`` by which a reader says that it has used `variables`, `units` and `direction`.
+HINTS_TAKEN = "xwaves_hints_taken"
+
+_TURNS = {"from": {}, "to": {"a1": ("a1", -1), "b1": ("b1", -1)}, "cartesian": FROM_CARTESIAN}
 
 
 def _key(ds: xr.Dataset, name: str) -> Hashable | None:
@@ -27,16 +33,26 @@ def _key(ds: xr.Dataset, name: str) -> Hashable | None:
 class Hints:
     """The hints of `open_dataset`. They overrule the file."""
 
-    variables: Mapping[str, str]
-    units: Mapping[str, str]
-    direction: str | None
-    fs: float | None
-    depth: float | None
+    variables: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    direction: str | None = None
+    fs: float | None = None
+    depth: float | None = None
+    dayfirst: bool | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
+        for option, given in (("variables", self.variables), ("units", self.units)):
+            if not isinstance(given, Mapping) or not all(
+                isinstance(v, str) for v in given.values()
+            ):
+                raise InputError(
+                    f"{option}={given!r} must map names to text, as in {{'hs': '...'}}."
+                )
         for name in self.variables:
             check_choice("variables", name, VARIABLES)
-        check_choice("direction", self.direction or "from", ("from", "to"))
+        check_choice("direction", self.direction or "from", ("from", "to", "cartesian"))
+        check_choice("dayfirst", self.dayfirst, (None, True, False))
         if self.fs is not None:
             check_positive("fs", self.fs, "sample rate in Hz")
         if self.depth is not None:
@@ -44,7 +60,15 @@ class Hints:
 
     def apply(self, ds: xr.Dataset) -> xr.Dataset:
         """Write the hints into names and attributes, where the conventions will find them."""
-        ds = self._rename(ds.copy())
+        if not ds.encoding.get(HINTS_TAKEN):
+            ds = self._describe(self._rename(ds.copy()))
+        if self.depth is not None:
+            attrs = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"}
+            ds = ds.rename({k: "provider_depth" for k in ("depth",) if k in ds.variables})
+            ds = ds.assign_coords(depth=((), float(self.depth), attrs))
+        return ds if self.fs is None else _with_rate(ds, self.fs)
+
+    def _describe(self, ds: xr.Dataset) -> xr.Dataset:
         for name, units in self.units.items():
             key = _key(ds, {old: new for new, old in self.variables.items()}.get(name, name))
             if key is None:
@@ -56,13 +80,15 @@ class Hints:
         if self.direction:
             for key in filter(None, (_key(ds, name) for name in ("dir", "dm", "dp"))):
                 ds.variables[key].attrs[SENSE_HINT] = self.direction
-            if self.direction == "to":
-                ds = ds.assign({k: -ds[k] for k in (_key(ds, "a1"), _key(ds, "b1")) if k})
-        if self.depth is not None:
-            attrs = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"}
-            ds = ds.rename({k: "provider_depth" for k in ("depth",) if k in ds.variables})
-            ds = ds.assign_coords(depth=((), float(self.depth), attrs))
-        return ds if self.fs is None else _with_rate(ds, self.fs)
+            keys = spectrum_keys(ds)
+            ds = ds.assign(
+                {
+                    keys[name]: sign * ds[keys[other]]
+                    for name, (other, sign) in _TURNS[self.direction].items()
+                    if name in keys and other in keys
+                }
+            )
+        return ds
 
     def _rename(self, ds: xr.Dataset) -> xr.Dataset:
         for name, key in self.variables.items():
@@ -84,7 +110,7 @@ class Hints:
 
 def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
     """Give the elevation record the axis in seconds that it lacks."""
-    key = find(ds, "eta")
+    key = find(ds, "eta") or ("pressure" if "pressure" in ds else None)
     if key is None:
         raise InputError("fs= is for elevation records. Name one with variables={'eta': NAME}.")
     dims = ds[key].dims

@@ -1,7 +1,7 @@
 """Joining files along time: sorted, without duplicates, and never across different places."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,26 +10,9 @@ import xarray as xr
 from xwaves._errors import InputError, warn
 from xwaves.conventions._time import has_dates, holds_dates
 from xwaves.conventions._variables import COORDINATES
+from xwaves.io._parts import Part, refusal, same, with_equal_bursts, without_side_axes
+from xwaves.io._sites import by_place, side_by_side
 from xwaves.spectra._join import on_common_bands
-
-# A moored buoy is laid again a little apart from its old position.
-_MOORING_DEGREES = 0.1
-_PLATFORM_ATTRS = ("station", "platform_code")
-
-
-@dataclass(frozen=True)
-class Part:
-    """A file, or a section of one, that follows the conventions."""
-
-    path: str
-    ds: xr.Dataset
-
-
-def _refusal(first: Part, other: Part, difference: str) -> InputError:
-    return InputError(
-        f"{first.path} and {other.path} cannot be joined along time: {difference}. Open them "
-        "separately."
-    )
 
 
 def _along_time(part: Part) -> Part:
@@ -42,38 +25,24 @@ def _along_time(part: Part) -> Part:
     return replace(part, ds=ds)
 
 
-def _same(name: Hashable, ours: xr.Variable, theirs: xr.Variable) -> bool:
-    if ours.shape != theirs.shape:
-        return False
-    if ours.dtype.kind != "f" or theirs.dtype.kind not in "fiu":
-        return bool(np.array_equal(ours.values, theirs.values))
-    slack = _MOORING_DEGREES if name in ("latitude", "longitude") and ours.size == 1 else 1e-4
-    return bool(np.allclose(ours.values, theirs.values, rtol=1e-6, atol=slack, equal_nan=True))
-
-
 def _aligned(first: Part, part: Part) -> Part:
     """`part`, once it is shown to be of the same places as `first`."""
     ours, ds = first.ds, part.ds
-    for key in _PLATFORM_ATTRS:
-        if key in ours.attrs and str(ds.attrs.get(key, ours.attrs[key])) != str(ours.attrs[key]):
-            raise _refusal(first, part, f"they are stations {ours.attrs[key]} and {ds.attrs[key]}")
-    if ours["time"].dt.calendar != ds["time"].dt.calendar:
-        raise _refusal(first, part, "their calendars differ")
     for dim in set(ours.dims) & set(ds.dims) - {"time"}:
         if ours.sizes[dim] != ds.sizes[dim]:
-            raise _refusal(first, part, f"{dim!r} has {ours.sizes[dim]} and {ds.sizes[dim]} values")
+            raise refusal(first, part, f"{dim!r} has {ours.sizes[dim]} and {ds.sizes[dim]} values")
         axes = ours[dim].variable, ds[dim].variable
-        if not _same(dim, *axes) and _same(dim, axes[0], axes[1][::-1]):
+        if not same(dim, *axes) and same(dim, axes[0], axes[1][::-1]):
             ds = ds.isel({dim: slice(None, None, -1)})
     for name in set(ours.variables) & set(ds.variables) - {"time"}:
         mine, theirs = ours.variables[name], ds.variables[name]
         if set(mine.dims) != set(theirs.dims):
-            raise _refusal(first, part, f"{name!r} has dimensions {mine.dims} and {theirs.dims}")
+            raise refusal(first, part, f"{name!r} has dimensions {mine.dims} and {theirs.dims}")
         if mine.attrs.get("units") != theirs.attrs.get("units") and name in ours.data_vars:
-            raise _refusal(first, part, f"{name!r} has different units")
+            raise refusal(first, part, f"{name!r} has different units")
         fixed = name in ours.coords and "time" not in mine.dims
-        if fixed and not _same(name, mine, theirs.transpose(*mine.dims)):
-            raise _refusal(first, part, f"their {name!r} differs")
+        if fixed and not same(name, mine, theirs.transpose(*mine.dims)):
+            raise refusal(first, part, f"their {name!r} differs")
     return replace(part, ds=ds)
 
 
@@ -82,10 +51,9 @@ def _joined_variable(name: Hashable, parts: Sequence[Part], time: pd.Index) -> x
     holders = [part.ds for part in parts if name in part.ds.variables]
     pieces = [ds.variables[name].to_base_variable() for ds in holders]
     joined = xr.Variable.concat(pieces, "time") if len(pieces) > 1 else pieces[0].copy(deep=False)
-    rows = time.get_indexer(
-        holders[0].indexes["time"].append([d.indexes["time"] for d in holders[1:]])
-    )
-    if not np.array_equal(rows, np.arange(time.size)):
+    own = holders[0].indexes["time"].append([ds.indexes["time"] for ds in holders[1:]])
+    if not own.equals(time):
+        rows = time.get_indexer(own)
         dated = np.flatnonzero(rows >= 0)
         found, first = np.unique(rows[dated], return_index=True)
         last = dated.size - 1 - np.unique(rows[dated][::-1], return_index=True)[1]
@@ -114,27 +82,16 @@ def _warn_of_copies(parts: Sequence[Part]) -> None:
             )
 
 
-def join(parts: Sequence[Part]) -> xr.Dataset:
-    """One Dataset of all parts. A variable that some lack is NaN at their times."""
-    if len(parts) == 1 and not has_dates(parts[0].ds):
-        return parts[0].ds
-    parts = [_along_time(part) for part in parts]
-    if not (parts := [part for part in parts if part.ds.indexes["time"].notna().any()]):
-        raise InputError("The files hold no dated records. Check what was downloaded.")
-    parts.sort(key=lambda part: str(part.ds.indexes["time"].min()))
-    for part in parts:
-        if ("efth" in part.ds) != ("efth" in parts[0].ds):
-            raise _refusal(parts[0], part, "only one holds spectra")
-    if "efth" in parts[0].ds and len(parts) > 1:
-        spectra = on_common_bands([part.ds for part in parts])
-        parts = [replace(part, ds=ds) for part, ds in zip(parts, spectra, strict=True)]
-    # A file whose station is known is the yardstick, so that no two stations slip through.
-    first = next((p for p in parts if set(_PLATFORM_ATTRS) & set(p.ds.attrs)), parts[0])
-    parts = [part if part is first else _aligned(first, part) for part in parts]
+def _one_place(parts: Sequence[Part]) -> Part:
+    """One part of all times. A variable that some lack is NaN at their times."""
+    first = parts[0]
+    parts = [first, *(_aligned(first, part) for part in parts[1:])]
     _warn_of_copies(parts)
 
     indexes = [part.ds.indexes["time"] for part in parts]
-    time = indexes[0].append(indexes[1:]).dropna().unique().sort_values()
+    time = indexes[0].append(indexes[1:]) if len(parts) > 1 else indexes[0]
+    in_order = time.is_monotonic_increasing and time.is_unique
+    time = time if in_order else time.dropna().unique().sort_values()
     variables: dict[Hashable, xr.Variable] = {
         "time": xr.Variable("time", time, COORDINATES["time"])
     }
@@ -144,4 +101,28 @@ def join(parts: Sequence[Part]) -> xr.Dataset:
                 timed = "time" in variable.dims
                 variables[name] = _joined_variable(name, parts, time) if timed else variable
     coords = {name for part in parts for name in part.ds.coords}
-    return xr.Dataset(variables, attrs=dict(first.ds.attrs)).set_coords(coords)
+    attrs = next((p.ds.attrs for p in parts if "station" in p.ds.attrs), first.ds.attrs)
+    return Part(first.path, xr.Dataset(variables, attrs=dict(attrs)).set_coords(coords))
+
+
+def join(parts: Sequence[Part]) -> xr.Dataset:
+    """One Dataset of all parts: along time for each place, and then along ``site``."""
+    if len(parts) == 1 and not has_dates(parts[0].ds):
+        return parts[0].ds
+    parts = [_along_time(part) for part in parts]
+    if not (parts := [part for part in parts if part.ds.indexes["time"].notna().any()]):
+        raise InputError("The files hold no dated records. Check what was downloaded.")
+    parts.sort(key=lambda part: str(part.ds.indexes["time"].min()))
+    calendars = [getattr(part.ds.indexes["time"], "calendar", None) for part in parts]
+    for part, calendar in zip(parts, calendars, strict=True):
+        for name, kind in (("efth", "spectra"), ("eta", "an elevation record")):
+            if (name in part.ds) != (name in parts[0].ds):
+                raise refusal(parts[0], part, f"only one holds {kind}")
+        if calendar != calendars[0]:
+            raise refusal(parts[0], part, "their calendars differ")
+    if "efth" in parts[0].ds and len(parts) > 1:
+        spectra = on_common_bands([part.ds for part in parts])
+        parts = [replace(part, ds=ds) for part, ds in zip(parts, spectra, strict=True)]
+    parts = with_equal_bursts(without_side_axes(parts)) if len(parts) > 1 else parts
+    places = [_one_place(group) for group in by_place(parts)]
+    return places[0].ds if len(places) == 1 else side_by_side(places)

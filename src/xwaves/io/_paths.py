@@ -1,39 +1,70 @@
-"""From what the user names to a list of files."""
+"""From what the user names to a list of files, Zarr stores and URLs."""
 
 import glob
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from urllib.parse import unquote
 
 from xwaves._errors import InputError
+from xwaves.io import _remote
 
 PathLike = str | os.PathLike[str]
 
+#: A local file or store, or a URL.
+Source = Path | str
 
-def _matches(source: PathLike) -> list[Path]:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected a path or a glob, not {type(source).__name__}.")
-    text = os.fspath(source)
-    if "://" in text:
-        raise InputError(f"{text}: URLs are not supported. Download the file and open that.")
+
+def name_of(source: Source) -> str:
+    """A source as messages name it."""
+    return _remote.shown(source) if isinstance(source, str) else str(source)
+
+
+def is_store(source: Source) -> bool:
+    """Whether a source is a Zarr store. Behind a URL, only its name can tell."""
+    if isinstance(source, str):
+        return source.rstrip("/").lower().endswith(".zarr")
+    return source.is_dir() and any((source / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+def _local(text: str) -> list[Source]:
     path = Path(text).expanduser()
-    if path.is_dir():
+    if path.is_dir() and not is_store(path):
         raise InputError(f"{text} is a folder. Name its files, as in '{path / '*.nc'}'.")
     if path.exists():  # before globbing, for names with brackets
         return [path]
     found = [Path(name) for name in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
-    if not (files := [match for match in found if match.is_file()]):
-        raise FileNotFoundError(f"No file matches {text}. Check the path.")
-    return files
+    return [match for match in found if match.is_file() or is_store(match)]
 
 
-def expand(source: PathLike | Iterable[PathLike]) -> list[Path]:
-    """The files that paths and globs name, each once."""
+def _matches(source: PathLike, options: _remote.Options, lenient: bool) -> list[Source]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a path, a glob or a URL, not {type(source).__name__}.")
+    text = os.fspath(source)
+    text = unquote(text.removeprefix("file://")) if text.startswith("file://") else text
+    if "://" not in text:
+        found = _local(text)
+    elif "*" in text.partition("?")[0]:
+        try:
+            found = [*_remote.matches(text, options)]
+        except (InputError, OSError) as error:
+            raise type(error)(f"{name_of(text)}: {error}") from None
+    else:
+        found = [text]
+    if not (found or lenient):
+        raise FileNotFoundError(f"No file matches {name_of(text)}. Check the path.")
+    return found or [Path(name_of(text))]
+
+
+def expand(
+    source: PathLike | Iterable[PathLike], options: _remote.Options, lenient: bool = False
+) -> list[Source]:
+    """What paths, globs and URLs name, each once. If `lenient`, what is absent stays listed."""
     single = isinstance(source, str | os.PathLike) or not isinstance(source, Iterable)
-    files: dict[Path, Path] = {}
+    sources: dict[Source, Source] = {}
     for each in [source] if single else source:  # type: ignore[union-attr]
-        for path in _matches(each):  # type: ignore[arg-type]
-            files.setdefault(path.resolve(), path)
-    if not files:
+        for match in _matches(each, options, lenient):  # type: ignore[arg-type]
+            sources.setdefault(match if isinstance(match, str) else match.resolve(), match)
+    if not sources:
         raise InputError("The list of files is empty. Check the pattern that made it.")
-    return list(files.values())
+    return list(sources.values())

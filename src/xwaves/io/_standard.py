@@ -3,9 +3,12 @@
 import xarray as xr
 
 from xwaves._errors import InputError, listing
-from xwaves.conventions import _stored
+from xwaves.conventions import _stored, _units
 from xwaves.conventions._recognise import find_position, find_sea_state
-from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE
+from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
+
+# What may be a file's only content: a table, a record of pressure, one of NDBC's directional set.
+_ALONE = {"occurrences", "pressure", "alpha1", "alpha2", "r1", "r2"}
 
 
 def _name_positions(ds: xr.Dataset) -> xr.Dataset:
@@ -27,7 +30,7 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
-        if "occurrences" in ds or "xwaves_format" in ds.attrs:
+        if _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
             return ds
         raise InputError(
             "Looked for an elevation record, a spectrum or sea states, by CF standard name and "
@@ -40,6 +43,8 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
         converted[f"provider_{name}" if computable else name] = _stored.sea_state(ds, name)
     if eta is not None:
         converted["eta"] = _stored.record(ds)
+        for name in {"east", "north"} & {key for key, v in ds.items() if _units.is_length(v)}:
+            converted[name] = _units.convert(ds[name], name).assign_attrs(VARIABLES[name].attrs)
 
     rest = ds.drop_vars([*stored.values(), *filter(None, [eta])])
     ours = {*SEA_STATE, *(["dir"] if "dir" in keys else [])} - set(keys.values())

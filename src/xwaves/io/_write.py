@@ -1,32 +1,60 @@
-"""Writing NetCDF files so that a failure leaves nothing half done."""
+"""Writing NetCDF files and Zarr stores so that a failure leaves nothing half done."""
 
+import shutil
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 import xarray as xr
 
-from xwaves._errors import InputError
+from xwaves._errors import InputError, missing_extra
 from xwaves.conventions._provenance import inputs_of
-from xwaves.io._encode import encode
-from xwaves.io._paths import PathLike
+from xwaves.io._encode import encode, for_zarr
+from xwaves.io._paths import PathLike, is_store
 
 
-def _target(path: PathLike, inputs: Iterable[str]) -> Path:
+def _target(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
+    if "://" in str(path):
+        raise InputError(f"{path} is a URL. Write to a local path, and upload that.")
     target = Path(path).expanduser().resolve()
     if target.exists():
-        if not target.is_file():
+        if store and not is_store(target):
+            raise InputError(f"{path} exists, and is no Zarr store. Choose another name.")
+        if not (store or target.is_file()):
             raise InputError(f"{path} is a folder or a device. Name a file, such as 'out.nc'.")
-        if any(Path(source).exists() and target.samefile(source) for source in inputs):
+    for source in (Path(name) for name in inputs if Path(name).exists()):
+        within = target in source.resolve().parents or source.resolve() in target.parents
+        if within or (target.exists() and target.samefile(source)):
             raise InputError(f"{path} is also an input, and would be lost. Choose another name.")
     return target
 
 
+def _remove(path: Path) -> None:
+    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    if not target.is_dir():
+        draft.replace(target)
+        return
+    # No folder can be renamed over another, so the old one steps aside until that is done.
+    old = target.rename(draft.with_suffix(".old"))
+    try:
+        draft.rename(target)
+    except OSError:
+        old.rename(target)
+        raise
+    _remove(old)
+
+
 @contextmanager
-def drafts_of(paths: Iterable[PathLike], inputs: Collection[str]) -> Iterator[list[Path]]:
-    """Temporary files, which take the names `paths` if all goes well. `inputs` are refused."""
-    targets = [_target(path, inputs) for path in paths]
+def drafts_of(
+    paths: Iterable[PathLike], inputs: Collection[str], store: bool = False
+) -> Iterator[list[Path]]:
+    """Temporary names, which become `paths` if all goes well. `inputs` are refused."""
+    targets = [_target(path, inputs, store) for path in paths]
     drafts = [target.with_name(f".xwaves-{uuid.uuid4().hex}.tmp") for target in targets]
     for target, draft in zip(targets, drafts, strict=True):
         # Tried apart, since HDF5 calls every failure "permission denied".
@@ -44,10 +72,10 @@ def drafts_of(paths: Iterable[PathLike], inputs: Collection[str]) -> Iterator[li
     try:
         yield drafts
         for target, draft in zip(targets, drafts, strict=True):
-            draft.replace(target)
+            _put_in_place(draft, target)
     finally:
         for draft in drafts:
-            draft.unlink(missing_ok=True)
+            _remove(draft)
 
 
 def write(results: Mapping[PathLike, xr.Dataset]) -> None:
@@ -60,3 +88,11 @@ def write(results: Mapping[PathLike, xr.Dataset]) -> None:
         dask.compute(
             [encode(ds).to_netcdf(to, engine="netcdf4", compute=False) for ds, to in pairs]
         )
+
+
+def write_zarr(path: PathLike, ds: xr.Dataset) -> None:
+    """Write a store in Zarr's format 2, which every version of zarr reads."""
+    if find_spec("zarr") is None:
+        raise missing_extra("zarr", "Zarr stores")
+    with drafts_of([path], inputs_of(ds), store=True) as (draft,):
+        for_zarr(encode(ds)).to_zarr(draft, zarr_format=2, consolidated=True)

@@ -2,19 +2,53 @@
 
 import codecs
 import gzip
+import unicodedata
 import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from xwaves._errors import InputError
+from xwaves.io._hints import Hints
 
 LARGEST_TEXT = 256 * 2**20
 LONGEST_LINE = 2**16
+MOST_LINES = 30_000_000
+#: Blocks of zeros and stations that lack each other's times take more room than their text.
+MOST_VALUES = 2**28
+#: A format and its header are looked for in this many lines with text.
+HEAD = 400
 
 # UTF-32 first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """What a reader of text is given."""
+
+    path: Path
+    lines: list[str]
+    hints: Hints
+
+    @cached_property
+    def head(self) -> list[tuple[int, str]]:
+        """The first lines that are not empty, each after its index."""
+        filled = ((i, line) for i, line in enumerate(self.lines) if line.strip(' \t,;|"'))
+        return list(islice(filled, HEAD))
+
+
+def check_size(values: int) -> None:
+    """Refuse an array that is too large to be held, before it is made."""
+    if values > MOST_VALUES:
+        raise InputError(
+            f"It stands for {values:,} values; the limit for text is {MOST_VALUES:,}. Split it, "
+            "or have it written as NetCDF."
+        )
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -31,7 +65,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 def decode(content: bytes) -> str:
     """Text in any usual encoding.
 
-    A legacy code page is read as Latin-1. That may garble a title, but never a number.
+    A legacy code page is read as Windows-1252. That may garble a title, but never a number.
     """
     for marks, encoding in _MARKS:
         if content.startswith(marks):
@@ -43,7 +77,7 @@ def decode(content: bytes) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return content.decode("latin-1")
+        return content.decode("cp1252", errors="replace")
 
 
 def split_lines(text: str) -> list[str]:
@@ -51,7 +85,9 @@ def split_lines(text: str) -> list[str]:
     for stray in "\ufeff\x1a":
         text = text.replace(stray, "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\u2212", "-").split("\n")
+    if not text.isascii():  # full-width digits, unbreakable spaces and typeset minus signs
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    return text.replace("\0", " ").split("\n")
 
 
 def read_lines(path: Path) -> list[str]:
@@ -59,7 +95,10 @@ def read_lines(path: Path) -> list[str]:
     content = read_bytes(path, LARGEST_TEXT + 1)
     if len(content) > LARGEST_TEXT:
         raise InputError(f"It holds over {LARGEST_TEXT // 2**20} MB of text. Split it, by year.")
+    if max(content.count(b"\n"), content.count(b"\r")) > MOST_LINES:
+        raise InputError(f"It has over {MOST_LINES:,} lines. Split it, by year.")
     lines = split_lines(decode(content))
-    if max(map(len, lines)) > LONGEST_LINE:
+    is_json = lines[0].lstrip()[:1] == "{"
+    if not is_json and max(map(len, lines)) > LONGEST_LINE:
         raise InputError(f"A line is over {LONGEST_LINE} characters long. Check its line ends.")
     return lines

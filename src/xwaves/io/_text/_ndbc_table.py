@@ -1,20 +1,25 @@
 """The table that NDBC's text files share: a header, then rows that begin with a date."""
 
+import io
 import math
 import re
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xwaves._errors import InputError, warn
+from xwaves._errors import InputError
+from xwaves.io._notes import note
+from xwaves.io._text._cells import BLANKS
+from xwaves.io._text._dates import from_parts
 
+# NDBC's records begin in 1970, and it wrote two digits until 1998.
+_FIRST_YEAR = 70
 _HEADER = re.compile(r"\W*(?:YY|YYYY)(\W+)MM\W+DD\W+hh\b", re.IGNORECASE)
 _ROW = re.compile(r"[\s\"']*\d")
-_BLANKS = {"", "-", "MM", "NA", "N/A", "#N/A", "NAN", "NULL"}
 
 
 @dataclass(frozen=True)
@@ -84,12 +89,40 @@ class Section:
             if width - optional <= len(cells) <= width:
                 yield number, cells
             elif number == rows[-1][0] and len(cells) < width:
-                warn(f"The last row of an NDBC file is cut short and is left out: {line[:40]!r}")
+                note("The last row is cut short, and is left out.")
             else:
                 raise InputError(
                     f"Line {number} has {len(cells)} values under a header of {width}. Correct "
                     "or remove it."
                 )
+
+    def _plain(self) -> tuple[NDArray[np.float64], Sequence[int]] | None:
+        """All numbers and their lines, if the rows are as NDBC writes them.
+
+        pandas parses those many times faster, and lets other threads run meanwhile.
+        """
+        first = next((i for i, line in enumerate(self.lines) if _ROW.match(line)), None)
+        if (
+            self.header.separator
+            or first is None
+            or any("#" not in x for x in self.lines[:first] if x.strip())
+        ):
+            return None
+        text = "\n".join(self.lines[first:]).replace(" MM", " 999")
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text.encode("ascii")),
+                sep=r"\s+",
+                header=None,
+                dtype=float,
+                na_filter=False,
+            )
+        except ValueError:
+            return None
+        rows = len(self.lines) - first - (not self.lines[-1].strip())
+        if frame.shape != (rows, len(self.header.names)) or "\0" in text:
+            return None
+        return frame.to_numpy(), range(self.start + first, self.start + first + rows)
 
     def read(
         self, columns: Sequence[int], optional: int = 0
@@ -97,19 +130,24 @@ class Section:
         """Dates, and the numbers (row, column) in the given columns."""
         n_date = self.header.n_date_columns
         wanted = [*range(n_date), *columns]
-        numbers, line_numbers = array("d"), []
-        for number, cells in self._rows(optional):
-            try:
-                numbers.extend([float(cells[i]) for i in wanted])
-            except ValueError:
-                numbers.extend([_number(cells[i], self.header.names[i], number) for i in wanted])
-            line_numbers.append(number)
-        table = np.array(numbers).reshape(-1, len(wanted))
-        return _dates(table[:, :n_date], line_numbers.__getitem__), table[:, n_date:]
+        if (plain := self._plain()) is not None:
+            table, line_numbers = plain[0][:, wanted], plain[1]
+        else:
+            numbers, line_numbers = array("d"), []
+            for number, cells in self._rows(optional):
+                try:
+                    numbers.extend([float(cells[i]) for i in wanted])
+                except ValueError:
+                    names = self.header.names
+                    numbers.extend([_number(cells[i], names[i], number) for i in wanted])
+                line_numbers.append(number)
+            table = np.array(numbers).reshape(-1, len(wanted))
+        dates = from_parts(table[:, :n_date], line_numbers, _FIRST_YEAR)
+        return dates, np.ascontiguousarray(table[:, n_date:])
 
 
 def _number(cell: str, column: str, line: int) -> float:
-    if cell.strip().upper() in _BLANKS:
+    if cell.strip().lower() in BLANKS:
         return math.nan
     try:
         return float(cell)
@@ -118,23 +156,6 @@ def _number(cell: str, column: str, line: int) -> float:
             f"Line {line} has {cell.strip()[:20]!r} under {column}, which is not a number. Correct "
             "it, or write MM for a missing value."
         ) from None
-
-
-def _dates(parts: NDArray[np.float64], line_of: Callable[[int], int]) -> NDArray[np.datetime64]:
-    """UTC times from year, month, day, hour and perhaps minute."""
-    highest = np.array([2261, 12, 31, 23, 59])[: parts.shape[1]]
-    sound = ((parts >= 0) & (parts <= highest) & (parts == np.round(parts))).all(axis=1)
-    year, month, day, *clock = np.where(sound[:, None], parts, 1).astype(int).T
-    # NDBC's records begin in 1970, and it wrote two digits until 1998.
-    year = year + np.select([year < 70, year < 100], [2000, 1900], 0)
-    days = pd.to_datetime({"year": year, "month": month, "day": day}, errors="coerce").to_numpy()
-    if (bad := ~sound | np.isnat(days) | (year < 1900)).any():
-        raise InputError(
-            f"Line {line_of(int(bad.argmax()))} does not begin with a valid year, month, day and "
-            "hour. Correct or remove it."
-        )
-    minutes = 60 * clock[0] + sum(clock[1:])
-    return days.astype("datetime64[ns]") + minutes.astype("timedelta64[m]")
 
 
 def sections(lines: Sequence[str]) -> list[Section]:

@@ -1,15 +1,15 @@
-"""NDBC standard meteorological (stdmet) and spectral density (swden) text, of any year."""
+"""NDBC's text of any year, historical or realtime. Standard meteorological data is read here."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from xwaves._errors import InputError, listing
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io import _text
-from xwaves.io._ndbc_table import Header, Section, sections
+from xwaves.io._text import _labels, _ndbc_spectra
+from xwaves.io._text._file import TextFile
+from xwaves.io._text._ndbc_table import Header, Section, sections
 
 _WIND_SPEED = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1"}
 _WIND_DIRECTION = {
@@ -28,14 +28,21 @@ _COLUMNS = {
     "WDIR": ("wind_direction", _WIND_DIRECTION, 999),
     "WD": ("wind_direction", _WIND_DIRECTION, 999),
 }
-_STATION = r"(\d{5}|[a-z]{4}\d|\d\d[a-z]\d\d)"
-_STATION_FILE = re.compile(_STATION + r"(?:[a-z\d]?\d{4}|\.)", re.IGNORECASE)
-_DIRECTIONAL_FILE = re.compile(_STATION + r"[dijk]\d{4}|.*\.sw(?:dir|r)", re.IGNORECASE)
+_STATION_FILE = re.compile(_ndbc_spectra.STATION + r"(?:[a-z\d]?b?\d{4}|\.)", re.IGNORECASE)
+
+#: Marks what was read from these files.
+INSTITUTION = "NOAA National Data Buoy Center"
 
 
-def recognises(start: bytes) -> bool:
-    """Whether a file that begins so has an NDBC header."""
-    return any(Header.parse(line) for line in _text.split_lines(_text.decode(start)))
+def recognises(file: TextFile) -> bool:
+    """Whether it has NDBC's header, and not other waves under the same date columns."""
+    header = next(filter(None, (Header.parse(line) for _, line in file.head)), None)
+    if header is None:
+        return False
+    rest = header.names[header.n_date_columns :]
+    known = {*_COLUMNS, "SEP_FREQ"} & set(rest) or _ndbc_spectra.is_live(header)
+    others = any(_labels.parse(name).role for name in rest) and "WVHT" not in rest
+    return not others and bool(known or not any(re.search("[A-Z]", name) for name in rest))
 
 
 def _stdmet(section: Section) -> xr.Dataset:
@@ -46,7 +53,8 @@ def _stdmet(section: Section) -> xr.Dataset:
     # Around 2000, before minutes were added, the header has TIDE and many rows do not.
     optional = names[-1] == "TIDE" and section.header.n_date_columns == 4
     time, values = section.read([names.index(n) for n in present], optional)
-    values[values >= np.array([_COLUMNS[column][2] for column in present])] = np.nan
+    fills = np.array([_COLUMNS[column][2] for column in present])
+    values[(values >= fills) | (values < 0)] = np.nan
     calm = values[:, present.index("WVHT")] == 0
     ds = xr.Dataset(coords={"time": time})
     for column, series in zip(present, values.T, strict=True):
@@ -59,40 +67,21 @@ def _stdmet(section: Section) -> xr.Dataset:
     return ds
 
 
-def _swden(section: Section, path: Path) -> xr.Dataset:
-    names, first = section.header.names, section.header.n_date_columns
-    try:
-        freq = np.array(names[first:], dtype=float)
-    except ValueError:
-        raise InputError(
-            f"This NDBC file has neither WVHT nor frequencies in its header ({listing(names)}). "
-            "Use the historical stdmet (h) or swden (w) file."
-        ) from None
-    time, efth = section.read(range(first, len(names)))
-    efth[efth == 999] = np.nan
-    # The directional files have the same header. Unlike densities, they hold whole numbers.
-    decimals = any("." in cell for line in section.lines for cell in section.header.fields(line))
-    if _DIRECTIONAL_FILE.match(path.name) or (np.nansum(efth) > 0 and not decimals):
-        raise InputError(
-            "This NDBC file holds directions or their coefficients (d, i, j or k), not spectral "
-            "density. Open the 'w' file of the set."
-        )
-    return xr.Dataset(
-        {"efth": (("time", "freq"), efth, VARIABLES["efth"].attrs)},
-        {"time": time, "freq": ("freq", freq, VARIABLES["freq"].attrs)},
-    )
+def _parts(section: Section, file: TextFile) -> list[xr.Dataset]:
+    if "WVHT" in section.header.names:
+        return [_stdmet(section)]
+    if _ndbc_spectra.is_live(section.header):
+        return _ndbc_spectra.live(section)
+    return [_ndbc_spectra.historical(section, file.path)]
 
 
-def read(path: Path) -> list[xr.Dataset]:
+def read(file: TextFile) -> list[xr.Dataset]:
     """One Dataset for each header in the file."""
-    parts = [
-        _stdmet(section) if "WVHT" in section.header.names else _swden(section, path)
-        for section in sections(_text.read_lines(path))
-    ]
+    parts = [part for section in sections(file.lines) for part in _parts(section, file)]
     parts = [part for part in parts if part.sizes["time"]]
     if not parts:
         raise InputError("No rows were found under an NDBC header ('YY MM DD hh ...'). Check it.")
-    attrs = {"source": "moored buoy or station", "institution": "NOAA National Data Buoy Center"}
-    if station := _STATION_FILE.match(path.name):
+    attrs = {"source": "moored buoy or station", "institution": INSTITUTION}
+    if station := _STATION_FILE.match(file.path.name):
         attrs["station"] = station[1].upper()
     return [part.assign_attrs(attrs) for part in parts]

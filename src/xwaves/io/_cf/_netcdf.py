@@ -10,11 +10,13 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from xwaves._errors import InputError
+from xwaves._errors import InputError, reason
 from xwaves.conventions._provenance import FORMAT
 from xwaves.conventions._stored import with_time
 
 _CHUNK_BYTES = 32 * 2**20
+# Longer variables of one dimension, such as a year of buoy motion, are data and not coordinates.
+_LONGEST_AXIS = _CHUNK_BYTES // 8
 
 
 def recognises(start: bytes) -> bool:
@@ -35,7 +37,7 @@ def _check_whole(path: Path) -> None:
         raise InputError("It is shorter than its header says. Download it again.") from None
 
 
-def _default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
+def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
     """Whole chunks of the file, joined along time up to a size that suits dask."""
     from dask.array.core import normalize_chunks
 
@@ -73,15 +75,11 @@ class _Source:
             return self.variable[key].values
         except (OSError, RuntimeError) as error:
             raise OSError(
-                f"{self.path}: Its data cannot be read ({_reason(error)}). Check that it is "
+                f"{self.path}: Its data cannot be read ({reason(error)}). Check that it is "
                 "there and whole."
             ) from error
         finally:
             self.store.close()
-
-
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).partition("\n")[0]
 
 
 def _defer(
@@ -93,14 +91,14 @@ def _defer(
 
     bounds = {variable.attrs.get("bounds") for variable in ds.variables.values()} & set(ds)
     ds = ds.set_coords(bounds)
-    sizes = _default_chunks(ds) | dict(chunks)
+    sizes = default_chunks(ds) | dict(chunks)
     for name, variable in ds.variables.items():
-        large = variable.ndim > 1 or "time" in variable.dims
+        large = variable.ndim > 1 or "time" in variable.dims or variable.size > _LONGEST_AXIS
         if name in ds.coords or not large or variable.dtype.kind not in "fiu":
             variable.load()
             continue
         source = _Source(variable.copy(deep=False), store, path)
-        own = tuple(sizes.get(dim, -1) for dim in variable.dims)
+        own = tuple(sizes.get(dim, _LONGEST_AXIS) for dim in variable.dims)
         variable.data = da.from_array(
             source,
             own,
@@ -121,8 +119,13 @@ def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
             ds = _defer(with_time(ds), store, path, chunks) if ds.data_vars else ds
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise InputError(
-            f"It cannot be read as NetCDF ({_reason(error)}). Check that it is whole."
+            f"It cannot be read as NetCDF ({reason(error)}). Check that it is whole."
         ) from error
+    return checked(ds)
+
+
+def checked(ds: xr.Dataset) -> xr.Dataset:
+    """`ds`, unless it is empty or from a later version."""
     if not ds.data_vars:
         raise InputError("It holds no variables outside groups. Open the group with xarray.")
     if str(version := ds.attrs.get("xwaves_format", FORMAT)) != str(FORMAT):

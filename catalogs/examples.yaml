@@ -1,0 +1,13 @@
+description: Data inside the package, which needs no network
+sources:
+  hindcast:
+    description: A synthetic hindcast of 3 years on 3 x 4 cells, one of them land
+    driver: xwaves
+    args:
+      example: hindcast
+
+  buoy_46001:
+    description: Counts of Hs and Tz over 13 years at NOAA buoy 46001 (Ochi 1998, Table 5.2)
+    driver: xwaves
+    args:
+      example: buoy_46001

@@ -1,0 +1,189 @@
+"""From many files to one Dataset: fetch, read, standardise, join and chunk."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from xwaves._errors import InputError, check_choice, listing, warn
+from xwaves.conventions._provenance import inputs_of, with_inputs
+from xwaves.io import _flags, _formats, _remote
+from xwaves.io._hints import Hints
+from xwaves.io._join import join
+from xwaves.io._notes import noting, warn_of
+from xwaves.io._parts import Part, sharing_axes
+from xwaves.io._paths import PathLike, Source, expand, is_store, name_of
+from xwaves.io._standard import standardise
+from xwaves.io._text._ndbc_sets import assemble
+
+_MOST_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `open_dataset`."""
+
+    hints: Hints
+    format: str | None = None
+    keep_flagged: bool = False
+    errors: str = "raise"
+    chunks: int | str | Mapping[Any, Any] | None = None
+    storage_options: _remote.Options = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            check_choice("format", self.format, _formats.FORMATS)
+        check_choice("errors", self.errors, ("raise", "skip"))
+        check_choice("keep_flagged", self.keep_flagged, (False, True))
+
+    @classmethod
+    def of(cls, **options: Any) -> "Request":
+        """From any of `open_dataset`'s keywords. None stands for the default."""
+        given = {name: value for name, value in options.items() if value is not None}
+        hints = {each.name: given.pop(each.name) for each in fields(Hints) if each.name in given}
+        return cls(hints=Hints(**hints), **given)
+
+
+OPTIONS = tuple(each.name for each in (*fields(Request), *fields(Hints)) if each.name != "hints")
+
+
+@dataclass
+class _File:
+    """One source on its way to parts."""
+
+    source: Source
+    local: Source
+    read: list[xr.Dataset] | None = None
+    parts: list[Part] = field(default_factory=list)
+    tallies: list[_flags.Tally] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: Exception | None = None
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Keep what is noted meanwhile, and any failure under the file's name."""
+        try:
+            with noting(self.notes):
+                yield
+        except InputError as error:
+            self.error = InputError(f"{name_of(self.source)}: {error}")
+        except OSError as error:
+            cause = f"{error.strerror}. Check the path." if error.strerror else error
+            self.error = type(error)(f"{name_of(self.source)}: {cause}")
+
+
+def _fetched(request: Request, source: Source) -> _File:
+    """The steps that many threads may take at once: downloading, and parsing text."""
+    file = _File(source, source)
+    with file.guarded():
+        if isinstance(source, str) and not is_store(source):
+            file.local = _remote.fetch(source, request.storage_options)
+        if not _formats.is_cf(file.local):
+            file.read = _formats.read_text(Path(file.local), request.format, request.hints)
+    return file
+
+
+def _finish(file: _File, request: Request) -> None:
+    """The steps for one file at a time, since HDF5 is not thread-safe."""
+    with file.guarded():
+        if file.read is None:
+            sizes = request.chunks if isinstance(request.chunks, Mapping) else {}
+            file.read = _formats.read_cf(
+                file.local, request.format, request.hints, sizes, request.storage_options
+            )
+        for ds in file.read:
+            ds, tally = _flags.apply(request.hints.apply(ds), request.keep_flagged)
+            file.parts.append(Part(name_of(file.source), standardise(ds)))
+            file.tallies.append(tally)
+    file.read = None
+
+
+def _read_all(
+    sources: Sequence[Source], request: Request, advance: Callable[[int, int], None]
+) -> list[_File]:
+    files: list[_File] = []
+    last: list[Part] = []
+    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
+    try:
+        for file in pool.map(partial(_fetched, request), sources):
+            if file.error is None:
+                _finish(file, request)
+            if isinstance(file.error, InputError) and isinstance(file.source, str):
+                _remote.distrust(file.source)
+            if file.error is not None and request.errors == "raise":
+                remedy = ' errors="skip" goes on without it.' if len(sources) > 1 else ""
+                raise type(file.error)(f"{file.error}{remedy}")
+            file.parts = [sharing_axes(part, last[-1]) if last else part for part in file.parts]
+            last = file.parts or last
+            files.append(file)
+            advance(len(files), len(sources))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return files
+
+
+def in_chunks(ds: xr.Dataset, chunks: int | str | Mapping[Any, Any] | None) -> xr.Dataset:
+    """`ds` with its numbers in dask arrays, of the user's `chunks` if there are any."""
+    numeric = {k: v.variable for k, v in ds.data_vars.items() if v.ndim and v.dtype.kind in "fiu"}
+    ds = ds.assign({key: v.chunk("auto") for key, v in numeric.items() if not v.chunks})
+    if chunks is None:
+        return ds
+    if isinstance(chunks, Mapping):
+        for dim in chunks:
+            check_choice("chunks", dim, ds.dims)
+    arrays = xr.Dataset({key: array.variable for key, array in ds.data_vars.items()})
+    return ds.assign(arrays.chunk(chunks).variables)  # type: ignore[arg-type]
+
+
+def _report(ds: xr.Dataset, files: Sequence[_File], failures: Sequence[str]) -> None:
+    """Warn of what was left out, and record it in the attributes."""
+    warn_of((name_of(file.source), message) for file in files for message in file.notes)
+    if flagged := _flags.report([tally for file in files for tally in file.tallies]):
+        ds.attrs["flagged_values"] = flagged
+        warn(
+            f"The provider's quality flags mark values as bad or suspect, and these are now NaN: "
+            f"{flagged}. Pass keep_flagged=True to keep them."
+        )
+    if failures:
+        ds.attrs["skipped_files"] = "\n".join(failures)
+        warn(
+            f"Skipped {len(failures)} of {len(files) + len(failures)} files:\n"
+            + "\n".join(failures)
+        )
+
+
+def open_archive(
+    source: PathLike | Iterable[PathLike],
+    request: Request,
+    advance: Callable[[int, int], None] = lambda done, total: None,
+) -> xr.Dataset:
+    """Do what `open_dataset` describes, telling `advance` of each file that is done."""
+    sources = expand(source, request.storage_options, lenient=request.errors == "skip")
+    files = _read_all(sources, request, advance)
+    failures = [str(file.error) for file in files if file.error is not None]
+    if not (files := [file for file in files if file.error is None]):
+        raise InputError(f"No file could be read. {listing(failures, 3)}")
+
+    ds = in_chunks(join(assemble([part for f in files for part in f.parts])), request.chunks)
+    if "xwaves_format" not in ds.attrs or "input_files" not in ds.attrs:
+        ds.attrs["input_files"] = "\n".join(Path(name_of(file.local)).name for file in files)
+    _report(ds, files, failures)
+    local = (f.local.resolve() if isinstance(f.local, Path) else f.local for f in files)
+    return with_inputs(ds, tuple(map(name_of, local)))
+
+
+def combine(archives: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    """Join archives that were opened apart, each under its name."""
+    if len(archives) == 1:
+        return next(iter(archives.values()))
+    ds = in_chunks(join([Part(name, each) for name, each in archives.items()]), None)
+    for key in ("input_files", "flagged_values", "skipped_files"):
+        if texts := [each.attrs[key] for each in archives.values() if key in each.attrs]:
+            ds.attrs[key] = "\n".join(texts)
+    return with_inputs(ds, tuple(path for each in archives.values() for path in inputs_of(each)))

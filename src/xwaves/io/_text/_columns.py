@@ -1,0 +1,143 @@
+"""Giving columns their parts, units and sense: from the hints first, then from their headings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves._errors import InputError, listing
+from xwaves.conventions import _units
+from xwaves.conventions._directions import SENSE_HINT
+from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.io._hints import Hints
+from xwaves.io._notes import note
+from xwaves.io._text._labels import Label
+
+# Heights under these names are in metres by their providers' definitions.
+_METRIC = {"swh", "vhm0", "vavh", "wvht", "wavehs", "wssh", "whth"}
+# No sea reaches these, in the units of the table of variables.
+_CEILINGS = {"m": 50.0, "s": 90.0, "degree": 360.5}
+_NINES = re.compile(r"-?9{2,}(?:\.9*0*)?|-9(?:\.0*)?|-?32767\.0|-32768\.0")
+
+
+def _named(labels: Sequence[Label], name: str, option: str) -> int:
+    for fold in (str, str.lower):
+        for i, label in enumerate(labels):
+            if fold(name.strip()) in (fold(label.text), fold(label.name)):
+                return i
+    raise InputError(
+        f"{option}= names {name!r}, which is not among {listing(x.text for x in labels)}. Check "
+        "its spelling."
+    )
+
+
+def with_hints(labels: Sequence[Label], hints: Hints) -> list[Label]:
+    """The labels with one column at most for each role, and with what the hints say of them."""
+    result = list(labels)
+    if {label.words for label in labels} >= {"mwd", "wvht"}:  # NDBC's is at the peak
+        result = [replace(x, role="dp") if x.words == "mwd" else x for x in result]
+    for role, name in hints.variables.items():
+        i = _named(result, name, "variables")
+        listed = result[i].listed and result[i].role == role
+        result[i] = replace(result[i], role=role, rank=-1, listed=listed)
+    for role in dict.fromkeys(label.role for label in result if label.role):
+        rivals = sorted((x.rank, i) for i, x in enumerate(result) if x.role == role)
+        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
+            texts = [result[i].text for _, i in rivals]
+            raise InputError(
+                f"{listing(texts)} could each be {role!r}. Remove one, or pass "
+                f"variables={{{role!r}: {texts[0]!r}}}."
+            )
+        for _, i in rivals[1:]:
+            result[i] = replace(result[i], role=None)
+    for name, units in hints.units.items():
+        roles = [label.role for label in result]
+        i = roles.index(name) if name in roles else _named(result, name, "units")
+        result[i] = replace(result[i], units=units)
+    return [replace(x, sense=hints.direction or x.sense) for x in result]
+
+
+def units_of(label: Label) -> str:
+    """A wave column's units. A name from the table of variables has the table's by default."""
+    row = VARIABLES[str(label.role)]
+    if label.units:
+        return label.units
+    remedy = f"units={{{row.name!r}: {row.units!r}}}"
+    if row.name in SEA_STATE and row.units != "m":  # periods and directions have one usual unit
+        return row.units
+    if not label.listed:
+        raise InputError(f"Column {label.text!r} has no units. Pass them, as in {remedy}.")
+    if label.words not in _METRIC:
+        note(
+            f"{label.text!r} has no units, and is taken to be in {row.units}. Confirm it: {remedy}."
+        )
+    return row.units
+
+
+def _without_fills(values: NDArray[np.float64], label: Label, units: str) -> NDArray[np.float64]:
+    """Make NaN of codes such as -999 and 99.99. Many other impossible values mean wrong units."""
+    row = VARIABLES[str(label.role)]
+    size = float(
+        _units.convert(xr.DataArray(1.0, name=label.text, attrs={"units": units}), row.name)
+    )
+    if row.name in SEA_STATE:
+        lowest = -360.5 if row.bearing else 0.0
+        impossible = (values * size < lowest) | (values * size > _CEILINGS[row.units])
+        if row.bearing:  # -99 is an angle only where others are negative too
+            signed = np.unique(values[(values < 0) & ~impossible])
+            impossible |= (values < 0) & (signed.size == 1) & np.isin(values, (-1, -9, -99, -99.9))
+    else:
+        codes = [
+            v
+            for v in np.unique(values[np.abs(values * size) > 90])
+            if _NINES.fullmatch(f"{v:.10g}")
+        ]
+        impossible = np.isin(values, codes)
+    codes = np.unique(values[impossible]).tolist()
+    odd = [code for code in codes if not _NINES.fullmatch(f"{code:.10g}")]
+    if len(odd) > 1 and np.isin(values, odd).sum() > 0.02 * np.isfinite(values).sum():
+        raise InputError(
+            f"Column {label.text!r} holds values such as {odd[-1]:g}, which no sea has in {units}. "
+            f"Pass its true units, as in units={{{row.name!r}: 'cm'}}, or correct the file."
+        )
+    if codes:
+        note(f"{listing((f'{c:g}' for c in codes), 4)} under {label.text!r} is taken as missing.")
+    return np.where(impossible, np.nan, values)
+
+
+def wave_variable(label: Label, values: NDArray[np.float64], dim: str) -> tuple[str, xr.Variable]:
+    """A column that has a role, with the name and the attributes that the conventions read."""
+    row, units = VARIABLES[str(label.role)], units_of(label)
+    attrs = row.attrs | {"units": units}
+    if row.name in (*SEA_STATE, "eta", "east", "north"):
+        values = _without_fills(values, label, units)
+    if row.bearing and not (label.sense or label.listed):
+        return unsettled(label.text, row.name, xr.Variable(dim, values, {"units": units}))
+    return row.name, xr.Variable(
+        dim, values, attrs | ({SENSE_HINT: label.sense or "from"} if row.bearing else {})
+    )
+
+
+def unsettled(heading: str, name: str, variable: xr.Variable) -> tuple[str, xr.Variable]:
+    """A direction of unknown sense, under a name by which no method takes it."""
+    note(
+        f"It does not say in what sense {heading!r} is meant, so that is kept as {name}_as_given. "
+        f"Pass direction='from', 'to' or 'cartesian' to use it as {name!r}."
+    )
+    attrs = {"long_name": f"{heading}, in an unknown sense", "units": variable.attrs["units"]}
+    return f"{name}_as_given", xr.Variable(variable.dims, variable.data, attrs)
+
+
+def plain_name(label: Label, taken: set[str]) -> str:
+    """A name for any other column, which NetCDF can hold and no wave variable has."""
+    name = re.sub(r"[^a-z0-9]+", "_", label.name.lower()).strip("_") or "column"
+    claimed = label.role is None and any(
+        name == each.lower() for row in VARIABLES.values() for each in (row.name, *row.aliases)
+    )
+    name = f"provider_{name}" if claimed or name[0].isdigit() or name in ("time", "site") else name
+    while name in taken:
+        name += "_"
+    return name

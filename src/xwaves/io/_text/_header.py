@@ -1,0 +1,131 @@
+"""Finding the header of delimited text among titles, comments and a row of units."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from xwaves._errors import InputError
+from xwaves.io._text import _labels
+from xwaves.io._text._cells import (
+    NUMBER,
+    Cells,
+    is_comment,
+    is_data,
+    is_date,
+    read_cells,
+    separator_of,
+    split,
+    with_whole_dates,
+)
+from xwaves.io._text._file import TextFile
+from xwaves.io._text._labels import Label
+
+_UNITS = re.compile(
+    r"[(\[].*[)\]]|[-–%°1]?|[cm]?m|ft|s|sec\w*|met(?:er|re)s?|feet|deg.*|°.*|m/s|hz|utc|yr|rad\w*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The headings of a file, and where its rows start."""
+
+    #: Empty if the columns are bare.
+    labels: list[Label]
+    start: int
+    separator: str | None
+    width: int
+    #: Whether, among cells parted by spaces, a date and its time of day are one.
+    whole_dates: bool = False
+
+    def cells(self, file: TextFile, spare: int = 0, extra: int = 0) -> Cells:
+        """The rows. They may lack `spare` cells at their end, and have `extra` unnamed ones."""
+        lines = list(map(with_whole_dates, file.lines)) if self.whole_dates else file.lines
+        return read_cells(lines, self.start, self.separator, self.width + extra, spare + extra)
+
+
+def _headings(line: str, separator: str | None, width: int) -> list[str]:
+    line = line.strip(" ").lstrip("#%!$/") if is_comment(line) else line
+    if separator is not None or '"' in line:
+        return split(line, separator)
+    # Between spaces, units belong to the word before them, and wide gaps may part whole phrases.
+    bracket = r"[(\[][^)\]]*[)\]]"
+    ways = (
+        re.findall(rf"[^\s(\[]+(?:\s*{bracket})*|{bracket}", line),
+        re.split(r"\s{2,}|\t", line.strip()),
+    )
+    return next((way for way in ways if len(way) == width), ways[0])
+
+
+def is_units(cells: list[str]) -> bool:
+    """Whether a row holds the units of the headings over it."""
+    units = sum(_UNITS.fullmatch(cell) is not None for cell in cells)
+    names = any(_labels.parse(cell).role for cell in cells)
+    return 2 * units >= len(cells) > 0 and not names and not is_data([c for c in cells if c != "1"])
+
+
+def _names_waves(file: TextFile, labels: list[Label]) -> bool:
+    hinted = {name.lower() for name in file.hints.variables.values()}
+    return any(label.role or {label.text.lower(), label.name.lower()} & hinted for label in labels)
+
+
+def _units_under(line: str, separator: str | None, count: int) -> list[str] | None:
+    """One unit for each of `count` headings, if a line holds units."""
+    units = _headings(line, separator, count)
+    if not is_units(units):
+        return None
+    blanks = [""] * (count - len(units))
+    # Between spaces, it is the date at the start that has no entry.
+    return (units + blanks if separator else blanks + units)[:count]
+
+
+def _candidates(
+    above: list[tuple[int, str]], row: str, separator: str | None
+) -> Iterator[tuple[Header, bool]]:
+    """Each line that is as wide as the `row` under it, as a header, and whether it is a comment."""
+    widths = {len(split(with_whole_dates(row), separator)): True} if separator is None else {}
+    widths[len(split(row, separator))] = False
+    for (index, line), (next_index, next_line) in pairwise([*above, (0, row)]):
+        for width, whole_dates in widths.items():
+            cells = _headings(line, separator, width)
+            # A row may end in blanks, and in a cell that has no heading.
+            fits = len(cells) == width or (separator and len(cells) > max(1, width - 2))
+            if (
+                not fits
+                or is_units(cells)
+                or any(map(is_date, cells))
+                or any(map(NUMBER.fullmatch, cells[1:2]))
+            ):
+                continue
+            units = _units_under(next_line, separator, len(cells)) if next_index else None
+            labels = [*map(_labels.parse, cells, units or [""] * len(cells))]
+            start = (next_index if units else index) + 1
+            yield Header(labels, start, separator, len(cells), whole_dates), is_comment(line)
+
+
+def find(file: TextFile) -> Header | None:
+    """The header that names waves or, failing that, whatever is above the first row."""
+    separator, first = separator_of(file), None
+    above: list[tuple[int, str]] = []
+    for index, line in file.head:
+        if is_comment(line) or not is_data(cells := split(line, separator)):
+            above.append((index, line))
+            continue
+        ranked = [
+            ((_names_waves(file, header.labels), not comment, header.start), header)
+            for header, comment in _candidates(above[-60:], line, separator)
+        ]
+        bare = ((False,), Header([], index, separator, len(cells)))
+        rank, header = max(ranked, key=lambda pair: pair[0], default=bare)
+        if rank[0]:
+            return header
+        first, above = first or header, []
+    return first
+
+
+def require(file: TextFile) -> Header:
+    """As `find`, for a file that must have rows."""
+    if (header := find(file)) is None:
+        raise InputError("No rows of numbers were found. Check what was saved.")
+    return header

@@ -1,0 +1,173 @@
+"""A contingency table laid out as a grid: one variable down, and the other across."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from numpy.dtypes import StringDType
+
+from xwaves._errors import InputError
+from xwaves.conventions._variables import SEA_STATE
+from xwaves.io._text import _columns, _labels, _table
+from xwaves.io._text._cells import Cells, separator_of, split
+from xwaves.io._text._file import TextFile
+from xwaves.io._text._labels import Label
+from xwaves.io._text._table import TOTAL, Span, span_of
+
+_MANGLED = re.compile(
+    r"\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[-. ]+\d\d?|\d{4}-\d\d-\d\d.*", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """The row of labels across the top."""
+
+    index: int
+    separator: str | None
+    #: The cells to its left, of which the last is over the labels of the rows.
+    corner: list[str]
+    spans: list[Span]
+
+
+def _no_bin(line: int, label: str) -> InputError:
+    cause = "a spreadsheet has made a date of it" if _MANGLED.fullmatch(label) else "it is no range"
+    return InputError(f"Line {line} has {label[:20]!r} for a bin: {cause}. Write it as [1, 2).")
+
+
+def _across(cells: list[str]) -> tuple[list[str], list[Span]] | None:
+    """A row's corner and the labels after it, if those are bins in order."""
+    while cells and (TOTAL.fullmatch(cells[-1]) or not re.search(r"\d", cells[-1])):
+        cells = cells[:-1]
+    spans = [span_of(cell) for cell in cells]
+    first = max((i + 1 for i, span in enumerate(spans) if span is None), default=0)
+    found = [span for span in spans[first:] if span is not None]
+    steps = np.diff([span[0] + min(span[1], 1e9) for span in found])
+    return (
+        (cells[:first], found)
+        if len(found) > 1 and abs(np.sign(steps).sum()) == steps.size
+        else None
+    )
+
+
+def _heads_rows(heading: _Heading, under: list[list[str]]) -> bool:
+    """Whether a row of bins has a row under it that begins with a bin."""
+    column = len(heading.corner) - 1
+    least = column + 1 + (0 if heading.separator else len(heading.spans))
+    labels = [row[column] for row in under if len(row) >= least]
+    return any(span_of(label) or _MANGLED.fullmatch(label) for label in labels)
+
+
+def _heading(file: TextFile) -> _Heading | None:
+    separator = separator_of(file)
+    rows = [(index, split(line, separator)) for index, line in file.head[:60]]
+    # Numbers alone are no table, unless the hints say so.
+    named = "rows" in file.hints.variables.values()
+    for k, (index, cells) in enumerate(rows):
+        named = named or any(re.search(r"[^\W\d]{2}", cell) for cell in cells)
+        corner, spans = _across(cells) or ([], [])
+        strays = [c for c in corner if span_of(c) or _MANGLED.fullmatch(c)]
+        corner = corner if separator else [" ".join(corner)]
+        # In a series, a row of rising values may follow a blank; but it has a header as wide.
+        if not (named and corner and spans) or any(len(row) == len(cells) for _, row in rows[:k]):
+            continue
+        if strays and _mentioned(cells[0]):
+            raise _no_bin(index + 1, next(c for c in cells[1:] if not span_of(c)))
+        heading = _Heading(index, separator, corner, spans)
+        dated = re.search(r"\d[-/:]\d", corner[-1])
+        if not (dated or strays) and _heads_rows(heading, [row for _, row in rows[k + 1 : k + 4]]):
+            return heading
+    return None
+
+
+def recognises(file: TextFile) -> bool:
+    """Whether a row of bins stands over rows that each begin with a bin."""
+    return _heading(file) is not None
+
+
+def _mentioned(text: str) -> list[Label]:
+    """The sea-state parameters that a corner or a title names, in its order."""
+    pieces = re.split(r"[\\/|]|\s(?:vs\.?|x|by|and|versus|-)\s|(?<=[a-z)\]])[-_](?=[HhTt])", text)
+    labels = [_labels.parse(piece.strip(" :↓→")) for piece in pieces]
+    return [label for label in labels if label.role in SEA_STATE]
+
+
+def _variables(file: TextFile, heading: _Heading, margin: list[str]) -> list[Label]:
+    """What runs down and what runs across."""
+    corner = _mentioned(" / ".join(heading.corner))
+    beside = _mentioned(" / ".join(margin))
+    last = [line for index, line in file.head if index < heading.index][-1:]
+    above = _mentioned(
+        " / ".join(
+            cell
+            for line in last
+            for cell in (split(line, heading.separator) if heading.separator else [line])
+        )
+    )
+    ways = (corner, beside + corner, corner + above, beside + above, above if not corner else [])
+    found = next((w for w in ways if len(w) == 2 and w[0].role != w[1].role), [])
+    labels = []
+    for i, axis in enumerate(("rows", "columns")):
+        hinted = next((role for role, name in file.hints.variables.items() if name == axis), None)
+        if hinted:
+            known = [x for x in (*corner, *beside, *above) if x.role == hinted]
+            labels.append(known[0] if known else Label(hinted, hinted, role=hinted, listed=True))
+        elif found or (i == 0 and corner):
+            labels.append((found or corner)[i])
+    if len({label.role for label in labels} & set(SEA_STATE)) < 2:
+        raise InputError(
+            "The table does not say what its rows and columns are. Write 'Hs (m)/Tp (s)' in its "
+            "corner, or pass variables={'hs': 'rows', 'tp': 'columns'}."
+        )
+    return _columns.with_hints(labels, replace(file.hints, variables={}))
+
+
+def _rows(file: TextFile, heading: _Heading) -> tuple[list[Span], Cells, list[str]]:
+    """The rows' bins, their cells, and the other text to their left."""
+    column, width = len(heading.corner) - 1, len(heading.spans)
+    rows: list[list[str]] = []
+    spans, numbers, margin = [], [], []
+    for number, line in enumerate(file.lines[heading.index + 1 :], heading.index + 2):
+        if not (cells := split(line, heading.separator)):
+            continue
+        label = cells[column] if len(cells) > column else ""
+        span = span_of(label)
+        if span is None:
+            filled = any(span_of(cell) for cell in cells[column + 1 :])
+            if filled and re.search(r"\d", label) and not TOTAL.fullmatch(label):
+                raise _no_bin(number, label)
+            margin += [] if rows else cells
+            continue
+        short = len(cells) <= column + width
+        if (
+            short
+            and (heading.separator is None or number == len(file.lines))
+            and line.count(heading.separator or "\0") < column + width
+        ):
+            raise InputError(
+                f"Line {number} lacks some of its {width} cells. Write 0 in empty ones."
+            )
+        if (len(rows) + 1) * width > _table.MOST_BINS:
+            raise InputError(f"The table has over {_table.MOST_BINS:,} bins. Coarsen it.")
+        spans.append(span)
+        numbers.append(number)
+        margin += filter(None, cells[:column])
+        rows.append((cells[column + 1 :] + [""] * width)[:width])
+    return (
+        spans,
+        Cells(np.array(rows, StringDType()).reshape(-1, 1), np.repeat(numbers, width)),
+        margin,
+    )
+
+
+def read(file: TextFile) -> list[xr.Dataset]:
+    """The table, without its totals."""
+    if (heading := _heading(file)) is None:
+        raise InputError("No row of bins, such as 'Hs/Tp, 4-5, 5-6', was found. Check the table.")
+    down, cells, margin = _rows(file, heading)
+    labels = _variables(file, heading, margin)
+    values = cells.counts(0, "a bin")
+    remarks = " ".join([*file.lines[: heading.index], *heading.corner, *cells.texts.ravel()[:500]])
+    spans = ([span for span in down for _ in heading.spans], heading.spans * len(down))
+    return [_table.build(labels, spans, values, remarks)]
