@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+from loopback import Server
 
 import xwaves  # noqa: F401  (registers the accessor)
 
@@ -34,3 +35,14 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """An empty folder behind a URL on loopback, and an empty cache."""
+    monkeypatch.setenv("XWAVES_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    (tmp_path / "served").mkdir()
+    running = Server(tmp_path / "served")
+    yield running
+    running.stop()

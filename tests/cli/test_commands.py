@@ -185,3 +185,23 @@ def test_spectral_buoy_46022(data, expected):
     calms = np.round(extremes.calm_fraction * extremes.n_samples)  # which have no period
     np.testing.assert_array_equal(table.occurrences.sum(["hs", "tz"]), extremes.n_samples - calms)
     np.testing.assert_allclose(extremes.maximum, list(reference["annual_max_hs"].values()), 1e-5)
+
+
+def test_convert_writes_cf_netcdf_or_zarr():
+    Path("a.csv").write_text("date;H;Tp (s)\n01/02/2020;150;8,5\n")
+    hints = "--variable hs=H --units hs=cm --dayfirst --depth 30"
+    for name in ("a.nc", "a.zarr", "a.zarr"):  # the second time replaces the store
+        run(f"convert a.csv {hints} -o {name}")
+        ds = xwaves.open_dataset(name)
+        assert [ds.hs, ds.tp, ds.depth, ds.time] == [1.5, 8.5, 30, np.datetime64("2020-02-01")]
+    assert cf_errors("a.nc") == []
+    assert not list(Path().glob(".xwaves*"))
+
+
+def test_convert_replaces_neither_its_input_nor_a_folder_of_other_things():
+    run("convert sea.nc -o a.zarr")
+    for target in ("a.zarr", "a.zarr/hs/b.nc"):
+        assert "is also an input" in run(f"convert a.zarr -o {target}", status=1).output
+    Path("b.zarr").mkdir()
+    assert "is no Zarr store" in run("convert sea.nc -o b.zarr", status=1).output
+    assert xwaves.open_dataset("a.zarr").hs.count() == 12000

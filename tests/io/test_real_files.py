@@ -138,14 +138,9 @@ def test_spectra_agree_with_wavespectra(name, data, expected):
     # wavespectra makes calm of ERA5's land, which is missing here.
     assert sea.hs.fillna(0).mean().item() == pytest.approx(reference["hs_mean"], rel=SIX_DIGITS)
     first, theirs = sea.isel(dict.fromkeys(sea.dims, 0)), reference["first_nonzero_spectrum"]
-    for ours, other in {"tp": "tp_smooth_false", "tz": "tm02", "dspr": "dspr"}.items():
+    for ours, other in {"tp": "tp_smooth_false", "tz": "tm02", "dm": "dm", "dspr": "dspr"}.items():
         if other in theirs:
             assert first[ours].item() == pytest.approx(theirs[other], rel=SIX_DIGITS)
-    if "dm" in theirs:
-        # Its mean direction leaves out the band widths, which is as if all bands were 1 Hz wide.
-        even = xwaves.open_dataset(data / name).efth
-        even = even.assign_coords(freq=1.0 + np.arange(even.sizes["freq"]))
-        assert apart(even.waves.dm().values.flat[0], theirs["dm"]) < 1e-3
 
 
 def test_wavewatch_text(data, expected):
@@ -158,7 +153,7 @@ def test_wavewatch_text(data, expected):
     np.testing.assert_allclose(
         [first.tp, first.tz], [theirs["tp_smooth_false"], theirs["tm02"]], SIX_DIGITS
     )
-    assert apart(first.dp, theirs["dm"]) < 10
+    assert apart(first.dm, theirs["dm"]) < 0.3  # the rounding of the printed directions
     assert first.site_name == "44097"
 
 
@@ -409,7 +404,13 @@ def test_results_of_real_files_are_cf(name, result, data, tmp_path):
 @pytest.mark.parametrize(
     "name",
     [
-        *("cdip/*", "copernicus/AR*", "copernicus/CMEMS*", "era5/era5file.nc", "ndbc-netcdf/*"),
+        *(
+            "cdip/*",
+            "copernicus/*_TS_MO_6*",
+            "copernicus/CMEMS*",
+            "era5/era5file.nc",
+            "ndbc-netcdf/*",
+        ),
         *("ww3/ww3station.spec", "ww3/RSCD*", "swan/P1.SP1", "swan/*.tbl", "swan/*.nc", "nora3/*"),
         *("ndbc-realtime/*", "ndbc-stdmet/4*201[79]*", "spotter/*.json", "spotter/*FLT*"),
         *("datawell/*.raw", "datawell/*.spt", "triaxys/*.DIRSPEC", "scatter/Hs*"),

@@ -14,6 +14,7 @@ from xwaves._version import __version__
 from xwaves.conventions._provenance import FORMAT, inputs_of, with_history
 from xwaves.conventions._time import holds_dates
 from xwaves.conventions._variables import COORDINATES
+from xwaves.io._mend import mended
 
 _STORED_CHUNK_BYTES = 4 * 2**20
 # These describe an input's packing. On unpacked values they would make readers mask good data.
@@ -50,7 +51,7 @@ def _stored_chunks(variable: xr.Variable, scale: int = 1) -> tuple[int, ...]:
 
 def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str, Any]:
     attrs = {k: v for k, v in _storable(variable.attrs).items() if k not in _PACKING}
-    dates = holds_dates(variable)
+    attrs, dates = mended(attrs, variable, ds), holds_dates(variable)
     role = _SHORT_NAMES.get(str(name), str(name))
     if role in COORDINATES and (dates or role != "time"):
         attrs |= COORDINATES[role]

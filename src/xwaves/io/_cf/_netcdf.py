@@ -33,8 +33,10 @@ def _check_whole(path: Path) -> None:
             return
     try:
         netcdf_file(path, mmap=True).close()  # maps every variable, and reads none
-    except (ValueError, IndexError, TypeError):
-        raise InputError("It is shorter than its header says. Download it again.") from None
+    except (ValueError, LookupError, TypeError, OverflowError, MemoryError):
+        raise InputError(
+            "It is shorter than its header says, or that is damaged. Download it again."
+        ) from None
 
 
 def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:

@@ -24,7 +24,7 @@ BLANKS = frozenset(
 NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[ed][-+]?\d+)?", re.IGNORECASE)
 _DATE = re.compile(
     r"(?:[a-z]{3,9},? )?(?:\d{1,4}[-/. ]+(?:\d\d?|[a-zéäû]{3,9}\.?)|[a-z]{3,9}\.? \d\d?,?)"
-    r"[-/. ]+\d{2,4}(?:[-+\d:.,~_ TZ]|[ap]m|utc|gmt)*|\d\d?:\d\d[\d:.]*(?: ?[ap]m)?"
+    r"[-/. ]+\d{2,4}(?:[-+\d:.,~_ TZh]|[ap]m|utc|gmt)*|\d\d?:\d\d[\d:.]*(?: ?[ap]m)?"
     r"|\d{4}[-/.]\d\d?[-/.]\d\b.*|\d{8}[T_ ~-]\d[\d:]*Z?",
     re.IGNORECASE,
 )
@@ -100,7 +100,10 @@ def separator_of(file: TextFile) -> str | None:
                 continue
         if mark == ",":
             words = [word for line in bare for word in line.split() if "," in word]
-            named = any("," in x and not re.search(r"\d,\d| ", x) for _, x in file.head[:20])
+            commas = bare[-1].count(",")
+            named = any(
+                x.count(",") == commas and re.search(r",\W*[^\W\d]", x) for _, x in file.head[:40]
+            )
             if not named and all(map(_WITH_DECIMAL_COMMA.fullmatch, words)):
                 continue
         return mark
@@ -211,8 +214,8 @@ def _is_remark(cells: Sequence[str], width: int) -> bool:
         return True
     if _SUMMARY.fullmatch(cells[0]):
         return True
-    numbers = any(NUMBER.fullmatch(cell) or is_date(cell) for cell in cells)
-    return not (is_data(cells) or (numbers and len(cells) == width and all(cells[1:])))
+    whole = len(cells) == width and (any(map(is_date, cells)) or all(cells[1:]))
+    return not (whole or is_data(cells))
 
 
 def _rows(

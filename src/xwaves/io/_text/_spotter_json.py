@@ -9,7 +9,7 @@ import xarray as xr
 
 from xwaves._errors import InputError
 from xwaves.io._text import _json, _spotter_spectra
-from xwaves.io._text._file import TextFile
+from xwaves.io._text._file import TextFile, check_size
 
 Entries = Sequence[Mapping[str, Any]]
 
@@ -38,6 +38,13 @@ def _paired(waves: Entries, spectra: Entries) -> tuple[pd.DatetimeIndex, list[di
     return pd.DatetimeIndex(list(merged)).as_unit("ns"), list(merged.values())
 
 
+def _padded(lists: Sequence[Sequence[Any]]) -> np.ndarray:
+    """Lists as rows, of which the shorter end in NaN."""
+    width = max(map(len, lists))
+    check_size(len(lists) * width)
+    return np.array([[*each, *[None] * (width - len(each))] for each in lists], float).reshape(-1, width)
+
+
 def read(file: TextFile) -> list[xr.Dataset]:
     """Spectra with the buoy's own parameters, or those alone."""
     with _json.content(file, "the Spotter API") as response:
@@ -54,7 +61,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
         }
         names = {name: "frequency" if name == "f" else name for name in _spotter_spectra.BANDS}
         bands = {
-            name: pd.DataFrame([row.get(key) or [] for row in rows]).to_numpy(float)
+            name: _padded([row.get(key) or [] for row in rows])
             for name, key in names.items()
             if key in keys
         }

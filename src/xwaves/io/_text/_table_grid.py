@@ -10,7 +10,7 @@ from numpy.dtypes import StringDType
 from xwaves._errors import InputError
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.io._text import _columns, _labels, _table
-from xwaves.io._text._cells import Cells, separator_of, split
+from xwaves.io._text._cells import Cells, is_date, separator_of, split
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._labels import Label
 from xwaves.io._text._table import TOTAL, Span, span_of
@@ -59,24 +59,32 @@ def _heads_rows(heading: _Heading, under: list[list[str]]) -> bool:
     return any(span_of(label) or _MANGLED.fullmatch(label) for label in labels)
 
 
+def _check_bins(line: int, cells: list[str]) -> None:
+    """Under a corner that names its variables, whatever has digits must be a bin."""
+    odd = [c for c in cells[1:] if re.search(r"\d", c) and not (span_of(c) or TOTAL.fullmatch(c))]
+    labelled = any(map(span_of, cells)) or any(map(_MANGLED.fullmatch, odd))
+    if odd and labelled and len(_mentioned(cells[0])) == 2:
+        raise _no_bin(line, odd[0])
+
+
 def _heading(file: TextFile) -> _Heading | None:
     separator = separator_of(file)
     rows = [(index, split(line, separator)) for index, line in file.head[:60]]
     # Numbers alone are no table, unless the hints say so.
     named = "rows" in file.hints.variables.values()
     for k, (index, cells) in enumerate(rows):
-        named = named or any(re.search(r"[^\W\d]{2}", cell) for cell in cells)
+        _check_bins(index + 1, cells)
         corner, spans = _across(cells) or ([], [])
-        strays = [c for c in corner if span_of(c) or _MANGLED.fullmatch(c)]
-        corner = corner if separator else [" ".join(corner)]
-        # In a series, a row of rising values may follow a blank; but it has a header as wide.
-        if not (named and corner and spans) or any(len(row) == len(cells) for _, row in rows[:k]):
+        named = (
+            named or any(re.search(r"[^\W\d]{2}", c) for c in cells) or any(a < b for a, b in spans)
+        )
+        if any(span_of(cell) or is_date(cell) or _MANGLED.fullmatch(cell) for cell in corner):
             continue
-        if strays and _mentioned(cells[0]):
-            raise _no_bin(index + 1, next(c for c in cells[1:] if not span_of(c)))
-        heading = _Heading(index, separator, corner, spans)
-        dated = re.search(r"\d[-/:]\d", corner[-1])
-        if not (dated or strays) and _heads_rows(heading, [row for _, row in rows[k + 1 : k + 4]]):
+        heading = _Heading(index, separator, corner if separator else [" ".join(corner)], spans)
+        # In a series, a row of rising values may follow a blank; but it has a header as wide.
+        first = not any(len(row) == len(cells) for _, row in rows[:k])
+        under = [row for _, row in rows[k + 1 : k + 4]]
+        if named and first and heading.corner and spans and _heads_rows(heading, under):
             return heading
     return None
 

@@ -1,0 +1,33 @@
+"""A file server on loopback that can be made to fail."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+
+class Handler(SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+    def send_head(self):
+        if isinstance(self.server.fault, int):
+            return self.send_error(self.server.fault)
+        return super().send_head()
+
+    def copyfile(self, source, destination):
+        self.server.downloads.append(self.path)
+        destination.write(source.read(60 if self.server.fault == "cut" else -1))
+
+
+class Server(ThreadingHTTPServer):
+    """Serves `folder` at `url`. `fault` is None, an HTTP status, or "cut"."""
+
+    def __init__(self, folder):
+        super().__init__(("127.0.0.1", 0), partial(Handler, directory=folder))
+        self.folder, self.fault, self.downloads = folder, None, []
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def stop(self):
+        self.shutdown()
+        self.server_close()
