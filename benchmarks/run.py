@@ -4,6 +4,7 @@ import sys
 
 import climate
 import extremes
+import files
 import footprint
 import spectra
 from _common import THREADS
@@ -17,6 +18,8 @@ JOBS = {
         climate.fits,
         extremes.maxima,
         extremes.peaks,
+        files.text,
+        files.netcdf,
         footprint.memory,
         footprint.imports,
     )

@@ -61,6 +61,19 @@ def test_commands_take_entries_and_flags_overrule_their_hints(own, tmp_path):
     assert "Return levels" in run("climatology", "examples:hindcast", "-o", tmp_path / "study")
 
 
+def test_a_table_is_studied_as_it_is(tmp_path, write):
+    assert "years" in run("climatology", "examples:buoy_46001", "-o", tmp_path, status=1)
+    run("climatology", "examples:buoy_46001", "--years", 13, "-o", tmp_path)
+    direct = intake.cat.xwaves.examples.buoy_46001.read().waves.fit(years=13).waves.return_level(50)
+    assert (
+        xr.load_dataset(tmp_path / "extremes.nc").level.sel(return_period=50) == direct.level.item()
+    )
+    shares = write("Hs (m),percent\n0-1,40.5\n1-2,40\n2-3,15\n3-4,4\n4-5,0.5\n")
+    assert "not in the table" not in run(
+        "climatology", shares, "--years", 9, "--rate", 2922, "-o", tmp_path
+    )
+
+
 def test_every_installed_entry_is_listed_and_complete():
     listed = [line for line in run("catalog").splitlines() if not line.startswith(" ")]
     assert {line.partition(":")[0] for line in listed} == {"cdip", "examples", "local", "ndbc"}

@@ -216,7 +216,7 @@ def test_swan(convention, source, opened):
         "theta_1d": (dims, [[[180.0] * 3]], {"units": "degrees"}),
         "spread_1d": (dims, [[[20.0] * 3]], {"units": "degrees"}),
     }
-    fields = {"hs": (2.0, "m"), "tps": (10.0, "s"), "tp": (9.0, "s"), "theta0": (180.0, "degrees")}
+    fields = {"hs": (2.0, "m"), "tps": (10.0, "s"), "theta0": (180.0, "degrees")}
     maps = {key: ("time", [value], {"units": units}) for key, (value, units) in fields.items()}
     for variables in (directional, flat, maps):
         ds = opened(xr.Dataset(variables, coords, attrs))

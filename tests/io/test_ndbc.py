@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import no_compute
 
 import xwaves
-from xwaves.io._text import _file
+from xwaves.io._text import _file, _plain_rows
 
 # Synthetic rows under each generation of NDBC's header.
 REST = "WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS"
@@ -207,3 +207,17 @@ def test_a_summary_stands_beside_the_spectra_that_it_was_made_from(write):
 def test_years_of_heights_are_not_lost_among_spectra(write):
     with pytest.raises(ValueError, match="only one holds spectra"):
         xwaves.open_dataset([*directional_set(write, "w"), write(stdmet(), "41010h1998.txt")])
+
+
+def test_the_fast_parser_gives_what_float_does_or_nothing():
+    rng, parsed = np.random.default_rng(0), 0
+    for _ in range(300):
+        forms = [f"%{rng.integers(4, 7)}.{rng.integers(3)}f" for _ in range(4)]
+        rows = [" ".join(forms) % tuple(10 ** rng.uniform(-1, 2, 4)) for _ in range(3)]
+        if rng.random() < 0.7:
+            at = rng.integers(len(rows[1]))
+            rows[1] = rows[1][:at] + rng.choice(list(" .-5x")) + rows[1][at + 1 :]
+        if (table := _plain_rows.parse(rows, ("MM", "999"))) is not None:
+            assert table.tolist() == [[*map(float, row.split())] for row in rows]
+            parsed += 1
+    assert parsed > 100

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cf_errors, no_compute
+from helpers import cf_errors, no_compute, saved
 
 import xwaves
 
@@ -372,6 +372,31 @@ def test_cdip_through_its_cf_attributes(data, expected):
     np.testing.assert_allclose(sea.hs, reference["numpy"]["hm0"], rtol=1e-4)
     for ours, theirs in {"tp": "waveTp", "tm01": "waveTa", "dp": "waveDp"}.items():
         np.testing.assert_allclose(sea[ours], reference["producer"][theirs], rtol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
+@pytest.mark.parametrize(
+    ("name", "time", "key"),
+    [
+        ("cdip/028p0_d24_rt.nc", "waveTime", "cdip_station_id"),
+        ("ndbc-netcdf/42098w9999.nc", "time", "station"),
+        ("copernicus/AR_TS_MO_Draugen_202307.nc", "TIME", "platform_code"),
+    ],
+)
+def test_real_layouts_join_along_time_and_site(name, time, key, data, tmp_path):
+    raw = xr.load_dataset(data / name, decode_cf=False)
+    later = raw.assign_coords({time: raw[time] + 2 * np.ptp(raw[time].values)})
+    if "metaDeployLatitude" in raw:  # laid again, a little apart
+        later["metaDeployLatitude"] = raw.metaDeployLatitude + 0.01
+    later[time].attrs = raw[time].attrs
+    paths = [
+        saved(later, tmp_path / "a.nc"),
+        saved(raw.assign_attrs({key: "Z"}), tmp_path / "b.nc"),
+    ]
+    hs = xwaves.open_dataset([data / name, *paths], keep_flagged=True).waves.hs().compute()
+    alone = xwaves.open_dataset(data / name, keep_flagged=True).waves.hs().values.ravel()
+    np.testing.assert_array_equal(hs.isel(site=0), np.tile(alone, 2))
+    np.testing.assert_array_equal(hs.sel(site="Z").dropna("time"), alone)
 
 
 def test_a_copernicus_grid(data, expected):

@@ -239,6 +239,23 @@ def test_a_part_of_the_sea_does_not_pass_for_the_whole(write):
     assert {name: array.values[0] for name, array in sea.items()} == {"hs": 0.99}
 
 
+def test_era5s_tp_is_rain_and_ndbcs_mwd_is_at_the_peak(write):
+    ds = xwaves.open_dataset(write("valid_time,tp,swh,pp1d,mwd\n2020-01-01,0.002,1,9,270\n"))
+    assert [ds.tp, ds.dm, ds.provider_tp] == [9, 270, 0.002]
+    assert "tp" not in xwaves.open_dataset(write("time,tp (mm),swh\n2020-01-01,2,1\n"))
+    assert xwaves.open_dataset(write("time,WVHT,MWD\n2020-01-01,1,270\n")).dp == 270
+
+
+def test_nines_within_range_are_missing_only_if_they_recur_far_above_the_rest(write):
+    def heights(*values):
+        rows = (f"2020-01-{day:02},{value}" for day, value in enumerate(values, 1))
+        return xwaves.open_dataset(write(lines("time,Hs (m)", *rows))).hs
+
+    assert heights(1, 2, 3, 4, 5, 9.99).max() == 9.99
+    with pytest.warns(UserWarning, match="9.99 under"):
+        assert heights(1, 2, 3, 4, 5, 9.99, 9.99, 9.99).max() == 5
+
+
 def test_imos_flags_are_applied_in_text_too(write):
     with pytest.warns(UserWarning, match="1 of hs"):
         ds = xwaves.open_dataset(

@@ -112,6 +112,12 @@ def climatology(
         ),
     ] = None,
     risk: Annotated[float, typer.Option(help="1 for the probable maximum, or such as 0.01.")] = 1.0,
+    years: Annotated[
+        float | None, typer.Option(help="Of a table: the years that it covers.")
+    ] = None,
+    rate: Annotated[
+        float | None, typer.Option(help="Of a table in percent: sea states a year, such as 2922.")
+    ] = None,
     record: Record = None,
 ) -> None:
     """Write contingency.nc and extremes.nc, and print return levels."""
@@ -134,6 +140,8 @@ def climatology(
         intervals=intervals,
         periods=periods or PERIODS,
         risk=risk,
+        years=years,
+        rate=rate,
     )
 
 

@@ -116,7 +116,7 @@ def _warn_of_tails(extremes: xr.Dataset) -> None:
 
 def warn_of_omissions(table: xr.Dataset, extremes: xr.Dataset) -> None:
     """Say so if over 1% of the sea states that were fitted are in no bin of the table."""
-    if extremes.attrs["sample"] != "all":
+    if extremes.attrs["sample"] != "all" or "missing" not in table:  # as in a printed table
         return
     total = int(extremes["n_samples"].sum())
     if (omitted := total - int(table["occurrences"].sum())) > 0.01 * total:

@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from xwaves._errors import InputError
 from xwaves.accessor._ladder import first_available, series
 from xwaves.cli._console import computing, say
 from xwaves.cli._report import summarise, warn_of_omissions
@@ -47,8 +48,13 @@ def study(
 ) -> None:
     """Tabulate an archive, and fit it with the options `fitting`.
 
-    Without `bins` the table is of height and a period.
+    Without `bins` the table is of height and a period. A table is fitted as it is.
     """
+    if "occurrences" in ds:
+        if bins:
+            raise InputError("The input is already a table, with its own bins. Leave --bin out.")
+        publish(ds, with_levels(ds.waves.fit(by=by, **fitting), periods, risk), folder)
+        return
     names = list(bins or filter(None, ["hs", first_available(ds, ["tz", "tp", "te", "tm01"])]))
     # Climbing once lets the table and the fit share one pass over any spectra.
     states = derived(series(ds, ["hs", *names], by), ds, "Sea states", "climatology")

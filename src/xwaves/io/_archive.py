@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import xarray as xr
 
@@ -131,7 +132,9 @@ def _read_all(
 def in_chunks(ds: xr.Dataset, chunks: int | str | Mapping[Any, Any] | None) -> xr.Dataset:
     """`ds` with its numbers in dask arrays, of the user's `chunks` if there are any."""
     numeric = {k: v.variable for k, v in ds.data_vars.items() if v.ndim and v.dtype.kind in "fiu"}
-    ds = ds.assign({key: v.chunk("auto") for key, v in numeric.items() if not v.chunks})
+    # Named at random, since hashing the values would take as long as parsing them.
+    eager = {key: v for key, v in numeric.items() if not v.chunks}
+    ds = ds.assign({key: v.chunk("auto", f"read-{key}-{uuid4().hex}") for key, v in eager.items()})
     if chunks is None:
         return ds
     if isinstance(chunks, Mapping):

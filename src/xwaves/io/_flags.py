@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -80,6 +81,7 @@ def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
         return ds, {}
     ds, tally = ds.copy(), Tally()
     waves = _wave_names(ds)
+    read = cache(lambda name: ds.variables[name].compute(scheduler="synchronous"))
     spectral = {ds.variables[k].dims for n, k in spectrum_keys(ds).items() if n == "freq"}
     for key, names in flagged.items():
         variable = ds.variables[key]
@@ -89,7 +91,7 @@ def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
             continue
         counted = key in waves and all(flag.size <= MOST_COUNTED for flag in flags)
         if counted:
-            known = [flag.compute(scheduler="synchronous") for flag in flags]
+            known = [read(name) for name in names if ds.variables[name].dims not in spectral]
             tally[waves[key]] = int(np.count_nonzero(_condemned(known, _BAD).values))
         elif key in waves:
             tally[waves[key]] = None

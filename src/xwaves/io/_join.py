@@ -121,6 +121,8 @@ def join(parts: Sequence[Part]) -> xr.Dataset:
         if calendar != calendars[0]:
             raise refusal(parts[0], part, "their calendars differ")
     if "efth" in parts[0].ds and len(parts) > 1:
+        if narrow := [p for p in parts if p.ds.sizes["freq"] < 2 and "freq_bounds" not in p.ds]:
+            raise InputError(f"{narrow[0].path} has one frequency, of unknown width. Leave it out.")
         spectra = on_common_bands([part.ds for part in parts])
         parts = [replace(part, ds=ds) for part, ds in zip(parts, spectra, strict=True)]
     parts = with_equal_bursts(without_side_axes(parts)) if len(parts) > 1 else parts

@@ -14,6 +14,9 @@ from xwaves.io._parts import MOORING_DEGREES, POSITIONS, Part, refusal, same, wa
 
 _STATION_ATTRS = ("station", "platform_code", "site_name")
 _SITE_DIMS = ("site", "station", "points")
+_OF_A_MOORING = (*POSITIONS, "sea_floor_depth_below_sea_surface")
+# Stations in memory are joined lazily if their gaps would take more values than this.
+_MOST_EAGER = 2**24
 _PLANES = (POSITIONS, ("y", "x"))
 # Degrees within which two positions are the same: fixed ones, and those of a buoy's own GPS.
 _ROUNDING, _WATCH_CIRCLE = 1e-4, 5e-3
@@ -30,6 +33,7 @@ class _Place:
     points: np.ndarray | None = None
     slack: float = _ROUNDING
     grid: bool = False
+    spherical: bool = True
 
     @property
     def known(self) -> bool:
@@ -63,7 +67,8 @@ def _place(ds: xr.Dataset) -> _Place:
     if not names and points is None and dims and dims[0] in ds.coords:
         names = tuple(map(str, ds[dims[0]].values))
     moves = any("time" in axis.dims for axis in axes)
-    return _Place(dims, names if all(names) else (), points, _WATCH_CIRCLE if moves else _ROUNDING)
+    slack = _WATCH_CIRCLE if moves else _ROUNDING
+    return _Place(dims, names if all(names) else (), points, slack, spherical=plane == POSITIONS)
 
 
 def _distance(ours: _Place, theirs: _Place) -> float:
@@ -74,7 +79,7 @@ def _distance(ours: _Place, theirs: _Place) -> float:
         rounded = ({*map(tuple, place.points.round(3))} for place in (ours, theirs))  # type: ignore[union-attr]
         return 0.0 if set.intersection(*rounded) else np.inf
     apart = np.abs(ours.points - theirs.points)[0]
-    return float(max(apart[0], min(apart[1], abs(apart[1] - 360))))
+    return float(max(apart[0], min(apart[1], abs(apart[1] - 360 * ours.spherical))))
 
 
 def _is_same(ours: _Place, theirs: _Place) -> bool:
@@ -102,11 +107,13 @@ def by_place(parts: Sequence[Part]) -> list[list[Part]]:
     for place, part in sorted(zip(places, parts, strict=True), key=lambda pair: not pair[0].names):
         if place.known:
             group = next((members for other, members in exact if _is_same(place, other)), None)
-            exact.append((place, [part])) if group is None else group.append(part)
+            if group is None:
+                exact.append((place, group := []))
+            group.append(part)
     groups: list[tuple[_Place, list[Part]]] = []
     for place, members in exact:
         for other, earlier in groups:
-            near = _distance(place, other) <= MOORING_DEGREES and not (place.names and other.names)
+            near = not (place.names and other.names) and _distance(place, other) <= MOORING_DEGREES
             if near and not _at_once(members, earlier):
                 earlier += members
                 break
@@ -124,18 +131,25 @@ def by_place(parts: Sequence[Part]) -> list[list[Part]]:
 
 
 def _on_one_track(parts: Sequence[Part]) -> list[Part]:
-    """Put the position along time if the station has moved, in a file or between files."""
-    given = [(k, p.ds.variables[k]) for p in parts for k in POSITIONS if k in p.ds.coords]
-    first = dict(reversed(given))
-    if any(set(v.dims) - {"time"} for _, v in given) or any(_place(p.ds).dims for p in parts[:1]):
-        return list(parts)
-    if all(not v.ndim and same(key, v, first[key]) for key, v in given):
+    """Put position and depth along time if the station has moved, in a file or between files."""
+    given: dict[Hashable, list[xr.Variable]] = {}
+    for part in parts:
+        for key, variable in part.ds.coords.variables.items():
+            if key in POSITIONS or variable.attrs.get("standard_name") in _OF_A_MOORING:
+                given.setdefault(key, []).append(variable)
+    moved = {
+        key
+        for key, variables in given.items()
+        if all(set(v.dims) <= {"time"} for v in variables)
+        and not all(not v.ndim and same(key, v, variables[0]) for v in variables)
+    }
+    if not moved or _place(parts[0].ds).dims:
         return list(parts)
 
     def track(ds: xr.Dataset) -> xr.Dataset:
-        keys = [key for key in POSITIONS if key in ds.coords]
+        length = {"time": ds.sizes["time"]}
         return ds.assign_coords(
-            {k: ds.variables[k].set_dims({"time": ds.sizes["time"]}) for k in keys}
+            {k: ds.variables[k].set_dims(length) for k in moved & set(ds.coords)}
         )
 
     return [replace(part, ds=track(part.ds)) for part in parts]
@@ -174,16 +188,22 @@ def _column(name: Hashable, stations: Sequence[xr.Dataset], time: pd.Index) -> x
     if first.dtype.kind not in "fiu" and any(variable is None for variable in given):
         return None
     timed = any(variable is not None and "time" in variable.dims for variable in given)
+    lazy = first.chunks or (
+        first.dtype.kind in "fiu"
+        and time.size * len(stations) * first.size // first.sizes.get("time", 1) > _MOST_EAGER
+    )
     pieces = []
     for ds, variable in zip(stations, given, strict=True):
         sizes = ({"time": time.size} if timed else {}) | {"site": ds.sizes["site"]}
         sizes |= {str(d): n for d, n in first.sizes.items() if d not in ("time", "site")}
         if variable is None:
             blank = xr.Variable((), np.float32(np.nan))
-            variable = (blank.chunk() if first.chunks else blank).set_dims(sizes)
+            variable = (blank.chunk() if lazy else blank).set_dims(sizes)
         elif "time" in variable.dims and not ds.indexes["time"].equals(time):
             fill = {"fill_value": 0} if name == BAND_SET else {}
-            array = xr.DataArray(variable, {"time": ds.indexes["time"]})
+            array = xr.DataArray(
+                variable.chunk() if lazy else variable, {"time": ds.indexes["time"]}
+            )
             variable = array.reindex(time=time, **fill).variable  # type: ignore[arg-type]
         pieces.append(variable.set_dims(sizes))
     joined = xr.Variable.concat(pieces, "site")

@@ -7,8 +7,8 @@ from xwaves.conventions import _stored, _units
 from xwaves.conventions._recognise import find_position, find_sea_state
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
 
-# What may be a file's only content: a table, a record of pressure, one of NDBC's directional set.
-_ALONE = {"occurrences", "pressure", "alpha1", "alpha2", "r1", "r2"}
+# What may be a file's only content: a table, or one of NDBC's directional set.
+_ALONE = {"occurrences", "alpha1", "alpha2", "r1", "r2"}
 
 
 def _name_positions(ds: xr.Dataset) -> xr.Dataset:
@@ -30,7 +30,11 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
-        if _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
+        pressure = (
+            "pressure" in ds
+            and ds["pressure"].attrs.get("long_name") == VARIABLES["pressure"].long_name
+        )
+        if pressure or _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
             return ds
         raise InputError(
             "Looked for an elevation record, a spectrum or sea states, by CF standard name and "

@@ -25,14 +25,18 @@ def _target(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
         if not (store or target.is_file()):
             raise InputError(f"{path} is a folder or a device. Name a file, such as 'out.nc'.")
     for source in (Path(name) for name in inputs if Path(name).exists()):
-        within = target in source.resolve().parents or source.resolve() in target.parents
+        within = target in source.resolve().parents or (
+            source.is_dir() and source.resolve() in target.parents
+        )
         if within or (target.exists() and target.samefile(source)):
             raise InputError(f"{path} is also an input, and would be lost. Choose another name.")
     return target
 
 
 def _remove(path: Path) -> None:
-    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+    if path.is_dir():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
 
 
 def _put_in_place(draft: Path, target: Path) -> None:

@@ -9,10 +9,10 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.io._hints import Hints
 from xwaves.io._moments import from_spread
 
-# The best first: "tps" is the peak period between bands.
+# The first that a file has counts.
 _NAMES = {
     "efth": ("density_1d",),
-    "tp": ("tps", "tp"),
+    "tp": ("tp", "tps"),
     "te": ("tmm10",),
     "dm": ("theta0",),
     "dp": ("thetap",),

@@ -20,8 +20,9 @@ _FREQUENCIES = {"fp": "tp", "f02": "tz", "f0m1": "te"}
 
 def recognises(ds: xr.Dataset) -> bool:
     """Whether a file has spectra along the model's ``station``, or the marks of its fields."""
-    points = any(name in ds and "station" in ds[name].dims for name in ("efth", "ef"))
-    return points or "MAPSTA" in ds or any(str(key).startswith("WAVEWATCH") for key in ds.attrs)
+    if "station" in ds.dims:
+        return any(name in ds and "station" in ds[name].dims for name in ("efth", "ef"))
+    return "MAPSTA" in ds or any(str(key).startswith("WAVEWATCH") for key in ds.attrs)
 
 
 def _with_periods(ds: xr.Dataset) -> xr.Dataset:
@@ -38,7 +39,7 @@ def _with_periods(ds: xr.Dataset) -> xr.Dataset:
 def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
     """Give periods for frequencies, and call stations ``site``, with their names and positions."""
     ds = _with_periods(ds)
-    if "station" not in ds.dims or not {"efth", "ef"} & set(ds):
+    if "station" not in ds.dims:
         return ds
     if "station_name" in ds:
         text_dims = [dim for dim in ds["station_name"].dims if dim != "station"]

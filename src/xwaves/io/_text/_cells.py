@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
@@ -125,7 +126,8 @@ def to_numbers(cells: Texts) -> NDArray[np.float64] | int:
             return _finite(cells.astype(float))
     except ValueError:
         pass
-    texts = [cell.rstrip("% ") for cell in cells.tolist()]
+    codes, distinct = pd.factorize(cells.astype(object))  # measured values repeat
+    texts = [cell.rstrip("% ") for cell in distinct]
     commas = [text for text in texts if "," in text]
     grouped = all(map(_GROUPED.fullmatch, commas)) and any("." in text for text in texts)
     values = np.empty(len(texts))
@@ -140,8 +142,8 @@ def to_numbers(cells: Texts) -> NDArray[np.float64] | int:
             elif text.lower() in BLANKS or not text.strip("*"):  # Fortran's overflow
                 values[i] = np.nan
             else:
-                return i
-    return _finite(values)
+                return int((codes == i).argmax())
+    return _finite(values)[codes]
 
 
 def _with_point(text: str) -> str:

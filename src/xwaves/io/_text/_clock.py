@@ -16,9 +16,9 @@ from xwaves.io._text._cells import Cells, is_date, to_numbers
 from xwaves.io._text._labels import Label
 
 _PARTS = (
-    "year|yr|yy|yyyy|jahr|année|ano|año",
-    "month|mon|mo|mm|monat|mois|mes",
-    "day|dd|dy|tag|jour|dia|día",
+    "year|y|yr|yy|yyyy|jahr|année|ano|año",
+    "month|m|mon|mo|mm|monat|mois|mes",
+    "day|d|dd|dy|tag|jour|dia|día",
     "hour|hours|hr|hh|h|stunde|heure|hora",
     "minute|minutes|min|mn|mi|mm",
     "second|seconds|sec|ss",

@@ -18,9 +18,10 @@ from xwaves.io._text._labels import Label
 
 # Heights under these names are in metres by their providers' definitions.
 _METRIC = {"swh", "vhm0", "vavh", "wvht", "wavehs", "wssh", "whth"}
+_ERA5 = {"pp1d", "valid time", "u10", "t2m", "msl"}
 # No sea reaches these, in the units of the table of variables.
 _CEILINGS = {"m": 50.0, "s": 90.0, "degree": 360.5}
-_NINES = re.compile(r"-?9{2,}(?:\.9*0*)?|-9(?:\.0*)?|-?32767\.0|-32768\.0")
+_NINES = re.compile(r"-?9{2,}(?:\.9+)?|-9|9\.9{2,}|-?32767|-32768")
 
 
 def _named(labels: Sequence[Label], name: str, option: str) -> int:
@@ -34,11 +35,25 @@ def _named(labels: Sequence[Label], name: str, option: str) -> int:
     )
 
 
+def _by_provider(labels: Sequence[Label]) -> list[Label]:
+    """Settle the names whose meaning depends on whose file it is, or on their units."""
+    words = {label.words for label in labels}
+    roles: dict[str, str | None] = {"mwd": "dp"} if "wvht" in words else {}  # NDBC's is at the peak
+    if words & _ERA5:
+        roles["tp"] = None  # total precipitation
+    result = [replace(x, role=roles.get(x.words, x.role)) for x in labels]
+    return [
+        replace(x, role=None)
+        if x.role in SEA_STATE
+        and _units.is_other_quantity(xr.DataArray(attrs={"units": x.units}), str(x.role))
+        else x
+        for x in result
+    ]
+
+
 def with_hints(labels: Sequence[Label], hints: Hints) -> list[Label]:
     """The labels with one column at most for each role, and with what the hints say of them."""
-    result = list(labels)
-    if {label.words for label in labels} >= {"mwd", "wvht"}:  # NDBC's is at the peak
-        result = [replace(x, role="dp") if x.words == "mwd" else x for x in result]
+    result = _by_provider(labels)
     for role, name in hints.variables.items():
         i = _named(result, name, "variables")
         listed = result[i].listed and result[i].role == role
@@ -89,6 +104,15 @@ def _without_fills(values: NDArray[np.float64], label: Label, units: str) -> NDA
         if row.bearing:  # -99 is an angle only where others are negative too
             signed = np.unique(values[(values < 0) & ~impossible])
             impossible |= (values < 0) & (signed.size == 1) & np.isin(values, (-1, -9, -99, -99.9))
+        distinct = np.unique(values[np.isfinite(values) & ~impossible])
+        # 9.99 m is a height, unless it recurs far above all others.
+        if (
+            not row.bearing
+            and distinct.size > 5
+            and re.fullmatch(r"9\.?9{2,}", f"{distinct[-1]:g}")
+        ):
+            recurs = (values == distinct[-1]).sum() > 2 and distinct[-2] < 0.8 * distinct[-1]
+            impossible |= recurs & (values == distinct[-1])
     else:
         codes = [
             v

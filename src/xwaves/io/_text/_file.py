@@ -20,6 +20,8 @@ MOST_VALUES = 2**28
 #: A format and its header are looked for in this many lines with text.
 HEAD = 400
 
+_PIECE = 2**22
+
 # UTF-32 first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -54,12 +56,16 @@ def check_size(values: int) -> None:
 def read_bytes(path: Path, most: int) -> bytes:
     """Up to `most` bytes from the start of a plain or gzipped file."""
     with path.open("rb") as file:
-        if file.peek(2)[:2] != b"\x1f\x8b":
-            return file.read(most)
+        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        pieces, size = [], 0
         try:
-            return gzip.GzipFile(fileobj=file).read(most)
+            # In pieces, since a read takes all the memory that it may need at once.
+            while size < most and (piece := stream.read(min(_PIECE, most - size))):
+                pieces.append(piece)
+                size += len(piece)
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise InputError(f"The gzip data is damaged ({error}). Download it again.") from None
+    return b"".join(pieces)
 
 
 def decode(content: bytes) -> str:
@@ -84,7 +90,8 @@ def split_lines(text: str) -> list[str]:
     """Lines, whatever ends them, without the marks that editors and joined files leave."""
     for stray in "\ufeff\x1a":
         text = text.replace(stray, "")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():  # full-width digits, unbreakable spaces and typeset minus signs
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     return text.replace("\0", " ").split("\n")
@@ -95,7 +102,7 @@ def read_lines(path: Path) -> list[str]:
     content = read_bytes(path, LARGEST_TEXT + 1)
     if len(content) > LARGEST_TEXT:
         raise InputError(f"It holds over {LARGEST_TEXT // 2**20} MB of text. Split it, by year.")
-    if max(content.count(b"\n"), content.count(b"\r")) > MOST_LINES:
+    if len(content) > MOST_LINES and max(map(content.count, (b"\n", b"\r"))) > MOST_LINES:
         raise InputError(f"It has over {MOST_LINES:,} lines. Split it, by year.")
     lines = split_lines(decode(content))
     is_json = lines[0].lstrip()[:1] == "{"

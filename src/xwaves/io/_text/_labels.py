@@ -6,7 +6,7 @@ from functools import cache
 
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
 
-_ROLES = (*SEA_STATE, "eta", "east", "north", "pressure", "efth", "freq")
+_ROLES = (*SEA_STATE, "eta", "east", "north", "efth", "freq")
 _WAVE = r"(?:(?:sea )?(?:surface )?waves? )?"
 _DIRECTION = r"(?:from |to )?dir(?:ection)?(?: (?:coming )?from| (?:going )?to| towards?)?"
 # Headings in words, best first. A bare "mean period" is not here: it has three meanings.
@@ -68,7 +68,7 @@ def _role(name: str) -> tuple[str, int, bool] | None:
         row = VARIABLES[role]
         names = [_words(each) for each in (row.name, *row.aliases, row.standard_name or "?")]
         if words and words in names:
-            return role, names.index(words), True
+            return role, names.index(words), words != "dir"  # which may be any direction
     for role, phrases in _PHRASES.items():
         for rank, phrase in enumerate(phrases):
             if re.fullmatch(phrase, words):

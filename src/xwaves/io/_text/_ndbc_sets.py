@@ -97,7 +97,11 @@ def assemble(parts: Sequence[Part]) -> list[Part]:
     rest = []
     for part in parts:
         ds = part.ds
-        if ds.attrs.get("institution") == INSTITUTION and not ds.chunks and "time" in ds.indexes:
+        if (
+            ds.attrs.get("institution") == INSTITUTION
+            and not any(v.chunks for v in ds.variables.values())
+            and "time" in ds.indexes
+        ):
             stations.setdefault(ds.attrs.get("station"), []).append(part)
         else:
             rest.append(part)

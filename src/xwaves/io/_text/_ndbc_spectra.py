@@ -40,6 +40,8 @@ def _named_quantity(path: Path) -> str | None:
 def _dataset(
     name: str, time: np.ndarray, freq: np.ndarray, values: np.ndarray, scale: float
 ) -> xr.Dataset:
+    if not ((freq >= 0) & (freq < 10)).all():
+        raise InputError("Its frequencies are not all between 0 and 10 Hz. Check that it is whole.")
     values[values == 999] = np.nan
     if name != "efth":
         values *= scale
@@ -102,19 +104,14 @@ def historical(section: Section, path: Path) -> xr.Dataset:
             "Use the stdmet (h) or swden (w) file."
         )
     time, values = section.read(range(first, len(names)))
-    given = values[values < 999]
     name = _named_quantity(path)
     # Unlike densities, the directional files hold whole numbers.
-    decimals = any(
-        "." in cell
-        for line in section.lines
-        for cell in section.header.fields(line)
-        if line.lstrip()[:1].isdigit()
-    )
-    if name in (None, "efth") and given.sum() > 0 and not decimals:
+    rows = (line for line in section.lines if line.lstrip(" \"'")[:1].isdigit())
+    decimals = any("." in cell for line in rows for cell in section.header.fields(line))
+    if name in (None, "efth") and not decimals and values[values < 999].any():
         raise InputError(
             "This NDBC file holds directions or their coefficients, and its name does not say "
             "which. Give it its original name, such as 41010d2019.txt (d, i, j or k)."
         )
-    hundredths = name in ("r1", "r2") and (given.max(initial=0) > 1 or not decimals)
+    hundredths = name in ("r1", "r2") and (not decimals or (values[values < 999] > 1).any())
     return _dataset(name or "efth", time, freq, values, 0.01 if hundredths else 1.0)

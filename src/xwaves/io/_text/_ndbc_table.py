@@ -1,6 +1,5 @@
 """The table that NDBC's text files share: a header, then rows that begin with a date."""
 
-import io
 import math
 import re
 from array import array
@@ -8,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from xwaves._errors import InputError
 from xwaves.io._notes import note
+from xwaves.io._text import _plain_rows
 from xwaves.io._text._cells import BLANKS
 from xwaves.io._text._dates import from_parts
 
@@ -97,32 +96,17 @@ class Section:
                 )
 
     def _plain(self) -> tuple[NDArray[np.float64], Sequence[int]] | None:
-        """All numbers and their lines, if the rows are as NDBC writes them.
-
-        pandas parses those many times faster, and lets other threads run meanwhile.
-        """
+        """All numbers and their lines, if the rows are as NDBC writes them."""
         first = next((i for i, line in enumerate(self.lines) if _ROW.match(line)), None)
-        if (
-            self.header.separator
-            or first is None
-            or any("#" not in x for x in self.lines[:first] if x.strip())
-        ):
+        if self.header.separator or first is None:
             return None
-        text = "\n".join(self.lines[first:]).replace(" MM", " 999")
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(text.encode("ascii")),
-                sep=r"\s+",
-                header=None,
-                dtype=float,
-                na_filter=False,
-            )
-        except ValueError:
+        if any(line.strip() and "#" not in line for line in self.lines[:first]):
             return None
-        rows = len(self.lines) - first - (not self.lines[-1].strip())
-        if frame.shape != (rows, len(self.header.names)) or "\0" in text:
+        rows = self.lines[first : None if self.lines[-1].strip() else -1]
+        table = _plain_rows.parse(rows, ("MM", "999"))
+        if table is None or table.shape[1] != len(self.header.names):
             return None
-        return frame.to_numpy(), range(self.start + first, self.start + first + rows)
+        return table, range(self.start + first, self.start + first + len(rows))
 
     def read(
         self, columns: Sequence[int], optional: int = 0
@@ -131,7 +115,8 @@ class Section:
         n_date = self.header.n_date_columns
         wanted = [*range(n_date), *columns]
         if (plain := self._plain()) is not None:
-            table, line_numbers = plain[0][:, wanted], plain[1]
+            table, line_numbers = plain
+            table = table if len(wanted) == table.shape[1] else table[:, wanted]
         else:
             numbers, line_numbers = array("d"), []
             for number, cells in self._rows(optional):
@@ -143,7 +128,7 @@ class Section:
                 line_numbers.append(number)
             table = np.array(numbers).reshape(-1, len(wanted))
         dates = from_parts(table[:, :n_date], line_numbers, _FIRST_YEAR)
-        return dates, np.ascontiguousarray(table[:, n_date:])
+        return dates, table[:, n_date:].copy()
 
 
 def _number(cell: str, column: str, line: int) -> float:
@@ -160,7 +145,8 @@ def _number(cell: str, column: str, line: int) -> float:
 
 def sections(lines: Sequence[str]) -> list[Section]:
     """Each header in a file with the lines under it. A title above the first is passed over."""
-    headers = [(i, header) for i, line in enumerate(lines) if (header := Header.parse(line))]
+    likely = [i for i, line in enumerate(lines) if "Y" in line or "y" in line]
+    headers = [(i, header) for i in likely if (header := Header.parse(lines[i]))]
     stops = [i for i, _ in headers[1:]] + [len(lines)]
     return [
         Section(header, lines[i + 1 : stop], i + 2)

@@ -1,5 +1,6 @@
 """Point series of NORA3, as MET Norway's metocean-api saves them."""
 
+import re
 from dataclasses import replace
 
 import xarray as xr
@@ -9,7 +10,7 @@ from xwaves.io._text import _header, _series
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._labels import Label
 
-# The file states neither units nor that its wave directions are going-to.
+# Most files state neither units nor that their wave directions are going-to.
 _WHOLE_SEA = {
     "hs": "hs",
     "tp": "tp",
@@ -38,9 +39,13 @@ def recognises(file: TextFile) -> bool:
     return "hs" in words and ("thq" in words or "#nora3" in start.replace(" ", ""))
 
 
-def _described(label: Label) -> Label:
+def _described(label: Label, remarks: str) -> Label:
     if role := _WHOLE_SEA.get(label.words):
-        units, sense = label.units or VARIABLES[role].units, label.sense or "to"
+        declared = re.search(rf"(?m)^#{label.words}\W+\w*_from_direction", remarks)
+        units, sense = (
+            label.units or VARIABLES[role].units,
+            "from" if declared else label.sense or "to",
+        )
         return replace(label, role=role, rank=0, units=units, sense=sense)
     units = next((u for start, u in _OTHER_UNITS.items() if label.words.startswith(start)), "")
     return replace(label, units=label.units or units)
@@ -49,9 +54,9 @@ def _described(label: Label) -> Label:
 def read(file: TextFile) -> list[xr.Dataset]:
     """The series. The directions of sea and swell apart stay going-to, and say so."""
     header = _header.require(file)
-    parts = _series.from_cells(
-        file, [*map(_described, header.labels)], header.cells(file), header.start
-    )
+    remarks = "\n".join(file.lines[: header.start]).lower()
+    labels = [_described(label, remarks) for label in header.labels]
+    parts = _series.from_cells(file, labels, header.cells(file), header.start)
     for ds in parts:
         for key, system in (("thq_sea", "wind"), ("thq_swell", "swell")):
             if key in ds:

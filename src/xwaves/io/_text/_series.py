@@ -25,7 +25,7 @@ _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
 _RECORDS = ("eta", "pressure")
 #: Each station costs as much as a file does.
-MOST_STATIONS = 5000
+MOST_STATIONS = 1000
 
 
 def recognises(file: TextFile) -> bool:

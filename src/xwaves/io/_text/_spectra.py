@@ -88,7 +88,7 @@ class Cursor:
                     raise self.refusal(due) from None
         if len(values) > count:
             raise self.refusal(f"the end of {due}")
-        return np.array(values)
+        return np.where(np.isinf(values), np.nan, values)
 
 
 def spectrum(

@@ -42,7 +42,9 @@ def _padded(lists: Sequence[Sequence[Any]]) -> np.ndarray:
     """Lists as rows, of which the shorter end in NaN."""
     width = max(map(len, lists))
     check_size(len(lists) * width)
-    return np.array([[*each, *[None] * (width - len(each))] for each in lists], float).reshape(-1, width)
+    return np.array([[*each, *[None] * (width - len(each))] for each in lists], float).reshape(
+        -1, width
+    )
 
 
 def read(file: TextFile) -> list[xr.Dataset]:

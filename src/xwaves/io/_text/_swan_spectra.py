@@ -107,7 +107,7 @@ def _to_variance(layout: _Layout, freq: Array) -> Array:
     # Action density is variance density over the angular frequency.
     factors = {
         "VADENS": np.ones_like(freq),
-        "ENDENS": 0 * freq + 1 / _RHO_G,
+        "ENDENS": np.full_like(freq, 1 / _RHO_G),
         "ACDENS": 2 * np.pi * freq,
     }
     if name not in factors or not per_hertz or (layout.dirs is not None and layout.quantities[1:]):

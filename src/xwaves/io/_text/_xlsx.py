@@ -1,6 +1,7 @@
 """Workbooks. Each sheet becomes tab-separated lines, so that every reader of text serves."""
 
 import datetime
+import threading
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -15,6 +16,8 @@ from xwaves.io._text import _file
 
 #: Of the XML inside. Excel's million rows of ten columns take less than half of it.
 LARGEST_WORKBOOK = 2**30
+
+_ONE_AT_A_TIME = threading.Lock()  # warning filters are shared by all threads
 
 
 class Sheet(list[str]):
@@ -68,7 +71,7 @@ def sheets(path: Path, wanted: str | None) -> list[Sheet]:
     try:
         _check_archive(path)
         # As a file object, since openpyxl goes by the ending of a name.
-        with path.open("rb") as file, warnings.catch_warnings():
+        with _ONE_AT_A_TIME, path.open("rb") as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it passes over
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             if wanted is not None and wanted not in book.sheetnames:

@@ -1,0 +1,71 @@
+"""Rows of nothing but numbers between spaces, parsed fast and with the GIL mostly released."""
+
+import io
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_SPACE, _POINT, _ZERO = b" .0"
+# What 32 bits hold.
+_MOST_DIGITS = 9
+_BLOCK = 2048
+
+
+def _places(first: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.float64]] | None:
+    """From one row: the columns (digit, number) of all digits, highest first, and the divisors."""
+    ends = np.flatnonzero((first[:-1] != _SPACE) & (first[1:] == _SPACE)) + 1
+    columns, divisors = [], []
+    for start, end in pairwise([0, *ends]):
+        span = first[start:end].tobytes()
+        columns.append([i for i in range(start + (start > 0), end) if first[i] != _POINT])
+        divisors.append(10.0 ** len(span.partition(b".")[2]))
+        if not 0 < len(columns[-1]) <= _MOST_DIGITS or span.count(b".") > 1 or span.endswith(b"."):
+            return None
+    most = max(map(len, columns))
+    # The last column is a space, and so stands for a leading zero.
+    return np.array([[-1] * (most - len(c)) + c for c in columns]).T, np.array(divisors)
+
+
+def _aligned(lines: Sequence[str]) -> NDArray[np.float64] | None:
+    """Unsigned numbers that end, and have their points, in the same columns of every row.
+
+    Their digits are summed column by column, which gives exactly what `float` does.
+    """
+    if len(set(map(len, lines))) > 1:
+        return None
+    characters = np.frombuffer(" ".join([*lines, ""]).encode("ascii"), np.uint8)
+    characters = characters.reshape(len(lines), -1)
+    if (layout := _places(characters[0])) is None:
+        return None
+    blank, point = characters[0] == _SPACE, characters[0] == _POINT
+    ends = blank[1:] > blank[:-1]
+    values = np.empty((len(lines), layout[1].size))
+    for start in range(0, len(lines), _BLOCK):
+        block = characters[start : start + _BLOCK]
+        digits, blank = block - np.uint8(_ZERO), block == _SPACE
+        is_digit = digits < 10
+        faults = ((block == _POINT) != point) | ~(is_digit | blank | point)
+        if faults.any() or ((blank[:, 1:] > blank[:, :-1]) != ends).any():
+            return None
+        digits *= is_digit
+        whole = np.zeros((layout[1].size, len(block)), np.int32)
+        for columns in layout[0]:
+            whole *= 10
+            whole += digits.T[columns]
+        np.divide(whole.T, layout[1], out=values[start : start + _BLOCK])
+    return values
+
+
+def parse(lines: Sequence[str], missing: tuple[str, str]) -> NDArray[np.float64] | None:
+    """(row, column), or None unless the rows are plain. `missing` is a word and its code."""
+    try:
+        if (values := _aligned(lines)) is not None:
+            return values
+        text = "\n".join(lines).replace(f" {missing[0]}", f" {missing[1]}").encode("ascii")
+        frame = pd.read_csv(io.BytesIO(text), sep=r"\s+", header=None, dtype=float, na_filter=False)
+    except ValueError:
+        return None
+    return frame.to_numpy() if len(frame) == len(lines) else None
