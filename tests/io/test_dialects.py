@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import no_compute, saved, times
+from helpers import times
 from samples import DENSITY, FREQ, PHASE
 
 import xwaves
@@ -18,16 +18,6 @@ QARTOD = {
 }
 
 
-@pytest.fixture
-def opened(tmp_path):
-    def opened(*files, **hints):
-        paths = [saved(ds, tmp_path / f"{i}.nc") for i, ds in enumerate(files)]
-        with no_compute():
-            return xwaves.open_dataset(paths, **hints)
-
-    return opened
-
-
 def sea(ds, *names):
     return ds.waves.parameters(names).to_dataarray().squeeze()
 
@@ -36,7 +26,7 @@ def sea(ds, *names):
     "dims",
     [("time", "frequency", "direction"), ("valid_time", "frequencyNumber", "directionNumber")],
 )
-def test_era5_spectra_are_logarithms_per_radian_going_to_on_numbered_bins(dims, opened):
+def test_era5_spectra_are_logarithms_per_radian_going_to_on_numbered_bins(dims, joined):
     freq = 0.03453 * 1.1**11
     width = freq * (1.1 - 1 / 1.1) / 2
     d2fd = np.full((1, 30, 24, 2), NAN)
@@ -44,10 +34,10 @@ def test_era5_spectra_are_logarithms_per_radian_going_to_on_numbered_bins(dims, 
     coords = dict(zip(dims, (times(1), np.arange(1, 31), np.arange(1, 25)), strict=True))
     ds = xr.Dataset({"d2fd": ((*dims, "longitude"), d2fd, {"units": "m**2 s radian**-1"})}, coords)
     np.testing.assert_allclose(
-        sea(opened(ds), "hs", "tz", "dm").T, [[2, 1 / freq, 277.5], [NAN] * 3]
+        sea(joined(ds), "hs", "tz", "dm").T, [[2, 1 / freq, 277.5], [NAN] * 3]
     )
     with pytest.raises(ValueError, match="bin numbers, 1 to 24"):
-        opened(ds.assign_coords({dims[2]: np.arange(13, 37)}))
+        joined(ds.assign_coords({dims[2]: np.arange(13, 37)}))
 
 
 def ndbc(**variables):
@@ -55,7 +45,7 @@ def ndbc(**variables):
     return ds.expand_dims(latitude=[28.9], longitude=[-78.5], axis=[-2, -1])
 
 
-def test_ndbc_spectra(opened):
+def test_ndbc_spectra(joined):
     dims = ("time", "frequency")
     ds = ndbc(
         spectral_wave_density=(dims, [DENSITY, [999.0] * 3], {"units": "(meter * meter)/Hz"}),
@@ -63,11 +53,11 @@ def test_ndbc_spectra(opened):
         wave_spectrum_r1=(dims, [[999, 0.5, 999]] * 2),
     ).assign_coords(frequency=("frequency", FREQ, {"units": "Hz"}))
     np.testing.assert_allclose(
-        sea(opened(ds), "hs", "dm", "dspr").T, [[2, 40, np.degrees(1)], [NAN] * 3]
+        sea(joined(ds), "hs", "dm", "dspr").T, [[2, 40, np.degrees(1)], [NAN] * 3]
     )
 
 
-def test_ndbc_standard_meteorological_data(opened):
+def test_ndbc_standard_meteorological_data(joined):
     ds = ndbc(
         wave_height=("time", [1.5, 99], {"units": "meters", "standard_name": "wave_height"}),
         dominant_wpd=("time", [9.0, 99], {"units": "seconds"}),
@@ -75,7 +65,7 @@ def test_ndbc_standard_meteorological_data(opened):
         mean_wave_dir=("time", [99, 999], {"units": "degrees_true"}),
     )
     np.testing.assert_array_equal(
-        sea(opened(ds), "hs", "tp", "tz", "dp").T, [[1.5, 9, 6, 99], [NAN] * 4]
+        sea(joined(ds), "hs", "tp", "tz", "dp").T, [[1.5, 9, 6, 99], [NAN] * 4]
     )
 
 
@@ -101,17 +91,17 @@ def cdip(start="2020", station="028", temperatures=3, latitude=33.85):
     )
 
 
-def test_cdip_flags_on_times_are_applied_and_those_on_bands_are_not(opened):
+def test_cdip_flags_on_times_are_applied_and_those_on_bands_are_not(joined):
     with pytest.warns(UserWarning, match="1 of hs, 1 of efth|1 of efth, 1 of hs"):
-        ds = opened(cdip())
+        ds = joined(cdip())
     np.testing.assert_allclose(ds.waves.hs(), [2, NAN, 2])
     assert "1 of efth" in ds.flagged_values
-    np.testing.assert_allclose(opened(cdip(), keep_flagged=True).waves.hs(), 2)
+    np.testing.assert_allclose(joined(cdip(), keep_flagged=True).waves.hs(), 2)
 
 
-def test_cdip_deployments_join_though_the_buoy_moved(opened):
+def test_cdip_deployments_join_though_the_buoy_moved(joined):
     with pytest.warns(UserWarning, match="along sstTime.*left out: sstSeaSurfaceTemperature"):
-        ds = opened(cdip(), cdip("2021", temperatures=2, latitude=34.2), keep_flagged=True)
+        ds = joined(cdip(), cdip("2021", temperatures=2, latitude=34.2), keep_flagged=True)
     assert ds.latitude.values.tolist() == [33.85] * 3 + [34.2] * 3
 
 
@@ -129,19 +119,19 @@ def xyz():
     )
 
 
-def test_cdip_displacements_point_north_and_west_and_lag_by_their_filter(opened):
-    ds = opened(xyz())
+def test_cdip_displacements_point_north_and_west_and_lag_by_their_filter(joined):
+    ds = joined(xyz())
     assert [ds.north[0], ds.east[0], ds.eta[0]] == [0.25, -0.5, 1]
     assert ds.time[128] == np.datetime64("2020-01-01T00:02:26.700")
     np.testing.assert_allclose(sea(ds, "hs", "tp"), [np.sqrt(8), 10], rtol=0.02)
     both = cdip().merge(xyz())
-    assert "eta" not in opened(both, keep_flagged=True)
+    assert "eta" not in joined(both, keep_flagged=True)
     xr.testing.assert_equal(
-        opened(both, variables={"eta": "xyzZDisplacement"}).eta.variable, ds.eta.variable
+        joined(both, variables={"eta": "xyzZDisplacement"}).eta.variable, ds.eta.variable
     )
 
 
-def test_cdip_model_grids(opened):
+def test_cdip_model_grids(joined):
     dims = ("waveTime", "metaLatitude", "metaLongitude")
     source = {"standard_name": WAVE + "from_direction", "units": "degreeT"}
     ds = xr.Dataset(
@@ -160,12 +150,12 @@ def test_cdip_model_grids(opened):
             ),
         },
     )
-    cell = opened(ds).sel(latitude=33.1, longitude=241.2).isel(time=0)
+    cell = joined(ds).sel(latitude=33.1, longitude=241.2).isel(time=0)
     assert sea(cell, "hs", "dp", "dm").values.tolist() == [1, 270, 280]
 
 
 @pytest.mark.parametrize("space", [{"latitude": 2, "longitude": 3}, {"node": 5}])
-def test_wavewatch_fields(space, opened):
+def test_wavewatch_fields(space, joined):
     def field(value, units, standard):
         values = np.full((2, *space.values()), value)
         return ("time", *space), values, {"units": units, "standard_name": standard}
@@ -190,14 +180,14 @@ def test_wavewatch_fields(space, opened):
             longitude=("node", np.arange(5.0)),
             tri=(("element", "noel"), [[1, 2, 3]]),
         )
-    joined = opened(ds, ds.assign_coords(time=times(2, start="2002")))
+    joined = joined(ds, ds.assign_coords(time=times(2, start="2002")))
     assert joined.hs.sizes == {"time": 4, **space}
     cell = joined.isel(dict.fromkeys(joined.hs.dims, 1))
     assert sea(cell, "hs", "tp", "tz", "te", "dm", "dp").values.tolist() == [2, 8, 6, 7, 200, 210]
 
 
 @pytest.mark.parametrize(("convention", "source"), [("nautical", 180), ("cartesian", 90)])
-def test_swan(convention, source, opened):
+def test_swan(convention, source, joined):
     coords = {"time": times(1), "frequency": ("frequency", FREQ, {"units": "s-1"})}
     attrs, dims = {"Directional_convention": convention}, ("time", "points", "frequency")
     density = np.zeros((1, 1, 3, 4), "i2")
@@ -219,7 +209,7 @@ def test_swan(convention, source, opened):
     fields = {"hs": (2.0, "m"), "tps": (10.0, "s"), "theta0": (180.0, "degrees")}
     maps = {key: ("time", [value], {"units": units}) for key, (value, units) in fields.items()}
     for variables in (directional, flat, maps):
-        ds = opened(xr.Dataset(variables, coords, attrs))
+        ds = joined(xr.Dataset(variables, coords, attrs))
         np.testing.assert_allclose(sea(ds, "hs", "tp", "dm"), [2, 10, source])
 
 
@@ -246,17 +236,17 @@ def copernicus(start, depths, layer):
     )
 
 
-def test_copernicus_moorings_have_waves_at_one_depth_and_flags_on_their_dates(opened):
+def test_copernicus_moorings_have_waves_at_one_depth_and_flags_on_their_dates(joined):
     with pytest.warns(UserWarning, match="4 of hs|along DEPTH") as caught:
-        ds = opened(copernicus("2020", 2, 1), copernicus("2021", 3, 0))
+        ds = joined(copernicus("2020", 2, 1), copernicus("2021", 3, 0))
     assert len(caught) == 2
     np.testing.assert_array_equal(ds.hs, [1, NAN, NAN] * 2)
     assert ds.latitude == 39.5
-    plain = opened(copernicus("2020", 2, 1), format="netcdf", keep_flagged=True)
+    plain = joined(copernicus("2020", 2, 1), format="netcdf", keep_flagged=True)
     assert plain.hs.isel(DEPTH=1).values.tolist() == [1, 19.9, 3]
 
 
-def test_imos_prefers_the_spectral_height(opened):
+def test_imos_prefers_the_spectral_height(joined):
     flagged = HEIGHT | {"ancillary_variables": "WAVE_quality_control"}
     ds = xr.Dataset(
         {
@@ -268,21 +258,21 @@ def test_imos_prefers_the_spectral_height(opened):
         {"TIME": times(2)},
     )
     with pytest.warns(UserWarning, match="1 of hs"):
-        np.testing.assert_array_equal(opened(ds).hs, [NAN, 2])
+        np.testing.assert_array_equal(joined(ds).hs, [NAN, 2])
 
 
-def test_flags_of_an_unknown_scale_are_warned_of(opened):
+def test_flags_of_an_unknown_scale_are_warned_of(joined):
     scale = {"flag_values": [0, 1], "flag_meanings": "raw edited"}
     ds = xr.Dataset(
         {"hs": ("time", [1.0], HEIGHT | {"ancillary_variables": "q"}), "q": ("time", [1], scale)},
         {"time": times(1)},
     )
     with pytest.warns(UserWarning, match=r"quality flags \(q\), which are not applied"):
-        assert opened(ds).hs == 1
+        assert joined(ds).hs == 1
 
 
 @pytest.mark.parametrize("layout", ["contiguous", "indexed", "incomplete"])
-def test_cf_series_of_stations_with_their_own_times(layout, opened):
+def test_cf_series_of_stations_with_their_own_times(layout, joined):
     time = times(3).values
     stations = {
         "name": ("station", ["A", "B"], {"cf_role": "timeseries_id"}),
@@ -303,7 +293,7 @@ def test_cf_series_of_stations_with_their_own_times(layout, opened):
             if layout == "contiguous"
             else ("obs", [0, 0, 1], {"instance_dimension": "station"})
         )
-    ds = opened(xr.Dataset(stations | rows, attrs={"featureType": "timeSeries"}))
+    ds = joined(xr.Dataset(stations | rows, attrs={"featureType": "timeSeries"}))
     np.testing.assert_array_equal(ds.hs.sel(site=["A", "B"]), [[1, NAN], [2, 5]])
     assert ds.latitude.values.tolist() == [50, 51]
 
@@ -345,7 +335,7 @@ def test_what_wavespectra_writes_of_real_files(name, data, tmp_path):
             np.testing.assert_allclose(*values, rtol=1e-3, err_msg=f"{path.name} {key}")
 
 
-def test_wavespectras_stale_going_to_label_does_not_turn_the_waves(opened):
+def test_wavespectras_stale_going_to_label_does_not_turn_the_waves(joined):
     efth = np.zeros((1, 3, 4))
     efth[0, 1, 1] = 5 / 90
     stale = {
@@ -359,6 +349,6 @@ def test_wavespectras_stale_going_to_label_does_not_turn_the_waves(opened):
         "dir": ("dir", [0.0, 90, 180, 270], stale),
     }
     ds = xr.Dataset({"efth": (tuple(coords), efth, {"units": "m2 s degree-1"})}, coords)
-    np.testing.assert_allclose(sea(opened(ds), "hs", "dm"), [2, 90])
+    np.testing.assert_allclose(sea(joined(ds), "hs", "dm"), [2, 90])
     del ds.dir.attrs["globwave_name"]  # someone else's file, which means what it says
-    np.testing.assert_allclose(sea(opened(ds), "hs", "dm"), [2, 270])
+    np.testing.assert_allclose(sea(joined(ds), "hs", "dm"), [2, 270])

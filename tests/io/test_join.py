@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import no_compute, random_spectra, saved, series, times
-
-import xwaves
+from helpers import random_spectra, series, times
 
 TIME = times(10)
 
@@ -13,16 +11,6 @@ def part(rows, **variables):
     for name, array in ds.items():
         array.attrs["units"] = "m" if name == "hs" else "s"
     return ds
-
-
-@pytest.fixture
-def joined(tmp_path):
-    def joined(*parts):
-        paths = [saved(ds, tmp_path / f"{i}.nc") for i, ds in enumerate(parts)]
-        with no_compute():
-            return xwaves.open_dataset(paths)
-
-    return joined
 
 
 def test_times_are_sorted_and_the_first_value_present_counts(joined):

@@ -1,9 +1,12 @@
 """Real files against their providers' figures and independent sums."""
 
+import shutil
+
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cf_errors, no_compute, saved
+from helpers import cf_errors, no_compute
 
 import xwaves
 
@@ -384,15 +387,12 @@ def test_cdip_through_its_cf_attributes(data, expected):
     ],
 )
 def test_real_layouts_join_along_time_and_site(name, time, key, data, tmp_path):
-    raw = xr.load_dataset(data / name, decode_cf=False)
-    later = raw.assign_coords({time: raw[time] + 2 * np.ptp(raw[time].values)})
-    if "metaDeployLatitude" in raw:  # laid again, a little apart
-        later["metaDeployLatitude"] = raw.metaDeployLatitude + 0.01
-    later[time].attrs = raw[time].attrs
-    paths = [
-        saved(later, tmp_path / "a.nc"),
-        saved(raw.assign_attrs({key: "Z"}), tmp_path / "b.nc"),
-    ]
+    paths = [shutil.copyfile(data / name, tmp_path / copy) for copy in ("later.nc", "other.nc")]
+    with netCDF4.Dataset(paths[0], "a") as later, netCDF4.Dataset(paths[1], "a") as other:
+        later[time][:] += 2 * np.ptp(later[time][:])
+        if "metaDeployLatitude" in later.variables:  # laid again, a little apart
+            later["metaDeployLatitude"][:] += 0.01
+        other.setncattr(key, "Z")
     hs = xwaves.open_dataset([data / name, *paths], keep_flagged=True).waves.hs().compute()
     alone = xwaves.open_dataset(data / name, keep_flagged=True).waves.hs().values.ravel()
     np.testing.assert_array_equal(hs.isel(site=0), np.tile(alone, 2))

@@ -66,6 +66,8 @@ SAVED_AS = {
     "bars": lambda text: text.replace(",", " | "),
     "spaces": spaced,
     "spaces and decimal commas": lambda text: spaced(text).replace(".", ","),
+    "camel case": lambda text: text.replace("Hs", "SignificantWaveHeight"),
+    "a table of metadata above": lambda text: f"latitude,elevation\n54.5,0\n\n{text}",
     "upper case": str.upper,
     "title and metadata": lambda text: f"Buoy A: Hs and Tp\nDepth,30\nYear,2020,,\n\n{text}",
     "comments": lambda text: f"# hs, tp\n{text}".replace(
@@ -126,6 +128,7 @@ SPELLINGS = [
     ("date,hour,minute", "%Y-%m-%d,%H,%M"),
     ("Year,Month,Day,Hour,Minute", "%Y,%m,%d,%H,%M"),
     ("dd,mm,yyyy,time", "%d,%m,%Y,%H:%M"),
+    ("year,doy,hour,min", "%Y,%j,%H,%M"),
     ("YY,MM,DD,hh,mm", "%y,%m,%d,%H,%M"),
     ("time", lambda t: (t + pd.Timedelta("5.5h")).strftime("%Y-%m-%d %H:%M+05:30")),
     ("time", lambda t: (t - pd.Timedelta("8h")).strftime("%Y-%m-%dT%H:%M:%S-0800")),
@@ -254,6 +257,13 @@ def test_nines_within_range_are_missing_only_if_they_recur_far_above_the_rest(wr
     assert heights(1, 2, 3, 4, 5, 9.99).max() == 9.99
     with pytest.warns(UserWarning, match="9.99 under"):
         assert heights(1, 2, 3, 4, 5, 9.99, 9.99, 9.99).max() == 5
+
+
+def test_thousands_among_hundreds_and_minutes_after_midnight(write):
+    ds = xwaves.open_dataset(
+        write('date,time,Hs (mm)\n2020-01-01,0000,"1,250"\n2020-01-01,0010,850\n')
+    )
+    np.testing.assert_allclose([ds.hs, ds.time.dt.minute], [[1.25, 0.85], [0, 10]])
 
 
 def test_imos_flags_are_applied_in_text_too(write):

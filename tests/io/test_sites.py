@@ -18,16 +18,6 @@ def station(hs, start="2001", latitude=None, freq="3h", **attrs):
     return ds if latitude is None else ds.assign_coords(latitude=latitude, longitude=5.0)
 
 
-@pytest.fixture
-def joined(tmp_path):
-    def joined(*parts):
-        paths = [saved(ds, tmp_path / f"{i}.nc") for i, ds in enumerate(parts)]
-        with no_compute():
-            return xwaves.open_dataset(paths)
-
-    return joined
-
-
 def test_stations_join_along_site_and_each_along_time(joined):
     b = station([5, 6], "2001-01-01 03:00", 51.0, station="B")
     b["tp"] = b.hs.copy(data=[8.0, 9]).assign_attrs(units="s")

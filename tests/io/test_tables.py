@@ -120,5 +120,6 @@ def test_bad_tables(text, message, write):
 
 
 def test_a_series_with_a_blank_is_no_table(write):
-    ds = xwaves.open_dataset(write("hs (m),tz (s),tp (s)\nNA,5,7\n1,5,7\n"))
+    with pytest.warns(UserWarning, match="No column of dates"):
+        ds = xwaves.open_dataset(write("hs (m),tz (s),tp (s)\nNA,5,7\n1,5,7\n"))
     assert ds.hs.sizes == {"row": 2}

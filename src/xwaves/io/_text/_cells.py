@@ -31,6 +31,7 @@ _DATE = re.compile(
 )
 _WITH_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+_BESIDE_THOUSANDS = re.compile(r"\.|^-?(?!999)\d{3}$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
 _BEFORE_CLOCK = re.compile(r"(?<=\d)\s+(?=\d\d?:\d\d)|(?<=\d)\s+(?=[AaPp][Mm]\b|UTC\b)")
 _COMMENT = ("#", "%", "!", "//", "$")
@@ -119,7 +120,7 @@ def with_whole_dates(line: str) -> str:
 def to_numbers(cells: Texts) -> NDArray[np.float64] | int:
     """The numbers in some cells, or the index of the first that is neither a number nor blank.
 
-    A comma is a decimal mark, unless it groups thousands in a column that has points.
+    A comma is a decimal mark, unless it groups thousands in a column with points or hundreds.
     """
     try:
         if not (np.strings.find(cells, "_") >= 0).any():  # which Python would pass over
@@ -129,7 +130,7 @@ def to_numbers(cells: Texts) -> NDArray[np.float64] | int:
     codes, distinct = pd.factorize(cells.astype(object))  # measured values repeat
     texts = [cell.rstrip("% ") for cell in distinct]
     commas = [text for text in texts if "," in text]
-    grouped = all(map(_GROUPED.fullmatch, commas)) and any("." in text for text in texts)
+    grouped = all(map(_GROUPED.fullmatch, commas)) and any(map(_BESIDE_THOUSANDS.search, texts))
     values = np.empty(len(texts))
     for i, text in enumerate(texts):
         if "," in text:

@@ -16,7 +16,7 @@ from xwaves.io._text._cells import Cells, is_date, to_numbers
 from xwaves.io._text._labels import Label
 
 _PARTS = (
-    "year|y|yr|yy|yyyy|jahr|année|ano|año",
+    "year|y|aa|yr|yy|yyyy|jahr|année|ano|año",
     "month|m|mon|mo|mm|monat|mois|mes",
     "day|d|dd|dy|tag|jour|dia|día",
     "hour|hours|hr|hh|h|stunde|heure|hora",
@@ -24,6 +24,8 @@ _PARTS = (
     "second|seconds|sec|ss",
     "msec|mill?isec(?:onds?)?",
 )
+_DAY_OF_YEAR = "doy|day of (?:the )?year|yday"
+_OF_DAY = r"hour|hr|hh|stunde|heure|hora|hhmm(?:ss)?|time(?: utc| gmt)?"
 _TIME = re.compile(
     r"(?:valid |gps |unix |epoch |start |elapsed |local |sample )*"
     r"(?:date ?(?:and )?time|time ?stamp|time|date|datum|datenum|epoch|t|seconds?|secs?|utc)"
@@ -41,17 +43,24 @@ class Clock:
     columns: tuple[int, ...]
 
 
+def _first(labels: Sequence[Label], names: str, taken: Sequence[int] = ()) -> list[int]:
+    """The first column with one of some names, if there is one."""
+    free = [i for i, label in enumerate(labels) if i not in taken and label.role is None]
+    return [i for i in free if re.fullmatch(names, labels[i].words)][:1]
+
+
 def _split_columns(labels: Sequence[Label]) -> list[int]:
     """The columns of year, month, day and so on, as far as they go. Month and minute share mm."""
     found: list[int] = []
     for names in _PARTS:
-        fitting = (
-            i for i, x in enumerate(labels) if i not in found and re.fullmatch(names, x.words)
-        )
-        if (column := next(fitting, None)) is None:
+        if not (column := _first(labels, names, found)):
             break
-        found.append(column)
+        found += column
     return found if len(found) >= 3 else []
+
+
+def _elapsed(seconds: np.ndarray, cells: Cells, resolution: float) -> np.ndarray:
+    return _dates.after("1970", seconds, cells.line_numbers, resolution) - np.datetime64(0, "ns")
 
 
 def _seconds_of_day(cells: Cells, column: int, label: Label) -> np.ndarray:
@@ -60,10 +69,11 @@ def _seconds_of_day(cells: Cells, column: int, label: Label) -> np.ndarray:
     if isinstance(values, int):
         texts = [f"1970-01-01 {text}" for text in cells.texts[:, column].tolist()]
         return _dates.parse(texts, cells.line_numbers, None).astype(np.int64) / 1e9
-    top = np.nanmax(values, initial=0)
-    if top > 2400:
+    top, digits = np.nanmax(values, initial=0), np.strings.str_len(cells.texts[:, column]).max()
+    whole = bool((np.strings.isdigit(cells.texts[:, column])).all())
+    if top > 2400 or (whole and digits > 4):
         return values // 1e4 * 3600 + values // 100 % 100 * 60 + values % 100
-    if top > 24:
+    if top > 24 or (whole and digits > 2):
         return values // 100 * 3600 + values % 100 * 60
     return values * (86400 if top < 1 and label.words != "hour" else 3600)
 
@@ -147,6 +157,11 @@ def find(
         if len(columns) == 7:
             parts = np.column_stack([parts[:, :5], parts[:, 5] + parts[:, 6] / 1e3])
         time = xr.Variable("time", _dates.from_parts(parts, lines))
+    elif not dated and all(found := [_first(labels, names) for names in (_PARTS[0], _DAY_OF_YEAR)]):
+        columns = [*found[0], *found[1]]
+        year, day = cells.block(columns, "the date").T
+        start = _dates.from_parts(np.column_stack([year, np.ones((len(year), 2))]), lines)
+        time = xr.Variable("time", start + _elapsed((day - 1) * 86400, cells, 1.0))
     elif columns := (dated or named)[:1]:
         values = to_numbers(cells.texts[:, columns[0]])
         if isinstance(values, int):
@@ -158,17 +173,10 @@ def find(
     if time is None:
         return None
     if time.dtype.kind == "M" and pd.DatetimeIndex(time.values).is_normalized:
-        hours = [
-            i
-            for i in free
-            if re.fullmatch(rf"{_PARTS[3]}|hhmm(?:ss)?|time(?: utc| gmt)?", labels[i].words)
-        ]
-        if of_day := [i for i in (*clocks, *hours) if i not in columns][:1]:
+        of_day = [i for i in clocks if i not in columns][:1] or _first(labels, _OF_DAY, columns)
+        if of_day:
             seconds = _seconds_of_day(cells, of_day[0], labels[of_day[0]])
-            if minutes := [
-                i for i in free if re.fullmatch(_PARTS[4], labels[i].words) and i not in columns
-            ][:1]:
+            if minutes := _first(labels, _PARTS[4], columns):
                 seconds = seconds + 60 * cells.numbers(minutes[0], "the minute")
-            time = time + (_dates.after("1970", seconds, lines, 1e-3) - np.datetime64("1970", "ns"))
-            columns = [*columns, *of_day, *minutes]
+            time, columns = time + _elapsed(seconds, cells, 1e-3), [*columns, *of_day, *minutes]
     return Clock(_in_utc(time, [labels[i] for i in columns], first[columns[0]]), tuple(columns))

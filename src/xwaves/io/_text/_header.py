@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from xwaves._errors import InputError
+from xwaves.conventions._variables import SEA_STATE
 from xwaves.io._text import _labels
 from xwaves.io._text._cells import (
     NUMBER,
@@ -21,6 +22,7 @@ from xwaves.io._text._cells import (
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._labels import Label
 
+_MOST_COLUMNS = 5000
 _UNITS = re.compile(
     r"[(\[].*[)\]]|[-–%°1]?|[cm]?m|ft|s|sec\w*|met(?:er|re)s?|feet|deg.*|°.*|m/s|hz|utc|yr|rad\w*",
     re.IGNORECASE,
@@ -50,7 +52,7 @@ def _headings(line: str, separator: str | None, width: int) -> list[str]:
     if separator is not None or '"' in line:
         return split(line, separator)
     # Between spaces, units belong to the word before them, and wide gaps may part whole phrases.
-    bracket = r"[(\[][^)\]]*[)\]]"
+    bracket = r"[(\[][^)\]]{0,80}[)\]]"
     ways = (
         re.findall(rf"[^\s(\[]+(?:\s*{bracket})*|{bracket}", line),
         re.split(r"\s{2,}|\t", line.strip()),
@@ -65,9 +67,12 @@ def is_units(cells: list[str]) -> bool:
     return 2 * units >= len(cells) > 0 and not names and not is_data([c for c in cells if c != "1"])
 
 
-def _names_waves(file: TextFile, labels: list[Label]) -> bool:
+def _merit(file: TextFile, labels: list[Label]) -> int:
+    """2 if a header names sea states or what the hints do, 1 if other waves, else 0."""
     hinted = {name.lower() for name in file.hints.variables.values()}
-    return any(label.role or {label.text.lower(), label.name.lower()} & hinted for label in labels)
+    if any(x.role in SEA_STATE or {x.text.lower(), x.name.lower()} & hinted for x in labels):
+        return 2
+    return int(any(label.role for label in labels))
 
 
 def _units_under(line: str, separator: str | None, count: int) -> list[str] | None:
@@ -88,6 +93,10 @@ def _candidates(
     widths[len(split(row, separator))] = False
     for (index, line), (next_index, next_line) in pairwise([*above, (0, row)]):
         for width, whole_dates in widths.items():
+            if width > _MOST_COLUMNS:
+                raise InputError(
+                    f"It has over {_MOST_COLUMNS:,} columns. Save one row for each time."
+                )
             cells = _headings(line, separator, width)
             # A row may end in blanks, and in a cell that has no heading.
             fits = len(cells) == width or (separator and len(cells) > max(1, width - 2))
@@ -105,23 +114,27 @@ def _candidates(
 
 
 def find(file: TextFile) -> Header | None:
-    """The header that names waves or, failing that, whatever is above the first row."""
-    separator, first = separator_of(file), None
+    """The header that best names waves or, failing that, whatever is above the first row."""
+    separator = separator_of(file)
+    found: list[tuple[int, Header]] = []
     above: list[tuple[int, str]] = []
     for index, line in file.head:
+        if found and not above and line.lstrip()[:1].isdigit():
+            continue
         if is_comment(line) or not is_data(cells := split(line, separator)):
             above.append((index, line))
             continue
         ranked = [
-            ((_names_waves(file, header.labels), not comment, header.start), header)
+            ((_merit(file, header.labels), not comment, header.start), header)
             for header, comment in _candidates(above[-60:], line, separator)
         ]
-        bare = ((False,), Header([], index, separator, len(cells)))
+        bare = ((0,), Header([], index, separator, len(cells)))
         rank, header = max(ranked, key=lambda pair: pair[0], default=bare)
-        if rank[0]:
+        if rank[0] == 2:
             return header
-        first, above = first or header, []
-    return first
+        found.append((rank[0], header))
+        above = []
+    return max(found, key=lambda pair: pair[0])[1] if found else None
 
 
 def require(file: TextFile) -> Header:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
 
@@ -61,7 +61,7 @@ def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
-@cache
+@lru_cache(4096)
 def _role(name: str) -> tuple[str, int, bool] | None:
     words = _words(name)
     for role in _ROLES:
@@ -90,7 +90,7 @@ def parse(text: str, units: str = "") -> Label:
     symbols = [part for part in inside if len(part) > 1 and _role(part)]
     stated = [part for part in inside if part not in symbols]
     units = (stated[-1] if stated else units).strip("()[]{} ")
-    found = _role(name)
+    found = _role(name) or _role(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
     if found is None and (match := _SUFFIX.fullmatch(name)) and (found := _role(match[1])):
         name, units = match[1], units or match[2]
     if found is None and symbols and not re.search(r"swell|wind|sea\b|max", name.lower()):

@@ -23,6 +23,8 @@ from xwaves.io._text._labels import Label
 _STATION = re.compile(r"(?:station|site|buoy|platform|location|stn)(?: ?(?:id|name|code|no))?")
 _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
+# Missing in any column. Wave variables, whose ranges are known, have further codes.
+_FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 9999, 9999.9)
 _RECORDS = ("eta", "pressure")
 #: Each station costs as much as a file does.
 MOST_STATIONS = 1000
@@ -95,6 +97,7 @@ def _others(
             for key in waves:
                 ds.variables[key].attrs["ancillary_variables"] = "wave_quality_control"
         else:
+            values[np.isin(values, _FILLS)] = np.nan
             attrs = {"long_name": label.name} | ({"units": label.units} if label.units else {})
             ds[_columns.plain_name(label, set(map(str, ds.variables)))] = (dim, values, attrs)
     flags = [labels[i] for i in columns if _FLAG.search(labels[i].words)]
@@ -167,6 +170,8 @@ def from_cells(
     clock = None if spectral else _clock.find(labels, cells, hints.dayfirst, record)
     if record and clock is None and hints.fs is None:
         raise InputError("The record has no times, so its sample rate is unknown. Pass fs= in Hz.")
+    if not (clock or record or spectral):
+        note("No column of dates was found, so its rows are only numbered. Head one 'time'.")
     dim = "freq" if spectral else "time" if clock or record else "row"
     ds = xr.Dataset(coords={"time": clock.time} if clock else {})
     for i, label in enumerate(labels):

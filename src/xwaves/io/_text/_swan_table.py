@@ -50,7 +50,7 @@ def _labels(file: TextFile, separator: str | None) -> tuple[int, list[Label]]:
     if row is None:
         raise InputError("It has no row of units such as '% [m]'. Write the table with HEADER.")
     names = [name for name in split(comments[row - 1][1], separator) if name]
-    units = [unit.strip().lower() for unit in re.findall(r"\[([^]]*)\]", comments[row][1])]
+    units = [unit.strip().lower() for unit in re.findall(r"\[([^]]{0,20})\]", comments[row][1])]
     if len(names) != len(units):
         raise InputError(f"Its header has {len(names)} names and {len(units)} units. Correct it.")
     labels = [

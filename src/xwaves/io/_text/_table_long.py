@@ -21,7 +21,7 @@ _VALUE = re.compile(
     r"|percent(?:age)?|pct|prob(?:ability)?|share|fraction|freq(?:uency)?|\W*%\W*"
 )
 _EDGE = re.compile(
-    r"(?i)[ _]*(?:(min|low(?:er)?|from|lo)|(max|upper|high|to|hi)|bin|cent(?:re|er)|mid|class)\b"
+    r"(?i)[ _]?(?:(min|low(?:er)?|from|lo)|(max|upper|high|to|hi)|bin|cent(?:re|er)|mid|class)\b"
 )
 _DATED = re.compile(r"(?:date ?)?time.*|date.*|year|yy(?:yy)?")
 
@@ -52,7 +52,7 @@ def _header(file: TextFile) -> _Header | None:
     for k, (_, line) in enumerate(file.head[:60]):
         # Between spaces, units belong to the word before them.
         cells = split(
-            line if separator else re.sub(r"\s+(?=[(\[])", "", line.lstrip("# ")), separator
+            line if separator else re.sub(r"\s{1,3}(?=[(\[])", "", line.lstrip("# ")), separator
         )
         below = [(i, split(text, separator)) for i, text in file.head[k + 1 : k + 3]]
         if below and is_units(below[0][1]):

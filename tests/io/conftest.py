@@ -1,0 +1,16 @@
+import pytest
+from helpers import no_compute, saved
+
+import xwaves
+
+
+@pytest.fixture
+def joined(tmp_path):
+    """Save Datasets as a provider would, and open them together without computing."""
+
+    def joined(*parts, **hints):
+        paths = [saved(ds, tmp_path / f"{i}.nc") for i, ds in enumerate(parts)]
+        with no_compute():
+            return xwaves.open_dataset(paths, **hints)
+
+    return joined
