@@ -261,6 +261,20 @@ def test_imos_prefers_the_spectral_height(joined):
         np.testing.assert_array_equal(joined(ds).hs, [NAN, 2])
 
 
+def test_a_grids_flags_are_applied_without_being_read(joined):
+    flags = np.ones((2, 2000), np.int8)
+    flags[1, 7] = 4
+    ds = xr.Dataset(
+        {
+            "hs": (("time", "node"), np.ones(flags.shape), HEIGHT),
+            "hs_qc": (("time", "node"), flags, QARTOD),
+        },
+        {"time": times(2)},
+    )
+    with pytest.warns(UserWarning, match="any of hs, uncounted"):
+        np.testing.assert_array_equal(joined(ds).hs.isnull(), flags == 4)
+
+
 def test_flags_of_an_unknown_scale_are_warned_of(joined):
     scale = {"flag_values": [0, 1], "flag_meanings": "raw edited"}
     ds = xr.Dataset(

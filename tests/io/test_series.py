@@ -276,11 +276,11 @@ def test_imos_flags_are_applied_in_text_too(write):
 
 @pytest.mark.parametrize("place", ["station", "latitude,longitude"])
 def test_rows_of_several_places(place, write):
-    names = ["A", "B"] if place == "station" else ["50.0,1.0", "50.05,1.0"]
+    names = ["Maxwell", "Minehead"] if place == "station" else ["50.0,1.0", "50.05,1.0"]
     rows = [
-        f"2020-01-0{day},{name},{day + i / 2}" for day in (1, 2) for i, name in enumerate(names)
+        f"{name},2020-01-0{day},{day + i / 2}" for day in (1, 2) for i, name in enumerate(names)
     ]
-    ds = xwaves.open_dataset(write(lines(f"time,{place},swh", *rows)))
+    ds = xwaves.open_dataset(write(lines(f"{place},time,swh", *rows)))
     assert ds.hs.transpose("time", "site").values.tolist() == [[1, 1.5], [2, 2.5]]
 
 

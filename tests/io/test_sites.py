@@ -91,6 +91,23 @@ def test_the_graph_has_a_few_tasks_for_each_file_and_no_data_is_read(tmp_path):
     assert ds.hs.sum() == 40 * 28
 
 
+def test_stations_with_their_own_gaps_keep_their_values_and_a_small_graph(joined):
+    rng = np.random.default_rng(0)
+    parts = [
+        station(rng.random(200), f"{year}-01-01 00:{i}0", station=name).isel(
+            time=rng.random(200) < 0.8
+        )
+        for i, name in enumerate("ABC")
+        for year in range(2001 + 3 * i, 2009)
+    ]
+    ds = joined(*parts)
+    assert len(ds.hs.data.dask) <= 15 * len(parts)
+    hs = ds.hs.compute()
+    assert hs.count() == sum(part.hs.size for part in parts)
+    for part in parts:
+        np.testing.assert_array_equal(hs.sel(site=part.station, time=part.time), part.hs)
+
+
 def test_a_broken_file_among_many_is_named_or_skipped(write, tmp_path):
     paths = [
         write(samples.SERIES, "a.csv"),

@@ -2,19 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from functools import cache
 
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import listing
 from xwaves.conventions._recognise import find_sea_state
 from xwaves.conventions._stored import elevation_key, spectrum_keys
 from xwaves.conventions._variables import SEA_STATE
 
-#: Flags are read on opening, to be counted, only up to this many a file and variable.
-MOST_COUNTED = 5_000_000
+#: Flags are read on opening, to be counted, where a variable has up to this many at each time.
+MOST_COUNTED = 1000
 
 _GOOD = re.compile(r"good|pass", re.IGNORECASE)
 _BAD = re.compile(r"bad|questionable|suspect|doubtful|fail|not_good", re.IGNORECASE)
@@ -81,20 +80,24 @@ def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
         return ds, {}
     ds, tally = ds.copy(), Tally()
     waves = _wave_names(ds)
-    read = cache(lambda name: ds.variables[name].compute(scheduler="synchronous"))
+
+    @cache
+    def count(*names: str) -> int | None:
+        bad = _condemned([ds.variables[name] for name in names], _BAD)
+        if bad.size > MOST_COUNTED * bad.sizes.get("time", bad.sizes.get("sample", 1)):
+            return None
+        return int(bad.sum().compute(scheduler="synchronous"))
+
     spectral = {ds.variables[k].dims for n, k in spectrum_keys(ds).items() if n == "freq"}
     for key, names in flagged.items():
         variable = ds.variables[key]
         variable.attrs.pop("ancillary_variables", None)  # settled, so not to be warned of later
-        flags = [ds.variables[n] for n in names if ds.variables[n].dims not in spectral]
-        if keep or not flags:
+        names = [name for name in names if ds.variables[name].dims not in spectral]
+        if keep or not names:
             continue
-        counted = key in waves and all(flag.size <= MOST_COUNTED for flag in flags)
-        if counted:
-            known = [read(name) for name in names if ds.variables[name].dims not in spectral]
-            tally[waves[key]] = int(np.count_nonzero(_condemned(known, _BAD).values))
-        elif key in waves:
-            tally[waves[key]] = None
+        if key in waves:
+            tally[waves[key]] = count(*names)
+        flags = [ds.variables[name] for name in names]
         masked = variable.where(~_condemned(flags, _BAD, _MISSING))
         ds[key] = xr.Variable(masked.dims, masked.data, variable.attrs, variable.encoding)
     return ds, tally
@@ -112,10 +115,6 @@ def report(tallies: list[Tally]) -> str:
     counts: Counter[str] = Counter()
     for tally in tallies:
         counts.update({name: n for name, n in tally.items() if n})
-    texts: Mapping[str, str] = {name: f"{n:,} of {name}" for name, n in counts.items()} | {
-        name: f"an uncounted number of {name}"
-        for tally in tallies
-        for name, n in tally.items()
-        if n is None
-    }
-    return listing(texts.values()) if texts else ""
+    uncounted = {name: None for tally in tallies for name, n in tally.items() if n is None}
+    texts = [f"{n:,} of {name}" for name, n in counts.items() if name not in uncounted]
+    return ", ".join([*texts, *(f"any of {name}, uncounted on a grid" for name in uncounted)])

@@ -11,7 +11,8 @@ from xwaves._errors import InputError, warn
 from xwaves.conventions._time import has_dates, holds_dates
 from xwaves.conventions._variables import COORDINATES
 from xwaves.io._parts import Part, refusal, same, with_equal_bursts, without_side_axes
-from xwaves.io._sites import by_place, side_by_side
+from xwaves.io._places import by_place
+from xwaves.io._sites import side_by_side
 from xwaves.spectra._join import on_common_bands
 
 

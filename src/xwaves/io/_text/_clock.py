@@ -12,8 +12,10 @@ from xwaves._errors import InputError
 from xwaves.conventions._units import parse as parse_units
 from xwaves.io._notes import note
 from xwaves.io._text import _dates
-from xwaves.io._text._cells import Cells, is_date, to_numbers
+from xwaves.io._text._cells import Cells
 from xwaves.io._text._labels import Label
+from xwaves.io._text._lines import is_date
+from xwaves.io._text._numbers import to_numbers
 
 _PARTS = (
     "year|y|aa|yr|yy|yyyy|jahr|année|ano|año",

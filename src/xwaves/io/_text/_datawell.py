@@ -14,8 +14,10 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.io._flags import QARTOD
 from xwaves.io._moments import from_spread
 from xwaves.io._text import _dates
-from xwaves.io._text._cells import NUMBER, Cells, is_data, is_date, read_cells, separator_of, split
+from xwaves.io._text._cells import Cells, read_cells
 from xwaves.io._text._file import TextFile
+from xwaves.io._text._lines import is_data, is_date, separator_of, split
+from xwaves.io._text._numbers import NUMBER
 from xwaves.io._text._spectra import provided, spectrum
 
 _RATE = 1.28

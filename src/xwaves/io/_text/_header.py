@@ -8,19 +8,18 @@ from itertools import pairwise
 from xwaves._errors import InputError
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.io._text import _labels
-from xwaves.io._text._cells import (
-    NUMBER,
-    Cells,
+from xwaves.io._text._cells import Cells, read_cells
+from xwaves.io._text._file import TextFile
+from xwaves.io._text._labels import Label
+from xwaves.io._text._lines import (
     is_comment,
     is_data,
     is_date,
-    read_cells,
     separator_of,
     split,
     with_whole_dates,
 )
-from xwaves.io._text._file import TextFile
-from xwaves.io._text._labels import Label
+from xwaves.io._text._numbers import NUMBER
 
 _MOST_COLUMNS = 5000
 _UNITS = re.compile(

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from xwaves._errors import InputError
 from xwaves.io._notes import note
 from xwaves.io._text import _plain_rows
-from xwaves.io._text._cells import BLANKS
 from xwaves.io._text._dates import from_parts
+from xwaves.io._text._numbers import BLANKS
 
 # NDBC's records begin in 1970, and it wrote two digits until 1998.
 _FIRST_YEAR = 70

@@ -16,9 +16,10 @@ from xwaves.io._hints import HINTS_TAKEN
 from xwaves.io._notes import note
 from xwaves.io._parts import POSITIONS, steady
 from xwaves.io._text import _clock, _columns, _header
-from xwaves.io._text._cells import NUMBER, Cells, to_numbers
+from xwaves.io._text._cells import Cells
 from xwaves.io._text._file import TextFile, check_size
 from xwaves.io._text._labels import Label
+from xwaves.io._text._numbers import NUMBER, to_numbers
 
 _STATION = re.compile(r"(?:station|site|buoy|platform|location|stn)(?: ?(?:id|name|code|no))?")
 _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")

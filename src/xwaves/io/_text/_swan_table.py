@@ -10,9 +10,10 @@ from xwaves._errors import InputError
 from xwaves.conventions._variables import COORDINATES, VARIABLES
 from xwaves.io._hints import HINTS_TAKEN
 from xwaves.io._text import _columns, _dates
-from xwaves.io._text._cells import read_cells, separator_of, split
+from xwaves.io._text._cells import read_cells
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._labels import Label
+from xwaves.io._text._lines import separator_of, split
 
 # Role and rank. TPsmoo is the peak period between bands, and RTpeak that of the highest band.
 _ROLES = {

@@ -10,9 +10,10 @@ from numpy.dtypes import StringDType
 from xwaves._errors import InputError
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.io._text import _columns, _labels, _table
-from xwaves.io._text._cells import Cells, is_date, separator_of, split
+from xwaves.io._text._cells import Cells
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._labels import Label
+from xwaves.io._text._lines import is_date, separator_of, split
 from xwaves.io._text._table import TOTAL, Span, span_of
 
 _MANGLED = re.compile(

@@ -9,10 +9,11 @@ import xarray as xr
 from xwaves._errors import InputError
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.io._text import _columns, _labels, _table, _table_grid
-from xwaves.io._text._cells import Cells, is_date, read_cells, separator_of, split
+from xwaves.io._text._cells import Cells, read_cells
 from xwaves.io._text._file import TextFile
 from xwaves.io._text._header import is_units
 from xwaves.io._text._labels import Label
+from xwaves.io._text._lines import is_date, separator_of, split
 from xwaves.io._text._table import TOTAL, Span, span_of
 
 _VALUE = re.compile(
