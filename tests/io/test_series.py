@@ -181,6 +181,7 @@ def test_day_and_month_are_never_guessed(write):
             "repeat a time with other values",
         ),
         ("eta (m)\n0.1\n-0.1\n", "Pass fs="),
+        ("station,time,swh\nA,2020-01-01,1\n,2020-01-02,1\n", "2020-01-02 00:00:00 has no station"),
         ("1 2 3\n4 5 6\n", "no header"),
         (workbook(cells(), cells()), "sheets 's0', 's1' each hold waves. Pass sheet="),
         (workbook(cells())[:-99], "cannot be read as xlsx"),
@@ -237,7 +238,9 @@ def test_the_sense_of_a_direction_comes_from_its_heading_or_not_at_all(write):
 
 
 def test_a_part_of_the_sea_does_not_pass_for_the_whole(write):
-    text = "time,Swell height (Hs) (m),Hmax (m),Mean period (s),Hm0 (cm)\n2020-01-01,1,2,3,99\n"
+    text = (
+        "time,Swell height (Hs) (m),Hs (swell) (m),Mean period (s),Hm0 (cm)\n2020-01-01,1,2,3,99\n"
+    )
     sea = xwaves.open_dataset(write(text)).waves.parameters()
     assert {name: array.values[0] for name, array in sea.items()} == {"hs": 0.99}
 
@@ -264,6 +267,14 @@ def test_thousands_among_hundreds_and_minutes_after_midnight(write):
         write('date,time,Hs (mm)\n2020-01-01,0000,"1,250"\n2020-01-01,0010,850\n')
     )
     np.testing.assert_allclose([ds.hs, ds.time.dt.minute], [[1.25, 0.85], [0, 10]])
+
+
+def test_a_code_in_a_record_is_missing_and_so_is_a_calms_period(write):
+    with pytest.warns(UserWarning, match="-999 under"):
+        eta = xwaves.open_dataset(write(RECORD + "128,-999\n128.5,-99\n")).eta
+    np.testing.assert_array_equal(eta[-2:], [np.nan, -0.99])
+    calm = xwaves.open_dataset(write("time,swh,pp1d\n2020-01-01,0,0\n"))
+    np.testing.assert_array_equal([calm.hs, calm.tp], [[0], [np.nan]])
 
 
 def test_imos_flags_are_applied_in_text_too(write):
@@ -308,6 +319,10 @@ def test_records_take_their_rate_from_seconds_dates_or_the_hint(write):
     for text, hints in (
         (RECORD, {}),
         (lines("time;Heave [cm]", *(f"{t};{v}" for t, v in zip(stamps, eta, strict=True))), {}),
+        (
+            lines("time,eta (cm)", *(f"{t:%F %R},{v}" for t, v in zip(stamps, eta, strict=True))),
+            {"fs": 2},
+        ),
         (lines("elevation_cm", *eta), {"fs": 2}),
         (lines(*eta).replace(".", ","), {"fs": 2, "units": {"eta": "cm"}}),
     ):

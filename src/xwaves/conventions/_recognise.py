@@ -54,10 +54,9 @@ def _claim(key: Hashable, standard: str, rows: list[Variable]) -> tuple[str, int
 def candidates(ds: xr.Dataset, name: str, among: Iterable[Hashable]) -> list[Hashable]:
     """The best-ranked variables for `name`: by standard name, our name, then providers' names."""
     rows = [VARIABLES[n] for n in (SEA_STATE if name in SEA_STATE else [name])]
-    standard = {key: s for s, keys in cf(ds).cf.standard_names.items() for key in keys}
     ranked = {}
     for key in among:
-        claim = _claim(key, standard.get(key, ""), rows)
+        claim = _claim(key, str(ds.variables[key].attrs.get("standard_name", "")), rows)
         if claim is None or claim[0] != name:
             continue
         if claim[1] == 1 and name in SEA_STATE and is_other_quantity(ds[key], name):

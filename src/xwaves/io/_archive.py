@@ -112,7 +112,8 @@ def _read_all(
     last: list[Part] = []
     pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
     try:
-        for file in pool.map(partial(_fetched, request), sources):
+        each = pool.map if len(sources) > 1 else map  # a new thread's memory is slow to fill
+        for file in each(partial(_fetched, request), sources):
             if file.error is None:
                 _finish(file, request)
             if isinstance(file.error, InputError) and isinstance(file.source, str):

@@ -14,14 +14,13 @@ from xwaves.conventions._directions import SENSE_HINT
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
 from xwaves.io._hints import Hints
 from xwaves.io._notes import note
+from xwaves.io._text._fills import without_fills
 from xwaves.io._text._labels import Label
 
 # Heights under these names are in metres by their providers' definitions.
 _METRIC = {"swh", "vhm0", "vavh", "wvht", "wavehs", "wssh", "whth"}
+_RESERVED = ("time", "site", "sample", "row", "occurrences")
 _ERA5 = {"pp1d", "valid time", "u10", "t2m", "msl"}
-# No sea reaches these, in the units of the table of variables.
-_CEILINGS = {"m": 50.0, "s": 90.0, "degree": 360.5}
-_NINES = re.compile(r"-?9{2,}(?:\.9+)?|-9|9\.9{2,}|-?32767|-32768")
 
 
 def _named(labels: Sequence[Label], name: str, option: str) -> int:
@@ -39,16 +38,17 @@ def _by_provider(labels: Sequence[Label]) -> list[Label]:
     """Settle the names whose meaning depends on whose file it is, or on their units."""
     words = {label.words for label in labels}
     roles: dict[str, str | None] = {"mwd": "dp"} if "wvht" in words else {}  # NDBC's is at the peak
-    if words & _ERA5:
+    if words & _ERA5 and not any(x.words == "tp" and x.units for x in labels):
         roles["tp"] = None  # total precipitation
-    result = [replace(x, role=roles.get(x.words, x.role)) for x in labels]
-    return [
-        replace(x, role=None)
-        if x.role in SEA_STATE
-        and _units.is_other_quantity(xr.DataArray(attrs={"units": x.units}), str(x.role))
-        else x
-        for x in result
-    ]
+
+    def role(label: Label) -> str | None:
+        name, stated = (
+            roles.get(label.words, label.role),
+            xr.DataArray(attrs={"units": label.units}),
+        )
+        return None if name in SEA_STATE and _units.is_other_quantity(stated, name) else name
+
+    return [replace(label, role=role(label)) for label in labels]
 
 
 def with_hints(labels: Sequence[Label], hints: Hints) -> list[Label]:
@@ -92,52 +92,12 @@ def units_of(label: Label) -> str:
     return row.units
 
 
-def _without_fills(values: NDArray[np.float64], label: Label, units: str) -> NDArray[np.float64]:
-    """Make NaN of codes such as -999 and 99.99. Many other impossible values mean wrong units."""
-    row = VARIABLES[str(label.role)]
-    size = float(
-        _units.convert(xr.DataArray(1.0, name=label.text, attrs={"units": units}), row.name)
-    )
-    if row.name in SEA_STATE:
-        lowest = -360.5 if row.bearing else 0.0
-        impossible = (values * size < lowest) | (values * size > _CEILINGS[row.units])
-        if row.bearing:  # -99 is an angle only where others are negative too
-            signed = np.unique(values[(values < 0) & ~impossible])
-            impossible |= (values < 0) & (signed.size == 1) & np.isin(values, (-1, -9, -99, -99.9))
-        distinct = np.unique(values[np.isfinite(values) & ~impossible])
-        # 9.99 m is a height, unless it recurs far above all others.
-        if (
-            not row.bearing
-            and distinct.size > 5
-            and re.fullmatch(r"9\.?9{2,}", f"{distinct[-1]:g}")
-        ):
-            recurs = (values == distinct[-1]).sum() > 2 and distinct[-2] < 0.8 * distinct[-1]
-            impossible |= recurs & (values == distinct[-1])
-    else:
-        codes = [
-            v
-            for v in np.unique(values[np.abs(values * size) > 90])
-            if _NINES.fullmatch(f"{v:.10g}")
-        ]
-        impossible = np.isin(values, codes)
-    codes = np.unique(values[impossible]).tolist()
-    odd = [code for code in codes if not _NINES.fullmatch(f"{code:.10g}")]
-    if len(odd) > 1 and np.isin(values, odd).sum() > 0.02 * np.isfinite(values).sum():
-        raise InputError(
-            f"Column {label.text!r} holds values such as {odd[-1]:g}, which no sea has in {units}. "
-            f"Pass its true units, as in units={{{row.name!r}: 'cm'}}, or correct the file."
-        )
-    if codes:
-        note(f"{listing((f'{c:g}' for c in codes), 4)} under {label.text!r} is taken as missing.")
-    return np.where(impossible, np.nan, values)
-
-
 def wave_variable(label: Label, values: NDArray[np.float64], dim: str) -> tuple[str, xr.Variable]:
     """A column that has a role, with the name and the attributes that the conventions read."""
     row, units = VARIABLES[str(label.role)], units_of(label)
     attrs = row.attrs | {"units": units}
     if row.name in (*SEA_STATE, "eta", "east", "north"):
-        values = _without_fills(values, label, units)
+        values = without_fills(values, label, units)
     if row.bearing and not (label.sense or label.listed):
         return unsettled(label.text, row.name, xr.Variable(dim, values, {"units": units}))
     return row.name, xr.Variable(
@@ -161,7 +121,7 @@ def plain_name(label: Label, taken: set[str]) -> str:
     claimed = label.role is None and any(
         name == each.lower() for row in VARIABLES.values() for each in (row.name, *row.aliases)
     )
-    name = f"provider_{name}" if claimed or name[0].isdigit() or name in ("time", "site") else name
+    name = f"provider_{name}" if claimed or name[0].isdigit() or name in _RESERVED else name
     while name in taken:
         name += "_"
     return name

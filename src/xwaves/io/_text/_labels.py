@@ -31,6 +31,8 @@ _PHRASES = {
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _UNIT = r"[cm]?m|met(?:er|re)s?|ft|feet|s|secs?|seconds?|deg(?:rees?)?(?:[ _]?(?:t|true|n))?|rad|hz"
 _SUFFIX = re.compile(rf"(.+?)(?:[_ /,-]+in )?[_ /,-]*(?<=[_ /,-])({_UNIT})", re.IGNORECASE)
+# Words of one wave system or of the highest wave, which must not pass for the whole sea.
+_PART = re.compile(r"swell|wind|\bsea\b|max|partition|infra", re.IGNORECASE)
 _FROM = re.compile(r"\b(?:coming )?from\b|\bnaut(?:ical)?\b")
 _TO = re.compile(r"\b(?:going )?to\b|\btowards?\b")
 _NORTH = re.compile(r"(?<=deg|ree|ees)[ _.]*(?:tn|n|north)\b|(?<=°) ?n\b|\bclockwise\b")
@@ -93,8 +95,10 @@ def parse(text: str, units: str = "") -> Label:
     found = _role(name) or _role(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
     if found is None and (match := _SUFFIX.fullmatch(name)) and (found := _role(match[1])):
         name, units = match[1], units or match[2]
-    if found is None and symbols and not re.search(r"swell|wind|sea\b|max", name.lower()):
+    if found is None and symbols and not _PART.search(name):
         found = _role(symbols[0])
+    if any(map(_PART.search, stated)):
+        found = None
     role, rank, listed = found or (None, 0, False)
     sense = None
     if role in ("dm", "dp"):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 _SPACE, _POINT, _ZERO = b" .0"
 # What 32 bits hold.
 _MOST_DIGITS = 9
-_BLOCK = 2048
+_BLOCK = 500
 
 
 def _places(first: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.float64]] | None:
@@ -40,21 +40,24 @@ def _aligned(lines: Sequence[str]) -> NDArray[np.float64] | None:
     characters = characters.reshape(len(lines), -1)
     if (layout := _places(characters[0])) is None:
         return None
-    blank, point = characters[0] == _SPACE, characters[0] == _POINT
-    ends = blank[1:] > blank[:-1]
+    first_blank = characters[0] == _SPACE
+    points, ends = characters[0] == _POINT, first_blank[1:] > first_blank[:-1]
     values = np.empty((len(lines), layout[1].size))
     for start in range(0, len(lines), _BLOCK):
-        block = characters[start : start + _BLOCK]
+        block = characters[start : start + _BLOCK].T.copy()  # so that a column is contiguous
         digits, blank = block - np.uint8(_ZERO), block == _SPACE
-        is_digit = digits < 10
-        faults = ((block == _POINT) != point) | ~(is_digit | blank | point)
-        if faults.any() or ((blank[:, 1:] > blank[:, :-1]) != ends).any():
+        is_digit, ending = digits < 10, blank[1:] > blank[:-1]
+        others = block.size - np.count_nonzero(is_digit) - np.count_nonzero(blank)
+        at_points, at_ends = block[points] == _POINT, ending[ends]
+        # Each is where the first row has it, and nowhere else.
+        in_place = at_points.all() and at_ends.all()
+        if not in_place or (others, np.count_nonzero(ending)) != (at_points.size, at_ends.size):
             return None
-        digits *= is_digit
-        whole = np.zeros((layout[1].size, len(block)), np.int32)
+        digits *= is_digit.view(np.uint8)
+        whole = np.zeros((layout[1].size, block.shape[1]), np.int32)
         for columns in layout[0]:
             whole *= 10
-            whole += digits.T[columns]
+            whole += digits[columns]
         np.divide(whole.T, layout[1], out=values[start : start + _BLOCK])
     return values
 

@@ -119,6 +119,9 @@ def _by_station(ds: xr.Dataset, names: np.ndarray | None) -> list[xr.Dataset]:
         codes, stations = pd.factorize(ds["latitude"].values + 1j * ds["longitude"].values)
     else:
         codes, stations = np.zeros(1, int), np.zeros(1)
+    if len(stations) > 1 and (unplaced := (codes < 0) | (stations[codes] == "")).any():
+        time = ds.indexes["time"][unplaced.argmax()]
+        raise InputError(f"The row of {time} has no station or position, as others do. Fill it in.")
     if len(stations) > MOST_STATIONS:
         raise InputError(f"It has over {MOST_STATIONS} stations. Save them as NetCDF, or split it.")
     if len(stations) > 1:
@@ -143,7 +146,7 @@ def _check_repeats(ds: xr.Dataset) -> None:
         raise InputError(
             f"{len(clashes)} of its {len(rows)} rows repeat a time with other values, the first at "
             f"{clashes.iloc[0]}. Write the times in full, or name each row's place in a column "
-            "'station'."
+            "'station'. For a record of the surface, fs= will do."
         )
     if len(clashes):
         note(f"{len(clashes)} rows repeat a time with other values. The first of each counts.")
@@ -174,7 +177,9 @@ def from_cells(
     if not (clock or record or spectral):
         note("No column of dates was found, so its rows are only numbered. Head one 'time'.")
     dim = "freq" if spectral else "time" if clock or record else "row"
-    ds = xr.Dataset(coords={"time": clock.time} if clock else {})
+    # Where a spreadsheet has rounded a record's times, the sample rate stands in for them.
+    rounded = clock and hints.fs and np.unique(clock.time).size < clock.time.size
+    ds = xr.Dataset(coords={"time": clock.time} if clock and not rounded else {})
     for i, label in enumerate(labels):
         if label.role:
             name, variable = _columns.wave_variable(label, cells.numbers(i, label.text), dim)
