@@ -63,6 +63,9 @@ def test_every_header_generation(generation, write):
 
 SAVED_AS = {
     "gzip under any name": lambda text: gzip.compress(text.encode()),
+    "gzip in two members, padded": lambda text: (
+        gzip.compress(text[:99].encode()) + gzip.compress(text[99:].encode()) + bytes(9)
+    ),
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 unmarked": lambda text: text.encode("utf-16-be"),

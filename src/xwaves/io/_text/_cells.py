@@ -1,6 +1,7 @@
 """The rows of delimited text, as a table of cells."""
 
 import re
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -127,15 +128,24 @@ def _check_passed(lines: Sequence[str], start: int, passed: Sequence[int]) -> No
         note(f"{len(others)} lines of text among the rows are passed over, from line {others[0]}.")
 
 
+def _flattened(rows: Iterator[tuple[int, list[str]]], numbers: "array[int]") -> list[str]:
+    """The cells of `rows`, whose line numbers are added to `numbers`."""
+    flat = []
+    for number, cells in rows:
+        numbers.append(number)
+        flat += cells
+    return flat
+
+
 def read_cells(
     lines: Sequence[str], start: int, separator: str | None, width: int, spare: int = 0
 ) -> Cells:
     """The rows from index `start` on. They may lack their last `spare` cells."""
     check_size((len(lines) - start) * width // 4)
-    rows, blocks, numbers = _rows(lines, start, separator, width, spare), [], []
-    while block := list(islice(rows, _BLOCK)):  # in blocks, since Python's strings are large
-        numbers += [number for number, _ in block]
-        blocks.append(np.strings.strip(np.array([c for _, c in block], StringDType()), " \t'"))
+    rows, blocks, numbers = _rows(lines, start, separator, width, spare), [], array("q")
+    # In blocks, since Python's strings are large, and flat, since lists wake the garbage collector.
+    while flat := _flattened(islice(rows, _BLOCK), numbers):
+        blocks.append(np.strings.strip(np.array(flat, StringDType()), " \t'").reshape(-1, width))
     if not blocks:
         raise InputError("No rows of numbers were found. Check what was saved.")
     texts = np.concatenate(blocks)

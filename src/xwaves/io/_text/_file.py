@@ -1,13 +1,14 @@
 """The one place where text files are opened, unzipped and decoded."""
 
 import codecs
-import gzip
 import unicodedata
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from xwaves._errors import InputError
 from xwaves.io._hints import Hints
@@ -21,6 +22,7 @@ MOST_VALUES = 2**28
 HEAD = 400
 
 _PIECE = 2**22
+_GZIP = 16 + zlib.MAX_WBITS
 
 # UTF-32 first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -53,19 +55,35 @@ def check_size(values: int) -> None:
         )
 
 
+def _unzipped(file: BinaryIO, most: int) -> Iterator[bytes]:
+    """The pieces of gzip data. The gzip module's are so small that threads wait on each other."""
+    stream, data = zlib.decompressobj(_GZIP), b""
+    while data := data or file.read(min(most, _PIECE)):
+        if stream.eof:  # padding, or a further file that was appended
+            if not (data := data.lstrip(b"\0")):
+                continue
+            stream = zlib.decompressobj(_GZIP)
+        yield stream.decompress(data, min(most, _PIECE))
+        data = stream.unused_data if stream.eof else stream.unconsumed_tail
+    yield stream.flush()
+    if not stream.eof:
+        raise zlib.error("it ends too soon")
+
+
 def read_bytes(path: Path, most: int) -> bytes:
     """Up to `most` bytes from the start of a plain or gzipped file."""
+    pieces, size = [], 0
     with path.open("rb") as file:
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        pieces, size = [], 0
+        # In pieces, since a read takes all the memory that it may need at once.
+        plain = iter(lambda: file.read(min(most, _PIECE)), b"")
         try:
-            # In pieces, since a read takes all the memory that it may need at once.
-            while size < most and (piece := stream.read(min(_PIECE, most - size))):
+            for piece in _unzipped(file, most) if file.peek(2)[:2] == b"\x1f\x8b" else plain:
                 pieces.append(piece)
-                size += len(piece)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+                if (size := size + len(piece)) >= most:
+                    break
+        except zlib.error as error:
             raise InputError(f"The gzip data is damaged ({error}). Download it again.") from None
-    return b"".join(pieces)
+    return b"".join(filter(None, pieces))[:most]
 
 
 def decode(content: bytes) -> str:

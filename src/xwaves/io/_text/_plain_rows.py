@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 _SPACE, _POINT, _ZERO = b" .0"
 # What 32 bits hold.
 _MOST_DIGITS = 9
-_BLOCK = 500
+_BLOCK = 4500  # large, since each step must win the GIL back
 
 
 def _places(first: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.float64]] | None:
