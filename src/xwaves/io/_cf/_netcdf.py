@@ -28,15 +28,16 @@ def _check_whole(path: Path) -> None:
     """Refuse a classic file that was cut short: the library would read the rest as zeros."""
     from scipy.io import netcdf_file
 
+    # Opened here, since scipy would close a file that it failed on only later, with a warning.
     with path.open("rb") as file:
-        if file.read(4) not in (b"CDF\x01", b"CDF\x02"):
+        if file.peek(4)[:4] not in (b"CDF\x01", b"CDF\x02"):
             return
-    try:
-        netcdf_file(path, mmap=True).close()  # maps every variable, and reads none
-    except (ValueError, LookupError, TypeError, OverflowError, MemoryError):
-        raise InputError(
-            "It is shorter than its header says, or that is damaged. Download it again."
-        ) from None
+        try:
+            netcdf_file(file, mmap=True).close()  # maps every variable, and reads none
+        except (ValueError, LookupError, TypeError, OverflowError, MemoryError):
+            raise InputError(
+                "It is shorter than its header says, or that is damaged. Download it again."
+            ) from None
 
 
 def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:

@@ -47,9 +47,10 @@ def from_parts(parts: NDArray[np.float64], lines: Lines, pivot: int = 50) -> Dat
     year, month, day = parts[:, :3].astype(int).T
     year = year + np.select([year < pivot, year < 100], [2000, 1900], 0)
     months = ((year.clip(min=1678) - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     seconds = parts[:, 3:] @ [3600.0, 60.0, 1.0]
-    if (bad := ~sound | (year < 1678) | (days >= months + 1) | (seconds > 86400)).any():
+    overrun = (days.astype("datetime64[M]") != months) | (seconds > 86400)
+    if (bad := ~sound | (year < 1678) | overrun).any():
         raise InputError(
             f"Line {lines[int(bad.argmax())]} does not have a valid year, month, day and hour. "
             "Correct or remove it."
