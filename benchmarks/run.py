@@ -6,6 +6,7 @@ import climate
 import extremes
 import files
 import footprint
+import shapes
 import spectra
 from _common import THREADS
 
@@ -14,6 +15,9 @@ JOBS = {
     for job in (
         spectra.parameters,
         spectra.records,
+        shapes.jonswap,
+        shapes.watershed,
+        shapes.crossings,
         climate.tables,
         climate.fits,
         extremes.maxima,

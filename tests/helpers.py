@@ -6,7 +6,7 @@ import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import signal, stats
+from scipy import optimize, signal, stats
 
 FREQ = 0.035 * 1.1 ** np.arange(28)
 DIRS = np.arange(0.0, 360, 15)
@@ -123,3 +123,40 @@ def benchmark_buoy(data, name="A"):
         ["t", "hs", "tz"], axis=1
     )
     return series(pd.to_datetime(frame.t, format="%Y-%m-%d-%H").values, hs=frame.hs, tz=frame.tz)
+
+
+def bursts(eta, fs=2.0, name="eta"):
+    """Hourly records (time, sample)."""
+    eta = np.atleast_2d(eta)
+    coords = {"time": times(len(eta), "h"), "sample": np.arange(eta.shape[1]) / fs}
+    return xr.Dataset({name: (tuple(coords), eta)}, coords)
+
+
+def gaussian_sea(records=1, samples=3600, fs=2.0, hs=2.0, tp=8.0, seed=0, response=None):
+    """Pierson-Moskowitz seas, cut from longer sums of harmonics with Gaussian amplitudes.
+
+    `response` of the frequency turns the elevation into what a sensor would read.
+    """
+    rng, freq = np.random.default_rng(seed), np.fft.rfftfreq(2 * samples, 1 / fs)[1:]
+    size = np.sqrt(pierson_moskowitz(freq, hs, tp) * freq[0]) * (response(freq) if response else 1)
+    draws = rng.normal(size=(2, records, freq.size))
+    harmonics = np.pad(size * (draws[0] + 1j * draws[1]), ((0, 0), (1, 0)))
+    return np.fft.irfft(harmonics * samples)[:, :samples]
+
+
+def wavenumber(freq, depth):
+    """The root of the dispersion relation, by bracketing."""
+    omega = 2 * np.pi * np.atleast_1d(freq)
+    roots = [
+        optimize.brentq(lambda k, w=w: 9.81 * k * np.tanh(k * depth) - w**2, 1e-12, 1e5)
+        for w in omega
+    ]
+    return np.array(roots)
+
+
+def assert_lazy_and_alike(method, ds, seed=0):
+    """`method` computes nothing on any chunks of `ds`, and gives what it does in memory."""
+    with no_compute():
+        lazy = method(random_chunks(ds, np.random.default_rng(seed)))
+    assert any(v.chunks for v in (lazy.values() if isinstance(lazy, xr.Dataset) else [lazy]))
+    xr.testing.assert_allclose(lazy, method(ds), rtol=1e-9, atol=1e-12)

@@ -7,11 +7,17 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import DTypeLike
 
 #: For each result, the dimensions that it has besides the cells', and its type.
 Outputs = Mapping[str, tuple[Mapping[str, int], type]]
 #: Arrays by name, each with a row for every cell.
 Rows = Mapping[str, np.ndarray]
+
+#: Starts the name of an input that shares its own with a coordinate. Rows do not have it.
+ASIDE = "input of "
+
+_MOST_VALUES = 2**23
 
 
 def _on_blocks(function: Callable[..., np.ndarray], *blocks: Any) -> np.ndarray:
@@ -23,8 +29,14 @@ def _on_blocks(function: Callable[..., np.ndarray], *blocks: Any) -> np.ndarray:
     return function(*arrays)
 
 
-def map_trailing(function: Callable[..., np.ndarray], *arrays: Any, rank: int, size: int) -> Any:
-    """Keep the first `rank` axes of the arrays, and turn the others into one of `size` floats.
+def map_trailing(
+    function: Callable[..., np.ndarray],
+    *arrays: Any,
+    rank: int,
+    size: int | tuple[int, ...],
+    dtype: DTypeLike = float,
+) -> Any:
+    """Keep the first `rank` axes of the arrays, and turn the others into new ones of `size`.
 
     ``apply_ufunc`` would do, but it copies every block before the call, and for a kernel that
     runs at the speed of memory that doubles the time.
@@ -34,17 +46,18 @@ def map_trailing(function: Callable[..., np.ndarray], *arrays: Any, rank: int, s
     import dask.array as da
 
     pairs: list[Any] = []
+    new = {-1 - axis: n for axis, n in enumerate(size if isinstance(size, tuple) else [size])}
     for number, array in enumerate(arrays):
         trailing = range(rank, array.ndim)
         index = (*range(rank), *(100 * (number + 1) + axis for axis in trailing))
         pairs += [da.asarray(array).rechunk(dict.fromkeys(trailing, -1)), index]
     return da.blockwise(
         partial(_on_blocks, function),
-        (*range(rank), -1),
+        (*range(rank), *new),
         *pairs,
-        new_axes={-1: size},
+        new_axes=new,
         concatenate=False,
-        meta=np.empty((0,) * (rank + 1)),
+        meta=np.empty((0,) * (rank + len(new)), dtype),
     )
 
 
@@ -60,13 +73,32 @@ def map_last(result: xr.Dataset) -> xr.Dataset:
     return result.assign({key: v.transpose(*with_map_last(v.dims)) for key, v in variables})
 
 
+def _as_rows(names: list[str], rank: int, arrays: Sequence[Any]) -> Rows:
+    count = math.prod(arrays[0].shape[:rank])
+    rows = (np.reshape(array, (count, *array.shape[rank:])) for array in arrays)
+    return dict(zip(names, rows, strict=True))
+
+
 def _packed(
-    function: Callable[[Rows], Rows], names: list[str], outputs: list[str], rank: int, *arrays: Any
+    function: Callable[[Rows], Rows],
+    names: list[str],
+    widths: dict[str, int],
+    rank: int,
+    *arrays: Any,
 ) -> np.ndarray:
-    shape = arrays[0].shape[:rank]
-    rows = (np.reshape(array, (math.prod(shape), *array.shape[rank:])) for array in arrays)
-    results = function(dict(zip(names, rows, strict=True)))
-    return np.concatenate([results[k].reshape(*shape, -1) for k in outputs], -1, dtype=float)
+    results, shape = function(_as_rows(names, rank, arrays)), arrays[0].shape[:rank]
+    return np.concatenate(
+        [results[k].reshape(*shape, n) for k, n in widths.items()], -1, dtype=float
+    )
+
+
+def _broadcast(
+    inputs: Mapping[str, xr.Variable], cells: dict[Hashable, int], core: Collection[Hashable]
+) -> list[Any]:
+    return [
+        v.set_dims(cells | {d: v.sizes[d] for d in core if d in v.dims}).data
+        for v in inputs.values()
+    ]
 
 
 def map_cells(
@@ -81,12 +113,11 @@ def map_cells(
     the cells'.
     """
     cells = {d: n for v in inputs.values() for d, n in v.sizes.items() if d not in core}
-    arrays = [
-        v.set_dims(cells | {d: v.sizes[d] for d in core if d in v.dims}).data
-        for v in inputs.values()
-    ]
+    arrays = _broadcast(inputs, cells, core)
     widths = [math.prod(sizes.values()) for sizes, _ in outputs.values()]
-    call = partial(_packed, function, list(inputs), list(outputs), len(cells))
+    call = partial(
+        _packed, function, list(inputs), dict(zip(outputs, widths, strict=True)), len(cells)
+    )
     packed = map_trailing(call, *arrays, rank=len(cells), size=sum(widths))
     results, start = {}, 0
     for (name, (sizes, dtype)), width in zip(outputs.items(), widths, strict=True):
@@ -98,6 +129,62 @@ def map_cells(
         results[name] = variable.transpose(*with_map_last(dims))
         start += width
     return results
+
+
+def _in_small_chunks(
+    ds: xr.Dataset, core: Collection[Hashable], width: int
+) -> tuple[dict[str, xr.Variable], dict[Hashable, int]]:
+    """The variables, chunked so that results `width` long stay small; and the cells' sizes."""
+    inputs = {str(key).removeprefix(ASIDE): v for key, v in ds.data_vars.variables.items()}
+    cells = {d: n for v in inputs.values() for d, n in v.sizes.items() if d not in core}
+    if lazy := [v for v in inputs.values() if v.chunks]:
+        chunks = cells | {d: max(n) for v in lazy for d, n in v.chunksizes.items() if d in cells}
+        excess = math.prod(chunks.values()) * width / _MOST_VALUES
+        for dim, size in chunks.items():
+            if excess > 1:
+                smaller = max(1, int(size / excess))
+                excess *= smaller / size
+                inputs |= {k: v.chunk({dim: smaller}) for k, v in inputs.items() if dim in v.dims}
+    return inputs, cells
+
+
+def map_rows(
+    function: Callable[[Rows], Rows], ds: xr.Dataset, core: Sequence[Hashable], outputs: Outputs
+) -> xr.Dataset:
+    """`map_cells` over a Dataset, for results that may be long, such as records and spectra.
+
+    They have their own dimensions last, and chunks that stay small however long they are.
+    """
+    width = sum(math.prod(sizes.values()) for sizes, _ in outputs.values())
+    inputs, cells = _in_small_chunks(ds, core, width)
+    results = map_cells(function, inputs, core, outputs)
+    variables = {name: v.transpose(*cells, ...) for name, v in results.items()}
+    coords = {key: v for key, v in cell_coords(ds, cells).items() if key not in variables}
+    return xr.Dataset(variables, coords)
+
+
+def _expanded(
+    function: Callable[[Rows], np.ndarray], names: list[str], rank: int, *arrays: Any
+) -> np.ndarray:
+    result = function(_as_rows(names, rank, arrays))
+    return result.reshape(*arrays[0].shape[:rank], *result.shape[1:])
+
+
+def expand_rows(
+    function: Callable[[Rows], np.ndarray],
+    ds: xr.Dataset,
+    core: Sequence[Hashable],
+    sizes: Mapping[str, int],
+    dtype: DTypeLike,
+) -> xr.DataArray:
+    """`map_rows` for one result, of any type, that is too large to be copied."""
+    inputs, cells = _in_small_chunks(ds, core, math.prod(sizes.values()))
+    call = partial(_expanded, function, list(inputs), len(cells))
+    arrays = _broadcast(inputs, cells, core)
+    data = map_trailing(call, *arrays, rank=len(cells), size=tuple(sizes.values()), dtype=dtype)
+    return xr.DataArray(xr.Variable((*cells, *sizes), data)).assign_coords(
+        {key: v for key, v in cell_coords(ds, cells).items() if set(v.dims) <= set(cells)}
+    )
 
 
 def cell_coords(ds: xr.Dataset, dims: Collection[Hashable]) -> dict[Hashable, xr.Variable]:

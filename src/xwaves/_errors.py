@@ -46,7 +46,7 @@ def check_choice(option: str, value: object, choices: Collection[object]) -> Non
     """Refuse a value that is not one of an option's choices."""
     if value not in list(choices):
         raise InputError(
-            f"{option}={value!r} is not known; choose from {listing(map(repr, choices))}."
+            f"{option}={value!r} is not known; choose from {listing(map(repr, choices), 30)}."
         )
 
 

@@ -17,22 +17,36 @@ def public(obj):
 
 
 def test_the_public_surface():
-    assert xwaves.__all__ == ["__version__", "open_dataset"]
+    assert xwaves.__all__ == ["__version__", "open_dataset", "records", "spectra"]
     others = """spectrum moment parameters contingency statistics weather_windows maxima peaks fit
-        return_level fit_joint contour climate extremes to_netcdf to_zarr to_pandas to_csv"""
+        return_level fit_joint contour climate extremes to_netcdf to_zarr to_pandas to_csv
+        quality_control zero_crossing simulate partition fit_spectrum records transform"""
+    records = """wave_table runs half_cycles statistics envelope elevation correlation
+        cross_spectrum bispectrum"""
+    transform = "regrid rotate angular_frequency period wavenumber velocity acceleration encounter"
     climate = "exceedance coverage mean_spectrum persistence seasonal_model trend validate"
     extremes = "thresholds compare bayesian_update individual_waves individual_level storm_maximum"
     for waves in (xr.Dataset().waves, xr.DataArray().waves):
         assert set(public(waves)) == {*PARAMETERS, *others.split()}
         assert set(public(waves.climate)) == set(climate.split())
         assert set(public(waves.extremes)) == set(extremes.split())
+        assert set(public(waves.records)) == set(records.split())
+        assert set(public(waves.transform)) == set(transform.split())
+    spectra = """bretschneider equivalent_wind foster friction_velocity fully_developed_hs
+        hurricane_hs jonswap ochi_hubble phillips pierson_moskowitz ross tma toba torsethaugen
+        wind_at_height"""
+    assert list(public(xwaves.spectra)) == xwaves.spectra.__all__ == spectra.split()
+    assert (
+        list(public(xwaves.records)) == xwaves.records.__all__ == ["leakage_weights", "noise_floor"]
+    )
     for module in pkgutil.walk_packages(xwaves.__path__, "xwaves."):
         assert module.ispkg or "._" in module.name
 
 
 def test_options_are_keyword_only():
     waves = xr.Dataset().waves
-    members = [f for obj in (waves, waves.climate, waves.extremes) for f in public(obj).values()]
+    spaces = (waves.climate, waves.extremes, waves.records, waves.transform)
+    members = [f for obj in (waves, *spaces) for f in public(obj).values()]
     for function in (xwaves.open_dataset, *filter(callable, members)):
         later = list(inspect.signature(function).parameters.values())[1:]
         assert all(parameter.kind >= parameter.KEYWORD_ONLY for parameter in later)

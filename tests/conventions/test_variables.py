@@ -4,7 +4,13 @@ from xml.etree import ElementTree
 import pytest
 from cf_units import Unit
 
-from xwaves.conventions._variables import COORDINATES, DIRECTIONAL_DENSITY, SEA_STATE, VARIABLES
+from xwaves.conventions._variables import (
+    COORDINATES,
+    DERIVED,
+    DIRECTIONAL_DENSITY,
+    SEA_STATE,
+    VARIABLES,
+)
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +22,11 @@ def canonical_units():
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in (*VARIABLES.values(), DIRECTIONAL_DENSITY) if row.standard_name],
+    [
+        row
+        for row in (*VARIABLES.values(), *DERIVED.values(), DIRECTIONAL_DENSITY)
+        if row.standard_name
+    ],
     ids=lambda row: row.long_name,
 )
 def test_standard_names_and_units_are_in_the_cf_table(row, canonical_units):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import no_compute, random_chunks, series, times
+from helpers import bursts, no_compute, random_chunks, series, times
 from scipy import signal
 
 FS = 2.0
@@ -10,11 +10,6 @@ FS = 2.0
 
 def noise(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape)
-
-
-def bursts(eta, fs=FS):
-    coords = {"time": times(len(eta), "h"), "sample": np.arange(eta.shape[1]) / fs}
-    return xr.Dataset({"eta": (tuple(coords), eta)}, coords)
 
 
 def continuous(eta):

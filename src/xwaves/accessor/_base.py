@@ -1,6 +1,7 @@
 """What the accessor and its namespaces share."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import xarray as xr
 
@@ -18,6 +19,11 @@ def dimensions(dim: Dims) -> list[Hashable]:
     if dim is None:
         return []
     return [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
+
+
+def given(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The options that are set, out of a method's ``locals()`` on entry."""
+    return {key: value for key, value in arguments.items() if key != "self" and value is not None}
 
 
 class Base:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import xarray as xr
 
 from xwaves.accessor import _ladder
-from xwaves.accessor._base import Base
+from xwaves.accessor._base import Base, given
+from xwaves.conventions._arguments import Value
 from xwaves.conventions._provenance import call, derived, inputs_of, with_inputs
 from xwaves.conventions._time import Duration
 from xwaves.spectra._bands import Limits
@@ -23,14 +24,27 @@ class SpectralMethods(Base):
         self,
         *,
         record: Duration | None = None,
+        scheme: str | None = None,
         segment: Duration | None = None,
         overlap: float | None = None,
         taper: str | None = None,
+        taper_fraction: float | None = None,
         detrend: str | None = None,
         bands: int | None = None,
+        smooth: int | None = None,
+        pad_to: int | None = None,
+        max_lag: Duration | None = None,
+        correct_leakage: bool | None = None,
+        confidence: float | None = None,
         fs: float | None = None,
+        skipna: bool | None = None,
+        variable: str | None = None,
+        depth: Value | None = None,
+        sensor_height: Value | None = None,
+        air_pressure: Value | None = None,
+        cutoff: float | None = None,
     ) -> xr.Dataset:
-        """Variance spectral density: the stored one, or an estimate from an elevation record.
+        """Variance spectral density: the stored one, or an estimate from a record.
 
         The options apply to records. Lengths of time are seconds or text such as ``"30min"``.
 
@@ -38,44 +52,71 @@ class SpectralMethods(Base):
         ----------
         record : duration, optional
             Cut a continuous series into records this long. By default it is one record.
+        scheme : {"welch", "tucker", "thesis", "correlation"}, default "welch"
+            Sets the defaults below. ``"tucker"`` takes the record whole and untapered, and
+            averages 10 harmonics. ``"thesis"`` takes it whole, tapers 10% and averages 16. Both
+            remove only the mean. ``"correlation"`` transforms the covariance, under `taper`
+            (``"parzen"``) as a lag window.
         segment : duration or "record", optional
             Length of the segments that are averaged. The default is a power of two near an
-            eighth of the record, and at least 256 samples; ``"record"`` takes it whole.
+            eighth of the record, and at least 256 samples. In a flume it grows towards 24 s, up
+            to a third of the record. ``"record"`` takes the record whole.
         overlap : float, default 0.5
             The part of a segment that the next one shares.
-        taper : {"hann", "cosine", "welch", "none"}, default "hann"
-            ``"cosine"`` tapers a tenth at each end. The variance removed is restored.
+        taper : {"hann", "cosine", "welch", "parzen", "none"}, default "hann"
+            ``"hann"`` is the full cosine, ``"cosine"`` a partial one. The variance is restored.
+        taper_fraction : float, default 0.2
+            The part of a segment that ``"cosine"`` tapers, both ends together.
         detrend : {"linear", "constant", "none"}, default "linear"
             What is removed from each segment.
         bands : int, default 1
-            Number of adjacent harmonics that are averaged.
+            Number of adjacent harmonics that are averaged into one band.
+        smooth : int, default 1
+            Width of a running mean over harmonics, such as 5.
+        pad_to : int, optional
+            Fill each segment with zeros up to this many samples.
+        max_lag : duration, optional
+            For ``"correlation"``. The default is half of the default segment.
+        correct_leakage : bool, default False
+            Take out what leaks in from the two neighbouring bands. Estimates that turn negative
+            are set to zero, and the variance is kept.
+        confidence : float, optional
+            Add the chi-square limits ``lower`` and ``upper`` at this level, such as 0.9.
         fs : float, optional
             Sample rate in Hz, if the coordinate does not give it.
+        skipna : bool, optional
+            Whether a record with missing samples is estimated from its whole segments, if a
+            quarter are. Otherwise it gives NaN. True by default after `quality_control`.
+        variable : {"eta", "pressure", "acceleration"}, optional
+            The record to use. The default is the first of these that is there.
+        depth, air_pressure : float or DataArray, optional
+            For pressure, one of these: the water depth in m, or the air pressure in Pa (0 for
+            gauge pressure), which leaves the depth to each record's mean. The default is the
+            stored depth; failing that, a mean pressure below the air's is gauge pressure.
+        sensor_height : float or DataArray, default 0
+            Height of the pressure sensor above the bed, in m.
+        cutoff : float, optional
+            Frequency in Hz above which pressure, or below which acceleration, gives zero. By
+            default pressure ends where it shows a fifth of the amplitude; acceleration at 0.04.
 
         Returns
         -------
         xarray.Dataset
             ``efth(..., freq)`` in m2 s or, if it is stored so, ``efth(..., freq, dir)`` in
             m2 s degree-1, with ``freq`` in Hz and ``dir`` the direction that waves come from.
-            An estimate comes with its degrees of freedom, ``dof``. A record with a missing
-            sample gives NaN.
+            An estimate comes with its degrees of freedom, ``dof``; one from pressure also with
+            ``depth`` and ``cutoff``.
 
         References
         ----------
-        Welch (1967); Tucker (1979), sections 2.3 and 2.4.
+        Welch (1967); Tucker (1979), sections 2.3 to 2.5; Casas Prat (2008), chapter 4; Ochi
+        (1998), eqs. 2.14 and 2.46.
         """
-        options = {
-            "record": record,
-            "segment": segment,
-            "overlap": overlap,
-            "taper": taper,
-            "detrend": detrend,
-            "bands": bands,
-            "fs": fs,
-        }
+        options = given(locals())
         ds = self._data()
-        result = _ladder.spectrum(ds, **{k: v for k, v in options.items() if v is not None})  # type: ignore[arg-type]
-        return derived(result, ds, "Wave spectra", call("spectrum", **options))
+        return derived(
+            _ladder.spectrum(ds, **options), ds, "Wave spectra", call("spectrum", **options)
+        )
 
     def parameters(
         self,
@@ -85,6 +126,7 @@ class SpectralMethods(Base):
         fmax: float | None = None,
         tail: bool | float = False,
         interpolate: bool = True,
+        depth: Value | None = None,
     ) -> xr.Dataset:
         """Sea-state parameters, in one pass over the data.
 
@@ -94,25 +136,48 @@ class SpectralMethods(Base):
         Parameters
         ----------
         names : sequence of str, optional
-            Any of ``hs``, ``tp``, ``tm01``, ``tz``, ``te``, ``dm``, ``dp``, ``dspr``. By default,
-            all that the data can give.
+            Any of ``hs``, ``tp``, ``tm01``, ``tz``, ``te``, ``dm``, ``dp``, ``dspr``; by default,
+            all of these that the data can give. On request also those under Notes.
         fmin, fmax : float, optional
             Limits in Hz. A band that a limit cuts counts by the part inside.
         tail : bool or float, default False
             Continue the last band up to `fmax` as ``f**-5``, or with this power, such as -4.
         interpolate : bool, default True
             As in `tp`.
+        depth : float or DataArray, optional
+            Water depth in m, for slope, drift and power. The default is the stored depth or,
+            with a warning, deep water.
 
         Returns
         -------
         xarray.Dataset
             Heights in m, periods in s, and directions in degrees clockwise from north that
             waves come from.
+
+        Notes
+        -----
+        ``tc``, ``epsilon``
+            ``sqrt(m2 / m4)`` in s; ``sqrt(1 - m2**2 / (m0 m4))`` (Cartwright and Longuet-Higgins
+            1956). Like ``mss``, they depend on where the spectrum ends.
+        ``nu``, ``epsilon0``
+            ``sqrt(m0 m2 / m1**2 - 1)`` (Longuet-Higgins 1975); ``sqrt(m0 m-2 / m-1**2 - 1)``.
+        ``qp``, ``steepness``, ``bfi``
+            ``2 sum(f E**2 df) / m0**2`` (Goda 1970); ``2 pi hs / (g tz**2)``; and
+            ``qp k sqrt(2 pi m0)`` with the deep-water ``k`` of ``tz`` (Janssen 2003).
+        ``mss``
+            The mean square slope, ``sum(k**2 E df)``.
+        ``stokes_drift``, ``stokes_east``, ``stokes_north``
+            At the surface, in m/s (Kenyon 1969). Without directions, all waves run one way.
+        ``power``, ``power_max``, ``power_direction``, ``directionality``
+            ``rho g sum(cg E df)`` in W/m, with 1025 kg/m3 and 9.81 m/s2; the most that crosses a
+            plane from one side; where that comes from; their ratio (IEC TS 62600-101).
         """
         ds, limits = self._data(), Limits(fmin, fmax, tail)
         names = [names] if isinstance(names, str) else None if names is None else list(names)
-        result = _ladder.parameters(ds, names, limits, interpolate)
-        step = call("parameters", list(result.data_vars), **limits.attrs, interpolate=interpolate)
+        result = _ladder.parameters(ds, names, limits, interpolate, depth)
+        step = call(
+            "parameters", list(result), **limits.attrs, interpolate=interpolate, depth=depth
+        )
         return derived(result, ds, "Sea-state parameters", step)
 
     def hs(

@@ -8,21 +8,35 @@ import xarray as xr
 from xwaves.accessor._climate import Climate
 from xwaves.accessor._extremes import Extremes
 from xwaves.accessor._fits import FitMethods
+from xwaves.accessor._record_tools import RecordTools
+from xwaves.accessor._records import RecordMethods
+from xwaves.accessor._shapes import ShapeMethods
 from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
+from xwaves.accessor._transform import Transform
 from xwaves.io._frames import as_frame, write_csv
 from xwaves.io._write import write, write_zarr
 
 
 @xr.register_dataset_accessor("waves")
 @xr.register_dataarray_accessor("waves")
-class Waves(SpectralMethods, TableMethods, FitMethods):
+class Waves(SpectralMethods, RecordMethods, ShapeMethods, TableMethods, FitMethods):
     """Wave statistics of a Dataset or DataArray.
 
     Each method climbs from what the object holds: record, spectrum, sea states, contingency
     table, fit, return level. Other dimensions broadcast, and on dask data only the ``to_``
     methods compute.
     """
+
+    @property
+    def records(self) -> RecordTools:
+        """Single waves, runs, envelopes, correlations, cross-spectra and bispectra."""
+        return RecordTools(self._obj)
+
+    @property
+    def transform(self) -> Transform:
+        """Spectra regridded, rotated, against other variables, or met from a moving vessel."""
+        return Transform(self._obj)
 
     @property
     def climate(self) -> Climate:

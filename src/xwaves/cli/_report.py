@@ -13,9 +13,9 @@ from xwaves._errors import listing
 from xwaves.accessor._ladder import first_available
 from xwaves.cli._console import caution, console, say
 from xwaves.conventions._provenance import inputs_of
+from xwaves.conventions._status import Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.extremes._sample import Status
 from xwaves.io._catalog import Entry
 
 # A sound fit gives less than this for one record in a hundred.

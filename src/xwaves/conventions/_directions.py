@@ -29,7 +29,9 @@ def is_bearing(array: xr.DataArray) -> bool:
     """Whether a variable is a direction in degrees, so that its statistics are circular."""
     standard = str(array.attrs.get("standard_name", ""))
     in_degrees = str(array.attrs.get("units", "")).lower().startswith("deg")
-    return array.name in ("dm", "dp") or (in_degrees and "direction" in standard.split("_"))
+    return array.name in ("dm", "dp", "power_direction") or (
+        in_degrees and "direction" in standard.split("_")
+    )
 
 
 def bearing(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -87,8 +89,8 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
     return turned % 360 % 360  # twice, since a tiny negative angle first rounds to 360
 
 
-def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Width in degrees of each bin of an ascending axis in [0, 360).
+def _reaches(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far each bin of an ascending axis in [0, 360) reaches, anticlockwise and clockwise.
 
     Bins meet midway, across north too. Where the axis covers only one or two sectors, the
     bins beside a hole are as wide as their other gap.
@@ -105,5 +107,15 @@ def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:
         hole |= after > 1.5 * after.min()
     before = np.roll(after, 1)
     before_hole = np.roll(hole, 1)
-    widths = (np.where(hole, before, after) + np.where(before_hole, after, before)) / 2
-    return np.where(hole & before_hole, after.min(), widths)
+    sides = np.stack([np.where(before_hole, after, before), np.where(hole, before, after)])
+    return np.where(hole & before_hole, after.min(), sides) / 2
+
+
+def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Width in degrees of each bin."""
+    return _reaches(directions).sum(axis=0)
+
+
+def direction_bins(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Lower and upper edges (2, bin) in degrees, which may pass 0 and 360."""
+    return directions + _reaches(directions) * [[-1], [1]]

@@ -24,6 +24,9 @@ BAND_SET = "band_set"
 #: Attribute of a variable that holds maxima or peaks, naming that kind of sample.
 SAMPLE = "xwaves_sample"
 
+#: Attribute of a record that has been through quality control, so that its gaps are known.
+CHECKED = "xwaves_checked"
+
 #: Elevations this many seconds apart or more are water levels, not a wave record.
 LONGEST_RECORD_STEP = 60.0
 
@@ -73,18 +76,20 @@ def sea_state(ds: xr.Dataset, name: str) -> xr.DataArray | None:
     return _relabelled(values, name, row.attrs | method)
 
 
+def is_record(ds: xr.Dataset, key: Hashable) -> bool:
+    """Whether a variable is sampled fast enough to show waves."""
+    if "sample" in ds[key].dims:
+        return True
+    if "time" in ds[key].dims and has_dates(ds) and ds.sizes["time"] > 1:
+        steps = np.abs(np.diff(elapsed_seconds(ds["time"].values[:1000])))
+        return bool(np.median(steps) < LONGEST_RECORD_STEP)
+    return "time" in ds[key].dims
+
+
 def elevation_key(ds: xr.Dataset) -> Hashable | None:
     """The variable that holds a wave record, if there is one."""
     key = find(ds, "eta")
-    if key is None or "sample" in ds[key].dims:
-        return key
-    if "time" not in ds[key].dims:
-        return None
-    if has_dates(ds) and ds.sizes["time"] > 1:
-        steps = np.abs(np.diff(elapsed_seconds(ds["time"].values[:1000])))
-        if np.median(steps) >= LONGEST_RECORD_STEP:
-            return None
-    return key
+    return key if key is not None and is_record(ds, key) else None
 
 
 def record(ds: xr.Dataset) -> xr.DataArray | None:
@@ -93,7 +98,8 @@ def record(ds: xr.Dataset) -> xr.DataArray | None:
     if key is None:
         return None
     _warn_of_flags(ds, key)
-    return _relabelled(_units.convert(ds[key], "eta"), "eta", VARIABLES["eta"].attrs)
+    attrs = VARIABLES["eta"].attrs | {k: v for k, v in ds[key].attrs.items() if k == CHECKED}
+    return _relabelled(_units.convert(ds[key], "eta"), "eta", attrs)
 
 
 def _with_axis(ds: xr.Dataset, key: Hashable, name: str, values: np.ndarray) -> xr.Dataset:

@@ -43,6 +43,7 @@ _ROWS = (
     Variable("east", "eastward displacement", "m"),
     Variable("north", "northward displacement", "m"),
     Variable("pressure", "pressure of the water", "Pa"),
+    Variable("acceleration", "upward acceleration of the surface", "m s-2"),
     Variable(
         "freq",
         "wave frequency",
@@ -167,8 +168,36 @@ DIRECTIONAL_DENSITY = Variable(
     _WAVE + "directional_variance_spectral_density",
 )
 
+_STOKES = _WAVE + "stokes_drift_"
+#: Parameters that are given only when they are asked for by name.
+DERIVED = {
+    row.name: row
+    for row in (
+        Variable("tc", "mean period between crests (sqrt(m2/m4))", "s"),
+        Variable("epsilon", "spectral width of Cartwright and Longuet-Higgins", "1"),
+        Variable("epsilon0", "spectral width of IEC TS 62600-101", "1"),
+        Variable("nu", "spectral width of Longuet-Higgins", "1"),
+        Variable("qp", "peakedness of Goda", "1"),
+        Variable("steepness", "significant steepness in deep water", "1"),
+        Variable("bfi", "Benjamin-Feir index in deep water", "1"),
+        Variable("mss", "mean square slope", "1", _WAVE + "mean_square_slope"),
+        Variable("stokes_drift", "Stokes drift at the surface", "m s-1", _STOKES + "speed"),
+        Variable("stokes_east", "eastward Stokes drift", "m s-1", _STOKES + "eastward_velocity"),
+        Variable("stokes_north", "northward Stokes drift", "m s-1", _STOKES + "northward_velocity"),
+        Variable("power", "omnidirectional wave power", "W m-1", _WAVE + "energy_flux"),
+        Variable("power_max", "maximum directionally resolved wave power", "W m-1"),
+        Variable(
+            "power_direction", "direction that the maximum resolved power comes from", "degree"
+        ),
+        Variable("directionality", "directionality coefficient of the wave power", "1"),
+    )
+}
+OF_DEPTH = tuple(DERIVED)[list(DERIVED).index("mss") :]
+
 SEA_STATE = ("hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr")
 DIRECTIONAL = ("dm", "dp", "dspr")
+#: What a record of the surface may measure, best first.
+SENSED = ("eta", "pressure", "acceleration")
 MOMENTS = ("a1", "b1", "a2", "b2")
 
 #: Providers put these on several quantities, so a known variable name outranks them.

@@ -13,11 +13,12 @@ import xarray as xr
 from xwaves._blockwise import Outputs, Rows, map_last
 from xwaves._errors import InputError, check_choice, check_confidence, is_number
 from xwaves.conventions._labels import described, labelled
+from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.distributions._law import Law
 from xwaves.extremes._families import FAMILIES, descriptions, named
 from xwaves.extremes._levels import chances
 from xwaves.extremes._model import DESCRIPTIONS, Model
-from xwaves.extremes._sample import STATUS_ATTRS, Array, Sample, Source, Status
+from xwaves.extremes._sample import Array, Sample, Source
 
 Prior = Mapping[str, tuple[float, float]]
 

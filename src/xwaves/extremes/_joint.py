@@ -14,9 +14,10 @@ from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, bin_edges
 from xwaves.climate._series import Series
 from xwaves.conventions._labels import described, labelled
+from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.conventions._variables import VARIABLES
 from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import STATUS_ATTRS, Array, Status, valid_range
+from xwaves.extremes._sample import Array, valid_range
 from xwaves.extremes._table import counts_of
 
 PERIODS = ("tz", "tp", "te", "tm01")

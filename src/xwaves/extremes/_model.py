@@ -10,10 +10,11 @@ from xwaves._blockwise import Outputs, Rows, map_last
 from xwaves._errors import InputError, check_choice, listing
 from xwaves.climate._periods import folds
 from xwaves.conventions._labels import Descriptions, labelled
+from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.distributions._law import MODIFIED, Law
 from xwaves.extremes import _goodness, _intervals
 from xwaves.extremes._families import FAMILIES, SAMPLES, descriptions, named
-from xwaves.extremes._sample import STATUS_ATTRS, Array, Sample, Status
+from xwaves.extremes._sample import Array, Sample
 
 # The default law of each sample, as the check on unseen years in the manual chose them.
 _USUAL = {

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from xwaves._blockwise import Outputs, Rows
 from xwaves.climate._histogram import TINY
+from xwaves.conventions._status import Status
 from xwaves.conventions._variables import SEA_STATE
 
 Array = NDArray[np.float64]
@@ -18,28 +18,6 @@ Mask = NDArray[np.bool_]
 
 #: Values from -SLACK to TINY are calms: packing can store a zero as slightly more or less.
 SLACK = 1e-3
-
-
-class Status(IntEnum):
-    """Why a cell has the fit that it has. GOOD, AT_BOUND and RUNAWAY come with numbers."""
-
-    GOOD = 0
-    NO_DATA = 1
-    TOO_FEW = 2
-    NOT_CONVERGED = 3
-    AT_BOUND = 4
-    CONSTANT = 5
-    INVALID_VALUES = 6
-    TRUNCATED_TABLE = 7
-    RUNAWAY = 8
-
-
-STATUS_ATTRS = {
-    "standard_name": "status_flag",
-    "long_name": "outcome of the fit",
-    "flag_values": np.array(list(Status), np.int8),
-    "flag_meanings": " ".join(flag.name.lower() for flag in Status),
-}
 
 
 def valid_range(name: str) -> tuple[float, float]:

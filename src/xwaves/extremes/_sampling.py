@@ -13,12 +13,13 @@ from xwaves._blockwise import Outputs, Rows, cell_coords, map_cells
 from xwaves._errors import InputError, is_number, listing
 from xwaves.climate._periods import BLOCKS, blocks_per_year, usual_start
 from xwaves.climate._series import Series
+from xwaves.conventions._status import Status
 from xwaves.conventions._time import Duration, duration_seconds, has_dates
 from xwaves.extremes._maxima import maxima
 from xwaves.extremes._model import Model
 from xwaves.extremes._peaks import Storms, sample_of, thresholds_of
 from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Sample, Source, Status, valid_range
+from xwaves.extremes._sample import Sample, Source, valid_range
 
 COVERAGE, SEPARATION = 0.8, "48h"
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from xwaves.climate._blocks import Block
 from xwaves.climate._histogram import Histogram
-from xwaves.extremes._sample import Array, Sample, Status
+from xwaves.conventions._status import Status
+from xwaves.extremes._sample import Array, Sample
 
 #: Fields of `Summary.sums`. From POWERS on come duration times value**order, orders 0 to 6.
 COUNT, CALMS, CALM_TIME, INVALID, POWERS = range(5)

@@ -10,9 +10,10 @@ from xwaves._errors import InputError
 from xwaves.climate._bins import centres
 from xwaves.climate._margins import Margin, bin_edges
 from xwaves.climate._periods import blocks_per_year
+from xwaves.conventions._status import Status
 from xwaves.extremes._model import Model
 from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Array, Sample, Status, valid_range
+from xwaves.extremes._sample import Array, Sample, valid_range
 
 
 def _sample(rows: Rows, edges: Array, ceiling: float) -> Sample:

@@ -8,9 +8,10 @@ import xarray as xr
 from xwaves._blockwise import Rows, map_last
 from xwaves._errors import check_confidence, check_positive
 from xwaves.conventions._labels import labelled
+from xwaves.conventions._status import STATUS_ATTRS
 from xwaves.extremes._model import DESCRIPTIONS, Model
 from xwaves.extremes._peaks import Storms
-from xwaves.extremes._sample import STATUS_ATTRS, Sample
+from xwaves.extremes._sample import Sample
 
 QUANTILES = (0.9, 0.93, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.993, 0.995, 0.997, 0.999)
 

@@ -11,7 +11,7 @@ from xwaves.conventions._directions import SENSE_HINT, sense
 from xwaves.conventions._recognise import find, find_sea_state
 from xwaves.conventions._stored import spectrum_keys
 from xwaves.conventions._time import has_dates, name_time
-from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
 from xwaves.io._moments import FROM_CARTESIAN
 
 #: Key in ``encoding`` by which a reader says that it has used `variables`, `units` and `direction`.
@@ -110,7 +110,7 @@ class Hints:
 
 def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
     """Give the elevation record the axis in seconds that it lacks."""
-    key = find(ds, "eta") or ("pressure" if "pressure" in ds else None)
+    key = find(ds, "eta") or next((name for name in SENSED if name in ds), None)
     if key is None:
         raise InputError("fs= is for elevation records. Name one with variables={'eta': NAME}.")
     dims = ds[key].dims

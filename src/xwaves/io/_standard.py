@@ -4,6 +4,7 @@ import xarray as xr
 
 from xwaves._errors import InputError, listing
 from xwaves.conventions import _stored, _units
+from xwaves.conventions._channels import sensed_name
 from xwaves.conventions._recognise import find_position, find_sea_state
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
 
@@ -30,11 +31,7 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
-        pressure = (
-            "pressure" in ds
-            and ds["pressure"].attrs.get("long_name") == VARIABLES["pressure"].long_name
-        )
-        if pressure or _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
+        if sensed_name(ds) or _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
             return ds
         raise InputError(
             "Looked for an elevation record, a spectrum or sea states, by CF standard name and "

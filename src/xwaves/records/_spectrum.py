@@ -1,50 +1,104 @@
-"""Labelled spectra of elevation records."""
+"""Labelled spectra and cross-spectra of records."""
 
+from functools import partial
+
+import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import map_trailing
-from xwaves.conventions._stored import with_band_edges
-from xwaves.conventions._time import Duration, duration_seconds
+from xwaves._blockwise import Rows
+from xwaves._errors import InputError, check_confidence
+from xwaves.conventions._labels import described, labelled, product_units
 from xwaves.conventions._variables import VARIABLES
-from xwaves.records._cut import as_records
-from xwaves.records._welch import Estimator, default_length
+from xwaves.records._correlation import LagWindow
+from xwaves.records._cut import Records
+from xwaves.records._scheme import Scheme, on_bands, with_dof
+from xwaves.records._sensors import DESCRIPTIONS, Sensor
+from xwaves.records._smoothing import Smoothing
+from xwaves.records._welch import Segments
+
+
+def _method(transform: Segments | LagWindow, smoothing: Smoothing) -> str:
+    steps = [str(transform), f"mean of {smoothing.bands} adjacent harmonics"]
+    steps += [f"running mean of {smoothing.smooth}"] * (smoothing.smooth > 1)
+    return "; ".join(steps + ["corrected for leakage"] * bool(smoothing.leak))
+
+
+def _estimate(
+    rows: Rows, transform: Segments | LagWindow, smoothing: Smoothing, sensor: Sensor
+) -> Rows:
+    density, share = transform.density(rows[sensor.name])
+    report: Rows = {}
+    if sensor.name != "eta":
+        gain, report = sensor.gain(rows, smoothing.harmonics)
+        density = density * gain**2
+    return {"efth": smoothing(density), "share": share, **report}
+
+
+def _with_limits(spectrum: xr.Dataset, confidence: float) -> xr.Dataset:
+    """Add the chi-square limits of each estimate (Tucker 1979, 2.4.1)."""
+    from scipy.special import chdtri
+
+    check_confidence(confidence)
+    dof = spectrum["dof"]
+    for name, tail in (("lower", (1 - confidence) / 2), ("upper", (1 + confidence) / 2)):
+        limit = spectrum["efth"] * (dof / xr.apply_ufunc(chdtri, dof, tail, dask="allowed"))
+        spectrum[name] = limit.variable
+        spectrum[name].attrs = described(f"{name} {confidence * 100:g}% confidence limit", "m2 s")
+    return spectrum
 
 
 def estimate(
-    eta: xr.DataArray,
-    *,
-    record: Duration | None = None,
-    segment: Duration | None = None,
-    overlap: float = 0.5,
-    taper: str = "hann",
-    detrend: str = "linear",
-    bands: int = 1,
-    fs: float | None = None,
+    records: Records, scheme: Scheme, sensor: Sensor, confidence: float | None = None
 ) -> xr.Dataset:
-    """Spectra of elevations in metres. The accessor's ``spectrum`` documents the options."""
-    seconds = None if record is None else duration_seconds(record, "record")
-    records, fs = as_records(eta, seconds, fs)
-    samples = records.sizes["sample"]
-    if segment is None:
-        length = default_length(samples)
-    elif isinstance(segment, str) and segment == "record":
-        length = samples
-    else:
-        length = round(duration_seconds(segment, "segment") * fs)
-    estimator = Estimator(samples, fs, length, overlap, taper, detrend, bands)
+    """Spectra of the elevation. The accessor's ``spectrum`` documents the options."""
+    transform = scheme.transform(records)
+    smoothing = scheme.smoothing(transform)
+    function = partial(_estimate, transform=transform, smoothing=smoothing, sensor=sensor)
+    outputs = {"efth": ({"freq": smoothing.freq.size}, np.float64), "share": ({}, np.float64)}
+    result = records.map(function, outputs | sensor.outputs)
+    if sensor.outputs:
+        result = labelled(result, DESCRIPTIONS)
+    comment = _method(transform, smoothing) + str(sensor)
+    result["efth"].attrs = VARIABLES["efth"].attrs | {"comment": comment}
+    result = with_dof(result, transform.degrees_of_freedom(smoothing.weights), records)
+    return on_bands(result if confidence is None else _with_limits(result, confidence), smoothing)
 
-    records = records.transpose(..., "sample")
-    density = map_trailing(estimator, records.data, rank=records.ndim - 1, size=estimator.freq.size)
-    efth = xr.DataArray(density, records.coords, (*records.dims[:-1], "freq"))
-    efth.attrs = VARIABLES["efth"].attrs | {
-        "comment": (
-            f"Mean of {estimator.segments} segments of {length} samples at {fs:g} Hz, "
-            f"{estimator.hop} apart, and of {bands} adjacent harmonics; taper: {taper}; "
-            f"detrend: {detrend}"
-        )
+
+def _cross(rows: Rows, segments: Segments, smoothing: Smoothing) -> Rows:
+    matrix, share = segments.cross_density(*rows.values())
+    matrix = smoothing(matrix)
+    first, second, cross = matrix[:, 0, 0].real, matrix[:, -1, -1].real, matrix[:, 0, -1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        coherence = (np.abs(cross) ** 2 / (first * second)).clip(max=1)
+    return {
+        "density": first,
+        "other_density": second,
+        "cospectrum": cross.real,
+        "quadrature": cross.imag,
+        "coherence": coherence,
+        "phase": np.where(coherence > 0, np.angle(cross, deg=True), np.nan),
+        "share": share,
     }
-    dof = {"long_name": "equivalent degrees of freedom of each spectral estimate", "units": "1"}
-    spectrum = xr.Dataset({"efth": efth, "dof": ((), estimator.degrees_of_freedom, dof)})
-    spectrum = spectrum.assign_coords(freq=("freq", estimator.freq, VARIABLES["freq"].attrs))
-    uneven = (length // 2) % bands
-    return with_band_edges(spectrum, estimator.edges) if uneven else spectrum
+
+
+def cross_spectrum(records: Records, scheme: Scheme) -> xr.Dataset:
+    """Spectra of the first channel and the last, and between them (Ochi 1998, eqs. 2.18-2.22)."""
+    if scheme.correct_leakage:
+        raise InputError("correct_leakage is for spectrum() alone. Leave it out.")
+    segments = scheme.segments(records)
+    smoothing = scheme.smoothing(segments)
+    x, y, (a, b) = records.names[0], records.names[-1], (records.units(), records.units(-1))
+    descriptions = {
+        "density": (f"spectral density of {x}", product_units(a, a, "s")),
+        "other_density": (f"spectral density of {y}", product_units(b, b, "s")),
+        "cospectrum": (f"co-spectrum of {x} and {y}", product_units(a, b, "s")),
+        "quadrature": (f"quadrature spectrum of {x} and {y}", product_units(a, b, "s")),
+        "coherence": (f"squared coherence of {x} and {y}", "1"),
+        "phase": (f"phase by which {y} leads {x}", "degree"),
+    }
+    outputs = dict.fromkeys(descriptions, ({"freq": smoothing.freq.size}, np.float64))
+    function = partial(_cross, segments=segments, smoothing=smoothing)
+    result = labelled(records.map(function, outputs | {"share": ({}, np.float64)}), descriptions)
+    result["cospectrum"].attrs["comment"] = _method(segments, smoothing)
+    result = with_dof(result, segments.degrees_of_freedom(smoothing.weights), records)
+    return on_bands(result, smoothing)

@@ -1,54 +1,56 @@
-"""Spectral density of plain arrays, by averaging over segments and adjacent harmonics."""
+"""Spectral densities of plain arrays, from tapered segments."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xwaves._errors import InputError, check_choice, is_number, is_whole
+from xwaves._errors import InputError, is_number, is_whole
+from xwaves.records._cut import FEWEST_SAMPLES
+from xwaves.records._detrend import degree, floats
+from xwaves.records._tapers import check_taper, make_taper
 
 Array = NDArray[np.float64]
 
-_DEGREE = {"linear": 1, "constant": 0, "none": -1}
-_TAPERS = ("hann", "cosine", "welch", "none")
-FEWEST_SAMPLES = 16
-
 # Samples transformed at a time: few enough to stay in the processor's cache.
 _BATCH = 2**15
+# A record with gaps needs this share of its segments whole.
+_FEWEST_WHOLE = 0.25
+_MOST_PADDING = 64
 
 
-def make_taper(name: str, length: int) -> Array:
-    """A periodic taper. ``"cosine"`` rounds off a tenth at each end (Tucker 1979, 2.3)."""
-    position = np.arange(length) / length
-    if name == "hann":
-        return np.sin(np.pi * position) ** 2
-    if name == "cosine":
-        return np.sin(np.pi / 2 * (np.minimum(position, 1 - position) / 0.1).clip(max=1)) ** 2
-    if name == "welch":
-        return 1 - (2 * position - 1) ** 2
-    return np.ones(length)
+def default_length(samples: int, fs: float) -> int:
+    """Samples in a segment: a power of two near an eighth of the record, and at least 256.
 
-
-def default_length(samples: int) -> int:
-    """Samples in a segment: a power of two near an eighth of the record, and at least 256."""
-    return min(samples, max(256, 2 ** (int(samples // 8).bit_length() - 1)))
+    At a flume's rate 256 samples are too short to resolve a peak, so in a short record a segment
+    grows towards 24 s, up to a third of the record.
+    """
+    wanted = max(samples // 8, min(int(24 * fs), samples // 3), 256)
+    return min(samples, 2 ** (int(wanted).bit_length() - 1))
 
 
 @dataclass(frozen=True)
-class Estimator:
-    """A scheme for records of `samples` points at `fs` Hz (Welch 1967; Tucker 1979, 2.3)."""
+class Segments:
+    """Segments of records of `samples` points at `fs` Hz (Welch 1967; Tucker 1979, 2.3).
+
+    Each is `length` samples long, and is filled with zeros up to `padded`.
+    """
 
     samples: int
     fs: float
     length: int
+    padded: int
     overlap: float
     taper: str
+    taper_fraction: float | None
     detrend: str
-    bands: int
+    skipna: bool
 
     def __post_init__(self) -> None:
-        check_choice("taper", self.taper, _TAPERS)
-        check_choice("detrend", self.detrend, _DEGREE)
+        check_taper(self.taper, self.taper_fraction)
+        degree(self.detrend)
         if not FEWEST_SAMPLES <= self.length <= self.samples:
             raise InputError(
                 f"A segment of {self.length} samples does not suit a record of {self.samples}: "
@@ -56,11 +58,19 @@ class Estimator:
             )
         if not (is_number(self.overlap) and 0 <= self.overlap <= 0.95):
             raise InputError(f"overlap={self.overlap!r} must be a fraction from 0 to 0.95.")
-        if not (is_whole(self.bands) and 1 <= self.bands <= self.length // 4):
+        if not (is_whole(self.padded) and 1 <= self.padded / self.length <= _MOST_PADDING):
             raise InputError(
-                f"bands={self.bands!r} must be a whole number of harmonics from 1 to "
-                f"{self.length // 4}."
+                f"pad_to={self.padded!r} must be a whole number of samples, from the segment's "
+                f"{self.length} to {_MOST_PADDING} times that."
             )
+
+    def __str__(self) -> str:
+        padding = f", padded to {self.padded}" if self.padded > self.length else ""
+        share = f" over {self.taper_fraction:.0%}" if self.taper_fraction else ""
+        return (
+            f"Mean of {self.count} segments of {self.length} samples at {self.fs:g} Hz, {self.hop} "
+            f"apart{padding}; taper: {self.taper}{share}; detrend: {self.detrend}"
+        )
 
     @property
     def hop(self) -> int:
@@ -68,69 +78,100 @@ class Estimator:
         return self.length - int(self.overlap * self.length)
 
     @property
-    def segments(self) -> int:
+    def count(self) -> int:
         """Segments in a record."""
         return (self.samples - self.length) // self.hop + 1
 
-    @property
-    def _splits(self) -> NDArray[np.intp]:
-        """First harmonic of each band, and the end. The last band takes those left over."""
-        count = self.length // 2
-        return np.append(1 + self.bands * np.arange(count // self.bands), count + 1)
+    @cached_property
+    def window(self) -> Array:
+        """The taper's values."""
+        return make_taper(self.taper, self.length, self.taper_fraction)
 
     @property
-    def edges(self) -> Array:
-        """Edges of the bands in Hz. The mean, at 0 Hz, is no wave and is left out."""
-        return (self._splits - 0.5) * self.fs / self.length
+    def scale(self) -> Array:
+        """One-sided density per squared amplitude, for each harmonic above the zeroth.
 
-    @property
-    def freq(self) -> Array:
-        """Centres of the bands in Hz."""
-        return (self._splits[:-1] + self._splits[1:] - 1) / 2 * self.fs / self.length
+        Dividing by the taper's power restores the variance that it took away.
+        """
+        scale = np.full(self.padded // 2, 2 / (self.fs * np.sum(self.window**2)))
+        if self.padded % 2 == 0:
+            scale[-1] /= 2  # the Nyquist harmonic has no mirror image
+        return scale
 
-    @property
-    def degrees_of_freedom(self) -> float:
-        """Those of the chi-square law that has the estimate's mean and variance.
+    def degrees_of_freedom(self, weights: Array) -> float:
+        """Those of the chi-square law with the mean and variance of a weighted run of harmonics.
 
         Overlapping segments and neighbouring harmonics are correlated through the taper. This
         sums the squared correlation of every pair, for a spectrum that is locally flat.
         """
-        taper = make_taper(self.taper, self.length)
-        apart = np.arange(1 - self.bands, self.bands)
+        taper = self.window
+        apart, pairs = (
+            np.arange(1 - weights.size, weights.size),
+            np.correlate(weights, weights, "full"),
+        )
         total = 0.0
-        for lag in range(min(self.segments, -(-self.length // self.hop))):
-            shift = lag * self.hop
-            shared = taper[shift:] * taper[: self.length - shift]
-            correlation = np.abs(np.fft.fft(shared, self.length)[apart]) / np.sum(taper**2)
-            pairs = (2 if lag else 1) * (self.segments - lag) * (self.bands - np.abs(apart))
-            total += np.sum(pairs * correlation**2)
-        return float(2 * (self.segments * self.bands) ** 2 / total)
+        for lag in range(min(self.count, -(-self.length // self.hop))):
+            shared = taper[lag * self.hop :] * taper[: self.length - lag * self.hop]
+            correlation = np.abs(np.fft.fft(shared, self.padded)[apart]) / np.sum(taper**2)
+            total += (2 if lag else 1) * (self.count - lag) * np.sum(pairs * correlation**2)
+        return float(2 * self.count**2 / total)
 
-    def __call__(self, eta: np.ndarray) -> Array:
-        """One-sided density (..., freq) of records (..., sample); NaN where a sample is missing."""
-        from xwaves.records._kernels import add_power, prepare
+    def _batches(self, records: np.ndarray, size: int) -> Iterator[tuple[int, np.ndarray]]:
+        """The number of a segment, and the harmonics of `size` segments from it on."""
+        from xwaves.records._kernels import prepare
 
-        dtype = np.float32 if eta.dtype == np.float32 else float
-        records = np.ascontiguousarray(eta, dtype).reshape(-1, self.samples)
-        taper = make_taper(self.taper, self.length)
-        power = np.zeros((len(records), self.length // 2 + 1))
-        per_record, degree = self.segments, _DEGREE[self.detrend]
-        count = len(records) * per_record
-        buffer = np.empty((max(1, _BATCH // self.length), self.length))
-        harmonics = np.empty((len(buffer), power.shape[1]), complex)
-        for first in range(0, count, len(buffer)):
-            batch = buffer[: count - first]
-            prepare(records, first, per_record, self.hop, taper, degree, batch)
-            add_power(np.fft.rfft(batch, out=harmonics[: len(batch)]), first, per_record, power)
+        records, total = floats(records), len(records) * self.count
+        buffer = np.zeros((size, self.padded))
+        harmonics = np.empty((size, self.padded // 2 + 1), complex)
+        for first in range(0, total, size):
+            batch = buffer[: total - first]
+            prepare(records, first, self.count, self.hop, self.window, degree(self.detrend), batch)
+            with np.errstate(invalid="ignore"):
+                np.fft.rfft(batch, out=harmonics[: len(batch)])
+            yield first, harmonics[: len(batch)]
 
-        if self.length % 2 == 0:
-            power[:, -1] /= 2  # the Nyquist harmonic has no mirror image
-        # Dividing by the taper's power restores the variance that it took away.
-        power *= 2 / (self.fs * np.sum(taper**2) * per_record)
-        if self.bands == 1:
-            density = power[:, 1:]
-        else:
-            density = np.add.reduceat(power, self._splits[:-1], axis=1) / np.diff(self._splits)
-        unused = records[:, (per_record - 1) * self.hop + self.length :]
-        density[~(np.isfinite(power[:, 1]) & np.isfinite(unused).all(axis=1))] = np.nan
-        return density.reshape(*eta.shape[:-1], density.shape[-1])
+    def _used(self, counts: Array, *channels: np.ndarray) -> Array:
+        """The `counts` of whole segments, or NaN for a record that is not to be analysed."""
+        if self.skipna:
+            return np.where(counts >= _FEWEST_WHOLE * self.count, counts, np.nan)
+        end = (self.count - 1) * self.hop + self.length
+        whole = np.all([np.isfinite(channel[:, end:]).all(axis=1) for channel in channels], axis=0)
+        return np.where(whole & (counts == self.count), counts, np.nan)
+
+    def density(self, records: np.ndarray) -> tuple[Array, Array]:
+        """One-sided density (record, harmonic), and the share of the segments that gave it."""
+        from xwaves.records._kernels import add_power
+
+        power, counts = np.zeros((len(records), self.padded // 2 + 1)), np.zeros(len(records))
+        for first, harmonics in self._batches(records, max(1, _BATCH // self.padded)):
+            add_power(harmonics, first, self.count, power, counts)
+        counts = self._used(counts, records)
+        density = power[:, 1:]
+        density *= self.scale
+        density /= counts[:, None]
+        return density, counts / self.count
+
+    def harmonics(self, *channels: np.ndarray) -> Iterator[tuple[slice, np.ndarray, Array]]:
+        """For a few records at a time: their rows, harmonics, and numbers of whole segments.
+
+        The harmonics are (channel, record, segment, harmonic), from the zeroth. A segment with a
+        gap in any channel is all zeros.
+        """
+        size = self.count * max(1, 8 * _BATCH // (self.count * self.padded))
+        for batches in zip(*(self._batches(c, size) for c in channels), strict=True):
+            stacked = np.stack([harmonics for _, harmonics in batches])
+            stacked = stacked.reshape(len(channels), -1, self.count, stacked.shape[-1])
+            whole = np.isfinite(stacked[..., 0]).all(axis=0)
+            stacked[:, ~whole] = 0
+            rows = slice(first := batches[0][0] // self.count, first + len(whole))
+            yield rows, stacked, self._used(whole.sum(axis=1), *(c[rows] for c in channels))
+
+    def cross_density(self, *channels: np.ndarray) -> tuple[np.ndarray, Array]:
+        """Densities conj(X) Y of each pair (record, x, y, harmonic), and the share of segments."""
+        shape = (len(channels[0]), len(channels), len(channels), self.padded // 2)
+        density, counts = np.empty(shape, complex), np.empty(shape[0])
+        for rows, harmonics, counts[rows] in self.harmonics(*channels):
+            waves = harmonics[..., 1:]
+            density[rows] = np.einsum("xrsk,yrsk->rxyk", waves.conj(), waves)
+        density *= self.scale * (1 / counts)[:, None, None, None]
+        return density, counts / self.count

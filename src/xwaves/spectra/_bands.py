@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from xwaves._errors import InputError, is_number
+from xwaves._errors import InputError, checked_axis, is_number
 from xwaves.conventions._bounds import midpoint_edges, stored_bounds
+from xwaves.conventions._units import frequency_factor
+from xwaves.conventions._variables import VARIABLES
 
 _USUAL_TAIL = 5.0
 
@@ -33,6 +35,14 @@ class Bands:
             np.allclose(ours, theirs, rtol=1e-5, atol=1e-9)
             for ours, theirs in ((self.freq, other.freq), (self.edges, other.edges))
         )
+
+
+def frequency_axis(freq: ArrayLike) -> xr.Dataset:
+    """The coordinate ``freq`` from values in Hz, or from a DataArray in its own units."""
+    stated = isinstance(freq, xr.DataArray) and "units" in freq.attrs
+    factor = frequency_factor(freq)[0] if stated else 1.0  # type: ignore[arg-type]
+    values = checked_axis("freq", freq, "a list of frequencies in Hz, from 0 up", 0) * factor
+    return xr.Dataset(coords={"freq": ("freq", values, VARIABLES["freq"].attrs)})
 
 
 @dataclass(frozen=True)
@@ -91,6 +101,15 @@ def _tail_weight(bands: Bands, limits: Limits, order: float) -> float:
         )
     integral = np.log(stop / start) if power == 0 else (stop**power - start**power) / power
     return float(bands.freq[-1] ** limits.decay * integral)
+
+
+def check_covered(bands: Bands, limits: Limits) -> None:
+    """Refuse limits that leave nothing to sum."""
+    if not moment_weights(bands, limits, (0.0,)).any():
+        raise InputError(
+            f"No band lies between fmin={limits.fmin} and fmax={limits.fmax}: the spectrum "
+            f"covers {bands.edges[0]:.4g} to {bands.edges[-1]:.4g} Hz. Widen the limits."
+        )
 
 
 def moment_weights(bands: Bands, limits: Limits, orders: tuple[float, ...]) -> NDArray[np.float64]:

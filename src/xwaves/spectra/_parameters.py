@@ -13,7 +13,7 @@ from xwaves._errors import InputError, is_number
 from xwaves.conventions._directions import bearing, direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
-from xwaves.spectra._bands import Bands, Limits, moment_weights
+from xwaves.spectra._bands import Bands, Limits, check_covered, moment_weights
 from xwaves.spectra._join import native_grids
 
 Array = NDArray[np.float64]
@@ -41,11 +41,8 @@ class _Grid:
     ) -> "_Grid":
         weights = moment_weights(bands, limits, orders)
         used = np.flatnonzero(weights[0])
-        if not used.size and columns is None:
-            raise InputError(
-                f"No band lies between fmin={limits.fmin} and fmax={limits.fmax}: the spectrum "
-                f"covers {bands.edges[0]:.4g} to {bands.edges[-1]:.4g} Hz. Widen the limits."
-            )
+        if columns is None:
+            check_covered(bands, limits)
         # Bands outside the limits are never read, so a gap there does no harm.
         span = slice(used[0], used[-1] + 1) if used.size else slice(0, 0)
         freq = np.array(bands.freq[span])

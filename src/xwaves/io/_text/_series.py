@@ -10,7 +10,7 @@ import xarray as xr
 
 from xwaves._errors import InputError, listing
 from xwaves.conventions._units import parse as parse_units
-from xwaves.conventions._variables import COORDINATES, SEA_STATE
+from xwaves.conventions._variables import COORDINATES, SEA_STATE, SENSED
 from xwaves.io._flags import QARTOD
 from xwaves.io._hints import HINTS_TAKEN
 from xwaves.io._notes import note
@@ -26,7 +26,6 @@ _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
 # Missing in any column. Wave variables, whose ranges are known, have further codes.
 _FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 9999, 9999.9)
-_RECORDS = ("eta", "pressure")
 #: Each station costs as much as a file does.
 MOST_STATIONS = 1000
 
@@ -162,10 +161,10 @@ def from_cells(
     )
     roles = {label.role for label in labels}
     if roles & set(SEA_STATE):  # beside sea states, these are weather and tide
-        spare = {*_RECORDS, "east", "north", "efth", "freq"} - set(hints.variables)
+        spare = {*SENSED, "east", "north", "efth", "freq"} - set(hints.variables)
         labels = [replace(x, role=None) if x.role in spare else x for x in labels]
         roles -= spare
-    record, spectral = bool(roles & set(_RECORDS)), {"efth", "freq"} <= roles
+    record, spectral = bool(roles & set(SENSED)), {"efth", "freq"} <= roles
     if not (record or spectral or roles & set(SEA_STATE)):
         raise InputError(
             f"No column is known to hold waves; found {listing(x.text for x in labels)}. Say which "

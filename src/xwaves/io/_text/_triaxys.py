@@ -71,7 +71,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
             _number(settings, name) for name in ("INITIAL FREQUENCY", "FREQUENCY SPACING")
         )
         dirs = _number(settings, "DIRECTION SPACING") * np.arange(n_dir)
-        freq = np.round(first + step * np.arange(n_freq), 9)
+        freq = (first + step * np.arange(n_freq, dtype=float)).round(9)
         ds = spectrum(["time"], efth, freq, (dirs, {SENSE_HINT: "from"}), **coords)
     serial = re.search(rf"{_TITLE} - (\w+)", title)
     return [

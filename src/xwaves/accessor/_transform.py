@@ -1,0 +1,124 @@
+"""``ds.waves.transform``: spectra in other forms."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves.accessor import _ladder
+from xwaves.accessor._base import Base, given
+from xwaves.conventions._arguments import Value, depth_or_deep
+from xwaves.conventions._provenance import call, derived
+from xwaves.spectra import _regrid, _transforms
+
+
+class Transform(Base):
+    """Spectra regridded, rotated, against other variables, or met from a moving vessel."""
+
+    def _apply(
+        self, name: str, options: dict[str, Any], function: Callable[..., xr.Dataset], *args: Any,
+        in_water: bool = False,
+    ) -> xr.Dataset:  # fmt: skip
+        ds = self._data()
+        spectrum = _ladder.spectrum(ds)
+        if in_water:
+            args = (_ladder.of_cells(depth_or_deep(ds, options.get("depth")), spectrum), *args)
+        step = call(f"transform.{name}", **options)
+        return derived(function(spectrum, *args), ds, "Transformed wave spectra", step)
+
+    def regrid(
+        self, freq: ArrayLike | None = None, *, dir: ArrayLike | None = None, rescale: bool = True
+    ) -> xr.Dataset:
+        """The spectrum on other bins, each of which gets the variance that lies within it.
+
+        Inside an old bin the density follows a parabola that is never negative. Directional
+        moments are weighted by variance. A spectrum with a missing bin gives NaN.
+
+        Parameters
+        ----------
+        freq : array_like, optional
+            New frequencies in Hz.
+        dir : int or array_like, optional
+            A number of even directions, or new directions in degrees.
+        rescale : bool, default True
+            If the new grid leaves variance out, scale the rest up so that the height is kept.
+
+        Returns
+        -------
+        xarray.Dataset
+            The spectrum, and ``covered``: the share of the variance that lay within the grid.
+        """
+        return self._apply("regrid", given(locals()), _regrid.regrid, freq, dir, rescale)
+
+    def rotate(self, angle: Value) -> xr.Dataset:
+        """Turn the sea clockwise by `angle` degrees, keeping its grid and its variance."""
+        return self._apply("rotate", given(locals()), _regrid.rotate, angle)
+
+    def angular_frequency(self) -> xr.Dataset:
+        """``efth`` per rad/s, along ``omega`` in rad/s. Other methods convert it back."""
+        return self._apply("angular_frequency", {}, _transforms.to_angular)
+
+    def period(self) -> xr.Dataset:
+        """The ``density`` per second, along ``period`` in s.
+
+        Its sum with the coordinate ``width`` is the variance, less any at 0 Hz. Its peak is at a
+        shorter period than ``tp``.
+        """
+        return self._apply("period", {}, _transforms.to_period)
+
+    def wavenumber(self, *, depth: Value | None = None) -> xr.Dataset:
+        """The ``density`` per rad/m of ``wavenumber`` (Ochi 1998, eq. 2.38).
+
+        `depth` is as in ``parameters``, and ``width`` as in `period`. Where the depth varies, so
+        do the wave numbers, and the dimension stays ``freq``.
+        """
+        return self._apply("wavenumber", given(locals()), _transforms.to_wavenumber, in_water=True)
+
+    def velocity(self) -> xr.Dataset:
+        """The ``density`` of the surface's vertical velocity, in m2 s-1 (Ochi 1998, eq. 2.46)."""
+        return self._apply("velocity", {}, _transforms.derivative, 1)
+
+    def acceleration(self) -> xr.Dataset:
+        """The ``density`` of its vertical acceleration, in m2 s-3 (Ochi 1998, eq. 2.46)."""
+        return self._apply("acceleration", {}, _transforms.derivative, 2)
+
+    def encounter(
+        self,
+        speed: Value,
+        *,
+        heading: Value | None = None,
+        angle: Value | None = None,
+        depth: Value | None = None,
+        freq: ArrayLike | None = None,
+    ) -> xr.Dataset:
+        """The frequency spectrum that a moving vessel meets.
+
+        In following seas up to three wave frequencies are met as one. All are counted, and the
+        infinite density at the fold is integrated over its band.
+
+        Parameters
+        ----------
+        speed : float or DataArray
+            The vessel's speed through the water, in m/s.
+        heading : float or DataArray, optional
+            Where it is going, in degrees clockwise from north. It needs a direction axis.
+        angle : float or DataArray, optional
+            Instead, the angle in degrees between its course and that of all the waves: 0 in
+            following seas, 180 in head seas.
+        depth : float or DataArray, optional
+            As in ``parameters``.
+        freq : array_like, optional
+            Encounter frequencies in Hz. By default even bands cover all that can be met.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``efth(..., freq)`` in m2 s, and ``covered``, the share of the variance in its bands.
+
+        References
+        ----------
+        St. Denis and Pierson (1953); Ochi (1998), eqs. 2.95 to 2.97, summed over the branches.
+        """
+        options, course = given(locals()), (speed, heading, angle, freq)
+        return self._apply("encounter", options, _transforms.encounter, *course, in_water=True)

@@ -1,0 +1,79 @@
+"""The channels of a record: elevation, pressure, acceleration, and any others."""
+
+import xarray as xr
+
+from xwaves._errors import InputError, listing
+from xwaves._physics import GRAVITY, WATER_DENSITY
+from xwaves.conventions import _stored
+from xwaves.conventions._arguments import in_units
+from xwaves.conventions._recognise import find_sea_state, not_found
+from xwaves.conventions._units import is_length, stated
+from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
+
+RECORD = "a record ('eta', 'pressure' or 'acceleration', sampled more often than once a minute)"
+
+_PASCALS = {"pa": 1.0, "n/m2": 1.0, "n m-2": 1.0, "hpa": 1e2, "mbar": 1e2, "mb": 1e2, "kpa": 1e3}
+_PASCALS |= {"dbar": 1e4, "db": 1e4, "decibar": 1e4, "decibars": 1e4, "bar": 1e5, "psi": 6894.757}
+
+
+def sensed_name(ds: xr.Dataset) -> str | None:
+    """What the record of the surface in `ds` measures, if there is one."""
+    if _stored.elevation_key(ds) is not None:
+        return "eta"
+    found = [name for name in SENSED[1:] if name in ds.data_vars and _stored.is_record(ds, name)]
+    found = [name for name in found if "air_" not in str(ds[name].attrs.get("standard_name"))]
+    # Beside sea states or spectra, pressure is the weather.
+    if not found or _stored.spectrum_keys(ds) or any(find_sea_state(ds, n) for n in SEA_STATE):
+        return None
+    return found[0]
+
+
+def pascals(pressure: xr.DataArray) -> xr.DataArray:
+    """A pressure in Pa."""
+    text = stated(pressure, "pressure")
+    if is_length(pressure):  # a head of sea water
+        return in_units(pressure, "m", "'pressure'") * (WATER_DENSITY * GRAVITY)
+    if text.lower() not in _PASCALS:
+        raise InputError(
+            f"Variable {pressure.name!r} has units {text!r}. Convert it to one of Pa, hPa, kPa, "
+            "mbar, dbar, bar, psi or m."
+        )
+    return pressure * _PASCALS[text.lower()]
+
+
+def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
+    """The named channel or, by default, the record of the surface; in SI units if it is ours."""
+    name = name or sensed_name(ds)
+    if name is None or (name == "eta" and _stored.elevation_key(ds) is None):
+        raise not_found(ds, "a record", RECORD, "eta")
+    if name == "eta":
+        return _stored.record(ds)  # type: ignore[return-value]
+    records = [
+        k for k, v in ds.data_vars.items() if v.dtype.kind in "fiu" and _stored.is_record(ds, k)
+    ]
+    if not isinstance(name, str) or name not in records:
+        raise InputError(f"{name!r} is not among the records here: {listing(records)}.")
+    array = ds[name]
+    if name not in VARIABLES:
+        return array
+    units = VARIABLES[name].units
+    if name == "pressure":
+        values = pascals(array)
+    elif stated(array, name) == "g":
+        values = array * GRAVITY
+    else:
+        values = in_units(array, units, repr(name))
+    kept = {key: value for key, value in array.attrs.items() if key == _stored.CHECKED}
+    return xr.DataArray(values.data, array.coords, array.dims, name, VARIABLES[name].attrs | kept)
+
+
+def companions(ds: xr.Dataset, first: xr.DataArray) -> dict[str, xr.DataArray]:
+    """The measurements that go with a channel: all but flags, counts and results of it."""
+    own = (_stored.elevation_key(ds) if first.name == "eta" else first.name, "valid_fraction")
+    dim = "sample" if "sample" in first.dims else "time"
+    return {
+        str(key): array
+        for key, array in ds.data_vars.items()
+        if key not in own and array.dtype.kind == "f" and "flag_meanings" not in array.attrs
+        if dim in array.dims or set(array.dims) <= set(first.dims)
+    }

@@ -1,0 +1,33 @@
+"""The flag that says, for each cell, why a result is what it is."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Status(IntEnum):
+    """The outcome of a fit. GOOD, AT_BOUND and RUNAWAY come with numbers."""
+
+    GOOD = 0
+    NO_DATA = 1
+    TOO_FEW = 2
+    NOT_CONVERGED = 3
+    AT_BOUND = 4
+    CONSTANT = 5
+    INVALID_VALUES = 6
+    TRUNCATED_TABLE = 7
+    RUNAWAY = 8
+
+
+def flag_attrs(
+    flags: type[IntEnum], long_name: str, standard_name: str | None = "status_flag"
+) -> dict[str, object]:
+    """CF attributes of a variable that holds `flags`."""
+    return ({"standard_name": standard_name} if standard_name else {}) | {
+        "long_name": long_name,
+        "flag_values": np.array(list(flags), np.int8),
+        "flag_meanings": " ".join(flag.name.lower() for flag in flags),
+    }
+
+
+STATUS_ATTRS = flag_attrs(Status, "outcome of the fit")

@@ -1,0 +1,35 @@
+"""Removing the mean or the trend of whole records, which may have missing samples."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xwaves._errors import check_choice
+
+_DEGREE = {"linear": 1, "constant": 0, "none": -1}
+
+
+def degree(detrend: str) -> int:
+    """The degree of the polynomial that ``detrend=`` removes; -1 for none."""
+    check_choice("detrend", detrend, _DEGREE)
+    return _DEGREE[detrend]
+
+
+def floats(records: np.ndarray) -> np.ndarray:
+    """Records in the layout and one of the two types that kernels are compiled for."""
+    return np.ascontiguousarray(records, np.float32 if records.dtype == np.float32 else float)
+
+
+def centred(
+    records: np.ndarray, order: int, skipna: bool
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Detrended records with 0 for each missing sample, and where the samples are present.
+
+    A record that is not to be analysed has none present.
+    """
+    from xwaves.records._kernels import centre
+
+    out = np.empty(records.shape)
+    centre(floats(records), order, skipna, out)
+    present = np.isfinite(out)
+    out[~present] = 0
+    return out, present

@@ -1,0 +1,165 @@
+"""Densities of the spectral formulations, on plain arrays.
+
+Frequencies are in Hz, along the last axis. Parameters have length 1 along it.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xwaves._physics import GRAVITY, shoaling
+
+Array = NDArray[np.float64]
+Number = Array | float
+
+#: Phillips' constant, and the exponent's, of Pierson and Moskowitz (1964).
+PM_ALPHA, PM_BETA = 8.1e-3, 0.74
+#: Relative widths of JONSWAP's peak, below it and above it.
+SIGMA = (0.07, 0.09)
+
+#: Ochi and Hubble (1976), as Table 2.1 of Ochi (1998). The most probable spectrum is the first.
+#: Both heights over Hs; factor and decay with Hs of each modal frequency in rad/s; the first
+#: shape; factor and decay of the second.
+FAMILY = np.array(
+    [
+        [0.84, 0.54, 0.70, 0.046, 1.15, 0.039, 3.00, 1.54, 0.062],
+        [0.95, 0.31, 0.70, 0.046, 1.50, 0.046, 1.35, 2.48, 0.102],
+        [0.65, 0.76, 0.61, 0.039, 0.94, 0.036, 4.95, 2.48, 0.102],
+        [0.84, 0.54, 0.93, 0.056, 1.50, 0.046, 3.00, 2.77, 0.112],
+        [0.84, 0.54, 0.41, 0.016, 0.88, 0.026, 2.55, 1.82, 0.089],
+        [0.90, 0.44, 0.81, 0.052, 1.60, 0.033, 1.80, 2.95, 0.105],
+        [0.77, 0.64, 0.54, 0.039, 0.61, 0.000, 4.50, 1.95, 0.082],
+        [0.73, 0.68, 0.70, 0.046, 0.99, 0.039, 6.40, 1.78, 0.069],
+        [0.92, 0.39, 0.70, 0.046, 1.37, 0.039, 0.70, 1.78, 0.069],
+        [0.84, 0.54, 0.74, 0.052, 1.30, 0.039, 2.65, 3.90, 0.085],
+        [0.84, 0.54, 0.62, 0.039, 1.03, 0.030, 2.60, 0.53, 0.069],
+    ]
+)
+
+
+def _peaked(x: Array, gamma: Number, power: float = 5) -> Array:
+    """JONSWAP's shape at `x` times the peak frequency, with a tail of ``x**-power``."""
+    x = np.maximum(x, 1e-3)
+    sigma = np.where(x <= 1, *SIGMA)
+    exponent = np.log(gamma) * np.exp(-(((x - 1) / sigma) ** 2) / 2)
+    return x**-power * np.exp(exponent - power / 4 / x**4)
+
+
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    """Nodes and weights over frequencies relative to the peak, from 0 to infinity."""
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    ends = np.array([0, 0.15, 0.65, 1, 1.45, 3])  # in relative periods, which have an end
+    half = np.diff(ends)[:, None] / 2
+    periods = ends[:-1, None] + half * (1 + nodes)
+    return (1 / periods).ravel(), (half * weights / periods**2).ravel()
+
+
+def _area(shape: Callable[[Array], Array]) -> Array:
+    nodes, weights = _quadrature()
+    return (shape(nodes) @ weights)[..., None]
+
+
+def jonswap_area(gamma: Array) -> Array:
+    """The integral of JONSWAP's shape over relative frequency; 0.2 if `gamma` is 1."""
+    return _area(lambda x: _peaked(x, gamma))
+
+
+def depth_factor(freq: Array, depth: Number) -> Array:
+    """The factor of Kitaigorodskii et al. (1975); Ochi (1998), eq. 2.92."""
+    phase, group = shoaling(freq, depth)
+    return phase**3 / group
+
+
+def from_height(
+    freq: Array, hs: Array, tp: Array, gamma: Number, depth: Array | None = None, power: float = 5
+) -> Array:
+    """JONSWAP's or, with a `depth`, TMA's shape, whose whole integral gives `hs`."""
+
+    def shape(x: Array) -> Array:
+        return _peaked(x, gamma, power) * (1 if depth is None else depth_factor(x / tp, depth))
+
+    return np.where(hs == 0, 0, hs**2 / 16 * tp * shape(freq * tp) / _area(shape))
+
+
+def from_alpha(freq: Array, alpha: Number, peak: Array, gamma: Number) -> Array:
+    """JONSWAP with Phillips' constant `alpha` (Ochi 1998, eq. 2.83)."""
+    level = alpha * GRAVITY**2 / (2 * np.pi) ** 4 / peak**5
+    return np.where(peak == np.inf, 0, level * _peaked(freq / peak, gamma))
+
+
+def pierson_moskowitz(freq: Array, wind_speed: Array) -> Array:
+    """Ochi (1998), eq. 2.57."""
+    return from_alpha(
+        freq, PM_ALPHA, (0.8 * PM_BETA) ** 0.25 * GRAVITY / wind_speed / (2 * np.pi), 1
+    )
+
+
+def from_fetch(
+    freq: Array, wind_speed: Array, fetch: Array, gamma: Array | None, relations: str
+) -> Array:
+    """JONSWAP by Hasselmann's (2.83), Mitsuyasu's (2.88, 2.89) or Ross's (5.22) relations."""
+    reach = GRAVITY * fetch / wind_speed**2
+    usual: Number
+    if relations == "hasselmann":
+        peak, alpha, usual = 3.5 * reach**-0.33, 0.076 * reach**-0.22, 3.3
+    elif relations == "mitsuyasu":
+        peak = 2.92 * reach**-0.33
+        alpha, usual = 0.0326 * peak**0.857, 4.42 * peak**0.429
+    else:
+        peak = 0.97 * reach**-0.21
+        alpha, usual = 0.035 * peak**0.82, 4.7 * reach**-0.13
+    density = from_alpha(
+        freq, alpha, peak * GRAVITY / wind_speed, usual if gamma is None else gamma
+    )
+    return np.where((wind_speed == 0) | (fetch == 0), 0 * wind_speed * fetch, density)
+
+
+def foster(freq: Array, hs: Array, tp: Array) -> Array:
+    """Ochi (1998), eq. 5.27."""
+    return np.where(hs == 0, 0, from_alpha(freq, 4.5 * hs**2 / tp**4, 1 / tp, 9.5 * hs**0.34 / tp))
+
+
+def ochi_hubble(freq: Array, hs: Array, tp: Array, shape: Array) -> Array:
+    """One part of the six-parameter spectrum (Ochi 1998, eq. 2.81)."""
+    from scipy.special import gammaln
+
+    x, b = np.maximum(freq * tp, 1e-3), shape + 0.25
+    exponent = shape * np.log(b) - gammaln(shape) - 4 * b * np.log(x) - b / x**4
+    return np.where(hs == 0, 0, hs**2 / 4 * tp * np.exp(exponent))
+
+
+def family_member(freq: Array, hs: Array, member: Array) -> Array:
+    """A spectrum of `FAMILY`, counted from 1."""
+    h1, h2, w1, d1, w2, d2, shape1, shape2, d3 = np.moveaxis(FAMILY[member.astype(int) - 1], -1, 0)
+    low = ochi_hubble(freq, h1 * hs, 2 * np.pi / w1 * np.exp(d1 * hs), shape1)
+    return low + ochi_hubble(
+        freq, h2 * hs, 2 * np.pi / w2 * np.exp(d2 * hs), shape2 * np.exp(-d3 * hs)
+    )
+
+
+def torsethaugen(freq: Array, hs: Array, tp: Array) -> Array:
+    """The simplified model of Torsethaugen and Haver (2004)."""
+
+    def peakedness(height: Array, period: Array) -> Array:
+        return 35 * (2 * np.pi * height / (GRAVITY * period**2)) ** (6 / 7)
+
+    developed = 6.6 * np.cbrt(hs)  # the period that parts wind seas from swells
+    windy = tp <= developed
+    young = ((developed - tp) / (developed - 2 * np.sqrt(hs))).clip(0, 1)
+    old = ((tp - developed) / (25 - developed)).clip(0, 1)
+    share = np.where(
+        windy, 0.7 + 0.3 * np.exp(-((young / 0.5) ** 2)), 0.6 + 0.4 * np.exp(-((old / 0.3) ** 2))
+    )
+    first, second = share * hs, np.sqrt((1 - share**2).clip(min=0)) * hs
+    gamma = np.where(windy, peakedness(first, tp), peakedness(hs, developed) * (1 + 6 * old))
+    period = np.where(windy, developed + 2, 6.6 * np.cbrt(second))
+    main = from_height(freq, first, tp, np.maximum(gamma, 1), power=4)
+    return np.where(hs == 0, 0, main + from_height(freq, second, period, 1, power=4))
+
+
+def power_law(freq: Array, level: Array, power: float) -> Array:
+    """``level / omega**power``, per hertz."""
+    return 2 * np.pi * level / (2 * np.pi * np.where(freq > 0, freq, np.nan)) ** power
