@@ -17,7 +17,8 @@ def _drawn(rng, count, low, high):
     return xr.DataArray(rng.uniform(low, high, count), dims="time")
 
 
-def _row(job, ours, name, peer, target, agreement):
+def _row(job, ours, name, peers, target, agreement):
+    peer = min(peers)  # threads slow these peers down, so each also runs without
     peer_text = f"{name} {milliseconds(peer)}"
     return [Result(job, milliseconds(ours), peer_text, peer / ours, target, agreement=agreement)]
 
@@ -29,9 +30,10 @@ def jonswap(count=2_000):
     ds["efth"] = ds.efth * rng.chisquare(60, ds.efth.shape) / 60
     ds = ds.chunk(time=count // 4).persist()
     with warnings.catch_warnings(action="ignore"):
-        (ours, peer), (mine, theirs) = race(
+        (ours, *peer), (mine, theirs, _) = race(
             lambda: ds.waves.fit_spectrum().compute(),
             lambda: ds.spec.fit_jonswap(spectra=False).compute(),
+            lambda: ds.spec.fit_jonswap(spectra=False).compute(scheduler="synchronous"),
             repeats=2,
         )
     difference = abs(mine.tp * theirs.fp - 1).median().item()
@@ -51,11 +53,12 @@ def watershed(count=8_000):
     efth = efth.chunk(time=count // 8).persist()
     speed, depth = xr.full_like(wind, 12), xr.full_like(wind, 100)
     with warnings.catch_warnings(action="ignore"):
-        (ours, peer), (mine, theirs) = race(
+        (ours, *peer), (mine, theirs, _) = race(
             lambda: efth.waves.partition(
                 wind_speed=speed, wind_direction=wind, depth=depth
             ).persist(),
             lambda: efth.spec.partition.ptm1(speed, wind, depth).persist(),
+            lambda: efth.spec.partition.ptm1(speed, wind, depth).persist(scheduler="synchronous"),
             repeats=4,
         )
     heights = mine.waves.hs().values[:, :3], theirs.spec.hs(tail=False).values.T[:, :3]
@@ -78,9 +81,10 @@ def crossings(count=2_000):
     hs = _drawn(np.random.default_rng(0), count, 1, 5)
     ds = xwaves.spectra.jonswap(FREQ, hs, 9).waves.simulate("30min", fs=1.28, seed=0)[["eta"]]
     lazy = ds.chunk(time=count // 4).persist()
-    (ours, peer), (mine, theirs) = race(
+    (ours, *peer), (mine, theirs, _) = race(
         lambda: lazy.waves.zero_crossing().compute(),
         lambda: np.concatenate(threaded(_loop_over_waves, np.split(ds.eta.values, 4))),
+        lambda: _loop_over_waves(ds.eta.values),
         repeats=4,
     )
     worst = np.abs(mine.h13.values / theirs - 1).max()

@@ -166,3 +166,11 @@ def test_real_clean_records_lose_nothing(data):
     for name in ("datawell/*.raw", "elevation/sea.dat"):
         ds = xwaves.open_dataset(data / name)
         np.testing.assert_array_equal(ds.waves.quality_control().eta, ds.eta)
+
+
+def test_a_bare_array_keeps_the_rate_that_it_was_given():
+    eta = xr.DataArray(gaussian_sea()[0], dims="time")
+    assert (
+        eta.waves.quality_control(fs=2).waves.tz()
+        == eta.rename("eta").waves.spectrum(fs=2).waves.tz()
+    )

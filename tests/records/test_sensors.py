@@ -115,3 +115,12 @@ def test_real_bed_pressure_gives_the_published_waves(data, expected):
     np.testing.assert_allclose(sea.tp, published["tp"], rtol=0.05)
     surface = ds.waves.records.elevation(**options)
     np.testing.assert_allclose(4 * surface.eta.std("sample"), published["hm0"], rtol=0.05)
+
+
+def test_real_deep_pressure_gives_the_swell_that_the_beams_see(data):
+    checked = xwaves.open_dataset(data / "elevation/adcp_test_data.nc").waves.quality_control()
+    below = checked.waves.spectrum(variable="pressure", air_pressure=0, skipna=True).compute()
+    band = {"fmin": 0.05, "fmax": below.cutoff.item()}
+    assert below.waves.hs(**band).item() == pytest.approx(
+        checked.waves.hs(**band).values.mean(), rel=0.05
+    )

@@ -44,6 +44,10 @@ def pascals(pressure: xr.DataArray) -> xr.DataArray:
 def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
     """The named channel or, by default, the record of the surface; in SI units if it is ours."""
     name = name or sensed_name(ds)
+    if name == "eta" and sensed_name(ds) == "pressure":
+        raise InputError(
+            "This needs the surface, not its pressure. Call records.elevation() first."
+        )
     if name is None or (name == "eta" and _stored.elevation_key(ds) is None):
         raise not_found(ds, "a record", RECORD, "eta")
     if name == "eta":

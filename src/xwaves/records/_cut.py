@@ -179,8 +179,8 @@ def as_records(
         )
     if dim == "time" and holds_dates(ds[dim].variable):
         ds = in_order(ds)
-    if fs is not None:
-        check_positive("fs", fs, "sample rate in Hz")
+    if told := fs is not None:
+        check_positive("fs", fs or 0, "sample rate in Hz")
     steps = np.diff(_seconds(ds, name, dim, fs))
     step, gaps = _step(steps, name, dim)
     if fs is not None and abs(fs * step - 1) > 0.01:
@@ -209,7 +209,10 @@ def as_records(
             "minute with quality_control()."
         )
     elif dim == "time":
-        series, ds = ds.coords, _as_one_record(ds)
+        axis = ds["time"].variable
+        if told and axis.dtype.kind in "fiu" and "units" not in axis.attrs:
+            axis = xr.Variable("time", sample_axis(axis.size, fs).values, {"units": "s"})
+        series, ds = ds.assign_coords(time=axis).coords, _as_one_record(ds)
     else:
         ds = ds.drop_vars([key for key, v in ds.coords.items() if "sample" in v.dims])
 

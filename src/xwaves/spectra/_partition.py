@@ -166,7 +166,7 @@ def _spread(rows: Rows, labeller: Callable[[Rows], np.ndarray], parts: int) -> n
     labels = labeller(rows).reshape(efth.shape)
     numbers = np.arange(parts, dtype=np.int8).reshape(-1, *[1] * (efth.ndim - 1))
     out = efth[:, None] * (labels[:, None] == numbers)
-    out[_unknown(rows) | (labels.reshape(len(labels), -1)[:, 0] < 0)] = np.nan
+    out[_unknown(rows) | (labels.min(axis=tuple(range(1, labels.ndim))) < 0)] = np.nan
     return out
 
 
