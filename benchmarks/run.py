@@ -3,6 +3,7 @@
 import sys
 
 import climate
+import directions
 import extremes
 import files
 import footprint
@@ -18,6 +19,8 @@ JOBS = {
         shapes.jonswap,
         shapes.watershed,
         shapes.crossings,
+        directions.moments,
+        directions.solvers,
         climate.tables,
         climate.fits,
         extremes.maxima,

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import DTypeLike
 
 #: For each result, the dimensions that it has besides the cells', and its type.
 Outputs = Mapping[str, tuple[Mapping[str, int], type]]
@@ -17,10 +17,10 @@ Rows = Mapping[str, np.ndarray]
 #: Starts the name of an input that shares its own with a coordinate. Rows do not have it.
 ASIDE = "input of "
 
-_MOST_VALUES = 2**23
+_MOST_VALUES = 2**24
 
 
-def _on_blocks(function: Callable[..., np.ndarray], *blocks: Any) -> np.ndarray:
+def _on_blocks(function: Callable[..., Any], *blocks: Any) -> Any:
     arrays = []
     for block in blocks:
         while isinstance(block, list):  # one level for each trailing axis
@@ -29,24 +29,12 @@ def _on_blocks(function: Callable[..., np.ndarray], *blocks: Any) -> np.ndarray:
     return function(*arrays)
 
 
-def map_trailing(
-    function: Callable[..., np.ndarray],
-    *arrays: Any,
-    rank: int,
-    size: int | tuple[int, ...],
-    dtype: DTypeLike = float,
+def _blockwise(
+    function: Callable[..., Any], arrays: Sequence[Any], rank: int, new: dict[int, int]
 ) -> Any:
-    """Keep the first `rank` axes of the arrays, and turn the others into new ones of `size`.
-
-    ``apply_ufunc`` would do, but it copies every block before the call, and for a kernel that
-    runs at the speed of memory that doubles the time.
-    """
-    if not any(hasattr(array, "dask") for array in arrays):
-        return function(*arrays)
     import dask.array as da
 
     pairs: list[Any] = []
-    new = {-1 - axis: n for axis, n in enumerate(size if isinstance(size, tuple) else [size])}
     for number, array in enumerate(arrays):
         trailing = range(rank, array.ndim)
         index = (*range(rank), *(100 * (number + 1) + axis for axis in trailing))
@@ -57,8 +45,19 @@ def map_trailing(
         *pairs,
         new_axes=new,
         concatenate=False,
-        meta=np.empty((0,) * (rank + len(new)), dtype),
+        meta=np.empty((0,) * (rank + len(new))),
     )
+
+
+def map_trailing(function: Callable[..., np.ndarray], *arrays: Any, rank: int, size: int) -> Any:
+    """Keep the first `rank` axes of the arrays, and turn the others into one of `size` floats.
+
+    ``apply_ufunc`` would do, but it copies every block before the call, and for a kernel that
+    runs at the speed of memory that doubles the time.
+    """
+    if not any(hasattr(array, "dask") for array in arrays):
+        return function(*arrays)
+    return _blockwise(function, arrays, rank, {-1: size})
 
 
 def with_map_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
@@ -80,16 +79,10 @@ def _as_rows(names: list[str], rank: int, arrays: Sequence[Any]) -> Rows:
 
 
 def _packed(
-    function: Callable[[Rows], Rows],
-    names: list[str],
-    widths: dict[str, int],
-    rank: int,
-    *arrays: Any,
+    function: Callable[[Rows], Rows], names: list[str], outputs: list[str], rank: int, *arrays: Any
 ) -> np.ndarray:
     results, shape = function(_as_rows(names, rank, arrays)), arrays[0].shape[:rank]
-    return np.concatenate(
-        [results[k].reshape(*shape, n) for k, n in widths.items()], -1, dtype=float
-    )
+    return np.concatenate([results[k].reshape(*shape, -1) for k in outputs], -1, dtype=float)
 
 
 def _broadcast(
@@ -115,9 +108,7 @@ def map_cells(
     cells = {d: n for v in inputs.values() for d, n in v.sizes.items() if d not in core}
     arrays = _broadcast(inputs, cells, core)
     widths = [math.prod(sizes.values()) for sizes, _ in outputs.values()]
-    call = partial(
-        _packed, function, list(inputs), dict(zip(outputs, widths, strict=True)), len(cells)
-    )
+    call = partial(_packed, function, list(inputs), list(outputs), len(cells))
     packed = map_trailing(call, *arrays, rank=len(cells), size=sum(widths))
     results, start = {}, 0
     for (name, (sizes, dtype)), width in zip(outputs.items(), widths, strict=True):
@@ -148,43 +139,48 @@ def _in_small_chunks(
     return inputs, cells
 
 
+def _apart(
+    function: Callable[[Rows], Rows], names: list[str], outputs: Outputs, rank: int, *arrays: Any
+) -> dict[str, np.ndarray]:
+    results, shape = function(_as_rows(names, rank, arrays)), arrays[0].shape[:rank]
+    return {
+        name: results[name].reshape((*shape, *sizes.values())).astype(dtype, copy=False)
+        for name, (sizes, dtype) in outputs.items()
+    }
+
+
+def _picked(blocks: Any, name: str, sizes: Collection[int], dtype: type) -> Any:
+    """One of the results that each of some lazy `blocks` holds."""
+    import dask.array as da
+
+    index, new = tuple(range(blocks.ndim)), {-1 - axis: n for axis, n in enumerate(sizes)}
+    meta: np.ndarray = np.empty((0,) * (blocks.ndim + len(new)), dtype)
+    return da.blockwise(
+        itemgetter(name), (*index, *new), blocks, index, new_axes=new, meta=meta, token=name
+    )
+
+
 def map_rows(
     function: Callable[[Rows], Rows], ds: xr.Dataset, core: Sequence[Hashable], outputs: Outputs
 ) -> xr.Dataset:
     """`map_cells` over a Dataset, for results that may be long, such as records and spectra.
 
-    They have their own dimensions last, and chunks that stay small however long they are.
+    They are not copied, have their own dimensions last, and come in chunks that stay small.
     """
     width = sum(math.prod(sizes.values()) for sizes, _ in outputs.values())
     inputs, cells = _in_small_chunks(ds, core, width)
-    results = map_cells(function, inputs, core, outputs)
-    variables = {name: v.transpose(*cells, ...) for name, v in results.items()}
+    arrays = _broadcast(inputs, cells, core)
+    call = partial(_apart, function, list(inputs), outputs, len(cells))
+    if any(hasattr(array, "dask") for array in arrays):
+        blocks = _blockwise(call, arrays, len(cells), {})
+        data = {
+            k: _picked(blocks, k, sizes.values(), dtype) for k, (sizes, dtype) in outputs.items()
+        }
+    else:
+        data = call(*arrays)
+    variables = {name: xr.Variable((*cells, *outputs[name][0]), data[name]) for name in outputs}
     coords = {key: v for key, v in cell_coords(ds, cells).items() if key not in variables}
     return xr.Dataset(variables, coords)
-
-
-def _expanded(
-    function: Callable[[Rows], np.ndarray], names: list[str], rank: int, *arrays: Any
-) -> np.ndarray:
-    result = function(_as_rows(names, rank, arrays))
-    return result.reshape(*arrays[0].shape[:rank], *result.shape[1:])
-
-
-def expand_rows(
-    function: Callable[[Rows], np.ndarray],
-    ds: xr.Dataset,
-    core: Sequence[Hashable],
-    sizes: Mapping[str, int],
-    dtype: DTypeLike,
-) -> xr.DataArray:
-    """`map_rows` for one result, of any type, that is too large to be copied."""
-    inputs, cells = _in_small_chunks(ds, core, math.prod(sizes.values()))
-    call = partial(_expanded, function, list(inputs), len(cells))
-    arrays = _broadcast(inputs, cells, core)
-    data = map_trailing(call, *arrays, rank=len(cells), size=tuple(sizes.values()), dtype=dtype)
-    return xr.DataArray(xr.Variable((*cells, *sizes), data)).assign_coords(
-        {key: v for key, v in cell_coords(ds, cells).items() if set(v.dims) <= set(cells)}
-    )
 
 
 def cell_coords(ds: xr.Dataset, dims: Collection[Hashable]) -> dict[Hashable, xr.Variable]:

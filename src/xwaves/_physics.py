@@ -55,6 +55,12 @@ def speeds(freq: ArrayLike, depth: ArrayLike) -> tuple[Array, Array]:
     return deep * phase, deep * group / 2
 
 
+def velocity_response(freq: ArrayLike, depth: Array, height: Array) -> Array:
+    """Horizontal velocity at a `height` above the bed, per unit of elevation."""
+    omega = 2 * np.pi * np.asarray(freq, float)
+    return omega * pressure_response(freq, depth, height) / shoaling(freq, depth)[0]
+
+
 def pressure_response(freq: ArrayLike, depth: Array, height: Array) -> Array:
     """Pressure head at a `height` above the bed, per unit of elevation: cosh(kz) / cosh(kh)."""
     k = wavenumber(freq, depth)

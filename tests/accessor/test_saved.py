@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import FREQ, bursts, cf_errors, gaussian_sea, random_spectra
+from instruments import instruments
 
 import xwaves
 
@@ -27,6 +28,14 @@ RESULTS = {
     ),
     "family": lambda: xwaves.spectra.ochi_hubble(FREQ, [1, 2], member="all"),
     "fit_spectrum": lambda: random_spectra(2).waves.fit_spectrum(),
+    "directional": lambda: instruments()["staffs"].waves.directional_spectrum("mlm"),
+    "channels": lambda: random_spectra(2).waves.simulate(
+        100, fs=2, seed=0, channels=["pressure", "u"], depth=9, x=[0, 1], y=[0, 2]
+    ),
+    "law": lambda: random_spectra(2).waves.shortterm.distribution(levels=[1, 2], probabilities=0.1),
+    "hmax": lambda: random_spectra(2).waves.hmax().to_dataset(),
+    "joint": lambda: random_spectra(2).waves.shortterm.height_period([1, 2], periods=[5, 9]),
+    "groups": lambda: random_spectra(2).waves.shortterm.simulated_groups(simulated="3h"),
     "partition": lambda: random_spectra(2).waves.partition(),
     "angular": lambda: random_spectra(2).waves.transform.angular_frequency(),
     "wavenumber": lambda: random_spectra(2).waves.transform.wavenumber(depth=9),

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
+from xwaves.conventions._arguments import Value, depth_or_deep
 from xwaves.conventions._channels import channel, companions
 from xwaves.conventions._provenance import call, derived
 from xwaves.conventions._time import Duration
+from xwaves.directional import _simulate as directional
 from xwaves.records._crossing import Crossing, zero_crossing
 from xwaves.records._cut import Records, as_records
 from xwaves.records._quality import Rules, quality_control
-from xwaves.records._simulate import simulate
+from xwaves.records._simulate import Sea, simulate
 
 
 class OnRecords(Base):
@@ -152,7 +155,17 @@ class RecordMethods(OnRecords):
         return derived(result, ds, "Wave-by-wave statistics", call("zero_crossing", **options))
 
     def simulate(
-        self, duration: Duration, *, fs: float, seed: int | None = None, amplitudes: str = "random"
+        self,
+        duration: Duration,
+        *,
+        fs: float,
+        seed: int | None = None,
+        amplitudes: str = "random",
+        channels: str | Sequence[str] = "eta",
+        depth: Value | None = None,
+        sensor_height: Value | None = None,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
     ) -> xr.Dataset:
         """A synthetic record of a linear sea for each spectrum.
 
@@ -170,11 +183,21 @@ class RecordMethods(OnRecords):
         amplitudes : {"random", "fixed"}, default "random"
             Rayleigh amplitudes give a Gaussian sea, whose variance differs from record to record.
             Fixed ones give exactly the spectrum's variance.
+        channels : str or sequence of str, default "eta"
+            Any of ``eta``, ``acceleration``, ``pressure`` (gauge), ``u``, ``v``, ``east``,
+            ``north``, ``slope_east``, ``slope_north``, ``curvature_east``, ``curvature_north`` and
+            ``curvature_cross``. Each harmonic gets one direction, drawn from its band's.
+        depth : float or DataArray, optional
+            For channels other than ``eta``, and for gauges. It is as in `parameters`.
+        sensor_height : float or DataArray, default 0
+            Height above the bed of ``pressure``, ``u`` and ``v``, in m.
+        x, y : array_like, optional
+            Metres east and north of gauges, each of which records every channel.
 
         Returns
         -------
         xarray.Dataset
-            ``eta(..., sample)`` in m, and ``covered``, the share of the variance that it can hold.
+            The channels along ``sample``, and ``covered``, the share of the variance held.
 
         References
         ----------
@@ -182,5 +205,13 @@ class RecordMethods(OnRecords):
         """
         options = given(locals())
         ds = self._data()
-        result = simulate(_ladder.spectrum(ds, need_sense=False), duration, fs, seed, amplitudes)
+        names = [channels] if isinstance(channels, str) else list(dict.fromkeys(channels))
+        alone = names == ["eta"] and x is None and y is None
+        spectrum = _ladder.spectrum(ds, need_sense=not alone)
+        sea = Sea.plan(spectrum, duration, fs, seed, amplitudes)
+        if alone:
+            result = simulate(spectrum, sea)
+        else:
+            water = _ladder.of_cells(depth_or_deep(ds, depth), ds)
+            result = directional.simulate(spectrum, sea, names, water, sensor_height, x, y)
         return derived(result, ds, "Synthetic wave records", call("simulate", **options))

@@ -35,7 +35,7 @@ def _surroundings(ds: xr.Dataset, spectrum: xr.Dataset, method: str, options: di
         if direction is not None and ("dir" in spectrum["efth"].dims or "b1" in spectrum):
             known["wind_direction"] = direction
         known["depth"] = depth_or_deep(ds, options.get("depth"))
-    return {name: _ladder.of_cells(values, spectrum) for name, values in known.items()}
+    return {name: _ladder.of_cells(values, ds) for name, values in known.items()}
 
 
 class ShapeMethods(Base):

@@ -1,9 +1,13 @@
 """The methods of ``ds.waves`` that give spectra and sea-state parameters."""
 
+import inspect
 from collections.abc import Sequence
+from typing import Any
 
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from xwaves._errors import listing
 from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value
@@ -92,7 +96,8 @@ class SpectralMethods(Base):
         depth, air_pressure : float or DataArray, optional
             For pressure, one of these: the water depth in m, or the air pressure in Pa (0 for
             gauge pressure), which leaves the depth to each record's mean. The default is the
-            stored depth; failing that, a mean pressure below the air's is gauge pressure.
+            stored depth; failing that, a mean pressure below the air's is gauge pressure. An array
+            needs the depth too.
         sensor_height : float or DataArray, default 0
             Height of the pressure sensor above the bed, in m.
         cutoff : float, optional
@@ -105,7 +110,8 @@ class SpectralMethods(Base):
             ``efth(..., freq)`` in m2 s or, if it is stored so, ``efth(..., freq, dir)`` in
             m2 s degree-1, with ``freq`` in Hz and ``dir`` the direction that waves come from.
             An estimate comes with its degrees of freedom, ``dof``; one from pressure also with
-            ``depth`` and ``cutoff``.
+            ``depth`` and ``cutoff``; one from a directional instrument with ``a1``, ``b1``, ``a2``
+            and ``b2``. The gauges of an array keep their own densities, and share the moments.
 
         References
         ----------
@@ -117,6 +123,54 @@ class SpectralMethods(Base):
         return derived(
             _ladder.spectrum(ds, **options), ds, "Wave spectra", call("spectrum", **options)
         )
+
+    def directional_spectrum(
+        self,
+        method: str | None = None,
+        *,
+        directions: ArrayLike | None = None,
+        weighted: bool = True,
+        **options: Any,
+    ) -> xr.Dataset:
+        """The density over frequency and direction, from an instrument's records or from moments.
+
+        Summed over direction it is the frequency spectrum; for an array, the mean of its gauges'.
+        A stored two-dimensional spectrum is returned as it is, or on the `directions` given.
+
+        Parameters
+        ----------
+        method : str, default "mep"
+            ``"mep"``: the greatest entropy of the distribution (Kobune and Hashimoto 1986; Nwogu
+            1989 for arrays). ``"mem"``: that of Lygre and Krogstad (1986), which is far quicker,
+            and may split one peak in two. ``"bdm"``: Bayesian (Hashimoto and Kobune 1988).
+            ``"mlm"``: extended maximum likelihood (Isobe et al. 1984), which is too broad;
+            ``"imlm"`` iterates it (Pawka 1983). ``"eigenvector"`` (Marsden and Juszko 1987) finds
+            one direction, too sharply. ``"fourier"``: the series (Longuet-Higgins et al. 1963).
+        directions : int or array_like, default 72
+            A number of even directions, or their values in degrees.
+        weighted : bool, default True
+            For ``"fourier"``: whether the series is smoothed, so that it is never negative.
+        **options
+            For records, those of `spectrum`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``efth(..., freq, dir)`` in m2 s degree-1, and each band's ``status``: 1 if it has no
+            directions and is spread evenly, 2 if no distribution has its moments and the nearest
+            were taken, 3 if the method did not converge and ``"mlm"`` stands in.
+
+        References
+        ----------
+        Ochi (1998), sections 7.2 and 7.4.
+        """
+        step = call("directional_spectrum", method=method, directions=directions, **options)
+        known = inspect.signature(self.spectrum).parameters
+        if unknown := [key for key in options if key not in known]:
+            raise TypeError(f"directional_spectrum() has no option {listing(unknown)}.")
+        ds = self._data()
+        result = _ladder.directional(ds, method, directions, weighted, given(options))
+        return derived(result, ds, "Directional wave spectra", step)
 
     def parameters(
         self,
@@ -164,6 +218,9 @@ class SpectralMethods(Base):
         ``qp``, ``steepness``, ``bfi``
             ``2 sum(f E**2 df) / m0**2`` (Goda 1970); ``2 pi hs / (g tz**2)``; and
             ``qp k sqrt(2 pi m0)`` with the deep-water ``k`` of ``tz`` (Janssen 2003).
+        ``kappa``, ``kappa_half``, ``min_correlation``
+            ``abs(sum(E exp(2 pi i f t) df)) / m0`` at ``t = tm01`` and at half that; and the first
+            minimum of its real part (Ochi 1998, eqs. 8.53, 3.68 and 3.71).
         ``mss``
             The mean square slope, ``sum(k**2 E df)``.
         ``stokes_drift``, ``stokes_east``, ``stokes_north``

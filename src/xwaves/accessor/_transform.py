@@ -10,6 +10,7 @@ from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value, depth_or_deep
 from xwaves.conventions._provenance import call, derived
+from xwaves.directional._spreading import spread
 from xwaves.spectra import _regrid, _transforms
 
 
@@ -23,7 +24,7 @@ class Transform(Base):
         ds = self._data()
         spectrum = _ladder.spectrum(ds)
         if in_water:
-            args = (_ladder.of_cells(depth_or_deep(ds, options.get("depth")), spectrum), *args)
+            args = (_ladder.of_cells(depth_or_deep(ds, options.get("depth")), ds), *args)
         step = call(f"transform.{name}", **options)
         return derived(function(spectrum, *args), ds, "Transformed wave spectra", step)
 
@@ -54,6 +55,48 @@ class Transform(Base):
     def rotate(self, angle: Value) -> xr.Dataset:
         """Turn the sea clockwise by `angle` degrees, keeping its grid and its variance."""
         return self._apply("rotate", given(locals()), _regrid.rotate, angle)
+
+    def spread(
+        self,
+        function: str = "cos2s",
+        *,
+        direction: Value,
+        s: Value | None = None,
+        dspr: Value | None = None,
+        concentration: Value | None = None,
+        wind_speed: Value | None = None,
+        directions: ArrayLike = 72,
+    ) -> xr.Dataset:
+        """Give the frequency spectrum directions, by a spreading function.
+
+        Parameters
+        ----------
+        function : str, default "cos2s"
+            ``"cos2"`` is the cosine squared, over half the circle. ``"cos2s"`` is the cosine of
+            half the angle to the power 2 `s`. In ``"mitsuyasu"`` and ``"hasselmann"``, s is
+            greatest at the densest band and follows from `wind_speed`. ``"circular_normal"`` is
+            von Mises' law with a `concentration`.
+        direction : float or DataArray
+            Where the waves come from, in degrees. Like the parameters, it may vary with ``freq``.
+        s : float or DataArray, optional
+            For ``"cos2s"``; or Mitsuyasu's greatest s, in place of the wind.
+        dspr : float or DataArray, optional
+            The circular spread in degrees, in place of `s` or `concentration`. It is under 81.
+        concentration : float or DataArray, optional
+        wind_speed : float or DataArray, optional
+            In m/s at 10 m.
+        directions : int or array_like, default 72
+            A number of even directions, or their values in degrees.
+
+        References
+        ----------
+        Ochi (1998), eqs. 7.47 and 7.115 to 7.117.
+        """
+        options = given(locals())
+        parameters = {
+            k: v for k, v in options.items() if k in ("s", "dspr", "concentration", "wind_speed")
+        }
+        return self._apply("spread", options, spread, function, direction, directions, parameters)
 
     def angular_frequency(self) -> xr.Dataset:
         """``efth`` per rad/s, along ``omega`` in rad/s. Other methods convert it back."""

@@ -11,6 +11,7 @@ from xwaves.accessor._fits import FitMethods
 from xwaves.accessor._record_tools import RecordTools
 from xwaves.accessor._records import RecordMethods
 from xwaves.accessor._shapes import ShapeMethods
+from xwaves.accessor._shortterm import ShortTerm, ShortTermMethods
 from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
 from xwaves.accessor._transform import Transform
@@ -20,7 +21,9 @@ from xwaves.io._write import write, write_zarr
 
 @xr.register_dataset_accessor("waves")
 @xr.register_dataarray_accessor("waves")
-class Waves(SpectralMethods, RecordMethods, ShapeMethods, TableMethods, FitMethods):
+class Waves(
+    SpectralMethods, RecordMethods, ShapeMethods, ShortTermMethods, TableMethods, FitMethods
+):
     """Wave statistics of a Dataset or DataArray.
 
     Each method climbs from what the object holds: record, spectrum, sea states, contingency
@@ -37,6 +40,11 @@ class Waves(SpectralMethods, RecordMethods, ShapeMethods, TableMethods, FitMetho
     def transform(self) -> Transform:
         """Spectra regridded, rotated, against other variables, or met from a moving vessel."""
         return Transform(self._obj)
+
+    @property
+    def shortterm(self) -> ShortTerm:
+        """The probability of heights, crests, periods, breaking, groups and freak waves."""
+        return ShortTerm(self._obj)
 
     @property
     def climate(self) -> Climate:

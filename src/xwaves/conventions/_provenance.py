@@ -32,7 +32,7 @@ def _shown(value: object) -> str:
     return "<DataArray>" if isinstance(value, xr.DataArray) else repr(value)
 
 
-def call(function: str, *args: object, **options: object) -> str:
+def call(function: str, /, *args: object, **options: object) -> str:
     """A call as text, without the options that were left unset."""
     given = (f"{key}={_shown(value)}" for key, value in options.items() if value is not None)
     return f"{function}({', '.join([*map(repr, args), *given])})"

@@ -1,1 +1,33 @@
-"""Probability laws."""
+"""Short-term probability laws of waves, with the interface of ``scipy.stats``.
+
+Heights, crests, troughs and elevations are in units of the surface's standard deviation, so pass
+``scale=hs / 4``. The exceptions say so. A law warns outside its range of validity.
+``ds.waves.shortterm`` evaluates them from spectra and sea states.
+"""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+# The laws are imported on first use, since scipy.stats takes as long as all the rest.
+_MODULES = {
+    "_heights": "beta_rayleigh forristall_height half_cycle naess rayleigh_height tayfun_height",
+    "_crests": """arhan_plaisted_crest arhan_plaisted_trough forristall_crest maxima
+        positive_maxima rayleigh_crest tayfun_crest""",
+    "_elevations": "gram_charlier huang ochi_ahn tayfun_elevation",
+    "_periods": "cavanie_period longuet_higgins_period",
+    "_joint": "cavanie isobe longuet_higgins successive_heights",
+    "_counts": "group_count total_run",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> _Any:
+    if name not in _HOMES:
+        raise AttributeError(f"xwaves.distributions has no {name!r}")
+    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,7 @@
 """Removing the mean or the trend of whole records, which may have missing samples."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,3 +35,11 @@ def centred(
     present = np.isfinite(out)
     out[~present] = 0
     return out, present
+
+
+def record_means(values: np.ndarray) -> NDArray[np.float64]:
+    """For each record, the mean of its samples that are present, or its one value."""
+    values = values.reshape(len(values), math.prod(values.shape[1:]))
+    present = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.where(present, values, 0).sum(axis=1, dtype=float) / present.sum(axis=1)

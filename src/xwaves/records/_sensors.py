@@ -16,7 +16,7 @@ from xwaves.conventions._labels import labelled
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._variables import SENSED, VARIABLES
 from xwaves.records._cut import Records
-from xwaves.records._detrend import centred
+from xwaves.records._detrend import centred, record_means
 
 Array = NDArray[np.float64]
 
@@ -33,14 +33,6 @@ DESCRIPTIONS = {
     "depth": ("mean depth of the water during the record", "m"),
     "cutoff": ("frequency above which the pressure was not used", "Hz"),
 }
-
-
-def _mean(values: np.ndarray) -> Array:
-    """For each record, the mean of its samples that are present, or its one value."""
-    values = values.reshape(len(values), -1)
-    present = np.isfinite(values)
-    with np.errstate(invalid="ignore"):
-        return np.where(present, values, 0).sum(axis=1, dtype=float) / present.sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -98,17 +90,17 @@ class Sensor:
 
     def _depth(self, rows: Rows, height: Array) -> Array:
         if "water" in rows:
-            return _mean(rows["water"])
-        pressure = _mean(rows["pressure"])
+            return record_means(rows["water"])
+        pressure = record_means(rows["pressure"])
         if "air_pressure" in rows:
-            pressure = pressure - _mean(rows["air_pressure"])
+            pressure = pressure - record_means(rows["air_pressure"])
         elif (pressure > _THINNEST_AIR).any():
             raise InputError(
                 "The mean of 'pressure' may or may not include the air's, so the depth is unknown. "
                 "Pass depth= in m, or air_pressure= in Pa: 0 for gauge pressure."
             )
         # A record whose mean was taken out says nothing of the depth.
-        level = _mean(np.abs(rows["pressure"] - _mean(rows["pressure"])[:, None]))
+        level = record_means(np.abs(rows["pressure"] - record_means(rows["pressure"])[:, None]))
         return np.where(pressure > level, pressure / _WEIGHT + height, np.nan)
 
     def gain(self, rows: Rows, freq: Array) -> tuple[Array, Rows]:
@@ -116,7 +108,7 @@ class Sensor:
         if self.name == "acceleration":
             used = freq >= (self.cutoff or LOWEST_ACCELERATION)
             return np.where(used, -((2 * np.pi * freq) ** -2.0), 0), {}
-        height = _mean(rows["sensor_height"])
+        height = record_means(rows["sensor_height"])
         depth = self._depth(rows, height)
         depth = np.where((height < depth) & (depth < np.inf), depth, np.nan)
         response = pressure_response(freq, depth[:, None], height[:, None])

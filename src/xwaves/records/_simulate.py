@@ -1,6 +1,8 @@
 """Random seas from spectra."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -41,69 +43,99 @@ def uniforms(seed: int, cells: np.ndarray, count: int, first: int = 0) -> Array:
     return ((draws >> np.uint64(12)) + 0.5) / 2**52
 
 
-def _sea(
-    rows: Rows,
-    bands: Bands,
-    degrees: Array | None,
-    samples: int,
-    fs: float,
-    seed: int,
-    random: bool,
-) -> Rows:
-    density, count = by_frequency(rows["efth"], degrees), (samples - 1) // 2
-    edges = (np.arange(count + 1) + 0.5) * fs / samples
-    variance = remapped(density, 1, band_bins(bands), np.stack([edges[:-1], edges[1:]])) * (
-        fs / samples
-    )
-    draws = uniforms(seed, rows["cell"], 2 * count)
-    squares = 2 * variance.clip(min=0) * (-np.log(draws[:, 1::2]) if random else 1)
-    harmonics = np.zeros((len(density), samples // 2 + 1), complex)
-    harmonics[:, 1 : count + 1] = np.sqrt(squares) / 2 * np.exp(2j * np.pi * draws[:, ::2])
-    whole = density @ np.diff(bands.edges)
-    with np.errstate(invalid="ignore"):
-        covered = np.where(whole == 0, 1, variance.sum(axis=1) / whole)
-        return {"eta": np.fft.irfft(harmonics, samples, norm="forward"), "covered": covered}
-
-
-def simulate(
-    spectrum: xr.Dataset, duration: Duration, fs: float, seed: int | None, amplitudes: str
-) -> xr.Dataset:
-    """A record for each spectrum, as a sum of harmonics with random phases."""
-    check_positive("fs", fs, "sample rate in Hz")
-    check_choice("amplitudes", amplitudes, ("random", "fixed"))
-    samples = round(duration_seconds(duration, "duration") * fs)
-    if not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
-        raise InputError(
-            f"duration={duration!r} at fs={fs:g} is {samples:,} samples; a record takes "
-            f"{FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Change either."
-        )
-    seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
-    if not (is_whole(seed) and seed >= 0):
-        raise InputError(f"seed={seed!r} must be a whole number, 0 or more.")
+def cell_numbers(spectrum: xr.Dataset) -> xr.DataArray:
+    """A number for each spectrum, which with the seed settles its sea."""
     cells = {dim: n for dim, n in spectrum["efth"].sizes.items() if dim not in SPECTRAL}
-    numbers = xr.DataArray(
-        np.arange(math.prod(cells.values())).reshape(*cells.values()) if cells else 0,
-        dims=list(cells),
+    return xr.DataArray(
+        np.arange(math.prod(cells.values())).reshape(tuple(cells.values())), dims=list(cells)
     )
-    function = partial(
-        _sea,
-        bands=Bands.of(spectrum),
-        degrees=directions(spectrum),
-        samples=samples,
-        fs=fs,
-        seed=int(seed),
-        random=amplitudes == "random",
-    )
-    outputs = {"eta": ({"sample": samples}, np.float64), "covered": ({}, np.float64)}
-    result = map_spectra(function, spectrum, outputs, {"cell": numbers})
-    how = f"Synthetic: a linear sea with {amplitudes} amplitudes, from seed {seed}"
-    result["eta"].attrs = VARIABLES["eta"].attrs | {"comment": how}
-    result["covered"].attrs = described(
-        "share of the variance that the record's harmonics hold", "1"
-    )
-    if not result["covered"].chunks and (result["covered"] < 0.95).any():
-        warn(
-            f"A record of this length at fs={fs:g} holds only {result['covered'].min().item():.0%} "
-            "of the spectrum's variance. Raise fs= or duration=."
+
+
+@dataclass(frozen=True)
+class Sea:
+    """Records of `samples` points at `fs` Hz, as sums of harmonics with random phases."""
+
+    bands: Bands
+    degrees: Array | None
+    samples: int
+    fs: float
+    seed: int
+    kind: str
+
+    @classmethod
+    def plan(
+        cls, spectrum: xr.Dataset, duration: Duration, fs: float, seed: int | None, amplitudes: str
+    ) -> "Sea":
+        """Check the options of the accessor's ``simulate``."""
+        check_positive("fs", fs, "sample rate in Hz")
+        check_choice("amplitudes", amplitudes, ("random", "fixed"))
+        samples = round(duration_seconds(duration, "duration") * fs)
+        if not FEWEST_SAMPLES <= samples <= MOST_SAMPLES:
+            raise InputError(
+                f"duration={duration!r} at fs={fs:g} is {samples:,} samples; a record takes "
+                f"{FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Change either."
+            )
+        seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
+        if not (is_whole(seed) and seed >= 0):
+            raise InputError(f"seed={seed!r} must be a whole number, 0 or more.")
+        return cls(Bands.of(spectrum), directions(spectrum), samples, fs, int(seed), amplitudes)
+
+    @property
+    def freq(self) -> Array:
+        """The harmonics' frequencies. That of Nyquist, which has no phase, is left out."""
+        return np.arange(1, (self.samples + 1) // 2) * self.fs / self.samples
+
+    def amplitudes(self, rows: Rows) -> tuple[np.ndarray, Array]:
+        """Complex amplitudes (record, harmonic), and the share of the variance that they hold."""
+        density, step = by_frequency(rows["efth"], self.degrees), self.fs / self.samples
+        bins = self.freq + np.array([[-step], [step]]) / 2
+        variance = remapped(density, 1, band_bins(self.bands), bins) * step
+        draws = uniforms(self.seed, rows["cell"], 2 * self.freq.size)
+        squares = (
+            2 * variance.clip(min=0) * (-np.log(draws[:, 1::2]) if self.kind == "random" else 1)
         )
-    return result.assign_coords(sample=sample_axis(samples, fs))
+        whole = density @ np.diff(self.bands.edges)
+        with np.errstate(invalid="ignore"):
+            covered = np.where(whole == 0, 1, variance.sum(axis=1) / whole)
+        return np.sqrt(squares) * np.exp(2j * np.pi * draws[:, ::2]), covered
+
+    def record(self, amplitudes: np.ndarray) -> Array:
+        """The sum of the harmonics."""
+        harmonics = np.zeros((*amplitudes.shape[:-1], self.samples // 2 + 1), complex)
+        harmonics[..., 1 : 1 + amplitudes.shape[-1]] = amplitudes / 2
+        with np.errstate(invalid="ignore"):
+            return np.fft.irfft(harmonics, self.samples, norm="forward")
+
+    def records(
+        self,
+        function: Callable[[Rows], Rows],
+        spectrum: xr.Dataset,
+        names: Sequence[str],
+        gauges: Mapping[str, int],
+        others: Mapping[str, xr.DataArray],
+    ) -> xr.Dataset:
+        """Label what `function` makes of each spectrum and the number of its ``cell``."""
+        outputs: dict = dict.fromkeys(names, ({**gauges, "sample": self.samples}, np.float64))
+        others = {**others, "cell": cell_numbers(spectrum)}
+        result = map_spectra(function, spectrum, outputs | {"covered": ({}, np.float64)}, others)
+        how = f"Synthetic: a linear sea with {self.kind} amplitudes, from seed {self.seed}"
+        for name in names:
+            result[name].attrs = VARIABLES[name].attrs | {"comment": how}
+        covered = result["covered"]
+        covered.attrs = described("share of the variance that the record's harmonics hold", "1")
+        if not covered.chunks and (covered < 0.95).any():
+            warn(
+                f"A record of this length at fs={self.fs:g} holds only {covered.min().item():.0%} "
+                "of the spectrum's variance. Raise fs= or duration=."
+            )
+        return result.assign_coords(sample=sample_axis(self.samples, self.fs))
+
+
+def _surface(rows: Rows, sea: Sea) -> Rows:
+    amplitudes, covered = sea.amplitudes(rows)
+    return {"eta": sea.record(amplitudes), "covered": covered}
+
+
+def simulate(spectrum: xr.Dataset, sea: Sea) -> xr.Dataset:
+    """A record of the surface for each spectrum."""
+    return sea.records(partial(_surface, sea=sea), spectrum, ["eta"], {}, {})

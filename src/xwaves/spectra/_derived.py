@@ -102,6 +102,27 @@ class _Sums:
         sums = flux @ ((self.degrees[:, None] - edges) % 360 < 180)
         return sums[np.arange(len(sums)), np.abs(sums).argmax(axis=1)]
 
+    def correlation(self, lag: Array, order: int = 0) -> np.ndarray:
+        """The analytic signal's autocorrelation at a `lag` in s, or that one's derivative."""
+        turn = 2j * np.pi * self.bands.freq[self.span]
+        return (
+            (self.density * np.exp(turn * lag[:, None]))
+            @ (turn**order * self.weights(0))
+            / self.m(0)
+        )
+
+    def min_correlation(self) -> Array:
+        """The lowest correlation from a quarter to three quarters of the mean period."""
+        period = self.m(0) / self.m(1)
+        trials = np.linspace(0.25, 0.75, 6)
+        lag = (
+            period * trials[np.argmin([self.correlation(period * t).real for t in trials], axis=0)]
+        )
+        for _ in range(2):
+            step = self.correlation(lag, 1).real / np.abs(self.correlation(lag, 2).real)
+            lag = lag - step.clip(-period / 20, period / 20)
+        return self.correlation(lag).real.clip(min=-1)
+
     def get(self, name: str) -> Array:
         m, get = self.m, self.get
         # The square of a tail falls twice as fast.
@@ -112,6 +133,9 @@ class _Sums:
             "epsilon0": lambda: _root(m(0) * m(-2) / m(-1) ** 2 - 1),
             "nu": lambda: _root(m(0) * m(2) / m(1) ** 2 - 1),
             "qp": lambda: 2 * self.density**2 @ self.weights(1, squared) / m(0) ** 2,
+            "kappa": lambda: np.abs(self.correlation(m(0) / m(1))).clip(max=1),
+            "kappa_half": lambda: np.abs(self.correlation(m(0) / m(1) / 2)).clip(max=1),
+            "min_correlation": self.min_correlation,
             "steepness": lambda: steepness(4 * np.sqrt(m(0)), np.sqrt(m(0) / m(2))),
             "bfi": lambda: (2 * np.pi) ** 1.5 / 4 * get("steepness") * get("qp"),
             "mss": lambda: _SLOPE * (self.density / self.shoaling[0] ** 2) @ self.weights(4),

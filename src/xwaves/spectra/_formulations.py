@@ -39,7 +39,7 @@ def _evaluate(rows: Rows, formula: Formula, freq: Array, widths: Array | None) -
         if widths is not None:
             variance = (density @ widths)[:, None]
             density = np.where(values["hs"] == 0, 0, density * values["hs"] ** 2 / 16 / variance)
-    return {"efth": np.broadcast_to(density, (len(next(iter(rows.values()))), freq.size))}
+    return {"efth": density}
 
 
 def _spectrum(

@@ -12,7 +12,7 @@ def _peak_frequency(density: np.ndarray, freq: np.ndarray, peak: int, interior: 
         return freq[peak]
     below, above = freq[peak] - freq[peak - 1], freq[peak + 1] - freq[peak]
     rise = (density[peak] - density[peak - 1]) / below
-    fall = (density[peak] - density[peak + 1]) / above
+    fall = max(density[peak] - density[peak + 1], 0.0) / above
     # The slope is linear, and passes from rise to -fall between the two midpoints.
     return freq[peak] - below / 2 + (below + above) / 2 * rise / (rise + fall)
 
@@ -96,7 +96,8 @@ def integrate(
 
         peak, highest = -1, 0.0
         for f in range(first, stop):
-            if density[f] > highest:
+            # Buoys' rounded densities often tie. The lowest wins, whatever the last digits say.
+            if density[f] > highest * (1 + 1e-6):
                 peak, highest = f, density[f]
         if peak >= 0:
             interior = interpolate and first < peak < stop - 1

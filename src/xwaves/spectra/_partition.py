@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows, expand_rows
+from xwaves._blockwise import Rows, map_rows
 from xwaves._errors import InputError, check_choice, checked_axis, is_number, is_whole
 from xwaves._physics import speeds
 from xwaves.conventions._arguments import gathered
@@ -160,14 +160,14 @@ def _unknown(rows: Rows) -> np.ndarray:
     return missing
 
 
-def _spread(rows: Rows, labeller: Callable[[Rows], np.ndarray], parts: int) -> np.ndarray:
+def _spread(rows: Rows, labeller: Callable[[Rows], np.ndarray], parts: int) -> Rows:
     """Densities (record, part, ...) from the part that each bin belongs to."""
     efth = rows["efth"]
     labels = labeller(rows).reshape(efth.shape)
     numbers = np.arange(parts, dtype=np.int8).reshape(-1, *[1] * (efth.ndim - 1))
     out = efth[:, None] * (labels[:, None] == numbers)
     out[_unknown(rows) | (labels.min(axis=tuple(range(1, labels.ndim))) < 0)] = np.nan
-    return out
+    return {"efth": out}
 
 
 def _by_labels(
@@ -185,9 +185,8 @@ def _by_labels(
         d: inputs.sizes[d] for d in SPECTRAL if d in inputs["efth"].dims
     }
     function = partial(_spread, labeller=labeller, parts=len(labels))
-    return _parted(
-        spectrum, expand_rows(function, inputs, SPECTRAL, sizes, inputs["efth"].dtype), labels, how
-    )
+    parts = map_rows(function, inputs, SPECTRAL, {"efth": (sizes, inputs["efth"].dtype.type)})
+    return _parted(spectrum, parts["efth"], labels, how)
 
 
 def _by_age(rows: Rows, freq: Array, degrees: Array | None, age: float) -> np.ndarray:

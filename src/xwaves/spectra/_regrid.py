@@ -43,14 +43,14 @@ def remapped(
     return np.moveaxis(out.reshape(*density.shape[:-1], new.shape[1]), -1, axis)
 
 
-def direction_axis(values: ArrayLike) -> xr.Variable:
+def direction_axis(values: ArrayLike, option: str = "dir") -> xr.Variable:
     """The coordinate ``dir``, from a number of directions or from their values in degrees."""
     if is_whole(values) and 2 <= values <= _MOST_DIRECTIONS:  # type: ignore[operator]
         values = np.arange(values) * 360 / values  # type: ignore
     meaning = f"a number of directions from 2 to {_MOST_DIRECTIONS}, or a list of them in degrees"
-    degrees = np.unique(checked_axis("dir", values, meaning, -360, 360).round(9) % 360)
+    degrees = np.unique(checked_axis(option, values, meaning, -360, 360).round(9) % 360)
     if not 2 <= degrees.size <= _MOST_DIRECTIONS:
-        raise InputError(f"dir must be {meaning}, not {values!r}.")
+        raise InputError(f"{option} must be {meaning}, not {values!r}.")
     return xr.Variable("dir", degrees, VARIABLES["dir"].attrs)
 
 

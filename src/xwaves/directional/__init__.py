@@ -1,0 +1,1 @@
+"""Directional moments, estimators and spreading functions."""

@@ -1,0 +1,96 @@
+"""What an instrument would record in a random directional sea."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves._blockwise import Rows
+from xwaves._errors import InputError, check_choice
+from xwaves._physics import GRAVITY, WATER_DENSITY, wavenumber
+from xwaves.conventions._arguments import Value, argument
+from xwaves.conventions._directions import direction_widths
+from xwaves.conventions._labels import described
+from xwaves.directional._instruments import KINDS
+from xwaves.records._simulate import Sea, uniforms
+from xwaves.spectra._cells import Array
+
+#: Channels that are measured below the surface.
+SUBMERGED = ("pressure", "u", "v")
+
+
+def _directions(rows: Rows, sea: Sea) -> Array:
+    """A direction for each harmonic, drawn from its band's distribution (Miles and Funke 1989)."""
+    assert sea.degrees is not None
+    band = np.searchsorted(sea.bands.edges[1:-1], sea.freq)
+    shares = rows["efth"].clip(min=0) * direction_widths(sea.degrees)
+    # A harmonic at the edge of an empty band has its variance from the bands beside it.
+    beside = np.pad(shares, ((0, 0), (1, 1), (0, 0)))
+    cumulative = np.cumsum(shares + 1e-12 * (beside[:, 2:] + beside[:, :-2]), axis=2)
+    draws = uniforms(sea.seed, rows["cell"], band.size, 2 * band.size) * cumulative[:, band, -1]
+    chosen = np.zeros(draws.shape, int)
+    for column in np.moveaxis(cumulative[..., :-1], -1, 0):
+        chosen += draws > column[:, band]
+    return sea.degrees[chosen]
+
+
+def _channels(rows: Rows, sea: Sea, names: Sequence[str], positions: Array | None) -> Rows:
+    amplitudes, covered = sea.amplitudes(rows)
+    depth, height = rows["depth"][:, None], rows["sensor_height"][:, None]
+    height = np.where(height < depth, height, np.nan)
+    degrees = np.zeros(amplitudes.shape) if sea.degrees is None else _directions(rows, sea)
+    shift: np.ndarray = np.ones((1, 1, 1))
+    if positions is not None:
+        x, y, radians = *positions[:, :, None], np.radians(degrees)[:, None]
+        k = wavenumber(sea.freq, depth)[:, None]
+        shift = np.exp(1j * k * (x * np.sin(radians) + y * np.cos(radians)))
+    out = {"covered": covered}
+    for name in names:
+        kind = KINDS[name]
+        answer = kind.phase * kind.size(sea.freq, depth, height) * kind.pattern(degrees)
+        out[name] = sea.record((amplitudes * answer)[:, None] * shift)
+    if "pressure" in out:
+        out["pressure"] += (WATER_DENSITY * GRAVITY * (depth - height))[:, None]
+    return out
+
+
+def simulate(
+    spectrum: xr.Dataset,
+    sea: Sea,
+    names: Sequence[str],
+    depth: xr.DataArray,
+    sensor_height: Value | None,
+    x: ArrayLike | None,
+    y: ArrayLike | None,
+) -> xr.Dataset:
+    """Records of the channels `names`, at each gauge if there are positions."""
+    for name in names:
+        check_choice("channel", name, KINDS)
+    positions = None
+    if x is not None or y is not None:
+        try:
+            positions = np.array([x, y], float)
+        except (TypeError, ValueError):
+            positions = np.empty(0)
+        if positions.ndim != 2 or not np.isfinite(positions).all():
+            raise InputError("x and y must be two equally long lists: metres east and north.")
+    if sea.degrees is None and (positions is not None or any(any(KINDS[n].powers) for n in names)):
+        raise InputError(
+            "These channels need a spectrum with a direction axis. Call directional_spectrum() or "
+            "transform.spread() first."
+        )
+    if set(names) & set(SUBMERGED) and not depth.chunks and np.isinf(depth).all():
+        raise InputError("Channels below the surface need a finite depth. Pass depth= in m.")
+    height = argument("sensor_height", 0.0 if sensor_height is None else sensor_height, "m", 0)
+    function = partial(_channels, sea=sea, names=list(names), positions=positions)
+    gauges = {} if positions is None else {"gauge": positions.shape[1]}
+    result = sea.records(
+        function, spectrum, names, gauges, {"depth": depth, "sensor_height": height}
+    )
+    if positions is not None:
+        for name, way, values in zip("xy", ("east", "north"), positions, strict=True):
+            result.coords[name] = ("gauge", values, described(f"distance {way} of the origin", "m"))
+    floor = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"}
+    return result.assign_coords(depth=(depth.dims, depth.data, floor))

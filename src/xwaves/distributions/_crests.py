@@ -1,0 +1,151 @@
+"""Laws of crests, troughs and local maxima."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from xwaves.distributions._continuous import Array, Continuous, Weibull
+
+
+def normal(x: Array) -> Array:
+    """The standard normal density."""
+    return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+
+
+class _Rayleigh(Weibull):
+    """Crests or troughs of a narrow, linear sea (Ochi 1998, eq. 3.9)."""
+
+    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+        return np.sqrt(2), 2
+
+
+class _Forristall(Weibull):
+    """Second-order crests of a short-crested sea (Forristall 2000).
+
+    `steepness` is ``2 pi hs / (g tm01**2)``. `ursell` is ``hs / (k**2 depth**3)``, with the wave
+    number of ``tm01``.
+    """
+
+    validity = "a steepness up to 0.1 and an Ursell number up to 1"
+
+    def _holds(self, *shapes: Array) -> Any:
+        return (shapes[0] <= 0.1) & (shapes[1] <= 1)
+
+    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+        steepness, ursell = shapes
+        scale = 4 * (0.3536 + 0.2568 * steepness + 0.08 * ursell)
+        return scale, 2 - 1.7912 * steepness - 0.5302 * ursell + 0.284 * ursell**2
+
+
+class _Maxima(Continuous):
+    """All local maxima of a Gaussian sea of spectral width `epsilon`, from 0 to 1.
+
+    Cartwright and Longuet-Higgins (1956); Ochi (1998), eq. 3.39.
+    """
+
+    _bracket = (-40.0, 40.0)
+
+    def _allowed(self, *shapes: Array) -> Any:
+        return (shapes[0] >= 0) & (shapes[0] <= 1)
+
+    def _pdf(self, x: Array, epsilon: Array) -> Array:
+        width, r = np.maximum(epsilon, 1e-30), np.sqrt(1 - epsilon**2)
+        return width * normal(x / width) + r * x * np.exp(-(x**2) / 2) * ndtr(r * x / width)
+
+    def _sf(self, x: Array, epsilon: Array) -> Array:
+        width, r = np.maximum(epsilon, 1e-30), np.sqrt(1 - epsilon**2)
+        return ndtr(-x / width) + r * np.exp(-(x**2) / 2) * ndtr(r * x / width)
+
+
+class _PositiveMaxima(_Maxima):
+    """The local maxima above the mean, for a spectral width `epsilon` (Ochi 1998, eq. 3.35)."""
+
+    _bracket = (0.0, 40.0)
+
+    def _pdf(self, x: Array, epsilon: Array) -> Array:
+        return super()._pdf(x, epsilon) * 2 / (1 + np.sqrt(1 - epsilon**2))
+
+    def _sf(self, x: Array, epsilon: Array) -> Array:
+        return super()._sf(x, epsilon) * 2 / (1 + np.sqrt(1 - epsilon**2))
+
+
+class _Stokes(Continuous):
+    """``a + b a**2``, where `a` is a Rayleigh amplitude. ``_form`` gives `b` and a's variance."""
+
+    def _form(self, shape: Array) -> tuple[Array, Any]:
+        raise NotImplementedError
+
+    def _folded(self, shape: Array) -> Array:
+        """The share of the amplitudes beyond the one at which a trough is deepest."""
+        bound, variance = self._form(shape)
+        return np.exp(-1 / (8 * variance * np.minimum(bound, -1e-9) ** 2))
+
+    def _linear(self, x: Array, shape: Array) -> tuple[Array, Array, Array]:
+        """The amplitude, the slope of `x` against it, and the chance of a larger one."""
+        bound, variance = self._form(shape)
+        slope = np.sqrt(np.maximum(1 + 4 * bound * x, 1e-300))
+        amplitude = 2 * x / (1 + slope)
+        return amplitude / variance, slope, np.exp(-(amplitude**2) / (2 * variance))
+
+    def _pdf(self, x: Array, shape: Array) -> Array:
+        rate, slope, above = self._linear(x, shape)
+        return rate / slope * above / (1 - self._folded(shape))
+
+    def _sf(self, x: Array, shape: Array) -> Array:
+        return (self._linear(x, shape)[2] - self._folded(shape)) / (1 - self._folded(shape))
+
+    def _isf(self, q: Array, *shapes: Array) -> Array:
+        (bound, variance), folded = self._form(*shapes), self._folded(*shapes)
+        amplitude = np.sqrt(-2 * variance * np.log(folded + q * (1 - folded)))
+        return amplitude + bound * amplitude**2
+
+
+class _Tayfun(_Stokes):
+    """Second-order crests in deep water; `steepness` is the mean wave number times the deviation.
+
+    Tayfun (1980); Ochi (1998), eq. 9.55.
+    """
+
+    validity = "a steepness up to 0.15"
+
+    def _holds(self, *shapes: Array) -> Any:
+        return shapes[0] <= 0.15
+
+    def _form(self, shape: Array) -> tuple[Array, Any]:
+        return shape / 2, 1.0
+
+
+class _ArhanPlaistedCrest(_Stokes):
+    """Second-order crests in any depth (Arhan and Plaisted 1981; Ochi 1998, eq. 9.59).
+
+    `alpha` is ``2 k sigma (1 + 1.5 / sinh(k d)**2) / tanh(k d)``.
+    """
+
+    validity = "alpha up to 0.5, beyond which the significant wave has a hump in its trough"
+
+    def _holds(self, *shapes: Array) -> Any:
+        return shapes[0] <= 0.5
+
+    def _form(self, shape: Array) -> tuple[Array, Any]:
+        return shape / 4, 2 / (1 + np.hypot(1, shape))
+
+
+class _ArhanPlaistedTrough(_ArhanPlaistedCrest):
+    """The troughs that go with `arhan_plaisted_crest`. None is deeper than ``1 / alpha``."""
+
+    def _get_support(self, shape: Array) -> tuple[float, Array]:
+        with np.errstate(divide="ignore"):
+            return 0.0, 1 / np.asarray(shape, float)
+
+    def _form(self, shape: Array) -> tuple[Array, Any]:
+        return super()._form(-shape)
+
+
+rayleigh_crest = _Rayleigh(a=0, name="rayleigh_crest", shapes="")
+forristall_crest = _Forristall(a=0, name="forristall_crest", shapes="steepness, ursell")
+maxima = _Maxima(name="maxima", shapes="epsilon")
+positive_maxima = _PositiveMaxima(a=0, name="positive_maxima", shapes="epsilon")
+tayfun_crest = _Tayfun(a=0, name="tayfun_crest", shapes="steepness")
+arhan_plaisted_crest = _ArhanPlaistedCrest(a=0, name="arhan_plaisted_crest", shapes="alpha")
+arhan_plaisted_trough = _ArhanPlaistedTrough(a=0, name="arhan_plaisted_trough", shapes="alpha")

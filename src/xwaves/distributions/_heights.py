@@ -1,0 +1,130 @@
+"""Laws of wave heights."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from xwaves.distributions._continuous import Array, Continuous, Weibull, integral
+from xwaves.distributions._crests import maxima, positive_maxima
+
+
+class _Rayleigh(Weibull):
+    """Heights of a narrow, linear sea: twice its amplitudes (Ochi 1998, eq. 3.64)."""
+
+    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+        return np.sqrt(8), 2
+
+
+class _Naess(Weibull):
+    """Heights of a linear sea whose correlation half a period later is `r`, from -1 to 0.
+
+    It is right in the tail. Naess (1985); Ochi (1998), eq. 3.73.
+    """
+
+    def _allowed(self, *shapes: Array) -> Any:
+        return (shapes[0] >= -1) & (shapes[0] < 1)
+
+    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+        return 2 * np.sqrt(1 - shapes[0]), 2
+
+
+class _Forristall(Weibull):
+    """Heights measured in hurricanes in the Gulf of Mexico (Forristall 1978)."""
+
+    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+        return 8.42 ** (1 / 2.126), 2.126
+
+
+def paired_amplitudes(first: Array, second: Array, kappa: Array) -> Array:
+    """Joint density of two amplitudes whose envelopes cohere by `kappa` (Ochi 1998, eq. 8.53)."""
+    loose, product = 1 - kappa**2, first * second
+    exponent = (first - second) ** 2 / (2 * loose) + product / (1 + kappa)
+    return product / loose * np.exp(-exponent) * special.i0e(kappa * product / loose)
+
+
+def _across(difference: Array, x: Array, kappa: Array) -> Array:
+    return 2 * paired_amplitudes(x / 2 + difference, x / 2 - difference, kappa)
+
+
+class _Tayfun(Continuous):
+    """Heights as a crest plus the trough half a period later, whose envelopes cohere by `kappa`.
+
+    Tayfun (1981); Ochi (1998), eq. 3.68.
+    """
+
+    def _allowed(self, *shapes: Array) -> Any:
+        return (shapes[0] >= 0) & (shapes[0] <= 1)
+
+    def _pdf(self, x: Array, kappa: Array) -> Array:
+        kappa = np.minimum(kappa, 1 - 1e-9)
+        return integral(_across, 0, np.minimum(x / 2, 5 * np.sqrt(1 - kappa)), x, kappa, nodes=16)
+
+    def _sf(self, x: Array, kappa: Array) -> Array:
+        return integral(self._pdf, x, np.sqrt(x**2 + 100 * (1 + kappa)), kappa, nodes=32).clip(
+            max=1
+        )
+
+
+def _after_minimum(minimum: Array, x: Array, epsilon: Array, density: Array) -> Array:
+    """Of the rise from a minimum above the mean: its density, or its chance of exceeding `x`."""
+    law = positive_maxima
+    rise = law._pdf(x + minimum, epsilon) if density.all() else law._sf(x + minimum, epsilon)
+    return rise / law._sf(minimum, epsilon) * maxima._pdf(-minimum, epsilon)
+
+
+class _HalfCycle(Continuous):
+    """Excursions between successive turning points, for a spectral width `epsilon`.
+
+    Ochi and Eckhoff (1984); Ochi (1998), eq. 3.90. Its mean is right, but it has too few of the
+    smallest excursions.
+    """
+
+    def _allowed(self, *shapes: Array) -> Any:
+        return (shapes[0] >= 0) & (shapes[0] < 1)
+
+    def _mixed(self, crossing: Array, x: Array, epsilon: Array, density: bool) -> Array:
+        r = np.sqrt(1 - epsilon**2)
+        first, second = (2 * r / (1 + r)) ** 2, 2 * (1 - r) / (1 + r)
+        beside = integral(_after_minimum, 0, 7 * epsilon, x, epsilon, density) * 4 / (1 + r)
+        return (first * crossing + beside) / (first + second)
+
+    def _pdf(self, x: Array, epsilon: Array) -> Array:
+        return self._mixed(positive_maxima._pdf(x / 2, epsilon) / 2, x, epsilon, True)
+
+    def _sf(self, x: Array, epsilon: Array) -> Array:
+        return self._mixed(positive_maxima._sf(x / 2, epsilon), x, epsilon, False)
+
+
+class _BetaRayleigh(Continuous):
+    """Heights in shallow water, whose squares follow the beta law of `alpha` and `beta`.
+
+    Its `scale` is the breaking height, about the depth. Hughes and Borgman (1987); Ochi (1998),
+    eq. 9.60.
+    """
+
+    validity = "beta over 1, so that the density vanishes at the breaking height"
+
+    def _allowed(self, *shapes: Array) -> Any:
+        return (shapes[0] > 0) & (shapes[1] > 0)
+
+    def _holds(self, *shapes: Array) -> Any:
+        return shapes[1] > 1
+
+    def _pdf(self, x: Array, alpha: Array, beta: Array) -> Array:
+        logarithm = special.xlogy(2 * alpha - 1, x) + special.xlog1py(beta - 1, -(x**2))
+        return 2 * np.exp(logarithm - special.betaln(alpha, beta))
+
+    def _sf(self, x: Array, alpha: Array, beta: Array) -> Array:
+        return special.betaincc(alpha, beta, x**2)
+
+    def _isf(self, q: Array, *shapes: Array) -> Array:
+        return np.sqrt(special.betainccinv(*shapes, q))
+
+
+rayleigh_height = _Rayleigh(a=0, name="rayleigh_height", shapes="")
+naess = _Naess(a=0, name="naess", shapes="r")
+forristall_height = _Forristall(a=0, name="forristall_height", shapes="")
+tayfun_height = _Tayfun(a=0, name="tayfun_height", shapes="kappa")
+half_cycle = _HalfCycle(a=0, name="half_cycle", shapes="epsilon")
+beta_rayleigh = _BetaRayleigh(a=0, b=1, name="beta_rayleigh", shapes="alpha, beta")

@@ -1,0 +1,153 @@
+"""Joint laws of a wave's height and one other quantity.
+
+Like the frozen multivariate laws of ``scipy.stats``, each is made from its shapes, and takes
+points along the last axis. Heights are in standard deviations of the surface.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from xwaves.distributions._continuous import Array
+from xwaves.distributions._heights import paired_amplitudes
+from xwaves.distributions._periods import cavanie_period, cavanie_terms, longuet_higgins_period
+
+
+class _Joint:
+    _signed = False
+
+    def _density(self, height: Array, other: Array) -> Array:
+        raise NotImplementedError
+
+    def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def pdf(self, x: ArrayLike) -> Array:
+        """The density at points (..., 2)."""
+        height, other = np.moveaxis(np.asarray(x, float), -1, 0)
+        with np.errstate(all="ignore"):
+            outside = (height <= 0) | ((other <= 0) & (not self._signed))
+            return (
+                self._density(np.where(outside, 1, height), np.where(outside, 1, other)) * ~outside
+            )
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        """Its logarithm."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.pdf(x))
+
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> Array:
+        """Random points (size, 2)."""
+        return np.stack(self._draw(np.random.default_rng(random_state), size), axis=-1)
+
+
+class _Maxwell(_Joint):
+    """Given the period, the height is the length of a normal vector of three parts."""
+
+    def _period(self) -> Any:
+        raise NotImplementedError
+
+    def _size(self, period: Array) -> Array:
+        raise NotImplementedError
+
+    def _density(self, height: Array, other: Array) -> Array:
+        size = self._size(other)
+        given = np.sqrt(2 / np.pi) * height**2 / size**3 * np.exp(-((height / size) ** 2) / 2)
+        return given * self._period().pdf(other)
+
+    def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
+        period = self._period().rvs(size=size, random_state=rng)
+        return self._size(period) * np.sqrt(rng.chisquare(3, size)), period
+
+
+@dataclass(frozen=True)
+class longuet_higgins(_Maxwell):
+    """Height, and period in units of ``tm01``, for a spectral width `nu`.
+
+    Longuet-Higgins (1983); Ochi (1998), eq. 4.27.
+    """
+
+    nu: Any
+
+    def _period(self) -> Any:
+        return longuet_higgins_period(self.nu)
+
+    def _size(self, period: Array) -> Array:
+        return 2 / np.hypot(1, (1 - 1 / period) / self.nu)
+
+
+@dataclass(frozen=True)
+class cavanie(_Maxwell):
+    """Twice a positive maximum, and its period as in `cavanie_period`, for a width `epsilon`.
+
+    Cavanié et al. (1976); Ochi (1998), eq. 8.16.
+    """
+
+    epsilon: Any
+
+    def _period(self) -> Any:
+        return cavanie_period(self.epsilon)
+
+    def _size(self, period: Array) -> Array:
+        return 2 * self.epsilon * period**2 / np.sqrt(cavanie_terms(period, self.epsilon)[2])
+
+
+@dataclass(frozen=True)
+class successive_heights(_Joint):
+    """Two heights whose envelopes cohere by `kappa`, under 1. Each is twice its amplitude.
+
+    Rice (1945); Ochi (1998), eq. 8.53.
+    """
+
+    kappa: Any
+
+    def _density(self, height: Array, other: Array) -> Array:
+        kappa = np.where((self.kappa >= 0) & (self.kappa < 1), self.kappa, np.nan)
+        return paired_amplitudes(height / 2, other / 2, kappa) / 4
+
+    def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
+        first, fresh = (rng.normal(size=size) + 1j * rng.normal(size=size) for _ in range(2))
+        return 2 * np.abs(first), 2 * np.abs(
+            self.kappa * first + np.sqrt(1 - self.kappa**2) * fresh
+        )
+
+    def correlation(self) -> Array:
+        """The correlation coefficient of the two heights (Ochi 1998, eq. 3.59)."""
+        from scipy.special import hyp2f1
+
+        return np.pi / (4 - np.pi) * (hyp2f1(-0.5, -0.5, 1, np.square(self.kappa)) - 1)
+
+
+@dataclass(frozen=True)
+class isobe(_Joint):
+    """Height, and the direction in radians from the principal axis of the water's velocity.
+
+    `r10` and `r01` are the correlations of the elevation with the velocity along and across that
+    axis, and `gamma` is the ratio of their deviations, across to along. Isobe (1988); Ochi
+    (1998), eq. 4.64.
+    """
+
+    r10: Any
+    r01: Any
+    gamma: Any
+    _signed = True
+
+    def _density(self, height: Array, other: Array) -> Array:
+        amplitude, loose = height / 2, 1 - self.r10**2 - self.r01**2
+        along, across = np.cos(other), np.sin(other) / self.gamma
+        lean, reach = self.r10 * along + self.r01 * across, along**2 + across**2
+        width = loose * reach + lean**2
+        even = np.sqrt(loose) / width * amplitude * np.exp(-(amplitude**2) / (2 * loose))
+        ahead = lean / width**1.5 * amplitude**2 * np.exp(-reach * amplitude**2 / (2 * width))
+        ahead *= np.sqrt(2 * np.pi) * ndtr(lean * amplitude / np.sqrt(loose * width))
+        return (even + ahead).clip(min=0) / (4 * np.pi * self.gamma)
+
+    def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
+        r, amplitude = np.array([self.r10, self.r01]), rng.rayleigh(size=size)
+        flow = amplitude[..., None] * r + rng.multivariate_normal(
+            [0, 0], np.eye(2) - np.outer(r, r), size
+        )
+        return 2 * amplitude, np.arctan2(self.gamma * flow[..., 1], flow[..., 0])

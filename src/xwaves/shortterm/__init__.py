@@ -1,0 +1,1 @@
+"""What a sea state implies: heights, periods, groups and breaking."""
