@@ -43,10 +43,11 @@ def solvers(records=4):
     ds, degrees = ds.chunk(site=1).persist(), np.arange(0.0, 360, 5)
     eta = ds.eta.values
     freq, cross = signal.csd(eta[:, :, None], eta[:, None], FS, nperseg=128)
+    freq, cross = freq[1:], cross[..., 1:]
     used = (freq >= 0.08) & (freq <= 0.3)
     along = np.outer(np.sin(np.radians(degrees)), X) + np.outer(np.cos(np.radians(degrees)), Y)
-    lags = wavenumber(freq[used], DEPTH)[:, None, None] * along
-    matrices, truth = cross[..., used].transpose(0, 3, 1, 2), shares("crossing", degrees)
+    lags = wavenumber(freq, DEPTH)[:, None, None] * along
+    matrices, truth = cross.transpose(0, 3, 1, 2), shares("crossing", degrees)
 
     def misplaced(efth):
         return f"{50 * abs(efth / efth.sum(axis=-1, keepdims=True) - truth).sum(-1).mean():.0f}%"
@@ -56,7 +57,7 @@ def solvers(records=4):
         def estimate(matrix, peer=peer):
             return peer().estimate(matrix, np.ones_like(lags, complex), lags)
 
-        # The peer is given the cross-spectra, and only the 14 of 65 bands that hold waves.
+        # The peer is given its cross-spectra; ours are part of the time.
         (ours,), (result,) = race(
             lambda method=method: ds.waves.directional_spectrum(method, segment=64).compute(),
             repeats=3,
@@ -70,7 +71,7 @@ def solvers(records=4):
             f"diwasp `{peer.__name__}` {milliseconds(seconds)}",
             seconds / ours,
             10,
-            agreement=f"misplaces {misplaced(mine)} of a band; it {misplaced(theirs)}",
+            agreement=f"misplaces {misplaced(mine)} of a band; it {misplaced(theirs[:, used])}",
         )
 
 

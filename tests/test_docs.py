@@ -2,11 +2,14 @@
 
 import json
 import re
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
+import xarray as xr
 from typer.testing import CliRunner
 
+import xwaves
 from xwaves.cli._app import app
 
 ROOT = Path(__file__).parents[1]
@@ -48,3 +51,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = (page.parent / target).read_text(encoding="utf-8").lower()
             assert f"# {anchor.replace('-', ' ')}\n" in headings
+
+
+def test_the_map_of_the_sources_names_what_exists():
+    text = (ROOT / "docs/sources.md").read_text(encoding="utf-8")
+    names = re.findall(r"`(?:xwaves\.)?([a-z_.]+)`", text.split("\n## ", 1)[1])
+    assert len(names) > 80
+    for name in names:
+        in_module = name.startswith(("spectra.", "distributions.")) or f"xwaves.{name}" in text
+        assert callable(attrgetter(name)(xwaves if in_module else xr.Dataset().waves))

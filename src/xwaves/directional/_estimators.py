@@ -26,6 +26,14 @@ def _fourier_terms(degrees: Array, order: int) -> Array:
     return np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(2 * order, -1)
 
 
+def _turning_grid(degrees: Array, order: int) -> tuple[Array, np.ndarray]:
+    """Fourier terms; and parts of a step (0, 1/2, 1/4, 3/4, ...), each with its phases by order."""
+    parts = np.concatenate([[0], *(np.arange(1, 2**n, 2) / 2**n for n in range(1, 9))])
+    turns = np.exp(2j * np.pi / degrees.size * parts[:, None] * np.arange(order + 1))
+    turns[:, 0] = parts
+    return _fourier_terms(degrees, order), turns
+
+
 def _floats(values: np.ndarray) -> np.dtype:
     return np.dtype(np.float32 if values.dtype == np.float32 else float)
 
@@ -44,9 +52,9 @@ class Estimator:
         if not self.weighted and self.method != "fourier":
             raise InputError("weighted= is for method='fourier'. Leave it out.")
 
-    def directions(self, finer: int = 1) -> Array:
-        """The directions in degrees, or so many times as many."""
-        return self.first + np.arange(self.count * finer) * 360 / (self.count * finer)
+    def directions(self) -> Array:
+        """The directions in degrees."""
+        return self.first + np.arange(self.count) * 360 / self.count
 
     @cached_property
     def _waves(self) -> Array:
@@ -73,10 +81,10 @@ class Estimator:
                 comb(2 * order, order + n) / comb(2 * order, order) for n in range(1, order + 1)
             ]
             weights = [] if self.method == "mem" else smooth if self.weighted else [1.0] * order
-            grids = tuple(_fourier_terms(self.directions(n), order) for n in (1, 4, 32, 256))
+            grid = _turning_grid(self.directions(), max(order, 2))
             out = np.empty((density.size, self.count), _floats(density))
             flags = kernels.distribute(
-                density.ravel().astype(float), moments, np.array(weights), grids, out
+                density.ravel().astype(float), moments, np.array(weights), grid, out
             )
             if self.method == "fourier" and self.weighted:
                 np.maximum(out, 0, out=out, where=density.reshape(-1, 1) > 0)  # only rounding

@@ -55,73 +55,72 @@ def _series(terms: np.ndarray, waves: np.ndarray, out: np.ndarray) -> None:
 
 
 @summing_kernel
-def _invert(values: np.ndarray) -> tuple[float, float]:
-    """Take reciprocals in place; give their sum, and that of their squares."""
-    total = squares = 0.0
-    for d in range(values.size):
-        value = 1 / (values[d] if values[d] > 1e-15 else 1e-15)
-        values[d] = value
-        total += value
-        squares += value * value
-    return total, squares
-
-
-@summing_kernel
-def _gather(fine: np.ndarray, out: np.ndarray) -> None:
-    """Share each fine direction between the two bins beside it, which keeps the mean direction."""
-    ratio, carried = fine.size // out.size, 0.0
-    for d in range(out.size):
-        total = onward = 0.0
-        for i in range(ratio):
-            total += fine[d * ratio + i]
-            onward += fine[d * ratio + i] * i
-        out[d], carried = carried + total - onward / ratio, onward / ratio
-    out[0] += carried
-
-
-@summing_kernel
-def _put(shares: np.ndarray, scale: float, out: np.ndarray) -> None:
-    for d in range(out.size):
-        out[d] = shares[d] * scale
-
-
-@kernel
 def _entropy(
-    filter_: np.ndarray, variance: float, grids: tuple, terms: np.ndarray, spare: np.ndarray,
-    shares: np.ndarray,
+    filter_: np.ndarray, variance: float, first: complex, waves: np.ndarray, turns: np.ndarray,
+    terms: np.ndarray, work: np.ndarray,
 ) -> float:  # fmt: skip
-    """Fill `shares` from the coarsest grid that resolves the peaks, and give their sum; or NaN."""
-    for n in range(terms.size):
+    """Fill ``work[0]`` with shares of the variance, and give their sum; or NaN if too sharp.
+
+    A peak may fall between two directions. So the grid is turned, by halves of a step, then by
+    quarters and so on, until the sum and the `first` moment are what they are known to be. Each
+    value is shared between the two directions beside it, which keeps the mean direction.
+    """
+    count = waves.shape[1]
+    for n in range(filter_.size):
         terms[n] = 0
-        for j in range(terms.size - n):
+        for j in range(filter_.size - n):
             terms[n] += filter_[j + n] * filter_[j].conjugate()
-    for level in range(len(grids)):
-        size = grids[level].shape[1]
-        values = spare[:size] if level else shares
-        _series(terms, grids[level], values)
-        total, squares = _invert(values)
-        # The sum is known, so it tells whether a peak has fallen between the directions.
-        if abs(total * variance / size - 1) < 2e-3 and squares < 0.17 * total**2:
-            if level:
-                _gather(values, shares)
+    for d in range(count):
+        work[0, d] = work[1, d] = work[2, d] = 0
+    total, moment = 0.0, 0j
+    for step in range(len(turns)):
+        onward, turn = turns[step, 0].real, turns[step, 1]
+        one, two = 2 * terms[1] * turn.conjugate(), 2 * terms[2] * turns[step, 2].conjugate()
+        for n in range(3, filter_.size):  # only a cloverleaf buoy has these
+            term = 2 * terms[n] * turns[step, n].conjugate()
+            for d in range(count):
+                part = term.real * waves[2 * n - 2, d] + term.imag * waves[2 * n - 1, d]
+                work[2, d] = part + work[2, d] * (n > 3)
+        mean, north, east = terms[0].real, 0.0, 0.0
+        for d in range(count):
+            value = mean + work[2, d] + one.real * waves[0, d] + one.imag * waves[1, d]
+            value += two.real * waves[2, d] + two.imag * waves[3, d]
+            value = 1 / (value if value > 1e-15 else 1e-15)
+            total += value
+            north += value * waves[0, d]
+            east += value * waves[1, d]
+            work[0, d] += value * (1 - onward)
+            work[1, d] += value * onward
+        moment += complex(north, east) * turn
+        error = moment - first * total
+        if (
+            step & (step + 1) == 0
+            and abs(total * variance / (count * (step + 1)) - 1) < 5e-3
+            and error.real**2 + error.imag**2 < (1e-3 * total) ** 2
+        ):
+            if step:
+                work[0, 0] += work[1, count - 1]
+                for d in range(1, count):
+                    work[0, d] += work[1, d - 1]
             return total
     return np.nan
 
 
 @kernel
 def distribute(
-    density: np.ndarray, moments: np.ndarray, weights: np.ndarray, grids: tuple, out: np.ndarray
+    density: np.ndarray, moments: np.ndarray, weights: np.ndarray, grid: tuple, out: np.ndarray
 ) -> np.ndarray:
     """Fill `out` (band, direction) with each band's `density` per degree, and give its flag.
 
     With `weights` it is their Fourier series; without, Lygre and Krogstad's (1986) maximum entropy.
-    `grids` holds the Fourier terms on the directions, and on ever finer ones for sharp peaks.
+    `grid` is the directions' Fourier terms, and for each turn of them its part of a step and its
+    phases by order.
     """
-    order, count = moments.shape[1], out.shape[1]
+    (waves, turns), order, count = grid, moments.shape[1], out.shape[1]
     flags = np.zeros(len(out), np.int8)
     own, filter_ = np.empty(order, np.complex128), np.empty(order + 1, np.complex128)
-    terms, shares = np.empty(order + 1, np.complex128), np.empty(count)
-    spare = np.empty(grids[-1].shape[1])
+    terms, work = np.zeros(max(order, 2) + 1, np.complex128), np.empty((3, count))
+    shares = work[0]
     for r in range(len(out)):
         for n in range(order):
             own[n] = moments[r, n]
@@ -133,14 +132,17 @@ def distribute(
             terms[0] = 1
             for n in range(order):
                 terms[n + 1] = weights[n] * own[n]
-            _series(terms, grids[0], shares)
+            _series(terms, waves, shares)
         else:
-            total = _entropy(filter_, variance, grids, terms, spare, shares)
-            while total != total:  # too sharp for the finest grid: widen it by a hair
+            total = _entropy(filter_, variance, own[0], waves, turns, terms, work)
+            while total != total:  # widen it by a hair
                 for n in range(order):
                     own[n] *= 0.999 ** (n + 1)
-                total = _entropy(filter_, autoregress(own, filter_)[0], grids, terms, spare, shares)
-        _put(shares, density[r] * count / (360 * total), out[r])
+                variance = autoregress(own, filter_)[0]
+                total = _entropy(filter_, variance, own[0], waves, turns, terms, work)
+        scale = density[r] * count / (360 * total)
+        for d in range(count):
+            out[r, d] = shares[d] * scale
     return flags
 
 
