@@ -7,6 +7,7 @@ import directions
 import extremes
 import files
 import footprint
+import scale
 import shapes
 import spectra
 from _common import THREADS
@@ -27,6 +28,8 @@ JOBS = {
         extremes.peaks,
         files.text,
         files.netcdf,
+        scale.reading,
+        scale.cluster,
         footprint.memory,
         footprint.imports,
     )

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy import optimize, signal, stats
+from typer.testing import CliRunner
+
+from xwaves.cli._app import app
 
 FREQ = 0.035 * 1.1 ** np.arange(28)
 DIRS = np.arange(0.0, 360, 15)
@@ -160,3 +163,19 @@ def assert_lazy_and_alike(method, ds, seed=0):
         lazy = method(random_chunks(ds, np.random.default_rng(seed)))
     assert any(v.chunks for v in (lazy.values() if isinstance(lazy, xr.Dataset) else [lazy]))
     xr.testing.assert_allclose(lazy, method(ds), rtol=1e-9, atol=1e-12)
+
+
+def run(line, *paths, status=0):
+    """Run a command, which must end with `status`."""
+    result = CliRunner().invoke(app, [*line.split(), *map(str, paths)], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+#: Options of a cluster on free ports of loopback.
+LOCAL = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "silence_logs": 50,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}

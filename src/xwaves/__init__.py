@@ -7,9 +7,10 @@ xarray engine ``"xwaves"``.
 from xwaves import distributions, records, spectra
 from xwaves._version import __version__
 from xwaves.accessor import _waves  # noqa: F401  (registers the accessor)
+from xwaves.batch._export import export
 from xwaves.io import _backend
 from xwaves.io._open import open_dataset
 
-__all__ = ["__version__", "distributions", "open_dataset", "records", "spectra"]
+__all__ = ["__version__", "distributions", "export", "open_dataset", "records", "spectra"]
 
 _backend.register()

@@ -17,6 +17,10 @@ class InputError(ValueError):
     """Bad input. The message names the file or variable, the cause and the remedy."""
 
 
+class WriteError(OSError):
+    """The NetCDF library could not write. Its own words say little of why."""
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside the package."""
     frame, level = inspect.currentframe(), 1

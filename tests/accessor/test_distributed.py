@@ -1,6 +1,6 @@
 import pytest
 import xarray as xr
-from helpers import random_spectra
+from helpers import LOCAL, random_spectra
 
 import xwaves
 
@@ -14,8 +14,7 @@ def test_worker_processes_read_reduce_and_write_what_threads_do(tmp_path):
     results = [waves.parameters(), waves.contingency("hs", "tz"), waves.return_level(100)]
     results += [waves.peaks(quantile=0.9), waves.weather_windows({"hs": 3}, duration="6h")]
 
-    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2}
-    with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster):
+    with distributed.LocalCluster(n_workers=2, **LOCAL) as cluster, distributed.Client(cluster):
         for number, result in enumerate(results):
             result.waves.to_netcdf(tmp_path / f"out{number}.nc")
         persisted = waves.parameters().persist()

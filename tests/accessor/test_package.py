@@ -17,7 +17,8 @@ def public(obj):
 
 
 def test_the_public_surface():
-    assert xwaves.__all__ == ["__version__", "distributions", "open_dataset", "records", "spectra"]
+    names = "__version__ distributions export open_dataset records spectra"
+    assert xwaves.__all__ == names.split()
     others = """spectrum moment parameters contingency statistics weather_windows maxima peaks fit
         return_level fit_joint contour climate extremes to_netcdf to_zarr to_pandas to_csv
         directional_spectrum

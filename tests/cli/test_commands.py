@@ -6,11 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cf_errors, persistent, random_spectra, saved, sea_states, series, times
-from typer.testing import CliRunner
+from helpers import cf_errors, persistent, random_spectra, run, saved, sea_states, series, times
 
 import xwaves
-from xwaves.cli._app import app
 
 pytestmark = pytest.mark.usefixtures("scratch")
 
@@ -19,12 +17,6 @@ pytestmark = pytest.mark.usefixtures("scratch")
 def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sea_states().waves.parameters().waves.to_netcdf("sea.nc")
-
-
-def run(line, *paths, status=0):
-    result = CliRunner().invoke(app, [*line.split(), *map(str, paths)], catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
 
 
 def study(pattern, options=""):

@@ -6,26 +6,28 @@ from typing import Annotated
 import typer
 import xarray as xr
 
-from xwaves._errors import InputError, listing
+from xwaves._errors import listing
 from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
 from xwaves._version import __version__
-from xwaves.cli._console import computing, plain_errors, progress, say
-from xwaves.cli._inputs import open_inputs, pairs, with_inputs
+from xwaves.batch import _export
+from xwaves.batch._select import Selection
+from xwaves.batch._settings import Settings
+from xwaves.cli._climatology import climatology, publish
+from xwaves.cli._console import advancing, computing, plain_errors, progress, say
+from xwaves.cli._inputs import Record, listed, open_inputs, pairs, with_cluster, with_inputs
 from xwaves.cli._report import describe, list_entries
-from xwaves.cli._study import PERIODS, publish, study, with_levels
 from xwaves.io import _catalog
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
-Record = Annotated[
-    str | None, typer.Option(help="Cut an elevation series into records, such as 30min.")
+Names = Annotated[
+    str | None, typer.Option(help="Such as hs,tp,dm. By default, all that the data gives.")
 ]
-
-
-def _sea(archive: xr.Dataset, record: str | None) -> xr.Dataset:
-    return archive if record is None else archive.waves.spectrum(record=record)
+Fmin = Annotated[float | None, typer.Option(help="Lower limit in Hz.")]
+Fmax = Annotated[float | None, typer.Option(help="Upper limit in Hz.")]
+Tail = Annotated[float | None, typer.Option(metavar="POWER", help="Add a tail, such as -5.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -59,90 +61,57 @@ def info(
 def parameters(
     archive: xr.Dataset,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="NetCDF file.")],
-    names: Annotated[
-        str | None, typer.Option(help="Such as hs,tp,dm. By default, all that the data gives.")
-    ] = None,
-    fmin: Annotated[float | None, typer.Option(help="Lower limit in Hz.")] = None,
-    fmax: Annotated[float | None, typer.Option(help="Upper limit in Hz.")] = None,
-    tail: Annotated[
-        float | None, typer.Option(metavar="POWER", help="Add a tail, such as -5.")
-    ] = None,
+    names: Names = None,
+    fmin: Fmin = None,
+    fmax: Fmax = None,
+    tail: Tail = None,
     record: Record = None,
 ) -> None:
     """Write sea-state parameters as CF NetCDF."""
-    ds = _sea(archive, record)
-    chosen = None if names is None else names.replace(",", " ").split()
-    result = ds.waves.parameters(chosen, fmin=fmin, fmax=fmax, tail=tail or False)
+    ds = archive if record is None else archive.waves.spectrum(record=record)
+    result = ds.waves.parameters(listed(names), fmin=fmin, fmax=fmax, tail=tail or False)
     with computing("Computing"):
         result.waves.to_netcdf(output)
     say(f"Wrote {', '.join(result.data_vars)} to {output}")
 
 
+app.command()(plain_errors()(with_inputs(climatology)))
+
+
 @app.command()
 @plain_errors()
 @with_inputs
-def climatology(
+def export(
     archive: xr.Dataset,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")],
-    bins: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--bin",
-            metavar="NAME=STEP",
-            help="A table variable, such as hs=0.5. Repeatable. By default, hs and a period.",
-        ),
+    selection: Selection,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Folder, or NAME.zarr.")
+    ],
+    product: Annotated[str, typer.Option(help="parameters or spectra.")] = "parameters",
+    by: Annotated[
+        str | None, typer.Option(help="A NetCDF file for each year (the default), month or site.")
     ] = None,
-    by: Annotated[str | None, typer.Option(help="month, season, year or sector.")] = None,
-    distribution: Annotated[
-        str | None,
-        typer.Option(help="Such as gengamma, weibull, gev or gpd. The default suits the sample."),
-    ] = None,
-    method: Annotated[str | None, typer.Option(help="moments, mle, lmoments or lsq.")] = None,
-    sample: Annotated[str, typer.Option(help="all, annual, monthly, daily or peaks.")] = "all",
-    threshold: Annotated[float | None, typer.Option(help="Of peaks, in m.")] = None,
-    quantile: Annotated[float | None, typer.Option(help="Of peaks, such as 0.99.")] = None,
-    separation: Annotated[str | None, typer.Option(help="Between storms; 48h by default.")] = None,
-    intervals: Annotated[
-        bool, typer.Option("--intervals", help="Add 95% confidence limits.")
-    ] = False,
-    periods: Annotated[
-        list[float] | None,
-        typer.Option(
-            "--return-period", metavar="YEARS", help="Repeatable. By default 1, 10, 50 and 100."
-        ),
-    ] = None,
-    risk: Annotated[float, typer.Option(help="1 for the probable maximum, or such as 0.01.")] = 1.0,
-    years: Annotated[
-        float | None, typer.Option(help="Of a table: the years that it covers.")
-    ] = None,
-    rate: Annotated[
-        float | None, typer.Option(help="Of a table in percent: sea states a year, such as 2922.")
-    ] = None,
+    names: Names = None,
+    fmin: Fmin = None,
+    fmax: Fmax = None,
+    tail: Tail = None,
     record: Record = None,
+    attributes: Annotated[
+        list[str] | None,
+        typer.Option("--attribute", metavar="NAME=TEXT", help="Such as license=CC0. Repeatable."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace files that this export did not write.")
+    ] = False,
 ) -> None:
-    """Write contingency.nc and extremes.nc, and print return levels."""
-    texts = pairs("--bin", bins)
-    try:
-        steps = {name: float(step) for name, step in texts.items()}
-    except ValueError:
-        raise InputError("The step of --bin must be a number, as in --bin hs=0.5.") from None
-    study(
-        _sea(archive, record),
-        output,
-        bins=steps,
-        by=by,
-        distribution=distribution,
-        method=method,
-        sample=sample,
-        threshold=threshold,
-        quantile=quantile,
-        separation=separation,
-        intervals=intervals,
-        periods=periods or PERIODS,
-        risk=risk,
-        years=years,
-        rate=rate,
-    )
+    """Write parameters or spectra in pieces. Run it again to resume, or to bring it up to date."""
+    options = {"names": listed(names), "fmin": fmin, "fmax": fmax, "tail": tail or False}
+    attrs = pairs("--attribute", attributes)
+    settings = _export.Settings(product, by, options, record, attrs, overwrite)
+    with advancing("Writing  ") as advance:
+        paths = _export.run(archive, output, selection, settings, advance)
+    fresh = sum(paths.values())
+    say(f"{output}: {fresh} written, {len(paths) - fresh} up to date")
 
 
 @app.command()
@@ -180,6 +149,7 @@ def catalog(
 
 @app.command()
 @plain_errors()
+@with_cluster
 def demo(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")] = Path(
         "xwaves-demo"
@@ -192,7 +162,7 @@ def demo(
         for _, month in bars.track(list(hindcast().resample(time="MS")), description="Writing  "):
             files.append(output / "hindcast" / f"{month.indexes['time'][0]:%Y-%m}.nc")
             month.waves.to_netcdf(files[-1])
-    study(open_inputs([str(file) for file in files], {}), output)
+    publish(open_inputs([str(file) for file in files], {}), output, Settings())
 
     say(f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)")
     table = _buoy_46001.table()
@@ -200,7 +170,7 @@ def demo(
     say(
         f"m = {float(fit['m']):.2f}, c = {float(fit['c']):.2f}, scale = {float(fit['scale']):.2f} m"
     )
-    publish(table, with_levels(fit, PERIODS, 1.0), output / "buoy-46001")
+    publish(table, output / "buoy-46001", Settings(fits=({"years": _buoy_46001.YEARS},)))
 
 
 def main() -> None:

@@ -1,8 +1,9 @@
 """The terminal: messages, progress bars and errors."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import typer
@@ -45,6 +46,16 @@ def computing(description: str) -> Iterator[None]:
 
         with Callback(posttask=advance):
             yield
+        bars.update(bar, completed=1, total=1)  # a cluster does not call back
+
+
+@contextmanager
+def advancing(description: str) -> Iterator[Callable[[float], None]]:
+    """Show the progress of a job that tells each share of itself that is done."""
+    with progress() as bars:
+        bar = bars.add_task(description, total=1)
+        yield partial(bars.advance, bar)
+        bars.update(bar, completed=1)
 
 
 @contextmanager

@@ -1,26 +1,33 @@
-"""The inputs and the hints that every command takes."""
+"""What every command takes: inputs, hints, a selection, and where to run."""
 
 import inspect
-from collections.abc import Callable, Mapping
-from functools import wraps
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, wraps
 from typing import Annotated, Any
 
 import typer
 import xarray as xr
 
 from xwaves._errors import InputError
+from xwaves.batch._select import Selection
+from xwaves.cli._cluster import running_on
 from xwaves.cli._console import progress
 from xwaves.io import _catalog
 from xwaves.io._archive import Request, combine, open_archive
 from xwaves.io._formats import FORMATS
 
 
-def _hint(*names: str, help: str, metavar: str | None = None) -> object:
+def option(panel: str, *names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
+    """An option in one panel of the help."""
     return typer.Option(
-        *names, help=help, metavar=metavar, show_default=False, rich_help_panel="Reading"
+        *names, help=help, metavar=metavar, show_default=False, rich_help_panel=panel, **more
     )
 
 
+_hint, _part, _where = (partial(option, panel) for panel in ("Reading", "Selection", "Cluster"))
+
+
+_KIND = inspect.Parameter.POSITIONAL_OR_KEYWORD
 _INPUTS = Annotated[
     list[str], typer.Argument(metavar="INPUT...", help="Files, globs, URLs or catalog entries.")
 ]
@@ -51,15 +58,55 @@ _OPTIONS = {
         str | None, _hint("--errors", help="What to do with a broken file.", metavar="raise|skip")
     ],
 }
+_SELECTION = {
+    "time": Annotated[
+        str | None, _part("--time", help="Such as 2001 or 2001-06/2010.", metavar="START/END")
+    ],
+    "box": Annotated[
+        str | None, _part("--box", help="In degrees.", metavar="SOUTH,WEST,NORTH,EAST")
+    ],
+    "points": Annotated[
+        list[str] | None,
+        _part("--point", help="The nearest cell that has waves. Repeatable.", metavar="LAT,LON"),
+    ],
+    "sites": Annotated[list[str] | None, _part("--site", help="Repeatable.", metavar="NAME")],
+}
+_CLUSTER = {
+    "workers": Annotated[
+        int | None,
+        _where(
+            "--workers",
+            help="Start so many processes; with --scheduler, wait for them.",
+            metavar="N",
+            min=1,
+        ),
+    ],
+    "memory_limit": Annotated[
+        str | None, _where("--memory-limit", help="Of each process, such as 4GB.", metavar="SIZE")
+    ],
+    "scheduler": Annotated[
+        str | None, _where("--scheduler", help="Use a cluster that is running.", metavar="ADDRESS")
+    ],
+}
 
 
-def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+Record = Annotated[
+    str | None, typer.Option(help="Cut an elevation series into records, such as 30min.")
+]
+
+
+def listed(text: str | None) -> list[str] | None:
+    """Names that commas or spaces part."""
+    return None if text is None else text.replace(",", " ").split()
+
+
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
     """The values of a repeated option of the form NAME=VALUE."""
     found = {}
     for text in texts or []:
         name, _, value = (part.strip() for part in text.partition("="))
         if not (name and value):
-            raise InputError(f"{option} {text!r} is not of the form NAME=VALUE.")
+            raise InputError(f"{flag} {text!r} is not of the form NAME=VALUE.")
         found[name] = value
     return found
 
@@ -84,23 +131,50 @@ def open_inputs(inputs: list[str], options: Mapping[str, Any]) -> xr.Dataset:
     return combine(opened)
 
 
+def _signed(
+    function: Callable[..., None], own: Sequence[inspect.Parameter], options: Mapping[str, Any]
+) -> Callable[..., None]:
+    """Show typer these parameters and further options."""
+    parameters = [
+        *own,
+        *(inspect.Parameter(k, _KIND, default=None, annotation=v) for k, v in options.items()),
+    ]
+    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return function
+
+
+def with_cluster(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say where it runs."""
+
+    @wraps(command)
+    def running(**given: Any) -> None:
+        with running_on(*(given.pop(name) for name in _CLUSTER)):
+            command(**given)
+
+    return _signed(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
+
+
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the inputs and hints in the place of its first parameter, the archive."""
+    """Give a command inputs, hints and a selection in the place of its first parameter.
+
+    That is the archive. It comes whole to a command that has a parameter ``selection``.
+    """
+    own = dict(list(inspect.signature(command).parameters.items())[1:])
+    selects = own.pop("selection", None) is not None
 
     @wraps(command)
     def opening(inputs: list[str], **given: Any) -> None:
+        selection = Selection.of(**{name: given.pop(name) for name in _SELECTION})
         options = {name: given.pop(name) for name in _OPTIONS}
         options["variables"] = pairs("--variable", options["variables"])
         options["units"] = pairs("--units", options["units"])
         stated = {name: value for name, value in options.items() if value not in (None, {})}
-        command(open_inputs(inputs, stated), **given)
+        archive = open_inputs(inputs, stated)
+        if selects:
+            command(archive, selection=selection, **given)
+        else:
+            command(selection(archive), **given)
 
-    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-    parameters = [
-        inspect.Parameter("inputs", kind, annotation=_INPUTS),
-        *list(inspect.signature(command).parameters.values())[1:],
-        *(inspect.Parameter(k, kind, default=None, annotation=v) for k, v in _OPTIONS.items()),
-    ]
-    opening.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    opening.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return opening
+    first = inspect.Parameter("inputs", _KIND, annotation=_INPUTS)
+    return with_cluster(_signed(opening, [first, *own.values()], _SELECTION | _OPTIONS))

@@ -75,6 +75,14 @@ class Span:
     sectors: Bins | None
     periods: NDArray[np.int32] | None
 
+    def __getitem__(self, rows: slice) -> "Span":
+        return Span(
+            None if self.clock is None else self.clock[rows],
+            None if self.codes is None else self.codes[rows],
+            self.sectors,
+            None if self.periods is None else self.periods[rows],
+        )
+
     def ends(self, array: np.ndarray) -> Ends | None:
         """What the neighbouring spans need to know of the first variable."""
         return None if self.clock is None else self.clock.ends(_matrix(array))

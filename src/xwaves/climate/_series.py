@@ -64,13 +64,7 @@ class Series:
 
     def span(self, rows: slice) -> Span:
         """The labels of some time steps."""
-        clock, codes = self.clock, self.groups.codes
-        return Span(
-            None if clock is None else clock[rows],
-            None if codes is None else codes[rows],
-            self.groups.sectors,
-            None if self.periods is None else self.periods[rows],
-        )
+        return Span(self.clock, self.groups.codes, self.groups.sectors, self.periods)[rows]
 
     @property
     def cells(self) -> dict[Hashable, int]:

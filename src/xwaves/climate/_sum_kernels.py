@@ -40,6 +40,24 @@ def add_maxima(
 
 
 @kernel
+def _unit_vectors(degrees: np.ndarray, sines: np.ndarray) -> None:
+    """Turn `degrees` into their cosines, and fill `sines`, to 1e-14, in a loop that vectorises.
+
+    Taylor's series give those of a quarter of the angle, which is then doubled twice.
+    """
+    for j in range(degrees.size):
+        x = (degrees[j] - 360 * np.floor(degrees[j] / 360 + 0.5)) * (math.pi / 720)
+        cosine = sine = 1.0
+        for n in range(14, 0, -2):
+            cosine = 1 - cosine * x * x * (1 / (n * (n - 1)))
+            sine = 1 - sine * x * x * (1 / (n * (n + 1)))
+        sine *= x
+        for _ in range(2):
+            cosine, sine = (cosine - sine) * (cosine + sine), 2 * cosine * sine
+        degrees[j], sines[j] = cosine, sine
+
+
+@kernel
 def add_moments(
     values: np.ndarray, cells: np.ndarray, groups: np.ndarray, durations: np.ndarray,
     periods: np.ndarray, circular: bool, out: np.ndarray,
@@ -48,17 +66,45 @@ def add_moments(
 
     ``FIRST`` and ``SECOND`` sum values and their squares, or the cosines and sines of degrees.
     """
+    size = values.shape[1]
+    first, second = np.empty(size), np.empty(size)
+    # The usual case, in a form that vectorises: a row is one time, and each column one cell.
+    alike = groups.strides[1] == 0 and durations.strides[1] == 0 and cells.strides[0] == 0
+    alike = alike and size == out.shape[3] and cells[0, size - 1] == size - 1
     for t in range(values.shape[0]):
-        p = np.uintp(periods[t] - periods[0])
-        for j in range(values.shape[1]):
-            x = np.float64(values[t, j])
+        p, row = np.uintp(periods[t] - periods[0]), values[t]
+        for j in range(size):
+            first[j], second[j] = row[j], np.float64(row[j]) ** 2
+        if circular:
+            _unit_vectors(first, second)
+        if alike and groups[t, 0] >= 0:
+            g, weight = groups[t, 0], durations[t, 0]
+            seconds, count, most, least = (
+                out[SECONDS, p, g],
+                out[COUNT, p, g],
+                out[MOST, p, g],
+                out[LEAST, p, g],
+            )
+            for j in range(size):
+                present = 1.0 if row[j] == row[j] else 0.0
+                seconds[j] += weight * present
+                count[j] += present
+            for j in range(size):
+                most[j] = row[j] if row[j] > most[j] else most[j]
+                least[j] = row[j] if row[j] < least[j] else least[j]
+            one, two = out[FIRST, p, g], out[SECOND, p, g]
+            for j in range(size):
+                one[j] += weight * first[j] if row[j] == row[j] else 0.0
+                two[j] += weight * second[j] if row[j] == row[j] else 0.0
+            continue
+        for j in range(size):
+            x = np.float64(row[j])
             if x == x and groups[t, j] >= 0:
-                g, c, weight = np.uintp(groups[t, j]), np.uintp(cells[t, j]), durations[t, j]
-                angle = math.radians(x)
+                g, c, weight = groups[t, j], np.uintp(cells[t, j]), durations[t, j]
                 out[SECONDS, p, g, c] += weight
                 out[COUNT, p, g, c] += 1
-                out[FIRST, p, g, c] += weight * (math.cos(angle) if circular else x)
-                out[SECOND, p, g, c] += weight * (math.sin(angle) if circular else x * x)
+                out[FIRST, p, g, c] += weight * first[j]
+                out[SECOND, p, g, c] += weight * second[j]
                 out[MOST, p, g, c] = max(out[MOST, p, g, c], x)
                 out[LEAST, p, g, c] = min(out[LEAST, p, g, c], x)
 

@@ -6,7 +6,9 @@ No task ever holds a cell's whole time axis, so memory does not grow with the ar
 import itertools
 import math
 import operator
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
@@ -14,7 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, with_map_last
+from xwaves._blockwise import Outputs, read_again, with_map_last
 from xwaves.climate._blocks import Block, Span
 from xwaves.climate._durations import Clock, Ends
 from xwaves.climate._series import Series
@@ -56,6 +58,15 @@ def _split(sizes: Iterable[int], most: int) -> tuple[int, ...]:
     return tuple(size // n + (i < size % n) for size, n in pieces for i in range(n))
 
 
+def narrowed(chunks: Sequence[Sequence[int]], most: float) -> Chunks:
+    """Chunks split, along the first axes first, until none has over `most` cells."""
+    split = [tuple(sizes) for sizes in chunks]
+    for axis, sizes in enumerate(split):
+        further = math.prod(max(each) for each in split[axis + 1 :])
+        split[axis] = _split(sizes, max(1, int(most / further)))
+    return tuple(split)
+
+
 def _merge_rows(sizes: Sequence[int], least: int, clock: Clock | None) -> tuple[int, ...]:
     """Join time chunks until each has `least` rows and hides its neighbours from each other."""
     merged, start, total = [], 0, sum(sizes)
@@ -83,9 +94,9 @@ class _Plan:
         chunks = [tuple(filter(None, sizes)) for sizes in given or [(n,) for n in shape]]
         # A stored chunk stays in memory until all its pieces are used, so its width counts.
         width = math.prod(max(sizes) for sizes in chunks[1:])
-        for axis in range(len(series.reduced), len(shape)):
-            further = math.prod(max(sizes) for sizes in chunks[axis + 1 :])
-            chunks[axis] = _split(chunks[axis], max(1, _SUMMARY_BYTES // (cost * further)))
+        chunks[len(series.reduced) :] = narrowed(
+            chunks[len(series.reduced) :], _SUMMARY_BYTES / cost
+        )
         if given is None:
             width = math.prod(max(sizes) for sizes in chunks[1:])
             chunks[0] = _split(chunks[0], max(1, 2 * _SAMPLES_PER_TASK // width))
@@ -93,7 +104,8 @@ class _Plan:
         return cls((rows, *chunks[1:]), -(-_SAMPLES_PER_TASK // (max(rows) * width)))
 
 
-def _slices(sizes: Sequence[int]) -> list[slice]:
+def slices(sizes: Sequence[int]) -> list[slice]:
+    """Where each of some chunks lies."""
     return [slice(*pair) for pair in itertools.pairwise([0, *itertools.accumulate(sizes)])]
 
 
@@ -101,7 +113,7 @@ def _ends(spans: list[Span], arrays: list[np.ndarray]) -> list[Ends | None]:
     return [span.ends(array) for span, array in zip(spans, arrays, strict=True)]
 
 
-def _given(reduction: Any, given: np.ndarray | None) -> Reduction:
+def with_given(reduction: Any, given: np.ndarray | None) -> Reduction:
     """The reduction with its field ``given`` set to a row for each cell of the block."""
     if given is None:
         return reduction
@@ -119,7 +131,7 @@ def _summarise(
     previous, own, following = neighbourhood
     ends = [previous[-1], *own, following[0]]
     blocks = [span.block(arrays[i], ends[i : i + 3], n_cells) for i, span in enumerate(spans)]
-    return _given(reduction, given).summarise(blocks, n_cells)
+    return with_given(reduction, given).summarise(blocks, n_cells)
 
 
 def _layout(series: Series, sizes: Mapping[str, int]) -> tuple[tuple[Hashable, ...], list[int]]:
@@ -140,7 +152,7 @@ def _finish(
     summary: Any,
     given: np.ndarray | None,
 ) -> dict[str, np.ndarray]:
-    results = _given(reduction, given).finish(summary)
+    results = with_given(reduction, given).finish(summary)
     return {
         name: results[name]
         .reshape((*shape, *sizes.values()))
@@ -148,6 +160,27 @@ def _finish(
         .astype(dtype, copy=False)
         for name, (sizes, dtype) in reduction.outputs.items()
     }
+
+
+def shape_of(series: Series, sizes: Mapping[str, int]) -> tuple[int, ...]:
+    """The shape of an output that has these `sizes` in each cell."""
+    return _arranged(_layout(series, sizes)[1], *series.cells.values(), *sizes.values())
+
+
+def finisher(series: Series, reduction: Reduction, shape: tuple[int, ...]) -> Callable[..., Any]:
+    """What turns the summary of a block of cells, and what is given for them, into results."""
+    orders = {key: _layout(series, sizes)[1] for key, (sizes, _) in reduction.outputs.items()}
+    return partial(_finish, reduction, orders, shape)
+
+
+def merged(graph: dict[Any, Any], level: list[Any], merge: tuple[Any, ...], label: tuple) -> Any:
+    """Add a tree of tasks that begin with `merge` over the keys in `level`; give its root."""
+    for depth in itertools.count():
+        if len(level) == 1:
+            return level[0]
+        parts = [level[i : i + _BRANCHES] for i in range(0, len(level), _BRANCHES)]
+        level = [(*label, depth, i) for i in range(len(parts))]
+        graph |= {key: (*merge, part) for key, part in zip(level, parts, strict=True)}
 
 
 def _graph(
@@ -161,8 +194,7 @@ def _graph(
     """Tasks from the blocks of `inputs` to a key (`name`, *index) for each block of cells."""
     graph: dict[Any, Any] = {}
     chunks = plan.chunks
-    orders = {key: _layout(series, sizes)[1] for key, (sizes, _) in reduction.outputs.items()}
-    spans = [series.span(rows) for rows in _slices(chunks[0])]
+    spans = [series.span(rows) for rows in slices(chunks[0])]
     batches = [range(len(spans))[t : t + plan.batch] for t in range(0, len(spans), plan.batch)]
     pooled, cells = chunks[1 : len(series.reduced)], chunks[len(series.reduced) :]
     for cell in np.ndindex(*map(len, cells)):
@@ -178,13 +210,8 @@ def _graph(
                 level.append((f"summarise-{name}", i, *pool, *cell))
                 step = partial(_summarise, reduction, own, math.prod(shape))
                 graph[level[-1]] = (step, blocks, padded[i : i + 3], known)
-        depth = 0
-        while len(level) > 1:
-            parts = [level[i : i + _BRANCHES] for i in range(0, len(level), _BRANCHES)]
-            level = [(f"merge-{name}", depth, i, *cell) for i in range(len(parts))]
-            graph |= {key: (reduction.merge, part) for key, part in zip(level, parts, strict=True)}
-            depth += 1
-        graph[(name, *cell)] = (partial(_finish, reduction, orders, shape), level[0], known)
+        whole = merged(graph, level, (reduction.merge,), (f"merge-{name}", *cell))
+        graph[(name, *cell)] = (finisher(series, reduction, shape), whole, known)
     return graph
 
 
@@ -193,6 +220,7 @@ def _lazily(series: Series, reduction: Reduction, arrays: list[Any], given: Any)
     from dask.base import tokenize
     from dask.highlevelgraph import HighLevelGraph
 
+    arrays = [read_again(array, given) for array in arrays]
     stored = next((array.chunks for array in arrays if hasattr(array, "dask")), None)
     plan = _Plan.of(series, arrays[0].shape, stored, reduction.bytes_per_cell)
     cells = plan.chunks[len(series.reduced) :]
@@ -205,6 +233,15 @@ def _lazily(series: Series, reduction: Reduction, arrays: list[Any], given: Any)
     name = f"reduce-{tokenize(names, known, labels, reduction)}"
     tasks = _graph(name, names, known, plan, series, reduction)
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=arrays)
+    return results_of(series, reduction, graph, name, name, cells)
+
+
+def results_of(
+    series: Series, reduction: Reduction, graph: Any, layer: str, name: str, cells: Chunks
+) -> dict[str, Any]:
+    """An array for each output that the keys (`name`, *index) in a `layer` of `graph` hold."""
+    import dask.array as da
+    from dask.highlevelgraph import HighLevelGraph
 
     results = {}
     for output, (sizes, dtype) in reduction.outputs.items():
@@ -216,7 +253,7 @@ def _lazily(series: Series, reduction: Reduction, arrays: list[Any], given: Any)
             )
             for cell in np.ndindex(*map(len, cells))
         }
-        layers = HighLevelGraph({**graph.layers, key: picks}, {**graph.dependencies, key: {name}})
+        layers = HighLevelGraph({**graph.layers, key: picks}, {**graph.dependencies, key: {layer}})
         shape = _arranged(order, *cells, *((n,) for n in sizes.values()))
         results[output] = da.Array(layers, key, shape, meta=np.empty((0,) * len(shape), dtype))
     return results
@@ -230,37 +267,56 @@ def _eagerly(
 
     plan = _Plan.of(series, arrays[0].shape, None, reduction.bytes_per_cell)
     chunks = plan.chunks
-    slices = [_slices(sizes) for sizes in chunks]
+    places = [slices(sizes) for sizes in chunks]
     names = [f"input-{i}" for i in range(len(arrays))]
     graph = _graph("reduce", names, None if given is None else "given", plan, series, reduction)
     for index in np.ndindex(*map(len, chunks)):
-        region = tuple(axis[i] for axis, i in zip(slices, index, strict=True))
+        region = tuple(axis[i] for axis, i in zip(places, index, strict=True))
         graph |= {(name, *index): array[region] for name, array in zip(names, arrays, strict=True)}
 
-    slices, shape = slices[len(series.reduced) :], arrays[0].shape[len(series.reduced) :]
-    indices = np.ndindex(*map(len, slices))
-    cells = {cell: tuple(s[i] for s, i in zip(slices, cell, strict=True)) for cell in indices}
+    places = places[len(series.reduced) :]
+    indices = np.ndindex(*map(len, places))
+    cells = {cell: tuple(s[i] for s, i in zip(places, cell, strict=True)) for cell in indices}
     if given is not None:
         graph |= {("given", *cell, 0): given[region] for cell, region in cells.items()}
     parts = get_sync(graph, [("reduce", *cell) for cell in cells])
     results: dict[str, np.ndarray] = {}
     for output, (sizes, dtype) in reduction.outputs.items():
         _, order = _layout(series, sizes)
-        results[output] = np.empty(_arranged(order, *shape, *sizes.values()), dtype)
+        results[output] = np.empty(shape_of(series, sizes), dtype)
         for region, part in zip(cells.values(), parts, strict=True):
             results[output][_arranged(order, *region, *[slice(None)] * len(sizes))] = part[output]
     return results
+
+
+_STAND_IN: ContextVar[Callable[..., dict[str, Any] | None] | None] = ContextVar(
+    "stand-in", default=None
+)
+
+
+@contextmanager
+def standing_in(other: Callable[..., dict[str, Any] | None]) -> Iterator[None]:
+    """Offer each reduction meanwhile to `other`, which gives its results or else None."""
+    token = _STAND_IN.set(other)
+    try:
+        yield
+    finally:
+        _STAND_IN.reset(token)
 
 
 def reduce(series: Series, reduction: Reduction, given: Any = None) -> dict[str, xr.Variable]:
     """Apply a reduction to every cell; lazily, if the series is.
 
     `given` (*cells, number) holds settings that differ from cell to cell, such as thresholds.
-    The reduction finds them in its field of that name.
+    The reduction finds them in its field of that name. If they are lazy, the series is read afresh
+    once they are known.
     """
     arrays = series.arrays()
     run = _lazily if any(hasattr(array, "dask") for array in (*arrays, given)) else _eagerly
-    results = run(series, reduction, arrays, given)
+    other = _STAND_IN.get()
+    results = (other and other(series, reduction, arrays, given)) or run(
+        series, reduction, arrays, given
+    )
     return {
         name: xr.Variable(_layout(series, sizes)[0], results[name])
         for name, (sizes, _) in reduction.outputs.items()

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from xwaves._blockwise import Rows, map_cells
 from xwaves._errors import InputError, check_positive, is_number, listing
@@ -23,8 +23,8 @@ from xwaves.conventions._time import (
 Array = NDArray[np.float64]
 
 _EARTH_RADIUS = 6371.0
-# Cells that are read in the search for the nearest one with data.
-_CANDIDATES = 25
+#: Cells that are read in the search for the nearest one with data.
+CANDIDATES = 25
 _PERCENTILES = np.r_[1:100, 99.5, 99.9]
 
 _SCORES = {
@@ -56,6 +56,15 @@ def position(ds: xr.Dataset) -> tuple[float, float] | None:
     return (float(middle(latitude)), float(middle(longitude))) if known else None
 
 
+def kilometres(degrees: Array, place: ArrayLike) -> Array:
+    """The distances along the globe from a place to some latitudes and longitudes (2, cell)."""
+    (lat, lon), (lat0, lon0) = np.radians(degrees), np.radians(place)
+    haversine = (
+        np.sin((lat - lat0) / 2) ** 2 + np.cos(lat) * np.cos(lat0) * np.sin((lon - lon0) / 2) ** 2
+    )
+    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
+
+
 def _nearest(
     model: xr.DataArray, place: tuple[float, float] | None, radius: float
 ) -> tuple[xr.Variable, Array]:
@@ -71,12 +80,8 @@ def _nearest(
         )
     axes = xr.broadcast(*(grid[key].isel(time=0, missing_dims="ignore") for key in found))
     degrees = np.array([axis_values(axis.variable).ravel() for axis in axes])
-    (lat, lon), (lat0, lon0) = np.radians(degrees), np.radians(place)
-    haversine = (
-        np.sin((lat - lat0) / 2) ** 2 + np.cos(lat) * np.cos(lat0) * np.sin((lon - lon0) / 2) ** 2
-    )
-    distance = 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(max=1)))
-    order = np.argsort(distance, kind="stable")[:_CANDIDATES]
+    distance = kilometres(degrees, place)
+    order = np.argsort(distance, kind="stable")[:CANDIDATES]
     if not distance[order[0]] <= radius:
         raise InputError(
             f"The model's nearest cell is {distance[order[0]]:.0f} km from the buoy at "

@@ -1,6 +1,7 @@
 """Compass directions: their sense, and the widths of direction bins."""
 
 import re
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -74,6 +75,18 @@ def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
     return "from"
 
 
+def _turned(degrees: np.ndarray, given: str, limit: float) -> np.ndarray:
+    least = np.fmin.reduce(degrees, None, initial=0)
+    if given == "from" and least >= 0 and np.fmax.reduce(degrees, None, initial=0) < 360:
+        return degrees
+    turned = 270 - degrees if given == "cartesian" else degrees + (180 if given == "to" else 0)
+    with np.errstate(invalid="ignore"):
+        turned = turned - 360 * np.floor(turned / 360)  # ten times as quick as %
+    # A tiny negative angle rounds to 360.
+    turned = np.where((turned >= 360) | (turned < 0), 0, turned)
+    return np.where(np.abs(degrees) <= limit, turned, np.nan)
+
+
 def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
     """Directions in degrees that waves come from, in [0, 360).
 
@@ -83,10 +96,11 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
     degrees = convert(array, name)
     if degrees.dtype.kind != "f":
         degrees = degrees.astype(float)
-    if name != "dir":
-        degrees = degrees.where(abs(degrees) <= 360.5)
-    turned = 270 - degrees if given == "cartesian" else degrees + (180 if given == "to" else 0)
-    return turned % 360 % 360  # twice, since a tiny negative angle first rounds to 360
+    turn = partial(_turned, given=given, limit=np.inf if name == "dir" else 360.5)
+    data = degrees.data
+    return degrees.copy(
+        data=data.map_blocks(turn, meta=data._meta) if degrees.chunks else turn(data)
+    )
 
 
 def _reaches(directions: NDArray[np.float64]) -> NDArray[np.float64]:

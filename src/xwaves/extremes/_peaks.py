@@ -186,7 +186,7 @@ class Storms:
         return {"rate": np.float64, "threshold": np.float64}
 
     def _reduce(self, function: Callable[[Rows], Rows], outputs: Outputs, cost: int) -> xr.Dataset:
-        series, groups = self.series.after(self.thresholds), self.series.groups
+        series, groups = self.series, self.series.groups
         steps = series.timed("Finding storms").seconds.size
         trials = self.thresholds.sizes.get("trial")
         sizes = groups.sizes | ({"trial": trials} if trials else {})

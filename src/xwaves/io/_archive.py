@@ -18,6 +18,7 @@ from xwaves.io import _flags, _formats, _remote
 from xwaves.io._hints import Hints
 from xwaves.io._join import join
 from xwaves.io._notes import noting, warn_of
+from xwaves.io._origin import ORIGIN, Origin, span_of
 from xwaves.io._parts import Part, sharing_axes
 from xwaves.io._paths import PathLike, Source, expand, is_store, name_of
 from xwaves.io._standard import standardise
@@ -179,7 +180,13 @@ def open_archive(
         ds.attrs["input_files"] = "\n".join(Path(name_of(file.local)).name for file in files)
     _report(ds, files, failures)
     local = (f.local.resolve() if isinstance(f.local, Path) else f.local for f in files)
-    return with_inputs(ds, tuple(map(name_of, local)))
+    spans = {
+        name_of(path): span_of(part.ds for part in file.parts)
+        for path, file in zip(local, files, strict=True)
+    }
+    reading = repr((request.hints, request.format, request.keep_flagged))
+    with_inputs(ds, tuple(spans)).encoding[ORIGIN] = Origin(reading, spans)
+    return ds
 
 
 def combine(archives: Mapping[str, xr.Dataset]) -> xr.Dataset:
@@ -190,4 +197,9 @@ def combine(archives: Mapping[str, xr.Dataset]) -> xr.Dataset:
     for key in ("input_files", "flagged_values", "skipped_files"):
         if texts := [each.attrs[key] for each in archives.values() if key in each.attrs]:
             ds.attrs[key] = "\n".join(texts)
-    return with_inputs(ds, tuple(path for each in archives.values() for path in inputs_of(each)))
+    with_inputs(ds, tuple(path for each in archives.values() for path in inputs_of(each)))
+    origins = [each.encoding.get(ORIGIN) for each in archives.values()]
+    if all(origins):
+        spans = {path: span for each in origins if each for path, span in each.spans.items()}
+        ds.encoding[ORIGIN] = Origin(repr(sorted({o.reading for o in origins if o})), spans)
+    return ds

@@ -16,6 +16,9 @@ from xwaves.conventions._time import holds_dates
 from xwaves.conventions._variables import COORDINATES
 from xwaves.io._mend import mended
 
+#: Key in a Dataset's ``encoding`` for a convention that it follows besides CF.
+FOLLOWS = "xwaves_follows"
+
 _STORED_CHUNK_BYTES = 4 * 2**20
 # These describe an input's packing. On unpacked values they would make readers mask good data.
 _PACKING = ("valid_min", "valid_max", "valid_range", "actual_range", "_FillValue", "missing_value")
@@ -74,6 +77,7 @@ def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str
 
 def encode(ds: xr.Dataset) -> xr.Dataset:
     """A shallow copy with CF attributes, provenance, compression and no packing."""
+    conventions = ", ".join(filter(None, ["CF-1.11", ds.encoding.get(FOLLOWS)]))
     ds = ds.copy()
     for name, variable in ds.variables.items():
         variable.attrs = _describe(name, variable, ds)
@@ -108,7 +112,7 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
     ds = ds.reset_coords(bounds & set(ds.coords))
     ds.encoding = {}
     ds.attrs = attrs | {
-        "Conventions": "CF-1.11",
+        "Conventions": conventions,
         "history": with_history(attrs.get("history"), f"written {now}"),
         "date_created": now,
         "xwaves_version": __version__,
@@ -117,12 +121,12 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
-def for_zarr(encoded: xr.Dataset) -> xr.Dataset:
+def for_zarr(encoded: xr.Dataset, rechunk: bool = True) -> xr.Dataset:
     """What `encode` gave, without NetCDF's filters, and in the even chunks that Zarr needs."""
     ds = encoded.copy()
     for variable in ds.variables.values():
         kept = {k: v for k, v in variable.encoding.items() if k in _ANY_CONTAINER and v != "S1"}
-        if variable.chunks and variable.size:
+        if rechunk and variable.chunks and variable.size:
             variable.data = variable.data.rechunk(_stored_chunks(variable, 8))
         variable.encoding = kept
     return ds

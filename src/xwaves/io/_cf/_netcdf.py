@@ -1,6 +1,7 @@
 """Opening one NetCDF file lazily."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from contextlib import closing
 from pathlib import Path
@@ -13,10 +14,13 @@ from xarray.backends import NetCDF4DataStore
 from xwaves._errors import InputError, reason
 from xwaves.conventions._provenance import FORMAT
 from xwaves.conventions._stored import with_time
+from xwaves.io._cf._lock import HDF5
 
 _CHUNK_BYTES = 32 * 2**20
 # Longer variables of one dimension, such as a year of buoy motion, are data and not coordinates.
 _LONGEST_AXIS = _CHUNK_BYTES // 8
+_SHORTEST_RUN = 2048
+_OF_ONE_SEA = re.compile("freq|dir|sample|omega", re.IGNORECASE)
 
 
 def recognises(start: bytes) -> bool:
@@ -41,18 +45,26 @@ def _check_whole(path: Path) -> None:
 
 
 def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
-    """Whole chunks of the file, joined along time up to a size that suits dask."""
-    from dask.array.core import normalize_chunks
+    """Whole chunks of the file, joined up to a size that suits dask.
 
+    Spectra and bursts are kept whole. Then time comes before space, since a cell's statistics
+    take memory for as long as it is being read.
+    """
     largest = max(ds.data_vars.values(), key=lambda array: array.size)
     if not largest.size or "time" not in largest.dims:
         return {}
-    stored = largest.encoding.get("chunksizes")
-    if stored is None or len(stored) != largest.ndim:
-        row_bytes = 8 * math.prod(n for dim, n in largest.sizes.items() if dim != "time")
-        return {"time": max(1, _CHUNK_BYTES // row_bytes)}
-    chunks = normalize_chunks("auto", largest.shape, _CHUNK_BYTES, "f8", previous_chunks=stored)
-    return {dim: sizes[0] for dim, sizes in zip(largest.dims, chunks, strict=True)}
+    sizes, stored = dict(largest.sizes), largest.encoding.get("chunksizes")
+    last_first = [dim for dim in reversed(sizes) if dim != "time"]
+    if stored is None or len(stored) != largest.ndim:  # any long run of values reads quickly
+        stored, wanted = [], _SHORTEST_RUN
+        for size in reversed(largest.shape):
+            stored.insert(0, min(size, wanted))
+            wanted = -(-wanted // size)
+    chunks = {dim: min(n, sizes[dim]) for dim, n in zip(sizes, stored, strict=True)}
+    for dim in (*(d for d in last_first if _OF_ONE_SEA.search(str(d))), "time", *last_first):
+        times = max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values())))
+        chunks[dim] = min(sizes[dim], chunks[dim] * times)
+    return chunks
 
 
 def _stamp(path: Path) -> tuple[int, int]:
@@ -117,7 +129,7 @@ def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
     _check_whole(path)
     path = path.resolve()
     try:
-        with closing(NetCDF4DataStore.open(path)) as store:
+        with HDF5, closing(NetCDF4DataStore.open(path, lock=HDF5)) as store:
             ds = xr.open_dataset(store, decode_timedelta=False, cache=False)
             ds = _defer(with_time(ds), store, path, chunks) if ds.data_vars else ds
     except (OSError, RuntimeError, ValueError, OverflowError) as error:

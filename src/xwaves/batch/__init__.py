@@ -1,0 +1,1 @@
+"""Whole jobs on an archive: selection, the climatology study, and export."""

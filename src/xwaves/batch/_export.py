@@ -1,0 +1,161 @@
+"""``xwaves.export``."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from xwaves._errors import InputError, check_choice, listing
+from xwaves.batch._select import Selection
+from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
+from xwaves.io._open import open_dataset
+from xwaves.io._origin import ORIGIN
+from xwaves.io._paths import PathLike
+
+
+def export(
+    source: PathLike | Iterable[PathLike] | xr.Dataset,
+    output: PathLike,
+    *,
+    product: str = "parameters",
+    by: str | None = None,
+    names: Sequence[str] | None = None,
+    fmin: float | None = None,
+    fmax: float | None = None,
+    tail: bool | float = False,
+    record: Duration | None = None,
+    time: str | tuple[str | None, str | None] | None = None,
+    box: Sequence[float] | None = None,
+    points: Sequence[Sequence[float]] | None = None,
+    sites: Sequence[str | int] | None = None,
+    attrs: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    **hints: Any,
+) -> list[Path]:
+    """Write the parameters or spectra of a whole archive, in parallel and resumably.
+
+    It runs on dask's threads, or on the cluster of the current ``distributed.Client``. No file has
+    its name before it is whole. A second call writes only what is missing, or stale because its
+    inputs have changed.
+
+    Parameters
+    ----------
+    source : path, glob, URL, a list of them, or xarray.Dataset
+        As in `open_dataset`. Changes to a Dataset cannot be traced to its files, so any change
+        makes it another export.
+    output : str or path
+        A folder for NetCDF files, or a name that ends in ``.zarr``.
+    product : {"parameters", "spectra"}, default "parameters"
+    by : {"year", "month", "site"}, default "year"
+        What each NetCDF file holds.
+    names, fmin, fmax, tail
+        As in ``ds.waves.parameters``.
+    record : duration, optional
+        Cut an elevation series into records, such as ``"30min"``.
+    time : str or pair of str, optional
+        Such as ``"2001"`` or ``"2001-06/2010"``. Both ends count in full.
+    box : sequence of float, optional
+        South, west, north and east, in degrees.
+    points : sequence of pairs, optional
+        Latitudes and longitudes. Each gives the nearest cell that has waves.
+    sites : sequence of str or int, optional
+        Names or numbers of stations.
+    attrs : mapping, optional
+        Further global attributes, such as ACDD's ``creator_name`` and ``license``.
+    overwrite : bool, default False
+        Replace files that came from other settings or inputs, or not from an export.
+    **hints
+        Passed to `open_dataset`.
+
+    Returns
+    -------
+    list of pathlib.Path
+        All files of the export, whether written now or before.
+
+    Raises
+    ------
+    ValueError
+        If something would be lost. Nothing has been written then.
+    OSError
+        If some files could not be written. The others have been.
+    """
+    selection = Selection.of(time, box, points, sites)
+    if not isinstance(source, xr.Dataset):
+        archive = open_dataset(source, **hints)
+    elif hints:
+        raise InputError(
+            f"{listing(hints)} is for files, and the source is a Dataset. Leave it out."
+        )
+    else:
+        archive = source.copy()
+        archive.encoding = {key: v for key, v in source.encoding.items() if key != ORIGIN}
+    names = [names] if isinstance(names, str) else names
+    options = {"names": names, "fmin": fmin, "fmax": fmax, "tail": tail}
+    settings = Settings(product, by, options, record, attrs or {}, overwrite)
+    return list(run(archive, Path(output).expanduser(), selection, settings))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `export` that say what is written."""
+
+    product: str
+    by: str | None
+    #: Those of ``parameters``.
+    options: Mapping[str, Any]
+    record: Duration | None
+    attrs: Mapping[str, Any]
+    overwrite: bool
+
+    def __post_init__(self) -> None:
+        check_choice("product", self.product, ("parameters", "spectra"))
+        if self.by is not None:
+            check_choice("by", self.by, ("year", "month", "site"))
+        if self.product == "spectra" and (unused := [k for k, v in self.options.items() if v]):
+            raise InputError(f"{listing(unused)} is for parameters, not spectra. Leave it out.")
+        if odd := [
+            key for key in self.attrs if not re.fullmatch(r"[A-Za-z]\w*", str(key), re.ASCII)
+        ]:
+            raise InputError(f"The attribute {odd[0]!r} needs a name of letters, digits and _.")
+
+
+def run(
+    archive: xr.Dataset,
+    output: Path,
+    selection: Selection,
+    settings: Settings,
+    advance: Callable[[float], None] = lambda share: None,
+) -> dict[Path, bool]:
+    """Export an archive as it was opened. Give each path, and whether it was written now."""
+    from xwaves.batch import _discovery, _ledger, _pieces, _to_files, _to_zarr
+
+    store, record = output.suffix.lower() == ".zarr", settings.record
+    if store and settings.by is not None:
+        raise InputError("A Zarr store holds all years and sites. Leave by out.")
+    ds = selection(archive)
+    if record is not None or settings.product == "spectra":
+        ds = ds.waves.spectrum(record=record)
+    result = ds if settings.product == "spectra" else ds.waves.parameters(**settings.options)
+    if not has_dates(result):
+        raise InputError(
+            "The result has no dates to divide it by. Cut a series into records, as with "
+            "record='30min', or write one file with to_netcdf."
+        )
+    result = _discovery.as_stations(in_order(result))
+    result.attrs = _discovery.credits_of(archive) | result.attrs
+    seconds = 0 if record is None else duration_seconds(record, "record")
+    options = {k: v for k, v in settings.options.items() if v}
+    what = (settings.product, options, seconds, selection.given | {"time": None}, settings.attrs)
+    ledger = _ledger.Ledger.of(
+        result, archive.encoding.get(ORIGIN), what, pd.Timedelta(seconds, "s")
+    )
+    job = _pieces.Export(result, ledger, settings.attrs, settings.overwrite)
+    if store:
+        return _to_zarr.to_zarr(job, output, advance)
+    return _to_files.to_files(
+        job, output.absolute(), settings.product, settings.by or "year", advance
+    )

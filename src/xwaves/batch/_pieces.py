@@ -1,0 +1,88 @@
+"""What the exports to NetCDF and to Zarr share: pieces that are written whole or not at all."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from xwaves._errors import InputError, listing
+from xwaves.batch._ledger import Entry, Ledger
+from xwaves.batch._running import Advance, each, relayed
+from xwaves.conventions._provenance import inputs_of
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A part of the result, and where it goes."""
+
+    path: Path
+    region: Mapping[str, Any]
+    entry: Entry
+    inputs: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Export:
+    """A lazy result, and how it is to be written."""
+
+    result: xr.Dataset
+    ledger: Ledger
+    attrs: Mapping[str, Any]
+    overwrite: bool
+
+    def check(self, existing: Mapping[Path, tuple[Entry | None, Entry]]) -> None:
+        """Refuse to replace, with the second entry, what is not an earlier state of this export."""
+        foreign = [
+            path
+            for path, (old, new) in existing.items()
+            if not (old and old.gives_way_to(new, self.ledger.inputs))
+        ]
+        if foreign and not self.overwrite:
+            raise InputError(
+                f"{listing(foreign, 3)} would be replaced, but came from other settings, inputs or "
+                "times, or not from an export. Choose another place, or pass --overwrite "
+                "(overwrite=True). Nothing was written."
+            )
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The files that must not be written over."""
+        return inputs_of(self.result)
+
+
+Writer = Callable[[Export, Sequence[Piece]], None]
+
+
+@dataclass(frozen=True)
+class _Shared:
+    export: Export
+    write: Writer
+    advance: Advance
+
+
+def _write(pieces: Sequence[Piece], shared: _Shared) -> str | None:
+    """Write pieces in one pass, and give the cause if that fails."""
+    shared.advance(0)
+    try:
+        shared.write(shared.export, pieces)
+    except (OSError, ValueError) as error:
+        return str(error)
+    shared.advance(len(pieces))
+    return None
+
+
+def write_all(
+    export: Export, batches: Sequence[Sequence[Piece]], write: Writer, advance: Advance
+) -> None:
+    """Write batches in parallel. One that fails stops no other."""
+    total = sum(map(len, batches))
+    with relayed(lambda count: advance(count / total)) as tell:
+        causes = each(_write, batches, _Shared(export, write, tell))
+    failed = [p.path.name for b, cause in zip(batches, causes, strict=True) if cause for p in b]
+    if failed:
+        raise OSError(
+            f"{next(filter(None, causes))}\n{len(failed)} of {total} pieces were not written: "
+            f"{listing(failed, 4)}. Run the export again when that is mended; it goes on from here."
+        )

@@ -1,0 +1,88 @@
+"""The threads or the cluster that dask is set to use, and hearing from tasks that run there."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from xwaves.climate._sweep import Resources
+
+S = TypeVar("S")
+T = TypeVar("T")
+R = TypeVar("R")
+Advance = Callable[[float], None]
+
+# What a thread may use if nobody says, and what a process takes with its libraries and kernels.
+_THREAD_BYTES, _IDLE_BYTES = 2e9, 4e8
+_LEAST_BYTES = 1e8
+
+_listeners: dict[str, Advance] = {}
+
+
+def _scheduler() -> Any:
+    import dask.threaded
+    from dask.base import get_scheduler
+
+    return get_scheduler() or dask.threaded.get
+
+
+def client() -> Any:
+    """The client of the cluster in use, or None."""
+    return getattr(_scheduler(), "__self__", None)
+
+
+def resources(advance: Advance) -> Resources:
+    """The threads that there are now, and the memory of the poorest."""
+    import dask
+    from dask.system import CPU_COUNT
+
+    if client() is None:
+        threads, memory = dask.config.get("num_workers", None) or CPU_COUNT, _THREAD_BYTES
+        with suppress(AttributeError, ValueError):  # Windows does not tell
+            memory = min(
+                memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / threads / 2
+            )
+        return Resources(threads, memory, advance)
+    workers = client().sync(client().scheduler.identity)["workers"].values()
+    shares = [
+        (w["memory_limit"] - _IDLE_BYTES) / w["nthreads"] for w in workers if w["memory_limit"]
+    ]
+    memory = max(min(shares, default=_THREAD_BYTES), _LEAST_BYTES)
+    return Resources(max(1, sum(client().nthreads().values())), memory, advance)
+
+
+def _tell(topic: str, process: int, amount: float) -> None:
+    if topic in _listeners:
+        _listeners[topic](amount)
+    elif process == os.getpid():  # after an interruption, which must not wait for long tasks
+        raise InterruptedError("The job has ended.")
+    else:
+        with suppress(ImportError, ValueError):  # a process that is no worker
+            from distributed import get_worker
+
+            get_worker().log_event(topic, amount)
+
+
+@contextmanager
+def relayed(advance: Advance) -> Iterator[Advance]:
+    """A function that tasks can call anywhere, and that calls `advance` here."""
+    topic, cluster = f"xwaves-{uuid4().hex}", client()
+    _listeners[topic] = advance
+    if cluster is not None:
+        cluster.subscribe_topic(topic, lambda event: advance(event[1]))
+    try:
+        # A worker on another host may have this process's number.
+        yield partial(_tell, topic, -1 if cluster else os.getpid())
+    finally:
+        del _listeners[topic]
+        if cluster is not None and cluster.status == "running":
+            cluster.unsubscribe_topic(topic)
+
+
+def each(function: Callable[[T, S], R], items: Sequence[T], shared: S) -> list[R]:
+    """Call `function` for all items in parallel. What is `shared` is sent to each worker once."""
+    name = f"{function.__name__.strip('_')}-{uuid4().hex}"
+    tasks: dict[Any, Any] = {(name, n): (partial(function, v), name) for n, v in enumerate(items)}
+    return list(_scheduler()(tasks | {name: shared}, list(tasks))) if tasks else []

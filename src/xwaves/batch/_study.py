@@ -1,0 +1,109 @@
+"""A whole climatology, from as few passes over the archive as its methods allow."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.accessor._ladder import first_available, series
+from xwaves.batch._running import Advance, relayed, resources
+from xwaves.batch._settings import Settings
+from xwaves.climate._sweep import in_sweeps
+from xwaves.conventions._provenance import derived
+from xwaves.io._write import write
+
+#: The attribute that records the settings.
+SETTINGS = "xwaves_settings"
+
+_JOB_LENGTHS = ("12h", "24h", "48h")
+
+
+def with_levels(fit: xr.Dataset, periods: Sequence[float], risk: float) -> xr.Dataset:
+    """A fit and its return levels together, so that the file can give other levels later."""
+    design = fit.waves.return_level(periods, risk=risk)
+    levels = {key: design[key] for key in ("level", "lower", "upper") if key in design}
+    return fit.assign(levels).assign_attrs(design.attrs)
+
+
+def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]:
+    """The settings, with what suits the archive where they are silent; and the table's names."""
+    names = list(
+        settings.bins or filter(None, ["hs", first_available(ds, ["tz", "tp", "te", "tm01"])])
+    )
+    described = settings.statistics
+    if described is None:
+        described = list(dict.fromkeys(["hs", *names]))
+        with suppress(InputError):  # there is no direction, or its sense is unknown
+            described += [str(k) for k in series(ds, [], "sector") if k not in described]
+    windows = {"duration": _JOB_LENGTHS, **settings.windows} if settings.windows else {}
+    return replace(settings, statistics=described, windows=windows), names
+
+
+def _fits(ds: xr.Dataset, settings: Settings) -> dict[str, xr.Dataset]:
+    each = ({k: v for k, v in fit.items() if k != "name"} for fit in settings.fits)
+    return {
+        name: with_levels(
+            ds.waves.fit(by=settings.by, **fit), settings.return_periods, settings.risk
+        )
+        for name, fit in zip(settings.fit_names, each, strict=True)
+    }
+
+
+def _results(states: xr.Dataset, names: list[str], settings: Settings) -> dict[str, xr.Dataset]:
+    waves, by = states.waves, settings.by
+    results = {"contingency": waves.contingency(*names, bins=settings.bins, by=by)}
+    results |= _fits(states, settings)
+    if settings.statistics:
+        results["statistics"] = waves.statistics(
+            *settings.statistics, percentiles=settings.percentiles, by=by
+        )
+    if settings.windows:
+        results["windows"] = waves.weather_windows(
+            **settings.windows, by=None if by == "sector" else by
+        )
+    return results
+
+
+def planned(
+    archive: xr.Dataset, settings: Settings, advance: Advance
+) -> tuple[dict[str, xr.Dataset], int]:
+    """The lazy results by the stems of their files, and the number of passes that they take.
+
+    A table is fitted as it is.
+    """
+    ds = settings.select(archive)
+    ds = ds if settings.record is None else ds.waves.spectrum(record=settings.record)
+    if "occurrences" in ds:
+        for flag, value in (
+            ("bin", settings.bins),
+            ("window", settings.windows),
+            ("statistics", settings.statistics),
+        ):
+            if value:
+                raise InputError(
+                    f"The input is already a table, with its own bins. Leave --{flag} out."
+                )
+        results, passes = {"contingency": ds, **_fits(ds, settings)}, 0
+    else:
+        settings, names = _completed(ds, settings)
+        wanted = ["hs", *names, *(settings.statistics or ()), *settings.windows.get("limits", ())]
+        # Climbing once lets all results share one pass over any spectra.
+        states = series(ds, list(dict.fromkeys(wanted)), settings.by)
+        states = derived(states, ds, "Sea states", "climatology")
+        results, passes = in_sweeps(lambda: _results(states, names, settings), resources(advance))
+    recorded = {SETTINGS: settings.as_toml()}
+    return {name: result.assign_attrs(recorded) for name, result in results.items()}, passes
+
+
+def study(
+    archive: xr.Dataset, folder: Path, settings: Settings, advance: Advance
+) -> dict[str, Path]:
+    """Write all results, and give their paths. `advance` is told each share that is done."""
+    with relayed(lambda share: advance(share / passes)) as tell:
+        results, passes = planned(archive, settings, tell)
+        paths = {name: folder / f"{name}.nc" for name in results}
+        write({paths[name]: result for name, result in results.items()})
+    return paths

@@ -1,0 +1,129 @@
+"""An export to one Zarr store, which is put together from stretches of time.
+
+Each stretch is a store of its own until all are whole. Their chunks, and those of an earlier store
+that are still good, are then linked into a new one, which takes the name.
+"""
+
+import json
+import math
+import os
+import shutil
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from xwaves.batch._discovery import discoverable
+from xwaves.batch._ledger import LEDGER, Entry, entries_in, written
+from xwaves.batch._pieces import Export, Piece, write_all
+from xwaves.batch._running import Advance
+from xwaves.io._encode import encode, for_zarr
+from xwaves.io._write import drafts_of, remove, remove_drafts, require_zarr, target_of
+
+_CHUNK_BYTES = 2**24
+# Steps of time in a chunk, at most and at least; and about so many in a piece.
+_LONGEST, _SHORTEST, _PIECE_STEPS = 4096, 32, 4096
+
+
+def _chunks(ds: xr.Dataset) -> dict[Hashable, int]:
+    """Chunks that do not depend on the length of time, so that a longer archive keeps them."""
+    largest = max(ds.values(), key=lambda array: array.size)
+    chunks = {dim: size for dim, size in largest.sizes.items() if dim != "time"}
+    for dim in chunks:
+        excess = 8 * _SHORTEST * math.prod(chunks.values()) / _CHUNK_BYTES
+        chunks[dim] = max(1, min(chunks[dim], int(chunks[dim] / excess)))
+    steps = min(_LONGEST, max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values()))))
+    return chunks | {"time": 2 ** int(math.log2(steps))}
+
+
+def _in_pieces(ds: xr.Dataset) -> list[Hashable]:
+    """The variables that are written piece by piece."""
+    return [k for k, v in ds.data_vars.items() if "time" in v.dims and v.dtype.kind in "fiu"]
+
+
+def _save(ds: xr.Dataset, path: Path, chunks: dict[Hashable, int], values: bool) -> None:
+    """Write a store, with or without the `values` of the variables that come in pieces."""
+    from dask.local import get_sync
+
+    ds, pieced = for_zarr(encode(ds), rechunk=False), _in_pieces(ds)
+    for key, variable in ds.variables.items():
+        if key in pieced:
+            sizes = tuple(chunks.get(dim, size) for dim, size in variable.sizes.items())
+            variable.data = variable.chunk(dict(zip(variable.dims, sizes, strict=True))).data
+            variable.encoding["chunks"] = sizes
+        elif variable.chunks is not None:
+            variable.load(scheduler=get_sync)
+    rest = ds.to_zarr(path, zarr_format=2, consolidated=True, compute=False)
+    if values:
+        rest.compute(scheduler=get_sync)
+
+
+def _write(export: Export, pieces: Sequence[Piece]) -> None:
+    (piece,), chunks = pieces, _chunks(export.result)
+    ds = export.result[_in_pieces(export.result)].isel(piece.region)
+    with drafts_of([piece.path], (), store=True) as (draft,):
+        _save(ds.assign_attrs(written([piece.entry])), draft, chunks, values=True)
+
+
+def _entries_of(store: Path) -> list[Entry]:
+    try:
+        return entries_in(json.loads((store / ".zattrs").read_bytes()).get(LEDGER))
+    except (OSError, ValueError):
+        return []
+
+
+def _link(source: Path, target: Path, axis: int, moves: dict[int, int]) -> None:
+    """Give a variable some of another's chunks, under other numbers along one axis."""
+    for chunk in source.iterdir():
+        index = chunk.name.split(".")
+        if all(map(str.isdigit, index)) and int(index[axis]) in moves:
+            index[axis] = str(moves[int(index[axis])])
+            try:
+                os.link(chunk, target / ".".join(index))
+            except OSError:  # not every file system has hard links
+                shutil.copyfile(chunk, target / ".".join(index))
+
+
+def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
+    """Write what is missing or stale. Give the path, and whether it was written now."""
+    require_zarr()
+    ds, target = export.result, target_of(path, export.inputs, store=True)
+    chunks, time = _chunks(ds), ds.indexes["time"]
+    each = max(1, _PIECE_STEPS // chunks["time"])
+    steps, parts = each * chunks["time"], target.with_name(f".xwaves-parts-{target.name}")
+    pieces = []
+    for number, start in enumerate(range(0, time.size, steps)):
+        rows = slice(start, start + steps)
+        entry = export.ledger.entry(time[rows], list(chunks.items()), steps)
+        pieces.append(Piece(parts / f"{time[start]:%Y%m%d}-{number}", {"time": rows}, *entry))
+    whole = export.ledger.entry(time)[0]
+    stored = _entries_of(target)
+    if target.exists():
+        export.check({path: (stored[0] if stored else None, whole)})
+    remove_drafts([target])
+    entries = [whole, *(piece.entry for piece in pieces)]
+    if stored == entries:
+        remove(parts)
+        return {path: False}
+
+    kept = {n for n, (old, p) in enumerate(zip(stored[1:], pieces, strict=False)) if old == p.entry}
+    due = [p for n, p in enumerate(pieces) if n not in kept and _entries_of(p.path) != [p.entry]]
+    remove_drafts([piece.path for piece in pieces])
+    for piece in due:
+        remove(piece.path)
+    write_all(export, [[piece] for piece in due], _write, advance)
+    with drafts_of([path], export.inputs, store=True) as (draft,):
+        _save(
+            discoverable(ds, path.stem, {**export.attrs, **written(entries)}), draft, chunks, False
+        )
+        for key in map(str, _in_pieces(ds)):
+            axis = ds[key].dims.index("time")
+            if kept:
+                same = {i: i for n in kept for i in range(n * each, (n + 1) * each)}
+                _link(target / key, draft / key, axis, same)
+            for n in set(range(len(pieces))) - kept:
+                _link(
+                    pieces[n].path / key, draft / key, axis, {i: n * each + i for i in range(each)}
+                )
+    remove(parts)
+    return {path: True}
