@@ -25,9 +25,12 @@ def add_maxima(
         if alike:  # the usual case, in a form that vectorises
             g, duration, now = groups[t, 0], durations[t, 0], seconds[t]
             total, top, time = observed[g], most[g], when[g]
+            news = 0
             for j in range(row.size if g >= 0 else 0):
+                total[j] += duration if row[j] == row[j] else 0.0
+                news += (row[j] > top[j]) | (row[j] < floor)
+            for j in range(row.size if news else 0):  # ever rarer as the period goes on
                 x = np.inf if row[j] < floor else np.float64(row[j])
-                total[j] += duration if x == x else 0.0
                 time[j] = now if x > top[j] else time[j]
                 top[j] = x if x > top[j] else top[j]
             continue
