@@ -11,3 +11,15 @@ sources:
     driver: xwaves
     args:
       example: buoy_46001
+
+  site:
+    description: Synthetic sea states of 20 years at one place
+    driver: xwaves
+    args:
+      example: site
+
+  motion:
+    description: Half an hour of synthetic buoy motion, in a swell and a wind sea
+    driver: xwaves
+    args:
+      example: motion

@@ -4,9 +4,8 @@ Importing the package registers the ``waves`` accessor on Dataset and DataArray,
 xarray engine ``"xwaves"``.
 """
 
-from xwaves import distributions, records, spectra
+from xwaves import _waves, distributions, records, spectra  # noqa: F401  (_waves registers)
 from xwaves._version import __version__
-from xwaves.accessor import _waves  # noqa: F401  (registers the accessor)
 from xwaves.batch._export import export
 from xwaves.io import _backend
 from xwaves.io._open import open_dataset

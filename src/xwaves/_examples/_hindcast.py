@@ -39,3 +39,8 @@ def hindcast(years: int = 3, seed: int = 0) -> xr.Dataset:
         coords,
         {"title": "Synthetic hindcast", "source": f"synthetic data, random seed {seed}"},
     )
+
+
+def site() -> xr.Dataset:
+    """Twenty years at one cell of such a hindcast."""
+    return hindcast(20).isel(latitude=0, longitude=0).assign_attrs(title="Synthetic site")

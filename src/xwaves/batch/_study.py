@@ -28,6 +28,13 @@ def with_levels(fit: xr.Dataset, periods: Sequence[float], risk: float) -> xr.Da
     return fit.assign(levels).assign_attrs(design.attrs)
 
 
+def _direction(ds: xr.Dataset) -> list[str]:
+    """The name of the waves' direction, unless there is none or its sense is unknown."""
+    with suppress(InputError):
+        return list(map(str, series(ds, [], "sector")))
+    return []
+
+
 def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]:
     """The settings, with what suits the archive where they are silent; and the table's names."""
     names = list(
@@ -35,9 +42,7 @@ def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]
     )
     described = settings.statistics
     if described is None:
-        described = list(dict.fromkeys(["hs", *names]))
-        with suppress(InputError):  # there is no direction, or its sense is unknown
-            described += [str(k) for k in series(ds, [], "sector") if k not in described]
+        described = list(dict.fromkeys(["hs", *names, *_direction(ds)]))
     windows = {"duration": _JOB_LENGTHS, **settings.windows} if settings.windows else {}
     return replace(settings, statistics=described, windows=windows), names
 
@@ -67,33 +72,37 @@ def _results(states: xr.Dataset, names: list[str], settings: Settings) -> dict[s
     return results
 
 
-def planned(
-    archive: xr.Dataset, settings: Settings, advance: Advance
-) -> tuple[dict[str, xr.Dataset], int]:
-    """The lazy results by the stems of their files, and the number of passes that they take.
-
-    A table is fitted as it is.
-    """
+def prepared(archive: xr.Dataset, settings: Settings) -> tuple[xr.Dataset, list[str], Settings]:
+    """The lazy sea states to study, or the table; the table's variables; and complete settings."""
     ds = settings.select(archive)
     ds = ds if settings.record is None else ds.waves.spectrum(record=settings.record)
     if "occurrences" in ds:
-        for flag, value in (
-            ("bin", settings.bins),
-            ("window", settings.windows),
-            ("statistics", settings.statistics),
-        ):
-            if value:
-                raise InputError(
-                    f"The input is already a table, with its own bins. Leave --{flag} out."
-                )
+        unused = {
+            "bin": settings.bins,
+            "window": settings.windows,
+            "statistics": settings.statistics,
+        }
+        if flag := next((flag for flag, value in unused.items() if value), None):
+            raise InputError(
+                f"The input is already a table, with its own bins. Leave --{flag} out."
+            )
+        return ds, [], settings
+    settings, names = _completed(ds, settings)
+    wanted = ["hs", *names, *(settings.statistics or ()), *settings.windows.get("limits", ())]
+    # Climbing once lets all results share one pass over any spectra.
+    states = series(ds, list(dict.fromkeys([*wanted, *_direction(ds)])), settings.by)
+    return derived(states, ds, "Sea states", "climatology"), names, settings
+
+
+def planned(
+    archive: xr.Dataset, settings: Settings, advance: Advance
+) -> tuple[dict[str, xr.Dataset], int]:
+    """The lazy results by the stems of their files, and the number of passes that they take."""
+    ds, names, settings = prepared(archive, settings)
+    if "occurrences" in ds:
         results, passes = {"contingency": ds, **_fits(ds, settings)}, 0
     else:
-        settings, names = _completed(ds, settings)
-        wanted = ["hs", *names, *(settings.statistics or ()), *settings.windows.get("limits", ())]
-        # Climbing once lets all results share one pass over any spectra.
-        states = series(ds, list(dict.fromkeys(wanted)), settings.by)
-        states = derived(states, ds, "Sea states", "climatology")
-        results, passes = in_sweeps(lambda: _results(states, names, settings), resources(advance))
+        results, passes = in_sweeps(lambda: _results(ds, names, settings), resources(advance))
     recorded = {SETTINGS: settings.as_toml()}
     return {name: result.assign_attrs(recorded) for name, result in results.items()}, passes
 

@@ -6,14 +6,14 @@ from typing import Annotated
 import typer
 import xarray as xr
 
-from xwaves._errors import listing
+from xwaves._errors import InputError, listing
 from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
 from xwaves._version import __version__
 from xwaves.batch import _export
 from xwaves.batch._select import Selection
 from xwaves.batch._settings import Settings
-from xwaves.cli._climatology import climatology, publish
+from xwaves.cli._climatology import climatology, publish, report, write_page
 from xwaves.cli._console import advancing, computing, plain_errors, progress, say
 from xwaves.cli._inputs import Record, listed, open_inputs, pairs, with_cluster, with_inputs
 from xwaves.cli._report import describe, list_entries
@@ -76,6 +76,7 @@ def parameters(
 
 
 app.command()(plain_errors()(with_inputs(climatology)))
+app.command()(plain_errors()(with_inputs(report)))
 
 
 @app.command()
@@ -162,7 +163,8 @@ def demo(
         for _, month in bars.track(list(hindcast().resample(time="MS")), description="Writing  "):
             files.append(output / "hindcast" / f"{month.indexes['time'][0]:%Y-%m}.nc")
             month.waves.to_netcdf(files[-1])
-    publish(open_inputs([str(file) for file in files], {}), output, Settings())
+    archive = open_inputs([str(file) for file in files], {})
+    results = publish(archive, output, Settings())
 
     say(f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)")
     table = _buoy_46001.table()
@@ -171,6 +173,12 @@ def demo(
         f"m = {float(fit['m']):.2f}, c = {float(fit['c']):.2f}, scale = {float(fit['scale']):.2f} m"
     )
     publish(table, output / "buoy-46001", Settings(fits=({"years": _buoy_46001.YEARS},)))
+    try:
+        write_page(archive, output / "report.html", Settings(), "A synthetic hindcast", results)
+    except InputError as error:  # all else works without the extra
+        say(f"\n{error}")
+    else:
+        say(f"\nOpen {output / 'report.html'} in a browser.")
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
-"""``xwaves climatology``."""
+"""``xwaves climatology`` and ``xwaves report``, and the options that they share."""
 
-from functools import partial
+import inspect
+from collections.abc import Callable
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +14,10 @@ from xwaves.batch import _settings
 from xwaves.batch._select import Selection
 from xwaves.batch._settings import Settings
 from xwaves.batch._study import study
-from xwaves.cli._console import advancing, say
-from xwaves.cli._inputs import Record, listed, option, pairs
+from xwaves.cli._console import advancing, heard, say
+from xwaves.cli._inputs import Record, listed, option, pairs, signed
 from xwaves.cli._report import summarise, warn_of_omissions
+from xwaves.plot._canvas import require
 
 _table, _fit = partial(option, "Tables"), partial(option, "Fit")
 
@@ -34,8 +37,8 @@ def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None and value != {}}
 
 
-def publish(archive: xr.Dataset, folder: Path, settings: Settings) -> None:
-    """Run a study, and print its return levels."""
+def publish(archive: xr.Dataset, folder: Path, settings: Settings) -> dict[str, Path]:
+    """Run a study, print its return levels, and give its files."""
     with advancing("Computing") as advance:
         paths = study(archive, folder, settings, advance)
     # In chunks, since the tables of a large grid may not fit in memory.
@@ -46,12 +49,25 @@ def publish(archive: xr.Dataset, folder: Path, settings: Settings) -> None:
                 if not number:
                     warn_of_omissions(table, extremes)
     say(f"Wrote {listing(paths.values())}")
+    return paths
 
 
-def climatology(
+def write_page(
     archive: xr.Dataset,
+    path: Path,
+    settings: Settings,
+    title: str | None = None,
+    results: dict[str, Path] | None = None,
+) -> None:
+    """Write a report, with the warnings so far."""
+    from xwaves.report import _build
+
+    with advancing("Reporting"):
+        _build.report(archive, path, settings, title, results, list(heard))
+
+
+def _settings_of(
     selection: Selection,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")],
     settings: Annotated[
         Path | None, typer.Option(metavar="FILE", help="TOML. Flags overrule it.")
     ] = None,
@@ -100,8 +116,7 @@ def climatology(
     rate: Annotated[
         float | None, _fit(help="Of a table in percent: sea states a year, such as 2922.")
     ] = None,
-) -> None:
-    """Write statistics, a contingency table, fits and weather windows, and print return levels."""
+) -> Settings:
     fit = _given(distribution=distribution, method=method, sample=sample, years=years, rate=rate)
     fit |= _given(threshold=threshold, quantile=quantile, separation=separation)
     flags = _given(
@@ -115,4 +130,47 @@ def climatology(
         risk=risk,
         select=selection,
     )
-    publish(archive, output, Settings.of(_settings.read(settings) if settings else {}, flags))
+    return Settings.of(_settings.read(settings) if settings else {}, flags)
+
+
+def _with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a study in the place of its second parameter."""
+    archive, _, *own = inspect.signature(command).parameters.values()
+    selection, *options = inspect.signature(_settings_of).parameters.values()
+
+    @wraps(command)
+    def reading(archive: xr.Dataset, **given: Any) -> None:
+        flags = {each.name: given.pop(each.name) for each in (selection, *options)}
+        command(archive, _settings_of(**flags), **given)
+
+    return signed(reading, [archive, selection, *own, *options], {})
+
+
+@_with_settings
+def climatology(
+    archive: xr.Dataset,
+    study: Settings,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")],
+    report: Annotated[bool, typer.Option("--report", help="Add report.html.")] = False,
+) -> None:
+    """Write statistics, a contingency table, fits and weather windows, and print return levels."""
+    if report:
+        require("Reports")
+    results = publish(archive, output, study)
+    if report:
+        write_page(archive, output / "report.html", study, results=results)
+        say(f"Wrote {output / 'report.html'}")
+
+
+@_with_settings
+def report(
+    archive: xr.Dataset,
+    study: Settings,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="HTML file.")],
+    title: Annotated[
+        str | None, typer.Option(help="By default, the site's name and place.")
+    ] = None,
+) -> None:
+    """Write one page on a site's climate and design values. An area gets maps too."""
+    write_page(archive, output, study, title)
+    say(f"Wrote {output}")

@@ -21,8 +21,17 @@ def say(message: str) -> None:
     console().print(message, soft_wrap=True)
 
 
-def caution(message: object, *_: object, **__: object) -> None:
-    """Print a warning. The other arguments are those of `warnings.showwarning`."""
+#: The library's warnings in the current command, for a report to repeat.
+heard: list[str] = []
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    heard.append(str(message))
+    caution(message)
+
+
+def caution(message: object) -> None:
+    """Print a warning."""
     console(stderr=True).print(f"Warning: {message}", style="yellow", soft_wrap=True)
 
 
@@ -63,7 +72,8 @@ def plain_errors() -> Iterator[None]:
     """Turn warnings into lines of text, and a failure into one message and exit status 1."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = caution  # type: ignore[assignment]
+        heard.clear()
+        warnings.showwarning = _show_warning  # type: ignore[assignment]
         try:
             yield
         except (ValueError, OSError, RuntimeError, MemoryError) as error:

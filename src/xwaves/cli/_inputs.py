@@ -13,7 +13,6 @@ from xwaves.batch._select import Selection
 from xwaves.cli._cluster import running_on
 from xwaves.cli._console import progress
 from xwaves.io import _catalog
-from xwaves.io._archive import Request, combine, open_archive
 from xwaves.io._formats import FORMATS
 
 
@@ -112,26 +111,17 @@ def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def open_inputs(inputs: list[str], options: Mapping[str, Any]) -> xr.Dataset:
-    """Open files and catalog entries as one archive. `options` overrule an entry's own."""
-    entries = [text for text in inputs if _catalog.is_entry(text)]
+    """Open files and catalog entries as one archive, and show the progress."""
     with progress() as bars:
         bar = bars.add_task("Opening  ", total=None)
 
         def advance(done: int, total: int) -> None:
             bars.update(bar, completed=done, total=total)
 
-        opened = {
-            text: _catalog.open_entry(_catalog.arguments(text) | dict(options), advance)
-            for text in entries
-        }
-        if opened:  # an example has no files to count
-            advance(1, 1)
-        if files := [text for text in inputs if text not in entries]:
-            opened[files[0]] = open_archive(files, Request.of(**options), advance)
-    return combine(opened)
+        return _catalog.open_inputs(inputs, options, advance)
 
 
-def _signed(
+def signed(
     function: Callable[..., None], own: Sequence[inspect.Parameter], options: Mapping[str, Any]
 ) -> Callable[..., None]:
     """Show typer these parameters and further options."""
@@ -152,7 +142,7 @@ def with_cluster(command: Callable[..., None]) -> Callable[..., None]:
         with running_on(*(given.pop(name) for name in _CLUSTER)):
             command(**given)
 
-    return _signed(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
+    return signed(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
@@ -177,4 +167,4 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
             command(selection(archive), **given)
 
     first = inspect.Parameter("inputs", _KIND, annotation=_INPUTS)
-    return with_cluster(_signed(opening, [first, *own.values()], _SELECTION | _OPTIONS))
+    return with_cluster(signed(opening, [first, *own.values()], _SELECTION | _OPTIONS))

@@ -16,10 +16,9 @@ from xwaves.conventions._provenance import inputs_of
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
+from xwaves.extremes._cautions import cautions
 from xwaves.io._catalog import Entry
 
-# A sound fit gives less than this for one record in a hundred.
-_UNLIKELY = 0.01
 _GROUPS = ("month", "season", "year", "sector")
 
 
@@ -87,33 +86,6 @@ def _print_levels(extremes: xr.Dataset) -> None:
     _print_table(header + [f"{c} ({level.attrs['units']})" for c in columns], lines, numbers=True)
 
 
-def _warn_of_tails(extremes: xr.Dataset) -> None:
-    chance, maximum = extremes["max_probability"].values, extremes["maximum"].values
-    fitted = int(np.isfinite(chance).sum())
-
-    def share(mask: np.ndarray) -> str:
-        return "" if chance.size == 1 else f" in {mask.sum()} of {fitted} fits"
-
-    if (light := chance < _UNLIKELY).any():
-        worst = np.nanargmin(chance)
-        caution(
-            f"The fitted tail is too light{share(light)}. The record reached "
-            f"{maximum.flat[worst]:.2f} m, which its fit gives a chance of "
-            f"{chance.flat[worst]:.1e} (max_probability). These return levels are too low: do not "
-            "design on them. Try another --distribution or --method."
-        )
-    # The opposite fault: the level of the record's own length dwarfs all that it holds.
-    years = extremes["n_samples"] / extremes["rate"]
-    within = extremes["return_period"] / extremes["level"].attrs["risk"] <= 10 * years
-    heavy = (within & (extremes["level"] > 2 * extremes["maximum"])).any("return_period")
-    heavy = (heavy | (extremes["status"] == Status.RUNAWAY)).values
-    if heavy.any():
-        caution(
-            f"The fitted tail may be too heavy{share(heavy)}: levels are over twice the largest "
-            "height on record. Compare with another --distribution or --method."
-        )
-
-
 def warn_of_omissions(table: xr.Dataset, extremes: xr.Dataset) -> None:
     """Say so if over 1% of the sea states that were fitted are in no bin of the table."""
     if extremes.attrs["sample"] != "all" or "missing" not in table:  # as in a printed table
@@ -145,4 +117,5 @@ def summarise(extremes: xr.Dataset) -> None:
     failed = [text for flag, text in named.items() if flag not in expected]
     if failed or counts[Status.NO_DATA] == status.size:
         caution(f"No return levels for: {listing(failed or named.values())}. See 'status'.")
-    _warn_of_tails(extremes)
+    for text in cautions(extremes):
+        caution(f"{text} Compare with another --distribution or --method.")

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,10 +11,10 @@ from typing import Any
 import xarray as xr
 
 from xwaves._errors import InputError, check_choice, listing, missing_extra, reason
-from xwaves._examples import _buoy_46001, _hindcast
+from xwaves._examples import _buoy_46001, _hindcast, _motion
 from xwaves.conventions._provenance import inputs_of, with_inputs
 from xwaves.conventions._time import has_dates
-from xwaves.io._archive import OPTIONS, Request, in_chunks, open_archive
+from xwaves.io._archive import OPTIONS, Request, combine, in_chunks, open_archive
 
 _PACKAGE = Path(__file__).parents[1]
 # A checkout has them at its root, where they are edited; a wheel has them inside.
@@ -24,7 +24,12 @@ FOLDER = (
     else _PACKAGE.parents[1] / "catalogs"
 )
 
-_EXAMPLES = {"hindcast": _hindcast.hindcast, "buoy_46001": _buoy_46001.table}
+_EXAMPLES = {
+    "hindcast": _hindcast.hindcast,
+    "buoy_46001": _buoy_46001.table,
+    "site": _hindcast.site,
+    "motion": _motion.motion,
+}
 _ENTRY = re.compile(r"(?P<catalog>.+?\.ya?ml|\w+):(?P<name>[\w.-]+)(?P<settings>(?:,.*)?)")
 _MOST_YEARS = 1000
 
@@ -87,6 +92,8 @@ def arguments(text: str) -> dict[str, Any]:
     """The arguments of an entry, with its parameters filled in."""
     if (match := _ENTRY.fullmatch(text)) is None:
         raise InputError(f"{text} is not of the form CATALOG:ENTRY,NAME=VALUE.")
+    if match["catalog"] == "examples" and match["name"] in _EXAMPLES and not match["settings"]:
+        return {"example": match["name"]}  # which needs no Intake
     found = _load(match["catalog"]).walk(depth=1)
     if match["name"] not in found:
         raise InputError(
@@ -159,3 +166,18 @@ def open_entry(
         filled = [path.replace("{year}", str(year)) for year in years or "*" for path in paths]
         ds = open_archive(filled, request, advance)
     return ds if not years or any("{year}" in path for path in paths) else _within(ds, years)
+
+
+def open_inputs(
+    inputs: Sequence[Any],
+    options: Mapping[str, Any],
+    advance: Callable[[int, int], None] = lambda done, total: None,
+) -> xr.Dataset:
+    """Open files and catalog entries as one archive. `options` overrule an entry's own."""
+    entries = [text for text in inputs if isinstance(text, str) and is_entry(text)]
+    opened = {text: open_entry(arguments(text) | dict(options), advance) for text in entries}
+    if opened:  # an example has no files to count
+        advance(1, 1)
+    if (files := [text for text in inputs if text not in entries]) or not opened:
+        opened[str(next(iter(files), ""))] = open_archive(files, Request.of(**options), advance)
+    return combine(opened)

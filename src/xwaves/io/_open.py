@@ -5,7 +5,6 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves.io._hints import Hints
 from xwaves.io._paths import PathLike
 
 
@@ -34,9 +33,10 @@ def open_dataset(
 
     Parameters
     ----------
-    source : path, glob, URL, or a list of them
+    source : path, glob, URL, catalog entry, or a list of them
         NetCDF, Zarr, xlsx, or text that may be gzipped. Files behind URLs are downloaded to the
-        folder in the environment variable ``XWAVES_CACHE``, by default ``~/.cache/xwaves``.
+        folder in the environment variable ``XWAVES_CACHE``, by default ``~/.cache/xwaves``. An
+        entry is such as ``"examples:site"`` or ``"ndbc:stdmet,station=42040,year=2005"``.
     format : str, optional
         One of "netcdf" (plain CF), "era5", "ww3", "ndbc", "cdip", "swan", "copernicus",
         "wavespectra", "spotter", "triaxys", "datawell", "nora3", "table" and "text". By default
@@ -80,8 +80,11 @@ def open_dataset(
     OSError
         If a file is absent or its download fails.
     """
-    from xwaves.io._archive import Request, open_archive  # the readers would slow the import
+    options = {key: value for key, value in locals().items() if key != "source"}
+    from xwaves.io._catalog import open_inputs  # the readers would slow the import
 
-    hints = Hints(variables or {}, units or {}, direction, fs, depth, dayfirst, sheet)
-    request = Request(hints, format, keep_flagged, errors, chunks, storage_options or {})
-    return open_archive(source, request)
+    # What is left at its default must not overrule a catalog entry's own.
+    usual = {"keep_flagged": False, "errors": "raise"}
+    given = {k: v for k, v in options.items() if v is not None and (k, v) not in usual.items()}
+    several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
+    return open_inputs(list(source) if several else [source], given)  # type: ignore[arg-type]

@@ -17,6 +17,7 @@ from xwaves.accessor._tables import TableMethods
 from xwaves.accessor._transform import Transform
 from xwaves.io._frames import as_frame, write_csv
 from xwaves.io._write import write, write_zarr
+from xwaves.plot._namespace import Plot
 
 
 @xr.register_dataset_accessor("waves")
@@ -27,8 +28,8 @@ class Waves(
     """Wave statistics of a Dataset or DataArray.
 
     Each method climbs from what the object holds: record, spectrum, sea states, contingency
-    table, fit, return level. Other dimensions broadcast, and on dask data only the ``to_``
-    methods compute.
+    table, fit, return level. Other dimensions broadcast, and on dask data only plots and the
+    ``to_`` methods compute.
     """
 
     @property
@@ -55,6 +56,11 @@ class Waves(
     def extremes(self) -> Extremes:
         """Thresholds, comparisons of fits, Bayesian updating and individual waves."""
         return Extremes(self._obj)
+
+    @property
+    def plot(self) -> Plot:
+        """Records, spectra, roses, tables, fits, seasons and maps, on matplotlib."""
+        return Plot(self._obj)
 
     def to_pandas(
         self, variable: str | None = None, *, percent: bool = False, margins: bool = True

@@ -1,0 +1,1 @@
+"""Plots, on matplotlib. They compute what they show, and no more."""

@@ -1,0 +1,118 @@
+"""Plots of fits and their diagnostics."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves._errors import InputError, check_choice
+from xwaves.conventions._status import Status
+from xwaves.extremes import _intervals
+from xwaves.extremes._families import law_of
+from xwaves.extremes._levels import return_level, stored_law, units_of
+from xwaves.plot import _canvas
+from xwaves.plot._canvas import label, only, plain, styled
+
+_OBSERVED = {
+    "marker": "o",
+    "markersize": 3,
+    "linestyle": "none",
+    "color": "0.2",
+    "label": "observed",
+}
+_CHANCES = np.array([0.99, 0.9, 0.5, 0.2, 0.1, 0.05, *10.0 ** -np.arange(2, 9)])
+_OF_THRESHOLDS = ("mean_excess", "xi", "modified_scale", "level")
+
+
+def one_fit(fit: xr.Dataset) -> xr.Dataset:
+    """The fit of one cell, which must have succeeded."""
+    fit = only(fit.drop_dims("return_period", errors="ignore"), "pair", *_intervals.CORE)
+    status = Status(int(fit.get("status", Status.GOOD)))
+    if status not in (Status.GOOD, Status.AT_BOUND, Status.RUNAWAY):
+        raise InputError(
+            f"There is no law to show: the fit's status is {status.name.lower()}. Choose another "
+            "cell, sample or distribution."
+        )
+    return fit
+
+
+def _title(fit: xr.Dataset) -> str:
+    sample = fit.attrs.get("sample", "all")
+    return plain(fit.attrs["distribution"] + f", {sample}" * (sample != "all"))
+
+
+def _quantity(fit: xr.Dataset) -> str:
+    name, units = units_of(fit)
+    return label(xr.Variable((), 0, {"units": units or ""}), name)
+
+
+def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
+    """The sample on the paper that makes its fitted law a straight line."""
+    if "observed_quantile" not in fit:
+        raise InputError("This fit has not kept its sample. Fit again with diagnostics=True.")
+    rows = {key: np.atleast_1d(v.values) for key, v in stored_law(fit.assign(rate=1.0)).items()}
+    ticks = law_of(fit.attrs["distribution"], rows).isf(_CHANCES[None])[0]
+    ax, fitted = _canvas.axes(ax), fit["fitted_quantile"].values
+    lines = ax.plot(fit["observed_quantile"], fitted, **styled(_OBSERVED, style))
+    ends = np.array([np.nanmin(fitted), np.nanmax(fitted)])
+    lines += ax.plot(ends, ends, label=_title(fit))
+    low, high = ax.get_ylim()
+    shown: dict[float, str] = {}
+    for tick, chance in zip(ticks[::-1], _CHANCES[::-1], strict=True):
+        if low <= tick <= high and min(shown, default=np.inf) - tick > 0.05 * (high - low):
+            shown[tick] = f"{chance:g}" if chance >= 1e-3 else f"$10^{{{np.log10(chance):.0f}}}$"
+    ax.set_yticks(list(shown), list(shown.values()))
+    ax.set(xlabel=_quantity(fit), ylabel="probability of exceedance")
+    ax.grid(alpha=0.3)
+    ax.legend(loc="upper left")
+    return lines
+
+
+def return_levels(
+    fit: xr.Dataset, periods: ArrayLike | None, confidence: float | None, ax: Any, style: dict
+) -> list[Any]:
+    """Levels against their period, with limits and observations if the fit has them."""
+    rate = float(stored_law(fit)["rate"])
+    if periods is None:
+        periods = np.geomspace(max(1.1 / rate, 0.1), 200, 40)
+    design, ax = return_level(fit, periods, 1.0, confidence), _canvas.axes(ax)
+    years = design["return_period"].values
+    lines = ax.plot(years, design["level"], **{"label": _title(fit)} | style)
+    if "lower" in design and design["lower"].notnull().any():
+        text = f"{design['lower'].attrs['confidence']:.0%} limits"
+        _canvas.band(ax, lines[0], years, design["lower"], design["upper"], text)
+    if "observed_quantile" in fit:
+        waves = rate * (1 - float(fit.get("calm_fraction", 0)))
+        seen = 1 / (waves * fit["pair_probability"].values)
+        lines += ax.plot(
+            seen[seen >= years[0]], fit["observed_quantile"][seen >= years[0]], **_OBSERVED
+        )
+    ax.set(xscale="log", xlabel="return period [years]", ylabel=_quantity(fit))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.grid(alpha=0.3, which="both")
+    ax.legend(loc="upper left")
+    return lines
+
+
+def thresholds(survey: xr.Dataset, variable: str, ax: Any, style: dict) -> list[Any]:
+    """One diagnostic against the threshold, with the number of storms above."""
+    check_choice("variable", variable, _OF_THRESHOLDS)
+    survey, ax = only(survey, "trial"), _canvas.axes(ax)
+    x = survey["threshold"].values
+    lines = ax.plot(x, survey[variable], **styled({"marker": "o", "markersize": 4}, style))
+    if f"{variable}_lower" in survey:
+        text = f"{survey.attrs.get('confidence', 0.95):.0%} limits"
+        _canvas.band(
+            ax, lines[0], x, survey[f"{variable}_lower"], survey[f"{variable}_upper"], text
+        )
+        ax.legend()
+    ax.set(xlabel=label(survey["threshold"]), ylabel=label(survey[variable]))
+    (left, right), shown = ax.get_xlim(), dict[float, str]()
+    for at, count in zip(x, survey["n_samples"].values, strict=True):
+        if left <= at <= right and at - max(shown, default=-np.inf) > 0.07 * (right - left):
+            shown[at] = str(count)
+    top = ax.secondary_xaxis("top", xlabel="number of storms")
+    top.set_xticks(list(shown), list(shown.values()))
+    ax.grid(alpha=0.3)
+    return lines

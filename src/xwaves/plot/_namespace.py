@@ -1,0 +1,189 @@
+"""``ds.waves.plot``."""
+
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves._errors import InputError, check_choice, listing
+from xwaves.accessor import _ladder
+from xwaves.accessor._base import Base
+from xwaves.climate._bins import BinSpec
+from xwaves.conventions._channels import channel
+from xwaves.conventions._variables import SEA_STATE
+from xwaves.extremes._model import is_fit
+from xwaves.plot import _canvas, _climate, _extremes, _seas, _tables
+
+
+class Plot(Base):
+    """Plots of one sea, site or map. They need the ``plot`` extra.
+
+    Each takes the result that it shows, or the data that this comes from, and computes it. It draws
+    on ``ax``, by default the current axes, and returns matplotlib's artists. Further keywords go
+    to the main one. Data with spare dimensions is refused with a message on what to select.
+    """
+
+    def _data(self, unnamed: str = "unnamed") -> xr.Dataset:
+        _canvas.require()
+        return super()._data(unnamed)
+
+    def record(self, *, envelope: bool = True, ax: Any = None, **style: Any) -> list[Any]:
+        """The surface about its mean level, and its Hilbert `envelope`. Returns the lines."""
+        ds = self._data("eta")
+        eta = channel(ds, "eta")
+        eta = _canvas.only(eta, "sample" if "sample" in eta.dims else "time")
+        outline = eta.waves.records.envelope()["envelope"] if envelope else None
+        return _seas.record(eta, outline, ax, style)
+
+    def spectrum(
+        self, *, confidence: float | None = 0.9, ax: Any = None, **style: Any
+    ) -> list[Any]:
+        """The frequency spectrum. Returns the line, in a list.
+
+        A record's gets a band at this `confidence`; a stored one, the limits that it has.
+        """
+        ds = self._data("efth")
+        options: dict[str, Any] = (
+            {"confidence": confidence} if confidence and _ladder.is_estimated(ds, {}) else {}
+        )
+        spectrum = _ladder.spectrum(ds, need_sense=False, **options)
+        limits = {k: ds[k].variable for k in ("lower", "upper") if k in ds and "freq" in ds[k].dims}
+        same = confidence and limits and spectrum.indexes["freq"].equals(ds.indexes["freq"])
+        return _seas.spectrum(spectrum.assign(limits) if same else spectrum, ax, style)
+
+    def spectrogram(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
+        """Spectra against time, in logarithmic colours over three decades. Returns the mesh."""
+        spectra = _ladder.spectrum(self._data("efth"), need_sense=False)
+        return _seas.spectrogram(spectra, ax, add_colorbar, style)
+
+    def polar(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
+        """The directional spectrum, north up and clockwise, coming from. Returns the mesh.
+
+        Records and moments go through ``directional_spectrum()``. `ax` must be polar.
+        """
+        return _seas.polar(self._data("efth").waves.directional_spectrum(), ax, add_colorbar, style)
+
+    def rose(
+        self,
+        variable: str = "hs",
+        *,
+        bins: BinSpec | None = None,
+        sectors: int = 16,
+        ax: Any = None,
+        **style: Any,
+    ) -> list[Any]:
+        """The part of the time that waves come from each sector, by class of `variable`.
+
+        It takes sea states, or a table by sector. Calms have no direction, and are left out. The
+        `bins` are joined into seven classes at most. `ax` must be polar. Returns each class's bars.
+        """
+        ds = self._data()
+        if "occurrences" not in ds:
+            steps = {} if bins is None else {variable: bins}
+            ds = ds.waves.contingency(variable, bins=steps, by="sector", sectors=sectors)
+        return _tables.rose(ds, variable, ax, style)
+
+    def contingency(
+        self,
+        *,
+        percent: bool = False,
+        contours: xr.Dataset | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Any:
+        """A table with its counts and margins; from sea states, that of ``hs`` and a period.
+
+        `percent` shows parts of the observed time, with a dot for under 0.05%. `contours` is a
+        result of ``contour()`` to draw over it. A table too fine for its numbers gets a colour bar.
+        Returns the mesh.
+        """
+        ds = self._data()
+        if "occurrences" not in ds:
+            periods = [*(() if contours is None else map(str, contours)), "tz", "tp", "te", "tm01"]
+            period = _ladder.first_available(
+                ds, [p for p in periods if p in SEA_STATE and p != "hs"]
+            )
+            ds = ds.waves.contingency("hs", period or "tz")
+        return _tables.contingency(ds, percent, contours, ax, style)
+
+    def _fit(self, intervals: bool) -> xr.Dataset:
+        ds = self._data("hs")
+        if "model" in ds.coords or ("level" in ds and not is_fit(ds)):
+            raise InputError("These are levels, without their law. Plot the result of fit().")
+        if not is_fit(ds):
+            ds = ds.waves.fit(diagnostics=True, intervals=intervals and "time" in ds.dims)
+        return _extremes.one_fit(ds)
+
+    def probability(self, *, ax: Any = None, **style: Any) -> list[Any]:
+        """The sample on probability paper, on which its fitted law is a straight line.
+
+        It takes a fit made with ``diagnostics=True``, or sea states for the default one. Points to
+        the right of the line are higher than the law expects. Returns the points and the line.
+        """
+        return _extremes.probability(self._fit(False), ax, style)
+
+    def return_level(
+        self,
+        periods: ArrayLike | None = None,
+        *,
+        confidence: float | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> list[Any]:
+        """Return levels against `periods` in years, by default up to 200. Returns the lines.
+
+        A fit made with ``intervals=True`` gets its limits, and one with ``diagnostics=True`` its
+        observations, at rank / (n + 1). Sea states get the default fit, with both.
+        """
+        return _extremes.return_levels(self._fit(True), periods, confidence, ax, style)
+
+    def thresholds(
+        self, variable: str = "mean_excess", *, ax: Any = None, **style: Any
+    ) -> list[Any]:
+        """A diagnostic of ``extremes.thresholds()`` with its limits. Returns the line, in a list.
+
+        Above a sound threshold, ``"mean_excess"`` is straight, and ``"xi"``, ``"modified_scale"``
+        and ``"level"`` are steady.
+        """
+        ds = self._data("hs")
+        survey = ds if "trial" in ds.dims else ds.waves.extremes.thresholds()
+        return _extremes.thresholds(survey, variable, ax, style)
+
+    def seasonal(self, variable: str = "hs", *, ax: Any = None, **style: Any) -> list[Any]:
+        """The seasonal cycle, from sea states or ``statistics(by="month")``. Returns the lines."""
+        ds = self._data(variable)
+        if f"{variable}_mean" not in ds:
+            ds = ds.waves.statistics(variable, by="month")
+        return _climate.seasonal(ds, variable, ax, style)
+
+    def weather_windows(
+        self, variable: str = "start_probability", *, ax: Any = None, **style: Any
+    ) -> list[Any]:
+        """A variable of ``weather_windows(..., by="month")``. Returns a line for each duration."""
+        return _climate.weather_windows(self._data(), variable, ax, style)
+
+    def coverage(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
+        """The observed part of each month, as ``climate.coverage()`` has it. Returns the mesh."""
+        ds = self._data("hs")
+        ds = ds if "annual_coverage" in ds else ds.waves.climate.coverage()
+        return _climate.coverage(ds, ax, add_colorbar, style)
+
+    def map(
+        self,
+        variable: str | None = None,
+        *,
+        ax: Any = None,
+        add_colorbar: bool = True,
+        **style: Any,
+    ) -> Any:
+        """A `variable` on a regular or curvilinear grid, a mesh or sites. Returns the artist.
+
+        By default it is the only one, or ``level``. Cells without a value are grey. For coastlines,
+        pass cartopy's axes and its ``transform=``.
+        """
+        ds = self._data("value")
+        if variable is None and len(ds) > 1 and "level" not in ds:
+            raise InputError(f"Name the variable to map, out of {listing(ds.data_vars)}.")
+        variable = variable or ("level" if "level" in ds else str(next(iter(ds), "")))
+        check_choice("variable", variable, ds.data_vars)
+        return _climate.map_of(ds, variable, ax, add_colorbar, style)

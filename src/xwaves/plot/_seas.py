@@ -1,0 +1,118 @@
+"""Plots of records and spectra."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.conventions._directions import direction_bins, direction_widths
+from xwaves.conventions._variables import VARIABLES
+from xwaves.plot import _canvas
+from xwaves.plot._canvas import label, only, styled
+from xwaves.spectra._bands import Bands
+
+# Spectra are shown up to the frequency below which this much of their variance lies.
+_SHOWN = 0.995
+
+
+def record(eta: xr.DataArray, envelope: xr.DataArray | None, ax: Any, style: dict) -> list[Any]:
+    """The surface about its mean, between its envelopes."""
+    (x, text), ax = _canvas.times(eta[eta.dims[0]]), _canvas.axes(ax)
+    lines = ax.plot(x, eta - eta.mean(), **styled({"linewidth": 0.8, "label": "surface"}, style))
+    if envelope is not None:
+        for sign, name in ((1, "envelope"), (-1, None)):
+            lines += ax.plot(x, sign * envelope, color="0.35", linewidth=0.6, label=name)
+        ax.legend(loc="upper right", ncols=2)
+    ax.margins(x=0)
+    ax.set_ylabel(label(eta))
+    _canvas.along_time(ax, x, text)
+    return lines
+
+
+def by_frequency(ds: xr.Dataset) -> xr.Dataset:
+    """A spectrum summed over any directions, with any confidence limits."""
+    if "dir" not in ds["efth"].dims:
+        return ds.drop_vars(set(ds.data_vars) - {"efth", "lower", "upper"})
+    widths = xr.Variable("dir", direction_widths(ds["dir"].values))
+    efth = (ds["efth"] * widths).sum("dir", skipna=False).drop_attrs(deep=False)
+    return (
+        ds.drop_vars(ds.data_vars)
+        .drop_dims("dir")
+        .assign(efth=efth.assign_attrs(VARIABLES["efth"].attrs))
+    )
+
+
+def _top(density: np.ndarray, edges: np.ndarray) -> float:
+    """The frequency up to which spectra (..., freq) are worth showing."""
+    variance = np.nansum(density.reshape(-1, edges.size - 1), axis=0) * np.diff(edges)
+    last = np.searchsorted(variance.cumsum(), _SHOWN * variance.sum())
+    return float(min(1.1 * edges[last + 1], edges[-1]) if variance.any() else edges[-1])
+
+
+def spectrum(ds: xr.Dataset, ax: Any, style: dict) -> list[Any]:
+    """The density against frequency, within its confidence limits."""
+    ds, ax = only(by_frequency(ds), "freq"), _canvas.axes(ax)
+    earlier = ax.get_xlim()[1] if ax.lines else 0
+    lines = ax.plot(ds["freq"], ds["efth"], **style)
+    if "lower" in ds:
+        text = ds["lower"].attrs.get("long_name", "").removeprefix("lower ") + "s"
+        _canvas.band(ax, lines[0], ds["freq"], ds["lower"], ds["upper"], _canvas.plain(text))
+        ax.legend()
+    top = max(earlier, _top(ds["efth"].values, Bands.of(ds).edges))
+    ax.set(xlabel=label(ds["freq"]), ylabel=label(ds["efth"]))
+    if ax.get_xscale() == ax.get_yscale() == "linear":
+        ax.set_xlim(0, top)
+        ax.autoscale(axis="y")
+        ax.set_ylim(bottom=0)
+    return lines
+
+
+def spectrogram(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
+    """The density against time and frequency. Outages stay blank."""
+    from matplotlib.colors import LogNorm
+
+    if ds.sizes.get("time", 0) < 2:
+        raise InputError(
+            "A spectrogram needs spectra along 'time'. Cut a series with spectrum(record='30min')."
+        )
+    ds, ax = only(by_frequency(ds), "time", "freq").sortby("time"), _canvas.axes(ax)
+    density, edges = ds["efth"].transpose("freq", "time").values, Bands.of(ds).edges
+    x, text = _canvas.times(ds["time"])
+    steps = np.diff(x)
+    usual = np.median(steps)
+    reach = np.where(steps > 1.5 * usual, usual, steps) / 2
+    # Every other column is the gap between two spectra, and has no width unless it is an outage.
+    sides = np.column_stack([x - np.r_[reach[:1], reach], x + np.r_[reach, reach[-1:]]]).ravel()
+    values = np.full((len(density), sides.size - 1), np.nan)
+    values[:, ::2] = density
+    defaults = {"cmap": _canvas.colours("dense"), "rasterized": True}
+    if (most := np.fmax.reduce(density, None)) > 0 and not {"vmin", "vmax"} & set(style):
+        defaults["norm"] = LogNorm(most / 1e3, most)
+    mesh = ax.pcolormesh(sides, edges, values, **defaults | style)
+    ax.set(ylabel=label(ds["freq"]), ylim=(edges[0], _top(density.T, edges)))
+    _canvas.along_time(ax, x, text)
+    _canvas.colour_bar(mesh, label(ds["efth"]), add_colorbar)
+    return mesh
+
+
+def polar(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
+    """The density against the direction that waves come from, and frequency outwards."""
+    ds = only(ds.drop_vars(set(ds.data_vars) - {"efth"}), "freq", "dir")
+    density, edges = ds["efth"].transpose("freq", "dir").values, Bands.of(ds).edges
+    # Cells are drawn with straight sides, so each bin is cut into slivers, and a gap follows it.
+    (low, high), slivers = direction_bins(ds["dir"].values), 6
+    angles = np.radians(np.linspace(low, high, slivers + 1).T.ravel())
+    values = np.repeat(density, slivers + 1, axis=1).astype(float)
+    values[:, slivers :: slivers + 1] = np.nan
+    ax, defaults = (
+        _canvas.compass(ax),
+        {"cmap": _canvas.colours("amp"), "vmin": 0, "rasterized": True},
+    )
+    mesh = ax.pcolormesh(angles, edges, values[:, :-1], **styled(defaults, style))
+    ax.set_rlim(
+        0, min(_top(density.sum(axis=1), edges), 4 * edges[1 + np.nansum(density, 1).argmax()])
+    )
+    _canvas.rings(ax, " Hz", ds["dir"].values[np.nansum(density, 0).argmax()])
+    _canvas.colour_bar(mesh, label(ds["efth"]), add_colorbar, pad=0.1)
+    return mesh

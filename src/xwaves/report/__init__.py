@@ -1,0 +1,1 @@
+"""The HTML report of a site or an area."""

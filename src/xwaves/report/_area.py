@@ -1,0 +1,63 @@
+"""The section of a report that maps a study of many cells."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.extremes._cautions import cautions
+from xwaves.report._page import Page, picture
+
+_GROUPS = ("month", "season", "year", "sector")
+_MOST_GROUPS = 12
+
+
+def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
+    """A map, or one for each group on one scale of colours."""
+    group = next((dim for dim in _GROUPS if dim in array.dims), None)
+    if group is None:
+        yield (
+            f"{caption}.",
+            partial(
+                array.reset_coords(set(array.coords) & {"return_period"}, drop=True).waves.plot.map
+            ),
+        )
+        return
+    scale = {"vmin": float(array.min()), "vmax": float(array.max())} if array.count() else {}
+    for value in array[group].values[-_MOST_GROUPS:]:
+        part = array.sel({group: value}, drop=True).drop_vars("return_period", errors="ignore")
+        yield f"{caption}, {group} {value}.", partial(part.waves.plot.map, **scale)
+
+
+def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[Hashable, int]:
+    """Map the results in a study's files. Give the cell that has seen the highest sea."""
+    extremes = xr.load_dataset(study["extremes"], engine="netcdf4")
+    highest = extremes["maximum"].max(set(extremes["maximum"].dims) - set(cells))
+    if not highest.count():
+        raise InputError("No cell has any waves. Check the selection.")
+    with page.section("The area") as parts:
+        page.cautions += [f"Over the area: {text}" for text in cautions(extremes)]
+        level = extremes["level"].isel(return_period=-1)
+        fields = {f"The {float(level['return_period']):g}-year significant wave height": level}
+        fields["The greatest on record"] = highest.assign_attrs(extremes["maximum"].attrs)
+        if "statistics" in study:
+            statistics = xr.load_dataset(study["statistics"], engine="netcdf4")
+            means = {k: v for k, v in statistics.items() if str(k).endswith("_mean")}
+            grouped = bool(set(_GROUPS) & set(level.dims))
+            fields |= {
+                f"Mean {str(k)[:-5]}": v for k, v in means.items() if k == "hs_mean" or not grouped
+            }
+        parts += [picture(*each) for text, array in fields.items() for each in _maps(array, text)]
+        parts.append(
+            "Grey cells have no value. What follows is of the cell with the highest sea on record."
+        )
+    return dict(
+        zip(
+            highest.dims,
+            map(int, np.unravel_index(np.nanargmax(highest), highest.shape)),
+            strict=True,
+        )
+    )

@@ -1,0 +1,118 @@
+"""The sections of a report on the everyday climate of one site."""
+
+import calendar
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.batch._settings import Settings
+from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.report._page import Page, Table, number, picture
+
+MONTHS = list(calendar.month_abbr[1:])
+
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_SECTORS = _POINTS.split()
+# A month that is observed for less than this part of the best one's time is poorly known.
+_THIN = 0.5
+
+
+def coverage(page: Page, site: xr.Dataset) -> None:
+    """How much was observed, and when."""
+    with page.section("Data coverage") as parts:
+        observed = site.waves.climate.coverage()
+        years, count = float(observed["observed_years"]), int(site["hs"].count())
+        page.facts["Observed"] = f"{years:.1f} years, in {count:,} sea states"
+        caption = "The observed part of each month. Outages do not count as observed time."
+        parts.append(picture(caption, observed.waves.plot.coverage, wide=True, height=2.6))
+        months = observed["coverage"].sum("year").values
+        if thin := [
+            name for name, m in zip(MONTHS, months, strict=True) if m < _THIN * months.max()
+        ]:
+            page.cautions.append(
+                f"{', '.join(thin)}: observed under half as often as the best month. Results "
+                "for the whole year lean towards the other seasons."
+            )
+
+
+def _statistics(site: xr.Dataset, name: str, settings: Settings) -> Table:
+    groups = [
+        site.waves.statistics(name, percentiles=settings.percentiles, by=by)
+        for by in ("month", None)
+    ]
+    rows = []
+    for label, ds in zip(
+        [*MONTHS, "Year"], [*(groups[0].isel(month=m) for m in range(12)), groups[1]], strict=True
+    ):
+        values = [
+            ds[f"{name}_mean"],
+            ds[f"{name}_std"],
+            *ds.get(f"{name}_percentile", ()),
+            ds[f"{name}_max"],
+        ]
+        rows.append([label, number(ds[f"{name}_count"], 0), *map(number, values)])
+    shares = [f"P{p:g}" for p in groups[1].indexes.get("percentile", ())]
+    attrs = VARIABLES[name].attrs if name in SEA_STATE else site[name].attrs
+    text = str(attrs.get("long_name", name))
+    caption = f"{text[:1].upper()}{text[1:]}, in {attrs.get('units', 'its own units')}."
+    return Table(caption, ["", "Sea states", "Mean", "Deviation", *shares, "Greatest"], rows)
+
+
+def climate(page: Page, site: xr.Dataset, names: list[str], settings: Settings) -> None:
+    """Monthly statistics, and the seasonal cycle."""
+    with page.section("Wave climate") as parts:
+        for name in names:
+            monthly = site.waves.statistics(name, percentiles=settings.percentiles, by="month")
+            draw = partial(monthly.waves.plot.seasonal, name)
+            parts.append(picture(f"The seasonal cycle of {name}.", draw, wide=len(names) == 1))
+        parts += [_statistics(site, name, settings) for name in names]
+
+
+def directions(page: Page, site: xr.Dataset) -> None:
+    """The rose, and the heights in each of its sectors."""
+    with page.section("Directions") as parts:
+        name = next((key for key in ("dm", "dp") if key in site and site[key].count()), None)
+        if name is None:
+            raise InputError("The data has no wave directions of a known sense.")
+        site = site[["hs", name]]
+        table = site.waves.contingency("hs", by="sector", sectors=len(_SECTORS))
+        caption = f"The part of the time, by {VARIABLES[name].long_name}."
+        parts.append(picture(caption, table.waves.plot.rose, wide=True, polar=True))
+        hours = table["duration"].sum("hs")
+        heights = site.waves.statistics("hs", by="sector", sectors=len(_SECTORS))
+        rows = [
+            ["Time, %", *(number(v, 1) for v in 100 * hours / hours.sum())],
+            ["Mean hs, m", *(number(v, 1) for v in heights["hs_mean"])],
+            ["Greatest, m", *(number(v, 1) for v in heights["hs_max"])],
+        ]
+        parts.append(Table("By sector.", ["", *_SECTORS], rows))
+
+
+def contingency(page: Page, table: xr.Dataset) -> None:
+    """How often each sea occurs."""
+    with page.section("Contingency table") as parts:
+        caption = "Percent of the time, with margins. A dot is under 0.05%. Bins are closed below."
+        parts.append(
+            picture(caption, partial(table.waves.plot.contingency, percent=True), True, height=5)
+        )
+        if (outside := int(np.sum(table.get("out_of_range", 0)))) > 0:
+            page.cautions.append(f"{outside:,} sea states lie outside the bins of the table.")
+
+
+def weather_windows(page: Page, site: xr.Dataset, settings: Settings) -> None:
+    """The chance of starting a job, and the wait for it."""
+    with page.section("Weather windows") as parts:
+        windows = site.waves.weather_windows(**settings.windows, by="month")
+        limits = " and ".join(
+            f"{name} from {limit[0]:g} to {limit[1]:g}"
+            if np.ndim(limit)
+            else f"{name} below {limit:g}"
+            for name, limit in settings.windows["limits"].items()
+        )
+        caption = f"The chance that a job can start at once, with {limits} throughout."
+        parts.append(picture(caption, windows.waves.plot.weather_windows, wide=True, height=2.8))
+        waits = windows["mean_wait"].transpose("duration", "month")
+        rows = [[f"{float(w['duration']):g} h", *(number(v, 0) for v in w)] for w in waits]
+        parts.append(Table("The mean wait for such a start, in hours.", ["Job", *MONTHS], rows))

@@ -1,0 +1,188 @@
+"""The sections of a report on the extremes of one site."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves._errors import InputError
+from xwaves.batch._settings import Settings
+from xwaves.batch._study import with_levels
+from xwaves.conventions._status import Status
+from xwaves.conventions._time import has_dates
+from xwaves.extremes._cautions import cautions, too_heavy, too_light
+from xwaves.extremes._compare import MODELS, TABLE_MODELS
+from xwaves.extremes._joint import PERIODS
+from xwaves.report._page import Page, Table, number, picture
+
+_LAWS = {
+    "gengamma": "Generalized gamma",
+    "weibull3": "3-parameter Weibull",
+    "expweibull": "Exponentiated Weibull",
+    "gev": "GEV",
+    "gpd": "Generalized Pareto",
+    "type3": "Type III",
+}
+_METHODS = {"mle": "likelihood", "lsq": "least squares", "lmoments": "L-moments"}
+_SAMPLES = {"all": "all sea states", "peaks": "storm peaks"}
+# Periods beyond so many times the record's length are pointed out.
+_REACH = 4
+# Laws that disagree by over this part of the design value are pointed out.
+_DISAGREEMENT = 0.2
+
+
+def _words(fit: xr.Dataset) -> tuple[str, str, str]:
+    law, method, sample = (fit.attrs[key] for key in ("distribution", "method", "sample"))
+    kind = _SAMPLES.get(sample, f"{sample} maxima")
+    kind += f" over {float(fit['threshold']):.2f} m" if sample == "peaks" else ""
+    return _LAWS.get(law, law.replace("_", " ").capitalize()), kind, _METHODS.get(method, method)
+
+
+def _fitted(site: xr.Dataset, options: Mapping[str, Any], settings: Settings) -> xr.Dataset:
+    """A fit with its levels, and with intervals if it can have them."""
+    options = {k: v for k, v in options.items() if k != "name"} | {"diagnostics": True}
+    try:
+        fit = site.waves.fit(**options | {"intervals": True})
+    except InputError:
+        fit = site.waves.fit(**options | {"intervals": False})
+    return with_levels(fit, settings.return_periods, settings.risk)
+
+
+def _doubt(fit: xr.Dataset) -> str:
+    status = Status(int(fit["status"]))
+    if too_light(fit) or too_heavy(fit):
+        return "tail too light" if too_light(fit) else "tail too heavy"
+    return "" if status == Status.GOOD else status.name.lower().replace("_", " ")
+
+
+def _with_limits(at: xr.Dataset) -> str:
+    known = "lower" in at and np.isfinite(at["lower"])
+    upper = "∞" if known and np.isinf(at["upper"]) else number(at.get("upper", np.nan), 1)
+    return number(at["level"], 1) + (f" ({number(at['lower'], 1)}–{upper})" if known else "")
+
+
+def _by_period(fit: xr.Dataset) -> list[xr.Dataset]:
+    return [fit.isel(return_period=n) for n in range(fit.sizes["return_period"])]
+
+
+def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Dataset | None:
+    """The levels of the first fit, which is returned, and how well it follows the sample."""
+    fit = None
+    with page.section("Design values") as parts:
+        fit = _fitted(site, settings.fits[0], settings)
+        law, sample, method = _words(fit)
+        risk = (
+            ""
+            if settings.risk == 1
+            else f" Each has a chance of about {settings.risk:g} of being passed in its period."
+        )
+        parts.append(f"{law} law, fitted to {sample} by {method}.{risk}")
+        rows = [
+            [
+                f"{float(at['return_period']):g}",
+                *(number(at.get(k, np.nan)) for k in ("level", "lower", "upper")),
+            ]
+            for at in _by_period(fit)
+        ]
+        header = ["Return period, years", "Height", "Lower 95% limit", "Upper 95% limit"]
+        doubted = range(len(rows) * bool(_doubt(fit)))
+        parts.append(Table("Significant wave height, in m.", header, rows, marked=doubted))
+        page.facts["Greatest height"] = f"{number(fit['maximum'])} m"
+        page.cautions += cautions(fit)
+        if fit["level"].isnull().all():
+            page.cautions.append(
+                f"There are no design values: the fit's status is '{_doubt(fit)}'."
+            )
+            return None
+        if "lower" not in fit or fit["lower"].isnull().all():
+            page.cautions.append(
+                "The design values have no confidence limits, which need a dated record of five "
+                "years or more and a law that can be fitted without any one of them."
+            )
+        years, longest = float(fit["n_samples"] / fit["rate"]), float(fit["return_period"].max())
+        if longest / settings.risk > _REACH * years:
+            page.cautions.append(
+                f"The {longest:g}-year value is extrapolated from {years:.1f} years of data. Its "
+                "limits do not allow for a wrong law, or for errors in the data."
+            )
+        parts.append(picture("Return levels and the observations.", fit.waves.plot.return_level))
+        parts.append(
+            picture(
+                "Probability paper: a good law is followed by the points.",
+                fit.waves.plot.probability,
+            )
+        )
+    return fit
+
+
+def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Dataset | None) -> None:
+    """Other laws and samples, as a measure of the uncertainty that the limits leave out."""
+    with page.section("Fits compared") as parts:
+        shared = {k: v for k, v in settings.fits[0].items() if k in ("years", "rate")}
+        usual = (MODELS if has_dates(site) else TABLE_MODELS).values()
+        fits = [
+            _fitted(site, {**shared, **each}, settings) for each in (*settings.fits[1:], *usual)
+        ]
+        distinct = {_words(fit): fit for fit in ([] if chosen is None else [chosen]) + fits}
+        rows = [
+            [f"{law}, {method}", sample, *map(_with_limits, _by_period(fit)), _doubt(fit)]
+            for (law, sample, method), fit in distinct.items()
+        ]
+        periods = [f"{p:g}-year" for p in fits[0]["return_period"].values]
+        marked = [n for n, row in enumerate(rows) if row[-1]]
+        caption = "Significant wave height in m, with 95% limits. Rows in italics are in doubt."
+        parts.append(Table(caption, ["Law", "Sample", *periods, "Doubt"], rows, 2, marked))
+        sound = [float(f["level"][-1]) for f in distinct.values() if not _doubt(f)]
+        sound = [level for level in sound if np.isfinite(level)]
+        if (
+            sound
+            and chosen is not None
+            and np.abs(np.array(sound) / float(chosen["level"][-1]) - 1).max() > _DISAGREEMENT
+        ):
+            page.cautions.append(
+                f"The choice of law matters: those that pass their checks give {periods[-1]} "
+                f"heights from {min(sound):.1f} to {max(sound):.1f} m."
+            )
+
+
+def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: Settings) -> None:
+    """Pairs of height and period that are equally rare."""
+    with page.section("Environmental contours") as parts:
+        period = next((str(d) for d in table["occurrences"].dims if d in PERIODS), None)
+        if period is None:
+            raise InputError("The table has no wave period.")
+        first = settings.fits[0]
+        keys = (
+            "years",
+            "rate",
+            *("distribution", "method") * (first.get("sample", "all") == "all"),
+        )
+        joint = site.waves.fit_joint(period, **{k: first[k] for k in keys if k in first})
+        lines = joint.waves.contour(settings.return_periods, risk=settings.risk).compute()
+        if lines["hs"].isnull().all():
+            raise InputError(
+                f"The joint model's status is '{Status(int(joint['status'])).name.lower()}'."
+            )
+        law, _, method = _words(joint)
+        parts.append(
+            f"IFORM contours of all sea states: a {law.lower()} law of the height, by {method}, "
+            "and a lognormal law of the period given the height. Nothing limits their steepness."
+        )
+        draw = partial(table.waves.plot.contingency, contours=lines)
+        parts.append(
+            picture("Contours over the number of sea states in each bin.", draw, True, height=5)
+        )
+        tops = lines.isel(point=lines["hs"].fillna(0).argmax("point"))
+        rows = [
+            [f"{float(t['return_period']):g}", number(t["hs"]), number(t[period], 1)]
+            for t in _by_period(tops)
+        ]
+        parts.append(
+            Table(
+                "The highest point of each contour.",
+                ["Return period, years", "hs, m", f"{period}, s"],
+                rows,
+            )
+        )
