@@ -1,27 +1,24 @@
-"""The examples of the manual and the notebooks run, beside the demo's files."""
+"""The examples of the manual run, beside the demo's files."""
 
-import json
 import re
 from operator import attrgetter
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 import xarray as xr
+from helpers import run
 from typer.testing import CliRunner
 
 import xwaves
 from xwaves.cli._app import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("catalogs/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def code(path):
-    text = path.read_text(encoding="utf-8")
-    if path.suffix == ".md":
-        return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    cells = json.loads(text)["cells"]
-    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    return re.findall(r"```python\n(.*?)```", path.read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.fixture(scope="module")
@@ -33,14 +30,16 @@ def demo_folder(tmp_path_factory):
 
 @pytest.mark.parametrize(
     "path",
-    [p for p in (*PAGES, *ROOT.glob("notebooks/*.ipynb")) if code(p)],
+    [p for p in PAGES if code(p)],
     ids=lambda path: path.name,
 )
 def test_examples_run(path, demo_folder, monkeypatch):
     monkeypatch.chdir(demo_folder)
+    plt.switch_backend("agg")
     names = {}
     for block in code(path):
         exec(compile(block, path.name, "exec"), names)
+    plt.close("all")
     assert "xwaves" in names
 
 
@@ -60,3 +59,11 @@ def test_the_map_of_the_sources_names_what_exists():
     for name in names:
         in_module = name.startswith(("spectra.", "distributions.")) or f"xwaves.{name}" in text
         assert callable(attrgetter(name)(xwaves if in_module else xr.Dataset().waves))
+
+
+def test_the_settings_in_the_manual_are_read(tmp_path):
+    page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    (tmp_path / "a.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    line = f"climatology examples:hindcast -o {tmp_path} --settings {tmp_path}/a.toml"
+    run(f"{line} --box 50,-22,51,-20")
+    assert xr.load_dataset(tmp_path / "extremes-storms.nc").attrs["sample"] == "peaks"

@@ -173,7 +173,7 @@ def test_moments_give_the_resolved_power():
     ds["efth"] = ds.efth * pierson_moskowitz(FREQ, 2, 9)
     # Four moments fix the directionality only to within the higher harmonics' share, about 1%.
     names = ["power", "power_direction", "directionality"]
-    whole = ds.waves.transform.spread(direction=40, s=8).waves.parameters(names, depth=30)
+    whole = ds.waves.transform.spread(dm=40, s=8).waves.parameters(names, depth=30)
     xr.testing.assert_allclose(ds.waves.parameters(names, depth=30), whole, rtol=0.005)
 
 

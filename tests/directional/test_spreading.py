@@ -23,16 +23,16 @@ def s_of(ds):
 @pytest.mark.parametrize(
     ("options", "per_radian"),
     [
-        ({"function": "cos2"}, 2 / np.pi * np.cos(ANGLE).clip(min=0) ** 2),
+        ({"model": "cos2"}, 2 / np.pi * np.cos(ANGLE).clip(min=0) ** 2),
         ({"s": 6}, 2**11 / np.pi * 720**2 / special.factorial(12) * np.cos(ANGLE / 2) ** 12),
         (
-            {"function": "circular_normal", "concentration": 5},
+            {"model": "circular_normal", "concentration": 5},
             np.exp(5 * np.cos(ANGLE)) / (2 * np.pi * special.i0(5)),
         ),
     ],
 )
 def test_the_printed_functions(options, per_radian):
-    result = sea().waves.transform.spread(direction=40, **options)
+    result = sea().waves.transform.spread(dm=40, **options)
     np.testing.assert_allclose(
         result.efth, np.outer(sea().efth, np.radians(per_radian)), atol=1e-12
     )
@@ -40,7 +40,7 @@ def test_the_printed_functions(options, per_radian):
 
 @pytest.mark.parametrize("function", ["cos2s", "circular_normal"])
 def test_the_spread_comes_back(function):
-    result = sea().waves.transform.spread(function, direction=357, dspr=[5, 20, 50], directions=180)
+    result = sea().waves.transform.spread(function, dm=357, dspr=[5, 20, 50], directions=180)
     back = result.waves.parameters()
     np.testing.assert_allclose(back.dspr, [5, 20, 50], rtol=1e-4)
     np.testing.assert_allclose(back.dm, 357)
@@ -52,33 +52,33 @@ def test_the_wind_laws():
     youth = 2 * np.pi * 0.1 * 20 / 9.81
     shape = np.where(ratio <= 1, ratio**5, ratio**-2.5)
     for options, s in (
-        ({"function": "mitsuyasu", "wind_speed": 20}, 11.5 * youth**-2.5 * shape),
-        ({"function": "mitsuyasu", "s": 25}, 25 * shape),
+        ({"model": "mitsuyasu", "wind_speed": 20}, 11.5 * youth**-2.5 * shape),
+        ({"model": "mitsuyasu", "s": 25}, 25 * shape),
         (
-            {"function": "hasselmann", "wind_speed": 20},
+            {"model": "hasselmann", "wind_speed": 20},
             np.where(
                 ratio < 1.05, 6.97 * ratio**4.06, 9.77 * ratio ** (-2.33 - 1.45 * (youth - 1.17))
             ),
         ),
     ):
-        np.testing.assert_allclose(s_of(spread(direction=40, **options))[near], s[near], rtol=1e-3)
+        np.testing.assert_allclose(s_of(spread(dm=40, **options))[near], s[near], rtol=1e-3)
 
 
 def test_a_spread_narrower_than_the_grid_and_one_that_varies_with_frequency():
-    assert sea().waves.transform.spread(direction=41, s=1e6).waves.dm().item() == pytest.approx(40)
+    assert sea().waves.transform.spread(dm=41, s=1e6).waves.dm().item() == pytest.approx(40)
     turning = xr.DataArray(np.where(EVEN < 0.15, 40, 200), {"freq": EVEN})
-    result = sea().waves.transform.spread(direction=turning, s=9)
+    result = sea().waves.transform.spread(dm=turning, s=9)
     assert [result.waves.dm(fmax=0.14), result.waves.dm(fmin=0.16)] == pytest.approx([40, 200])
 
 
 def test_lazy_and_bad_options():
     ds = random_spectra().assign(wind=("time", np.linspace(5, 20, 12)))
     assert_lazy_and_alike(
-        lambda ds: ds.waves.transform.spread("hasselmann", direction=ds.wind, wind_speed=ds.wind),
+        lambda ds: ds.waves.transform.spread("hasselmann", dm=ds.wind, wind_speed=ds.wind),
         ds,
     )
     with pytest.raises(ValueError, match="takes s= or dspr="):
-        ds.waves.transform.spread(direction=0)
+        ds.waves.transform.spread(dm=0)
 
 
 CHANNELS = [
@@ -94,7 +94,7 @@ CHANNELS = [
     [*({"channels": names} for names in CHANNELS), {"x": [0, 4, 0, -3], "y": [0, 0, 4, -2]}],
 )
 def test_simulated_instruments_give_the_sea_back(options):
-    given = sea().waves.transform.spread(direction=250, dspr=25)
+    given = sea().waves.transform.spread(dm=250, dspr=25)
     records = given.waves.simulate("2h", fs=2, seed=0, amplitudes="fixed", depth=8, **options)
     back = records.waves.parameters(["hs", "dm", "dspr"], fmax=0.2)
     assert [back.dm, back.dspr] == pytest.approx([250, 25], abs=2.5)

@@ -135,7 +135,7 @@ def test_local_templates(entry, name, tmp_path):
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        ("examples:nothing", "has no entry 'nothing'; it has hindcast, buoy_46001"),
+        ("examples:nothing", "has no entry 'nothing'; it has hindcast, buoy_46001, site"),
         ("local:era5,place=a", "one of its parameters (folder, year)"),
         ("local:era5,year=soon", "is not of the form 2019"),
         ("absent.yaml:a", "There is no catalog absent.yaml"),

@@ -58,9 +58,9 @@ class Transform(Base):
 
     def spread(
         self,
-        function: str = "cos2s",
+        model: str = "cos2s",
         *,
-        direction: Value,
+        dm: Value,
         s: Value | None = None,
         dspr: Value | None = None,
         concentration: Value | None = None,
@@ -71,12 +71,12 @@ class Transform(Base):
 
         Parameters
         ----------
-        function : str, default "cos2s"
+        model : str, default "cos2s"
             ``"cos2"`` is the cosine squared, over half the circle. ``"cos2s"`` is the cosine of
             half the angle to the power 2 `s`. In ``"mitsuyasu"`` and ``"hasselmann"``, s is
             greatest at the densest band and follows from `wind_speed`. ``"circular_normal"`` is
             von Mises' law with a `concentration`.
-        direction : float or DataArray
+        dm : float or DataArray
             Where the waves come from, in degrees. Like the parameters, it may vary with ``freq``.
         s : float or DataArray, optional
             For ``"cos2s"``; or Mitsuyasu's greatest s, in place of the wind.
@@ -96,7 +96,7 @@ class Transform(Base):
         parameters = {
             k: v for k, v in options.items() if k in ("s", "dspr", "concentration", "wind_speed")
         }
-        return self._apply("spread", options, spread, function, direction, directions, parameters)
+        return self._apply("spread", options, spread, model, dm, directions, parameters)
 
     def angular_frequency(self) -> xr.Dataset:
         """``efth`` per rad/s, along ``omega`` in rad/s. Other methods convert it back."""

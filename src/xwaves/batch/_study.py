@@ -1,9 +1,10 @@
 """A whole climatology, from as few passes over the archive as its methods allow."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -13,6 +14,8 @@ from xwaves.batch._running import Advance, relayed, resources
 from xwaves.batch._settings import Settings
 from xwaves.climate._sweep import in_sweeps
 from xwaves.conventions._provenance import derived
+from xwaves.conventions._stored import drawn_sample
+from xwaves.extremes._model import Model
 from xwaves.io._write import write
 
 #: The attribute that records the settings.
@@ -35,6 +38,11 @@ def _direction(ds: xr.Dataset) -> list[str]:
     return []
 
 
+def _spelt_out(fit: Mapping[str, Any], sample: str) -> dict[str, Any]:
+    model = Model.of(fit.get("distribution"), fit.get("method"), fit.get("sample", sample))
+    return {**fit, "distribution": model.distribution, "method": model.method}
+
+
 def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]:
     """The settings, with what suits the archive where they are silent; and the table's names."""
     names = list(
@@ -44,7 +52,12 @@ def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]
     if described is None:
         described = list(dict.fromkeys(["hs", *names, *_direction(ds)]))
     windows = {"duration": _JOB_LENGTHS, **settings.windows} if settings.windows else {}
-    return replace(settings, statistics=described, windows=windows), names
+    # Only the first, since the others' files are named after what they state.
+    fits = (
+        _spelt_out(settings.fits[0], next(iter(drawn_sample(ds).values()), "all")),
+        *settings.fits[1:],
+    )
+    return replace(settings, statistics=described, windows=windows, fits=fits), names
 
 
 def _fits(ds: xr.Dataset, settings: Settings) -> dict[str, xr.Dataset]:

@@ -85,7 +85,7 @@ def spread(
     parameters: dict[str, Value],
 ) -> xr.Dataset:
     """A spectrum spread about the `direction` that it comes from."""
-    check_choice("function", function, _TAKES)
+    check_choice("model", function, _TAKES)
     takes = _TAKES[function]
     if len(parameters) != bool(takes) or not set(parameters) <= set(takes):
         wanted = " or ".join(f"{name}=" for name in takes) or "no parameter"
@@ -95,7 +95,7 @@ def spread(
         for name, value in parameters.items()
     }
     others["direction"], new = (
-        argument("direction", direction, "degree"),
+        argument("dm", direction, "degree"),
         direction_axis(axis, "directions"),
     )
     block = partial(

@@ -35,6 +35,7 @@ class _Forristall(Weibull):
     def _form(self, *shapes: Array) -> tuple[Any, Any]:
         steepness, ursell = shapes
         scale = 4 * (0.3536 + 0.2568 * steepness + 0.08 * ursell)
+        # The last constant is also quoted as 0.2824, which moves no crest by over 0.2%.
         return scale, 2 - 1.7912 * steepness - 0.5302 * ursell + 0.284 * ursell**2
 
 

@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 
 from xwaves._errors import InputError
-from xwaves.extremes._cautions import cautions
-from xwaves.report._page import Page, picture
+from xwaves.batch._select import site_dim, site_labels
+from xwaves.extremes._cautions import cautions, too_heavy, too_light
+from xwaves.report._page import Page, Table, number, picture
 
 _GROUPS = ("month", "season", "year", "sector")
-_MOST_GROUPS = 12
+_MOST_GROUPS, _MOST_SITES = 12, 100
 
 
 def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
@@ -30,6 +31,16 @@ def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
     for value in array[group].values[-_MOST_GROUPS:]:
         part = array.sel({group: value}, drop=True).drop_vars("return_period", errors="ignore")
         yield f"{caption}, {group} {value}.", partial(part.waves.plot.map, **scale)
+
+
+def _by_site(extremes: xr.Dataset) -> Table:
+    levels = extremes["level"].transpose(..., "return_period").values
+    columns = zip(site_labels(extremes)[0], extremes["maximum"].values, levels, strict=True)
+    rows = [[name, number(most), *map(number, own)] for name, most, own in columns]
+    periods = [f"{p:g}-year" for p in extremes["return_period"].values]
+    doubted = np.flatnonzero(too_light(extremes) | too_heavy(extremes)).tolist()
+    caption = "Significant wave height in m. Rows in italics are in doubt."
+    return Table(caption, ["Site", "Greatest", *periods], rows, marked=doubted)
 
 
 def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[Hashable, int]:
@@ -50,6 +61,8 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
             fields |= {
                 f"Mean {str(k)[:-5]}": v for k, v in means.items() if k == "hs_mean" or not grouped
             }
+        if level.dims == (site_dim(extremes),) and level.size <= _MOST_SITES:
+            parts.append(_by_site(extremes))
         parts += [picture(*each) for text, array in fields.items() for each in _maps(array, text)]
         parts.append(
             "Grey cells have no value. What follows is of the cell with the highest sea on record."

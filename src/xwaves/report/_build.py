@@ -32,9 +32,10 @@ _METHODS = (
     "every sea state of a storm, so fewer storms pass its level than the period says. Laws of "
     "annual maxima and of storm peaks count storms.",
     "Limits are from a jackknife over whole years for all sea states and for monthly or daily "
-    "maxima, and from the profile likelihood for annual maxima and storm peaks. A tail is called "
-    "too light if the law gives the record's own maximum a chance under 1%, and too heavy if a "
-    "level within ten times the record's length is over twice that maximum.",
+    "maxima, and from the profile likelihood for annual maxima and storm peaks; peaks take that "
+    "of the generalized Pareto law, whichever is fitted. A tail is called too light if the law "
+    "gives the record's own maximum a chance under 1%, and too heavy if a level within ten times "
+    "the record's length is over twice that maximum.",
     "Ochi, M. K. (1998). Ocean Waves: The Stochastic Approach. Cambridge University Press.",
 )
 _CREDITS = {
@@ -69,6 +70,8 @@ def _of_site(page: Page, site: xr.Dataset, names: list[str], settings: Settings)
     else:
         table = site.waves.contingency(*names, bins=settings.bins)
     fit = _design.design_values(page, site, settings)
+    if settings.by is not None:
+        _design.by_group(page, site, settings)
     _design.comparison(page, site, settings, fit)
     _design.contours(page, site, table, settings)
     if has_dates(site):

@@ -67,6 +67,12 @@ def _by_period(fit: xr.Dataset) -> list[xr.Dataset]:
     return [fit.isel(return_period=n) for n in range(fit.sizes["return_period"])]
 
 
+def _levels(caption: str, labels: list[str], fit: xr.Dataset, rows: list[list[str]]) -> Table:
+    """A table whose rows end with their doubt."""
+    header = [*labels, *(f"{p:g}-year" for p in fit["return_period"].values), "Doubt"]
+    return Table(caption, header, rows, len(labels), [n for n, row in enumerate(rows) if row[-1]])
+
+
 def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Dataset | None:
     """The levels of the first fit, which is returned, and how well it follows the sample."""
     fit = None
@@ -107,7 +113,12 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
                 f"The {longest:g}-year value is extrapolated from {years:.1f} years of data. Its "
                 "limits do not allow for a wrong law, or for errors in the data."
             )
-        parts.append(picture("Return levels and the observations.", fit.waves.plot.return_level))
+        parts.append(
+            picture(
+                "The most probable maximum of each period, and the observations.",
+                fit.waves.plot.return_level,
+            )
+        )
         parts.append(
             picture(
                 "Probability paper: a good law is followed by the points.",
@@ -115,6 +126,17 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
             )
         )
     return fit
+
+
+def by_group(page: Page, site: xr.Dataset, settings: Settings) -> None:
+    """The levels of each month, season, year or sector by itself."""
+    with page.section("Design values") as parts:
+        by = str(settings.by)
+        fits = _fitted(site, {**settings.fits[0], "by": by}, settings)
+        groups = [fits.sel({by: value}) for value in fits[by].values]
+        rows = [[str(g[by].item()), *map(_with_limits, _by_period(g)), _doubt(g)] for g in groups]
+        caption = f"By {by}, in m, with 95% limits. Each is passed that often within its own {by}."
+        parts.append(_levels(caption, [by.capitalize()], fits, rows))
 
 
 def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Dataset | None) -> None:
@@ -130,10 +152,8 @@ def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Data
             [f"{law}, {method}", sample, *map(_with_limits, _by_period(fit)), _doubt(fit)]
             for (law, sample, method), fit in distinct.items()
         ]
-        periods = [f"{p:g}-year" for p in fits[0]["return_period"].values]
-        marked = [n for n, row in enumerate(rows) if row[-1]]
         caption = "Significant wave height in m, with 95% limits. Rows in italics are in doubt."
-        parts.append(Table(caption, ["Law", "Sample", *periods, "Doubt"], rows, 2, marked))
+        parts.append(_levels(caption, ["Law", "Sample"], fits[0], rows))
         sound = [float(f["level"][-1]) for f in distinct.values() if not _doubt(f)]
         sound = [level for level in sound if np.isfinite(level)]
         if (
@@ -142,8 +162,9 @@ def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Data
             and np.abs(np.array(sound) / float(chosen["level"][-1]) - 1).max() > _DISAGREEMENT
         ):
             page.cautions.append(
-                f"The choice of law matters: those that pass their checks give {periods[-1]} "
-                f"heights from {min(sound):.1f} to {max(sound):.1f} m."
+                f"The choice of law matters: those that pass their checks give "
+                f"{max(settings.return_periods):g}-year heights from "
+                f"{min(sound):.1f} to {max(sound):.1f} m."
             )
 
 

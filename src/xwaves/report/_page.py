@@ -87,7 +87,7 @@ def picture(
     from matplotlib.figure import Figure
 
     with rc_context({"font.size": 9, "svg.hashsalt": "xwaves"}):
-        figure = Figure((8.6 if wide else 4.6, height), layout="constrained")
+        figure = Figure((8.6 if wide else 4.6, height), layout="compressed")
         draw(ax=figure.add_subplot(projection="polar" if polar else None))
         image = io.BytesIO()
         figure.savefig(image, format="svg", dpi=150, metadata={"Date": None})

@@ -1,0 +1,195 @@
+import base64
+import os
+import shutil
+import subprocess
+from collections import defaultdict
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import persistent, run, series
+
+import xwaves
+from xwaves.plot import _canvas
+
+HOSTILE = '</title><script>document.title="ran"</script><img src=x> {{ 7 * 7 }} $\\bad$'
+SECTIONS = [
+    "Design values",
+    "Fits compared",
+    "Environmental contours",
+    "Data coverage",
+    "Wave climate",
+    "Directions",
+    "Contingency table",
+    "Methods and settings",
+]
+
+
+class Page(HTMLParser):
+    """The texts of a page by tag, its tables' rows by caption, and all its addresses."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.texts, self.tables, self.links, self.tag = defaultdict(list), {}, [], None
+        self.feed(Path(path).read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tag = tag
+        self.texts[tag].append("")
+        self.links += [value for key, value in attrs if key in ("src", "href")]
+        if tag == "tr":
+            self.tables.setdefault(self.texts["caption"][-1], []).append([])
+
+    def handle_endtag(self, tag):
+        if tag in ("td", "th"):
+            self.tables[self.texts["caption"][-1]][-1].append(self.texts[tag][-1])
+        self.tag = None
+
+    def handle_data(self, data):
+        if self.tag:
+            self.texts[self.tag][-1] += data
+
+    def table(self, start):
+        return next(rows for caption, rows in self.tables.items() if caption.startswith(start))
+
+
+@pytest.fixture(scope="module")
+def site():
+    return xwaves.open_dataset("examples:site").isel(time=slice(8 * 2922)).compute()
+
+
+@pytest.fixture(scope="module")
+def written(site, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    source = folder / "<b>in&.nc"
+    site.assign_attrs(station=HOSTILE, institution=HOSTILE).waves.to_netcdf(source)
+    run(f"report -o {folder}/site.html --window hs=2 --by season", source)
+    return folder / "site.html"
+
+
+def test_the_page_has_the_librarys_numbers(written, site):
+    page = Page(written)
+    assert page.texts["h2"] == [*SECTIONS[:-1], "Weather windows", SECTIONS[-1]]
+    assert not [text for text in page.texts["p"] if "ot given" in text]
+    design = site.waves.fit(intervals=True).waves.return_level(100).squeeze()
+    assert page.table("Significant wave height, in m")[-1] == [
+        "100",
+        *(f"{design[k]:.2f}" for k in ("level", "lower", "upper")),
+    ]
+    year = page.table("Significant wave height (Hm0)")[-1]
+    assert [year[2], year[-1]] == [f"{site.hs.mean():.2f}", f"{site.hs.max():.2f}"]
+    west = page.table("By sector")
+    assert west[1][west[0].index("W")] == f"{100 * (abs(site.dm - 270) < 11.25).mean():.1f}"
+    assert [row[0] for row in page.table("By season")] == ["Season", "DJF", "MAM", "JJA", "SON"]
+    assert len(page.table("Significant wave height in m, with")) == 9
+    assert 'distribution = "gengamma"' in page.texts["pre"][0]
+    assert any("extrapolated from 8.0 years" in text for text in page.texts["li"])
+
+
+def test_the_page_stands_alone_and_text_stays_text(written):
+    page = Page(written)
+    assert all(link.startswith(("#", "data:image/svg+xml;base64,")) for link in page.links)
+    assert not {"script", "b", "link"} & set(page.texts)
+    assert HOSTILE in page.texts["h1"][0]
+    assert HOSTILE in page.texts["dd"]
+    assert page.texts["pre"][-1] == "<b>in&.nc"
+    images = [base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"]
+    assert len(images) == 9
+    assert all(b"<svg" in image and b"<script" not in image for image in images)
+
+
+def test_in_a_browser(written, tmp_path):
+    if (browser := shutil.which("chromium") or shutil.which("google-chrome")) is None:
+        pytest.skip("needs Chromium on the PATH")
+    command = [
+        browser,
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        f"--user-data-dir={tmp_path}",
+    ]
+    command += [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    shown = subprocess.run(
+        [*command, "--dump-dom", written.as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert "<title>Wave climate at &lt;/title&gt;" in shown
+    subprocess.run(
+        [*command, f"--print-to-pdf={tmp_path}/page.pdf", written.as_uri()],
+        capture_output=True,
+        timeout=120,
+    )
+    assert 5 <= (tmp_path / "page.pdf").read_bytes().count(b"/Type /Page\n") <= 10
+
+
+def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):
+    run(f"climatology examples:hindcast -o {tmp_path} --report")
+    page, highest = (
+        Page(tmp_path / "report.html"),
+        xwaves.open_dataset("examples:hindcast").hs.max("time").compute(),
+    )
+    cell = highest.isel(highest.argmax(...))
+    assert page.texts["h2"] == ["The area", *SECTIONS]
+    assert page.texts["h1"] == [
+        f"Wave climate around {cell.latitude:.2f}°N {-cell.longitude:.2f}°W"
+    ]
+    assert any("no confidence limits" in text for text in page.texts["li"])
+
+
+def test_sites_without_positions_get_a_table_and_a_light_tail_a_warning(tmp_path):
+    ds = persistent(6, 2).waves.parameters("hs").assign_coords(site=["=A", "B"])
+    ds.hs[100, 1] = 25
+    ds.waves.to_netcdf(tmp_path / "in.nc")
+    run(
+        f"report -o {tmp_path}/a.html --title Ours --distribution weibull --method mle",
+        tmp_path / "in.nc",
+    )
+    page = Page(tmp_path / "a.html")
+    assert [row[:2] for row in page.table("Significant wave height in m. Rows")[1:]] == [
+        ["=A", f"{ds.hs[:, 0].max():.2f}"],
+        ["B", "25.00"],
+    ]
+    assert page.texts["h1"] == ["Ours"]
+    assert any("do not design on them" in text for text in page.texts["li"])
+    assert "Not given. The data has no wave directions of a known sense." in page.texts["p"]
+
+
+def test_a_published_table(tmp_path):
+    run(f"report examples:buoy_46001 --years 13 -o {tmp_path}/a.html")
+    page = Page(tmp_path / "a.html")
+    assert page.table("Significant wave height, in m")[3][:2] == ["50", "14.53"]
+    assert len(page.table("The highest point")) == 5
+
+
+def test_too_little_data_still_gives_a_page_that_says_so(tmp_path):
+    series(hs=[1.0, 2, 1.5], tp=[8.0, 9, 7]).waves.parameters().waves.to_netcdf(tmp_path / "in.nc")
+    run(f"report -o {tmp_path}/a.html", tmp_path / "in.nc")
+    assert (
+        "There are no design values: the fit's status is 'too few'."
+        in Page(tmp_path / "a.html").texts["li"]
+    )
+
+
+def test_refusals(tmp_path, monkeypatch):
+    path = tmp_path / "in.nc"
+    series(hs=np.full(9, np.nan)).waves.parameters().waves.to_netcdf(path)
+    assert "is also an input" in run(f"report -o {path}", path, status=1).stderr
+    assert "may be land" in run(f"report -o {tmp_path}/a.html", path, status=1).stderr
+    monkeypatch.setattr(_canvas, "find_spec", lambda name: None)
+    for line in ("report", "climatology --report"):
+        assert "xwaves[plot]" in run(f"{line} examples:site -o {tmp_path}/a", status=1).stderr
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_real_buoy_with_flagged_values_and_outages(data, tmp_path):
+    run(f"report -o {tmp_path}/a.html", data / "copernicus/Naz_IR_TS_MO_6200199.nc")
+    page = Page(tmp_path / "a.html")
+    assert page.texts["h2"] == SECTIONS
+    assert any("quality flags" in text for text in page.texts["li"])
