@@ -151,7 +151,7 @@ intervals = true
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_settings_as_editors_save_them(tmp_path, encoding):
-    (tmp_path / "study.toml").write_text(SETTINGS, encoding, newline="\r\n")
+    (tmp_path / "study.toml").write_text(SETTINGS.replace("= ", "=\xa0"), encoding, newline="\r")
     assert read(tmp_path / "study.toml")["bins"] == tomllib.loads(SETTINGS)["bins"]
 
 

@@ -181,6 +181,7 @@ def test_refusals(tmp_path, monkeypatch):
     series(hs=np.full(9, np.nan)).waves.parameters().waves.to_netcdf(path)
     assert "is also an input" in run(f"report -o {path}", path, status=1).stderr
     assert "may be land" in run(f"report -o {tmp_path}/a.html", path, status=1).stderr
+    assert "dated series" in run(f"report examples:motion -o {tmp_path}/a.html", status=1).stderr
     monkeypatch.setattr(_canvas, "find_spec", lambda name: None)
     for line in ("report", "climatology --report"):
         assert "xwaves[plot]" in run(f"{line} examples:site -o {tmp_path}/a", status=1).stderr

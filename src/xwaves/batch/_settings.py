@@ -122,7 +122,8 @@ def read(path: Path) -> dict[str, Any]:
             content = file.read(_MOST_BYTES + 1)
         if len(content) > _MOST_BYTES:
             raise InputError("It is over 1 MB, which no settings are. Check the path.")
-        stored = _checked("the settings", tomllib.loads(decode(content)), _KINDS)
+        text = re.sub("\r\n?", "\n", decode(content)).replace("\N{NO-BREAK SPACE}", " ")
+        stored = _checked("the settings", tomllib.loads(text), _KINDS)
         return stored | {"select": Selection.of(**stored.get("select", {}))}
     except OSError as error:
         raise OSError(f"{path}: {reason(error)}. Check the path.") from None

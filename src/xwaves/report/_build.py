@@ -66,7 +66,10 @@ def _of_site(page: Page, site: xr.Dataset, names: list[str], settings: Settings)
     if "occurrences" in site:
         table = site
     elif not site["hs"].count():
-        raise InputError("The site has no waves: it may be land. Choose another with --point.")
+        raise InputError(
+            "The site has no waves: it may be land, or all its values flagged. Choose another "
+            "with --point, or pass --keep-flagged."
+        )
     else:
         table = site.waves.contingency(*names, bins=settings.bins)
     fit = _design.design_values(page, site, settings)
@@ -100,8 +103,13 @@ def report(
     target_of(path, inputs_of(archive), store=False)
     states, names, complete = prepared(archive, settings)
     page, tabled = Page(""), "occurrences" in states
+    if not tabled and not (has_dates(states) and states.sizes["time"] > 1):
+        raise InputError(
+            "A report needs a dated series of sea states, or a table. Give more files, or cut an "
+            "elevation series with --record 30min."
+        )
     main = states["occurrences" if tabled else "hs"]
-    own = {"time", *(bin_dims(states) if tabled else ())} if main.ndim > 1 else set(main.dims)
+    own = {"time", *(bin_dims(states) if tabled else ())}
     cells = [dim for dim in main.dims if dim not in own]
     chosen = dict.fromkeys(cells, 0)
     if several := any(main.sizes[dim] > 1 for dim in cells):

@@ -62,11 +62,6 @@ def _area(shape: Callable[[Array], Array]) -> Array:
     return (shape(nodes) @ weights)[..., None]
 
 
-def jonswap_area(gamma: Array) -> Array:
-    """The integral of JONSWAP's shape over relative frequency; 0.2 if `gamma` is 1."""
-    return _area(lambda x: _peaked(x, gamma))
-
-
 def depth_factor(freq: Array, depth: Number) -> Array:
     """The factor of Kitaigorodskii et al. (1975); Ochi (1998), eq. 2.92."""
     phase, group = shoaling(freq, depth)
