@@ -46,7 +46,7 @@ def test_examples_run(path, demo_folder, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists()
+        assert target.startswith("https://") or (page.parent / target).exists()
         if anchor:
             headings = (page.parent / target).read_text(encoding="utf-8").lower()
             assert f"# {anchor.replace('-', ' ')}\n" in headings

@@ -99,7 +99,7 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
     turn = partial(_turned, given=given, limit=np.inf if name == "dir" else 360.5)
     data = degrees.data
     return degrees.copy(
-        data=data.map_blocks(turn, meta=data._meta) if degrees.chunks else turn(data)
+        data=data.map_blocks(turn, meta=data._meta) if hasattr(data, "dask") else turn(data)
     )
 
 

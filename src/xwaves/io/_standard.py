@@ -1,5 +1,7 @@
 """Bringing a whole file to the conventions."""
 
+import re
+
 import xarray as xr
 
 from xwaves._errors import InputError, listing
@@ -10,6 +12,10 @@ from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
 
 # What may be a file's only content: a table, or one of NDBC's directional set.
 _ALONE = {"occurrences", "alpha1", "alpha2", "r1", "r2"}
+# Our results whose `h13` or `omega` would be taken for a provider's, and converted.
+_OWN_NAMES = re.compile(
+    r"^xwaves \S+: (zero_crossing|transform\.angular_frequency)\(", re.MULTILINE
+)
 
 
 def _name_positions(ds: xr.Dataset) -> xr.Dataset:
@@ -28,6 +34,8 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     A provider's parameter that the spectrum or record also gives is kept as ``provider_hs``,
     and so on. So is a variable that has one of our names and another meaning.
     """
+    if "xwaves_format" in ds.attrs and _OWN_NAMES.search(str(ds.attrs.get("history"))):
+        return ds
     keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
