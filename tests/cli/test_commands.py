@@ -110,6 +110,7 @@ def test_a_sound_fit_brings_no_warning():
         ("parameters sea.nc -o out.nc --names tp", "Cannot give 'tp'"),
         ("climatology sea.nc -o sea.nc", "a file stands where a folder is needed"),
         ("climatology sea.nc -o out --bin hs=wide", "must be a number"),
+        ("climatology sea.nc -o out --bin hs=0,5", "must be a number"),
         ("climatology sea.nc -o out --distribution normal", "choose from"),
         ("climatology sea.nc -o out --return-period 0", "must be positive"),
     ],

@@ -22,15 +22,21 @@ from xwaves.plot._canvas import require
 _table, _fit = partial(option, "Tables"), partial(option, "Fit")
 
 
-def _numbers(flag: str, texts: list[str] | None, example: str) -> dict[str, Any]:
-    """NAME=NUMBER, or for a range NAME=LOW,HIGH."""
+def _limit(text: str) -> float | list[float]:
+    """A number, or a range as LOW,HIGH."""
+    return [*map(float, text.split(","))] if "," in text else float(text)
+
+
+def _numbers(
+    flag: str, texts: list[str] | None, example: str, read: Callable[[str], Any] = float
+) -> dict[str, Any]:
+    """The values of NAME=NUMBER, by name."""
     try:
-        found = {k: [*map(float, v.split(","))] for k, v in pairs(flag, texts).items()}
+        return {name: read(text) for name, text in pairs(flag, texts).items()}
     except InputError:
         raise
     except ValueError:
         raise InputError(f"The value of {flag} must be a number, as in {flag} {example}.") from None
-    return {name: values if len(values) > 1 else values[0] for name, values in found.items()}
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -124,7 +130,9 @@ def _settings_of(
         record=record,
         bins=_numbers("--bin", bins, "hs=0.5"),
         statistics=listed(statistics),
-        windows=_given(limits=_numbers("--window", limits, "hs=1.5"), duration=durations or None),
+        windows=_given(
+            limits=_numbers("--window", limits, "hs=1.5", _limit), duration=durations or None
+        ),
         fit=fit | _given(intervals=intervals or None),
         return_periods=periods or None,
         risk=risk,

@@ -81,7 +81,7 @@ def simulate(
             "These channels need a spectrum with a direction axis. Call directional_spectrum() or "
             "transform.spread() first."
         )
-    if set(names) & set(SUBMERGED) and not depth.chunks and np.isinf(depth).all():
+    if set(names) & set(SUBMERGED) and depth.chunks is None and np.isinf(depth).all():
         raise InputError("Channels below the surface need a finite depth. Pass depth= in m.")
     height = argument("sensor_height", 0.0 if sensor_height is None else sensor_height, "m", 0)
     function = partial(_channels, sea=sea, names=list(names), positions=positions)

@@ -123,7 +123,7 @@ class Sea:
             result[name].attrs = VARIABLES[name].attrs | {"comment": how}
         covered = result["covered"]
         covered.attrs = described("share of the variance that the record's harmonics hold", "1")
-        if not covered.chunks and (covered < 0.95).any():
+        if covered.chunks is None and (covered < 0.95).any():
             warn(
                 f"A record of this length at fs={self.fs:g} holds only {covered.min().item():.0%} "
                 "of the spectrum's variance. Raise fs= or duration=."

@@ -178,7 +178,7 @@ def parameters(
     result = reduce_spectra(function, spectrum, dict.fromkeys(names, np.float64), others, inputs)
     for name in names:
         result.variables[name].attrs = DERIVED[name].attrs | limits.attrs
-        if name in OF_DEPTH and depth is not None and not depth.ndim and not depth.chunks:
+        if name in OF_DEPTH and depth is not None and not depth.ndim and depth.chunks is None:
             result.variables[name].attrs["water_depth"] = depth.item()
     if "stokes_drift" in names and degrees is None and not moments:
         result.variables["stokes_drift"].attrs["comment"] = "As if all waves ran the same way"

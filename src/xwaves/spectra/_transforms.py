@@ -139,9 +139,9 @@ def _met(rows: Rows, bands: Bands, degrees: Array | None, edges: Array, by_headi
 
 def _encounter_axis(bands: Bands, speed: xr.DataArray, depth: xr.DataArray) -> xr.Dataset:
     """Even bands from 0 Hz to the highest frequency that head seas could give."""
-    if speed.chunks:
+    if speed.chunks is not None:
         raise InputError("With a lazy speed the range of frequencies is unknown. Pass freq=.")
-    shallowest = np.inf if depth.chunks else depth.fillna(np.inf).min().item()
+    shallowest = depth.fillna(np.inf).min().item() if depth.chunks is None else np.inf
     wavenumber = _physics.wavenumber(bands.edges[-1], shallowest) / (2 * np.pi)
     top = bands.edges[-1] + float(wavenumber) * speed.fillna(0).max().item()
     step = max(np.diff(bands.edges).min(), top / _MOST_BANDS)
