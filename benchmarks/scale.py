@@ -19,10 +19,10 @@ import pandas as pd
 import psutil
 import xarray as xr
 from _common import Result, once
-from dask.highlevelgraph import HighLevelGraph
 from distributed import Client, LocalCluster
 
 import xwaves
+from xwaves._blockwise import graph_of
 from xwaves.batch import _study
 from xwaves.batch._settings import Settings
 from xwaves.climate._sweep import Resources
@@ -165,11 +165,7 @@ def globe():
         start = time.perf_counter()
         results, _ = _study.planned(ds, Settings(), print)
         lazy = [v.data for r in results.values() for v in r.variables.values() if v.chunks]
-        graph = dict(
-            lazy[0].__dask_optimize__(
-                HighLevelGraph.merge(*(v.dask for v in lazy)), [v.__dask_keys__() for v in lazy]
-            )
-        )
+        graph = graph_of(lazy)
         seconds = time.perf_counter() - start
         folds = [key for key in graph if "fold-" in str(key[0])]
         print(

@@ -228,3 +228,11 @@ def read_again(array: Any, first: Any) -> Any:
     tasks |= {(name, *k[1:]): Alias((name, *k[1:]), renamed.get(k, k)) for k in keys}
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[array, first])
     return da.Array(graph, name, array.chunks, meta=array._meta)
+
+
+def graph_of(arrays: Sequence[Any]) -> dict[Any, Any]:
+    """The optimised tasks of some lazy arrays."""
+    from dask.highlevelgraph import HighLevelGraph
+
+    whole = HighLevelGraph.merge(*(array.dask for array in arrays))
+    return dict(arrays[0].__dask_optimize__(whole, [array.__dask_keys__() for array in arrays]))

@@ -34,7 +34,8 @@ _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
 }
 
 
-def _cut(channels: dict[str, xr.DataArray], options: dict[str, Any]) -> Records:
+def cut(channels: dict[str, xr.DataArray], options: dict[str, Any]) -> Records:
+    """Channels as records, by a method's `options`."""
     return as_records(channels, *(options.get(key) for key in ("record", "fs", "skipna")))
 
 
@@ -42,7 +43,7 @@ def sensed(ds: xr.Dataset, **options: Any) -> tuple[Records, Sensor]:
     """The records of the surface, with what their sensor needs to know."""
     source = channel(ds, options.get("variable"))
     sensor, extras = Sensor.plan(ds, str(source.name), **{k: options.get(k) for k in _OF_SENSOR})
-    return _cut({sensor.name: source, **extras}, options), sensor
+    return cut({sensor.name: source, **extras}, options), sensor
 
 
 def _instrument(
@@ -73,7 +74,7 @@ def estimated(
     if array and not under:
         channels = channels | {"water": depth_or_deep(ds, options.get("depth"))}
     with warnings.catch_warnings(action="ignore"):  # of gaps, which the estimate has just given
-        records = _cut(channels, options)
+        records = cut(channels, options)
     if array and under:
         records = replace(records, data=records.data.assign(water=result["depth"].variable))
     segments = scheme.segments(records)
@@ -210,7 +211,7 @@ def _derived_from(
 ) -> xr.Dataset:
     water = None
     if set(names) & set(OF_DEPTH):
-        water = source["depth"] if "cutoff" in source else of_cells(depth_or_deep(ds, depth), ds)
+        water = source["depth"] if "cutoff" in source else depth_of_cells(ds, depth)
     if set(names) & set(_derived.RESOLVED) and "dir" not in source["efth"].dims:
         resolved = directional_spectrum(source, None, "mem", 72, True)
         planes = [name for name in names if name in _derived.RESOLVED]
@@ -228,6 +229,11 @@ def of_cells(values: xr.DataArray, ds: xr.Dataset) -> xr.DataArray:
         return values
     dim = "sample" if "sample" in channel(ds, name).dims else "time"
     return values.mean(dim) if dim in values.dims else values
+
+
+def depth_of_cells(ds: xr.Dataset, depth: Value | None) -> xr.DataArray:
+    """The depth of water for each sea state."""
+    return of_cells(depth_or_deep(ds, depth), ds)
 
 
 def parameters(

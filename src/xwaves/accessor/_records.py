@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.conventions._arguments import Value, depth_or_deep
+from xwaves.conventions._arguments import Value
 from xwaves.conventions._channels import channel, companions
 from xwaves.conventions._provenance import call, derived
 from xwaves.conventions._time import Duration
@@ -39,7 +39,7 @@ class OnRecords(Base):
             else:
                 other = channel(ds, other)
             channels["other" if other.name in channels else str(other.name)] = other
-        return ds, as_records(channels, *(options.get(key) for key in ("record", "fs", "skipna")))
+        return ds, _ladder.cut(channels, options)
 
 
 class RecordMethods(OnRecords):
@@ -212,6 +212,6 @@ class RecordMethods(OnRecords):
         if alone:
             result = simulate(spectrum, sea)
         else:
-            water = _ladder.of_cells(depth_or_deep(ds, depth), ds)
+            water = _ladder.depth_of_cells(ds, depth)
             result = directional.simulate(spectrum, sea, names, water, sensor_height, x, y)
         return derived(result, ds, "Synthetic wave records", call("simulate", **options))

@@ -10,7 +10,7 @@ from xwaves._errors import InputError, check_choice, check_positive, is_whole
 from xwaves.accessor import _ladder
 from xwaves.accessor._base import given
 from xwaves.accessor._records import OnRecords
-from xwaves.conventions._arguments import Value, argument, depth_or_deep, gathered, water_depth
+from xwaves.conventions._arguments import Value, argument, gathered, water_depth
 from xwaves.conventions._channels import sensed_name
 from xwaves.conventions._provenance import call, derived, inputs_of, with_inputs
 from xwaves.conventions._time import Duration, duration_seconds
@@ -34,7 +34,7 @@ class OnSeas(OnRecords):
         limits = Limits(None, options.get("fmax", options.get("cutoff")))
         sea, others = _ladder.parameters(ds, names, limits), {}
         if "depth" in needs:
-            others["depth"] = _ladder.of_cells(depth_or_deep(ds, options.get("depth")), ds)
+            others["depth"] = _ladder.depth_of_cells(ds, options.get("depth"))
         for name in set(needs) & set(_SHAPE):
             value = options.get(name, ds.get(name))
             if value is None and sensed_name(ds) == "eta":
@@ -274,7 +274,7 @@ class ShortTerm(OnSeas):
             raise InputError(
                 "The spectrum has no directions. Give it some with transform.spread()."
             )
-        water = _ladder.of_cells(depth_or_deep(ds, depth), ds)
+        water = _ladder.depth_of_cells(ds, depth)
         result = _joint.height_direction(spectrum, Limits(None, fmax), water, heights, directions)
         return self._named(result, "height_direction", options)
 

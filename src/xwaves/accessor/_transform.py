@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.conventions._arguments import Value, depth_or_deep
+from xwaves.conventions._arguments import Value
 from xwaves.conventions._provenance import call, derived
 from xwaves.directional._spreading import spread
 from xwaves.spectra import _regrid, _transforms
@@ -24,7 +24,7 @@ class Transform(Base):
         ds = self._data()
         spectrum = _ladder.spectrum(ds)
         if in_water:
-            args = (_ladder.of_cells(depth_or_deep(ds, options.get("depth")), ds), *args)
+            args = (_ladder.depth_of_cells(ds, options.get("depth")), *args)
         step = call(f"transform.{name}", **options)
         return derived(function(spectrum, *args), ds, "Transformed wave spectra", step)
 

@@ -15,6 +15,7 @@ from xwaves.batch._settings import Settings
 from xwaves.climate._sweep import in_sweeps
 from xwaves.conventions._provenance import derived
 from xwaves.conventions._stored import drawn_sample
+from xwaves.extremes._joint import PERIODS
 from xwaves.extremes._model import Model
 from xwaves.io._write import write
 
@@ -45,9 +46,7 @@ def _spelt_out(fit: Mapping[str, Any], sample: str) -> dict[str, Any]:
 
 def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]:
     """The settings, with what suits the archive where they are silent; and the table's names."""
-    names = list(
-        settings.bins or filter(None, ["hs", first_available(ds, ["tz", "tp", "te", "tm01"])])
-    )
+    names = list(settings.bins or filter(None, ["hs", first_available(ds, PERIODS)]))
     described = settings.statistics
     if described is None:
         described = list(dict.fromkeys(["hs", *names, *_direction(ds)]))

@@ -12,14 +12,13 @@ from rich.table import Table
 from xwaves._errors import listing
 from xwaves.accessor._ladder import first_available
 from xwaves.cli._console import caution, console, say
+from xwaves.climate._groups import GROUPS
 from xwaves.conventions._provenance import inputs_of
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.extremes._cautions import cautions
 from xwaves.io._catalog import Entry
-
-_GROUPS = ("month", "season", "year", "sector")
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool) -> None:
@@ -65,7 +64,7 @@ def _number(value: float) -> str:
 def _print_levels(extremes: xr.Dataset) -> None:
     """One cell's levels and limits, or the spread of many cells' levels."""
     level = extremes["level"]
-    groups = [dim for dim in _GROUPS if dim in level.dims]
+    groups = [dim for dim in GROUPS if dim in level.dims]
     rows = [*groups, "return_period"]
     shape = [level.sizes[dim] for dim in rows]
     keys = [key for key in ("level", "lower", "upper") if key in extremes]

@@ -12,6 +12,7 @@ from xwaves.climate._bins import CLOSED, Bins
 from xwaves.conventions._time import DAY, days_per_year, has_dates
 from xwaves.conventions._variables import VARIABLES
 
+GROUPS = ("month", "season", "year", "sector")
 _SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 
@@ -56,7 +57,7 @@ class Groups:
         """Groups of a sorted series. For sectors it holds ``dm`` or, failing that, ``dp``."""
         if by is None:
             return cls()
-        check_choice("by", by, ("month", "season", "year", "sector"))
+        check_choice("by", by, GROUPS)
         if by == "sector":
             return cls._sectors("dm" if "dm" in series else "dp", sectors)
         if not has_dates(series):

@@ -16,6 +16,7 @@ from xwaves.climate._series import Series
 from xwaves.climate._tally import COUNT, FIRST, LEAST, MOST, SECOND, SECONDS, add, empty
 from xwaves.climate._tree import reduce
 from xwaves.conventions._directions import bearing, is_bearing
+from xwaves.conventions._variables import MOMENTS
 
 Array = NDArray[np.float64]
 
@@ -152,7 +153,7 @@ def mean_spectrum(series: Series) -> xr.Dataset:
 
     spectral = [dim for dim in ("freq", "dir") if dim in data["efth"].dims]
     variables = {"efth": mean(data["efth"])}
-    for name in (name for name in ("a1", "b1", "a2", "b2") if name in data):
+    for name in (name for name in MOMENTS if name in data):
         energy = data["efth"].where(data[name].notnull())
         total = mean(energy)
         variables[name] = mean(energy * data[name]) / total.where(total > 0)

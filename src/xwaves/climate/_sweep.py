@@ -19,6 +19,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from xwaves._blockwise import graph_of
 from xwaves.climate import _tree
 from xwaves.climate._blocks import Span
 from xwaves.climate._series import Series
@@ -35,10 +36,6 @@ _FEWEST_STEPS, _FEWEST_SAMPLES = 1024, 2**22
 _MOST_SAMPLES = 2**21
 
 
-def _nothing(_: float) -> None:
-    """Keep no count of the progress."""
-
-
 @dataclass(frozen=True)
 class Resources:
     """What a sweep may use."""
@@ -47,7 +44,7 @@ class Resources:
     #: Bytes for each thread.
     memory: float
     #: Is told each share of a sweep that is done, in the process that did it.
-    advance: Callable[[float], None] = _nothing
+    advance: Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -78,14 +75,12 @@ class _Sweep:
     def read(self, start: int, stop: int, tile: Region) -> Iterator[tuple[int, list[np.ndarray]]]:
         """Each chunk of some rows of a tile, with its first row."""
         from dask.core import flatten
-        from dask.highlevelgraph import HighLevelGraph
         from dask.local import get_sync
         from dask.optimization import cull
 
         parts = [array[(slice(start, stop), *tile)] for array in self.arrays]
         keys = [list(flatten(part.__dask_keys__())) for part in parts]
-        whole = HighLevelGraph.merge(*(part.dask for part in parts))
-        graph = dict(parts[0].__dask_optimize__(whole, keys))
+        graph = graph_of(parts)
         for size, *own in zip(parts[0].chunks[0], *keys, strict=True):
             yield start, list(get_sync(cull(graph, own)[0], own, callbacks=()))
             start += size

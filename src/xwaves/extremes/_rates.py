@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import xarray as xr
 
 from xwaves._errors import InputError, check_positive
+from xwaves.climate._groups import GROUPS
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Exposure:
                 return None
             rate = n / years.where(years > 0)
             return rate if year_fraction is None else rate * year_fraction
-        if grouped := {"month", "season", "year", "sector"} & set(n.coords):
+        if grouped := set(GROUPS) & set(n.coords):
             raise InputError(
                 f"years= and rate= cannot be shared out by {grouped.pop()}. Leave them out to "
                 "use the dates, or fit each group by itself after dropping that coordinate."

@@ -18,6 +18,7 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
+from xwaves._blockwise import graph_of
 from xwaves._errors import WriteError
 from xwaves.io._cf._lock import HDF5
 
@@ -99,14 +100,6 @@ def _windows(lazy: Sequence[tuple[Any, _Target]]) -> Iterator[Window]:
         yield window
 
 
-def _graph_of(sources: list[Any]) -> dict[Any, Any]:
-    """The optimised tasks of some arrays."""
-    from dask.highlevelgraph import HighLevelGraph
-
-    whole = HighLevelGraph.merge(*(source.dask for source in sources))
-    return dict(sources[0].__dask_optimize__(whole, [s.__dask_keys__() for s in sources]))
-
-
 def _put(places: list[tuple[_Target, Any]], values: Any) -> None:
     for target, region in places:
         target[region] = np.asarray(values)
@@ -181,4 +174,4 @@ def store(files: Mapping[Path, xr.Dataset], alone: bool) -> None:
         sources = [source for source, _ in writer.lazy]
         get = get_scheduler(scheduler=scheduler, collections=sources)
         fill = _from_threads if get in (dask.threaded.get, dask.local.get_sync) else _from_processes
-        fill(_graph_of(sources), _windows(writer.lazy), get)
+        fill(graph_of(sources), _windows(writer.lazy), get)

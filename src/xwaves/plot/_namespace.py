@@ -11,6 +11,7 @@ from xwaves.accessor._base import Base
 from xwaves.climate._bins import BinSpec
 from xwaves.conventions._channels import channel
 from xwaves.conventions._variables import SEA_STATE
+from xwaves.extremes._joint import PERIODS
 from xwaves.extremes._model import is_fit
 from xwaves.plot import _canvas, _climate, _extremes, _seas, _tables
 
@@ -99,7 +100,7 @@ class Plot(Base):
         """
         ds = self._data()
         if "occurrences" not in ds:
-            periods = [*(() if contours is None else map(str, contours)), "tz", "tp", "te", "tm01"]
+            periods = [*(() if contours is None else map(str, contours)), *PERIODS]
             period = _ladder.first_available(
                 ds, [p for p in periods if p in SEA_STATE and p != "hs"]
             )

@@ -9,16 +9,16 @@ import xarray as xr
 
 from xwaves._errors import InputError
 from xwaves.batch._select import site_dim, site_labels
+from xwaves.climate._groups import GROUPS
 from xwaves.extremes._cautions import cautions, too_heavy, too_light
 from xwaves.report._page import Page, Table, number, picture
 
-_GROUPS = ("month", "season", "year", "sector")
 _MOST_GROUPS, _MOST_SITES = 12, 100
 
 
 def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
     """A map, or one for each group on one scale of colours."""
-    group = next((dim for dim in _GROUPS if dim in array.dims), None)
+    group = next((dim for dim in GROUPS if dim in array.dims), None)
     if group is None:
         yield (
             f"{caption}.",
@@ -57,7 +57,7 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
         if "statistics" in study:
             statistics = xr.load_dataset(study["statistics"], engine="netcdf4")
             means = {k: v for k, v in statistics.items() if str(k).endswith("_mean")}
-            grouped = bool(set(_GROUPS) & set(level.dims))
+            grouped = bool(set(GROUPS) & set(level.dims))
             fields |= {
                 f"Mean {str(k)[:-5]}": v for k, v in means.items() if k == "hs_mean" or not grouped
             }

@@ -14,6 +14,7 @@ from xwaves._version import __version__
 from xwaves.batch._select import site_labels
 from xwaves.batch._settings import Settings
 from xwaves.batch._study import prepared, study
+from xwaves.climate._groups import GROUPS
 from xwaves.climate._margins import bin_dims
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._provenance import inputs_of
@@ -113,7 +114,7 @@ def report(
     cells = [dim for dim in main.dims if dim not in own]
     chosen = dict.fromkeys(cells, 0)
     if several := any(main.sizes[dim] > 1 for dim in cells):
-        if tabled and set(cells) & {"month", "season", "year", "sector"}:
+        if tabled and set(cells) & set(GROUPS):
             raise InputError("The table is in groups. Make the report from one without --by.")
         with tempfile.TemporaryDirectory() as folder:
             brief = replace(settings, windows={}, fits=settings.fits[:1])

@@ -37,14 +37,11 @@ def coverage(page: Page, site: xr.Dataset) -> None:
             )
 
 
-def _statistics(site: xr.Dataset, name: str, settings: Settings) -> Table:
-    groups = [
-        site.waves.statistics(name, percentiles=settings.percentiles, by=by)
-        for by in ("month", None)
-    ]
+def _statistics(site: xr.Dataset, name: str, monthly: xr.Dataset, settings: Settings) -> Table:
+    yearly = site.waves.statistics(name, percentiles=settings.percentiles)
     rows = []
     for label, ds in zip(
-        [*MONTHS, "Year"], [*(groups[0].isel(month=m) for m in range(12)), groups[1]], strict=True
+        [*MONTHS, "Year"], [*(monthly.isel(month=m) for m in range(12)), yearly], strict=True
     ):
         values = [
             ds[f"{name}_mean"],
@@ -53,7 +50,7 @@ def _statistics(site: xr.Dataset, name: str, settings: Settings) -> Table:
             ds[f"{name}_max"],
         ]
         rows.append([label, number(ds[f"{name}_count"], 0), *map(number, values)])
-    shares = [f"P{p:g}" for p in groups[1].indexes.get("percentile", ())]
+    shares = [f"P{p:g}" for p in yearly.indexes.get("percentile", ())]
     attrs = VARIABLES[name].attrs if name in SEA_STATE else site[name].attrs
     text = str(attrs.get("long_name", name))
     caption = f"{text[:1].upper()}{text[1:]}, in {attrs.get('units', 'its own units')}."
@@ -63,11 +60,13 @@ def _statistics(site: xr.Dataset, name: str, settings: Settings) -> Table:
 def climate(page: Page, site: xr.Dataset, names: list[str], settings: Settings) -> None:
     """Monthly statistics, and the seasonal cycle."""
     with page.section("Wave climate") as parts:
+        tables = []
         for name in names:
             monthly = site.waves.statistics(name, percentiles=settings.percentiles, by="month")
             draw = partial(monthly.waves.plot.seasonal, name)
             parts.append(picture(f"The seasonal cycle of {name}.", draw, wide=len(names) == 1))
-        parts += [_statistics(site, name, settings) for name in names]
+            tables.append(_statistics(site, name, monthly, settings))
+        parts += tables
 
 
 def directions(page: Page, site: xr.Dataset) -> None:

@@ -11,6 +11,7 @@ from xwaves._physics import GRAVITY
 from xwaves.conventions._arguments import gathered
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._stored import BAND_SET
+from xwaves.conventions._variables import MOMENTS
 from xwaves.shortterm._models import Array, maxima_interval
 from xwaves.spectra._cells import along
 
@@ -89,7 +90,7 @@ def after_breaking(spectrum: xr.Dataset, sea: xr.Dataset, ratio: float) -> xr.Da
     loss = map_rows(function, sea, [], {"loss": ({"freq": spectrum.sizes["freq"]}, np.float64)})[
         "loss"
     ]
-    kept = [name for name in ("efth", "a1", "b1", "a2", "b2") if name in spectrum]
+    kept = [name for name in ("efth", *MOMENTS) if name in spectrum]
     result = gathered({"loss": loss}, spectrum[kept]).drop_vars(BAND_SET, errors="ignore")
     result["efth"] = (result["efth"] * (1 - result["loss"])).assign_attrs(spectrum["efth"].attrs)
     result["loss"].attrs = described("share of the density that breaking takes", "1")

@@ -14,7 +14,7 @@ from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._labels import described, product_units
 from xwaves.conventions._stored import BAND_SET, with_band_edges
-from xwaves.conventions._variables import BOUNDS_DIM
+from xwaves.conventions._variables import BOUNDS_DIM, MOMENTS
 from xwaves.spectra._bands import Bands, frequency_axis
 from xwaves.spectra._cells import Array, by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import band_bins, remapped
@@ -27,7 +27,7 @@ _MOST_BANDS = 2000
 def _plain(spectrum: xr.Dataset) -> xr.Dataset:
     """A spectrum without its estimate's statistics, and with the width of each band."""
     width = ("freq", np.diff(Bands.of(spectrum).edges))
-    names = [name for name in ("efth", "a1", "b1", "a2", "b2") if name in spectrum]
+    names = [name for name in ("efth", *MOMENTS) if name in spectrum]
     plain = spectrum[names].drop_vars([BAND_SET, "freq_bounds"], errors="ignore")
     freq = plain.variables["freq"].copy()
     freq.attrs.pop("bounds", None)
