@@ -48,7 +48,8 @@ def fits():
     )
     peer, theirs = once(lambda: threaded(lambda x: stats.gengamma.fit(x, floc=0), series))
 
-    chance, level = 1 / (100 * STEPS_PER_YEAR), mine.level.values.ravel()
+    chance = 1 / (100 * STEPS_PER_YEAR)
+    level = mine.level.values.ravel()
     exact = np.array([law.isf(chance) for law in threaded(_exact_maximum, series)])
     worst = np.abs(level / exact - 1).max()
     assert worst < 0.005, worst

@@ -18,9 +18,12 @@ METHODS = ("fourier", "mlm", "imlm", "eigenvector", "mem", "mep", "bdm")
 
 
 def moments():
-    rng, shape = np.random.default_rng(0), (8760, 47)
-    s, mean = rng.uniform(2, 30, shape), np.exp(2j * np.pi * rng.random(shape))
-    first, second = mean * s / (s + 1), mean**2 * s * (s - 1) / ((s + 1) * (s + 2))
+    rng = np.random.default_rng(0)
+    shape = (8760, 47)
+    s = rng.uniform(2, 30, shape)
+    mean = np.exp(2j * np.pi * rng.random(shape))
+    first = mean * s / (s + 1)
+    second = mean**2 * s * (s - 1) / ((s + 1) * (s + 2))
     values = {"a1": first.real, "b1": first.imag, "a2": second.real, "b2": second.imag}
     ds = xr.Dataset(
         {name: (("time", "freq"), value) for name, value in values.items()},
@@ -31,7 +34,8 @@ def moments():
         lambda: ds.waves.directional_spectrum("mem"), lambda: np.full((*shape, 72), 1.0)
     )
     back = (result.efth * np.exp(1j * np.radians(result.dir))).sum("dir") * 5 / ds.efth
-    job, peer = "`mem`, a year of hourly moments to 47 × 72", f"`full` {milliseconds(filling)}"
+    job = "`mem`, a year of hourly moments to 47 × 72"
+    peer = f"`full` {milliseconds(filling)}"
     agreement = f"first moments within {abs(back - first).max().item():.0e}"
     return [Result(job, milliseconds(ours), peer, ours / filling, 5, True, agreement)]
 
@@ -40,14 +44,17 @@ def solvers(records=4):
     from diwasp.methods import BDM, EMEP
 
     ds = xr.concat([instruments("crossing", seed)["staffs"] for seed in range(records)], "site")
-    ds, degrees = ds.chunk(site=1).persist(), np.arange(0.0, 360, 5)
+    ds = ds.chunk(site=1).persist()
+    degrees = np.arange(0.0, 360, 5)
     eta = ds.eta.values
     freq, cross = signal.csd(eta[:, :, None], eta[:, None], FS, nperseg=128)
-    freq, cross = freq[1:], cross[..., 1:]
+    freq = freq[1:]
+    cross = cross[..., 1:]
     used = (freq >= 0.08) & (freq <= 0.3)
     along = np.outer(np.sin(np.radians(degrees)), X) + np.outer(np.cos(np.radians(degrees)), Y)
     lags = wavenumber(freq, DEPTH)[:, None, None] * along
-    matrices, truth = cross.transpose(0, 3, 1, 2), shares("crossing", degrees)
+    matrices = cross.transpose(0, 3, 1, 2)
+    truth = shares("crossing", degrees)
 
     def misplaced(efth):
         return f"{50 * abs(efth / efth.sum(axis=-1, keepdims=True) - truth).sum(-1).mean():.0f}%"

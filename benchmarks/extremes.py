@@ -34,7 +34,8 @@ def maxima():
     )
     assert gain.min() > -1e-9, gain.min()
     agreement = f"likelihood never worse; better by over 0.01 in {(gain > 0.01).sum()} cells"
-    job, name = "GEV by maximum likelihood", "`scipy.stats.genextreme.fit`"
+    job = "GEV by maximum likelihood"
+    name = "`scipy.stats.genextreme.fit`"
     yield Result(
         f"{job}, from 200 × 30 annual maxima",
         milliseconds(alone),

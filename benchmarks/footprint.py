@@ -46,7 +46,8 @@ def memory():
         for name, options in FITS.items():
             _python(FIT, options, *files[:30])  # compiling takes memory of its own
             short, long = (int(_python(FIT, options, *files[:n])) / 2**20 for n in (30, 300))
-            job, beside = f"peak memory, 300 yearly files: {name}", f"30 files {short:.0f} MB"
+            job = f"peak memory, 300 yearly files: {name}"
+            beside = f"30 files {short:.0f} MB"
             yield Result(job, f"{long:.0f} MB", beside, long / short, 1.5, at_most=True)
 
 

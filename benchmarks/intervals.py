@@ -8,7 +8,10 @@ from scipy import signal, stats
 
 import xwaves  # noqa: F401
 
-TRIALS, YEARS, MEMORY, PERIOD = 1000, 30, 0.94, 100
+TRIALS = 1000
+YEARS = 30
+MEMORY = 0.94
+PERIOD = 100
 LONG_RUN = 100_000  # years
 CLIMATES = {
     "Generalized gamma seas": stats.gengamma(3, 1.06, scale=0.94),  # as at buoy 46001
@@ -35,7 +38,8 @@ def _scores(rng, *shape):
 
 def _true_scores(rng):
     """The normal score of the true level of each sample, by plain counting in a long run."""
-    annual, storms = [], []
+    annual = []
+    storms = []
     for _ in range(LONG_RUN // 2000):
         z = _scores(rng, 2000 * STEPS_PER_YEAR)
         annual.append(z.reshape(2000, -1).max(axis=1))
@@ -52,7 +56,8 @@ def main():
     rng = np.random.default_rng(0)
     truths = _true_scores(rng)
     time = pd.date_range("1991", str(1991 + YEARS), freq="3h", inclusive="left")
-    scores, ladder = _scores(rng, TRIALS, time.size), np.linspace(-7, 7, 20_001)
+    scores = _scores(rng, TRIALS, time.size)
+    ladder = np.linspace(-7, 7, 20_001)
     columns = []
     for law in CLIMATES.values():
         hs = np.interp(scores, ladder, law.isf(stats.norm.sf(ladder)))

@@ -22,15 +22,16 @@ from _common import Result, once
 from distributed import Client, LocalCluster
 
 import xwaves
-from xwaves._blockwise import graph_of
 from xwaves.batch import _study
 from xwaves.batch._settings import Settings
-from xwaves.climate._sweep import Resources
+from xwaves.core._blockwise import graph_of
+from xwaves.reduce._single_pass import Resources
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from archives import month, save
 
-GRID, NARROW = (40, 50), (4, 50)
+GRID = (40, 50)
+NARROW = (4, 50)
 
 
 @cache
@@ -76,7 +77,9 @@ def best(job, repeats=2):
 @contextmanager
 def workers(count):
     """Warm workers of 1 GB, and a list that then gets their peak memory and what they spilled."""
-    small, figures, stop = archive(1), [0], threading.Event()
+    small = archive(1)
+    figures = [0]
+    stop = threading.Event()
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
         LocalCluster(n_workers=count, memory_limit="1GB", **options) as cluster,
@@ -112,18 +115,22 @@ def reading():
     study(archive(2, NARROW))
     for name, layout in (("time step", ()), ("month", (20, 25)), ("point", (1, 1))):
         ds = archive(2 if layout else 20, GRID, layout)
-        ours, peer = best(lambda ds=ds: study(ds)), best(lambda ds=ds: ds.sum().compute())
+        ours = best(lambda ds=ds: study(ds))
+        peer = best(lambda ds=ds: ds.sum().compute())
         job = f"climatology of {ds.nbytes / 1e9:.1f} GB, stored by {name}, on threads"
         yield _row(job, ours, "reading and summing", peer, 3)
 
 
 def cluster():
-    large, short, narrow = archive(20), archive(2), archive(20, NARROW)
+    large = archive(20)
+    short = archive(2)
+    narrow = archive(20, NARROW)
     threaded = study(large, "threaded")
     with workers(2) as small:
         tenth = best(lambda: study(short))
     with workers(2) as figures:
-        two, reading_time = best(lambda: study(large)), best(lambda: large.sum().compute(), 1)
+        two = best(lambda: study(large))
+        reading_time = best(lambda: large.sum().compute(), 1)
         for name, path in threaded.items():
             with (
                 xr.open_dataset(path) as a,

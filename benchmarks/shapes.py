@@ -24,7 +24,8 @@ def _row(job, ours, name, peers, target, agreement):
 
 
 def jonswap(count=2_000):
-    rng, freq = np.random.default_rng(0), np.linspace(0.03, 0.49, 47)
+    rng = np.random.default_rng(0)
+    freq = np.linspace(0.03, 0.49, 47)
     truth = (_drawn(rng, count, *limits) for limits in ((1, 6), (6, 14), (1.5, 6)))
     ds = xwaves.spectra.jonswap(freq, *truth)
     ds["efth"] = ds.efth * rng.chisquare(60, ds.efth.shape) / 60
@@ -43,15 +44,19 @@ def jonswap(count=2_000):
 
 
 def watershed(count=8_000):
-    rng, direction = np.random.default_rng(0), np.arange(0.0, 360, 10)
-    axis, wind, efth = xr.DataArray(direction, {"dir": direction}), _drawn(rng, count, 0, 360), 0
+    rng = np.random.default_rng(0)
+    direction = np.arange(0.0, 360, 10)
+    axis = xr.DataArray(direction, {"dir": direction})
+    wind = _drawn(rng, count, 0, 360)
+    efth = 0
     for periods, turn in (((4, 7), 0), ((9, 12), 120), ((14, 18), 240)):
         spread = np.cos(np.radians(axis - wind - turn) / 2) ** 30 / 52
         shape = xwaves.spectra.jonswap(FREQ, _drawn(rng, count, 1, 3), _drawn(rng, count, *periods))
         efth = efth + shape.efth * spread
     efth = efth.astype("f4").rename("efth").assign_attrs(units="m2 s degree-1")
     efth = efth.chunk(time=count // 8).persist()
-    speed, depth = xr.full_like(wind, 12), xr.full_like(wind, 100)
+    speed = xr.full_like(wind, 12)
+    depth = xr.full_like(wind, 100)
     with warnings.catch_warnings(action="ignore"):
         (ours, *peer), (mine, theirs, _) = race(
             lambda: efth.waves.partition(

@@ -25,7 +25,8 @@ def _spectra(count=40_000):
     rng = np.random.default_rng(0)
     # Ending below 0.333 Hz keeps wavespectra from adding a tail, and even bands from
     # weighting its mean direction differently, so that both sides do the same sums.
-    freq, direction = 0.02 + 0.01 * np.arange(32), np.arange(0.0, 360, 10)
+    freq = 0.02 + 0.01 * np.arange(32)
+    direction = np.arange(0.0, 360, 10)
     ratio = rng.uniform(0.06, 0.15, (count, 1)) / freq
     shape = rng.uniform(1, 30, (count, 1)) * ratio**5 * np.exp(-1.25 * ratio**4)
     spread = np.cos(np.radians(direction - rng.uniform(0, 360, (count, 1))) / 2) ** 16 / 70
@@ -52,7 +53,8 @@ def parameters():
         error = np.minimum(difference, 360 - difference) / 360 if turn else difference / mine[name]
         worst = max(worst, float(error.max(skipna=False)))
     assert worst < 1e-4, worst
-    job, agreement = "7 parameters of 40,000 spectra, 32 × 36", f"within {worst:.0e}"
+    job = "7 parameters of 40,000 spectra, 32 × 36"
+    agreement = f"within {worst:.0e}"
     return [
         Result(
             job,
@@ -74,7 +76,8 @@ def parameters():
 
 
 def records():
-    eta, fs = np.random.default_rng(0).normal(size=(4_000, 2_304)), 1.28
+    eta = np.random.default_rng(0).normal(size=(4_000, 2_304))
+    fs = 1.28
     coords = {
         "time": pd.date_range("2000", periods=4_000, freq="30min"),
         "sample": np.arange(2_304) / fs,

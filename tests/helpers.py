@@ -110,14 +110,13 @@ def cf_errors(path):
 
 def persistent(years, sites=1, seed=0, law=None):
     """Three-hourly heights of `law` with a lag-one correlation near 0.94, and periods."""
-    rng, time = (
-        np.random.default_rng(seed),
-        pd.date_range("2001", str(2001 + years), freq="3h")[:-1],
-    )
+    rng = np.random.default_rng(seed)
+    time = pd.date_range("2001", str(2001 + years), freq="3h")[:-1]
     noise = rng.normal(size=(time.size, sites))
     scores = signal.lfilter([np.sqrt(1 - 0.94**2)], [1, -0.94], noise, axis=0)
     hs = (law or stats.weibull_min(1.6, 0.3, 2)).isf(stats.norm.sf(scores))
-    mu, sigma = 1.2 + 0.45 * hs**0.5, 0.06 + 0.15 * np.exp(-0.3 * hs)
+    mu = 1.2 + 0.45 * hs**0.5
+    sigma = 0.06 + 0.15 * np.exp(-0.3 * hs)
     return series(time, hs=hs, tz=np.exp(mu + sigma * rng.normal(size=hs.shape)))
 
 
@@ -141,7 +140,8 @@ def gaussian_sea(records=1, samples=3600, fs=2.0, hs=2.0, tp=8.0, seed=0, respon
 
     `response` of the frequency turns the elevation into what a sensor would read.
     """
-    rng, freq = np.random.default_rng(seed), np.fft.rfftfreq(2 * samples, 1 / fs)[1:]
+    rng = np.random.default_rng(seed)
+    freq = np.fft.rfftfreq(2 * samples, 1 / fs)[1:]
     size = np.sqrt(pierson_moskowitz(freq, hs, tp) * freq[0]) * (response(freq) if response else 1)
     draws = rng.normal(size=(2, records, freq.size))
     harmonics = np.pad(size * (draws[0] + 1j * draws[1]), ((0, 0), (1, 0)))

@@ -9,9 +9,12 @@ import numpy as np
 import xarray as xr
 from helpers import pierson_moskowitz, wavenumber
 
-DEPTH, FS, SAMPLES = 15.0, 2.0, 4096
+DEPTH = 15.0
+FS = 2.0
+SAMPLES = 4096
 PENTAGON = np.radians(np.arange(5) * 72)
-X, Y = np.r_[0, 5 * np.cos(PENTAGON)], np.r_[0, 5 * np.sin(PENTAGON)]
+X = np.r_[0, 5 * np.cos(PENTAGON)]
+Y = np.r_[0, 5 * np.sin(PENTAGON)]
 FINE = np.arange(0.0, 360, 2.5)
 
 #: Directions that the waves come from, the s of cos-2s, and shares of the variance.
@@ -33,13 +36,16 @@ def shares(sea, degrees):
 @cache
 def instruments(sea="narrow", seed=0, noise=0.01):
     """Each instrument's records of one sea of 2 m and 8 s, with `noise` times their deviation."""
-    rng, freq = np.random.default_rng(seed), np.fft.rfftfreq(SAMPLES, 1 / FS)
+    rng = np.random.default_rng(seed)
+    freq = np.fft.rfftfreq(SAMPLES, 1 / FS)
     used = (freq > 0.05) & (freq < 0.35)
-    omega, k = 2 * np.pi * freq[used, None], wavenumber(freq[used], DEPTH)[:, None]
+    omega = 2 * np.pi * freq[used, None]
+    k = wavenumber(freq[used], DEPTH)[:, None]
     size = np.sqrt(pierson_moskowitz(freq[used, None], 2, 8) * freq[1] * shares(sea, FINE))
     amplitude = size * (rng.normal(size=size.shape) + 1j * rng.normal(size=size.shape))
     travel = np.radians(270 - FINE)  # anticlockwise from east
-    kx, ky = k * np.cos(travel), k * np.sin(travel)
+    kx = k * np.cos(travel)
+    ky = k * np.sin(travel)
 
     def series(factor):
         """The real part of the sum of factor * amplitude * exp(-i omega t)."""
@@ -75,7 +81,9 @@ def instruments(sea="narrow", seed=0, noise=0.01):
         ds = xr.Dataset(noisy, {"time": np.arange(SAMPLES) / FS, "depth": DEPTH})
         return ds.assign_coords(x=("gauge", X), y=("gauge", Y)) if "gauge" in ds.dims else ds
 
-    surface, east, north = series(eta()), slope(eta, 0), slope(eta, 1)
+    surface = series(eta())
+    east = slope(eta, 0)
+    north = slope(eta, 1)
     slopes = {"slope_east": series(east()), "slope_north": series(north())}
     flow = {"u": series(velocity(0, -3)), "v": series(velocity(1, -3))}
     return {

@@ -24,7 +24,9 @@ class Server(ThreadingHTTPServer):
 
     def __init__(self, folder):
         super().__init__(("127.0.0.1", 0), partial(Handler, directory=folder))
-        self.folder, self.fault, self.downloads = folder, None, []
+        self.folder = folder
+        self.fault = None
+        self.downloads = []
         self.url = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 

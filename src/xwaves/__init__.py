@@ -5,9 +5,9 @@ xarray engine ``"xwaves"``.
 """
 
 from xwaves import _waves, distributions, records, spectra  # noqa: F401  (_waves registers)
-from xwaves._errors import DataWarning, InputError
 from xwaves._version import __version__
 from xwaves.batch._export import export
+from xwaves.core._errors import DataWarning, InputError
 from xwaves.io import _backend
 from xwaves.io._open import open_dataset
 

@@ -16,10 +16,10 @@ from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
 from xwaves.accessor._transform import Transform
 from xwaves.conventions._lineage import inputs_of
-from xwaves.io._csv import write_csv
-from xwaves.io._endings import CSV, NETCDF, ZARR
-from xwaves.io._frames import as_frame
-from xwaves.io._write import check_output, write, write_zarr
+from xwaves.io.writing._csv import write_csv
+from xwaves.io.writing._endings import CSV, NETCDF, ZARR
+from xwaves.io.writing._frames import as_frame
+from xwaves.io.writing._write import check_output, write, write_zarr
 from xwaves.plot._namespace import Plot
 
 

@@ -90,7 +90,8 @@ def test_chains_of_harmless_operations_change_nothing(name, chain):
     st.lists(st.sampled_from([*HARMLESS, *HARMFUL, *HARMFUL]), min_size=1, max_size=3),
 )
 def test_any_chain_gives_the_right_level_a_status_or_a_refusal(name, chain):
-    result, dim = RESULTS[name], "storm" if name == "peaks" else "hs"
+    result = RESULTS[name]
+    dim = "storm" if name == "peaks" else "hs"
     for step in chain:
         result = HARMLESS[step](result) if step in HARMLESS else HARMFUL[step](result, dim)
     try:
@@ -202,7 +203,8 @@ def test_maxima_selected_by_date_are_those_of_that_part():
 
 @ignoring_doubts
 def test_resampled_maxima():
-    monthly, right = SEA.waves.maxima("monthly"), design(SEA.waves.maxima())
+    monthly = SEA.waves.maxima("monthly")
+    right = design(SEA.waves.maxima())
     assert_same(design(monthly.hs.resample(time="YS").max(), sample="annual"), right)
     assert design(monthly.resample(time="YS").max(), sample="annual").level == right.level
     for edited in (
@@ -292,7 +294,8 @@ def test_results_of_format_1_are_read_by_their_labels_or_refused():
 
 @ignoring_doubts
 def test_samples_that_overlap_or_differ_in_their_blocks_say_so():
-    annual, peaks = SEA.waves.maxima(), SEA.waves.peaks(4.5)
+    annual = SEA.waves.maxima()
+    peaks = SEA.waves.peaks(4.5)
     for dim, parts in [
         ("time", [annual, annual.isel(time=slice(5))]),
         ("time", [HALVES[0].waves.maxima(), HALVES[1].waves.maxima("monthly")]),

@@ -58,7 +58,8 @@ RESULTS = {
 
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_result_is_saved_as_cf(name, tmp_path):
-    result, path = RESULTS[name](), tmp_path / "result.nc"
+    result = RESULTS[name]()
+    path = tmp_path / "result.nc"
     result.waves.to_netcdf(path)
     assert cf_errors(path) == []
     again = xr.load_dataset(path)

@@ -127,7 +127,8 @@ def test_only_what_is_missing_or_stale_is_written_again(files):
 @pytest.mark.parametrize("output", ["out", "out.zarr"])
 def test_nothing_else_is_replaced_without_leave(files, output):
     (path, *_) = xwaves.export(files, output)
-    before, other = stamps(output), monthly(Path("other"), 14)
+    before = stamps(output)
+    other = monthly(Path("other"), 14)
     fewer = sorted(Path("in").iterdir())
     del fewer[5]
     for source, options in (
@@ -195,7 +196,8 @@ def test_spectra_of_sites_in_a_store_without_hard_links(stations, files, monkeyp
 @pytest.mark.parametrize("output", ["out", "out.zarr"])
 def test_a_corrupt_input_stops_only_its_own_pieces(files, output):
     path = Path("in/2002-01.nc")
-    whole, stat = path.read_bytes(), path.stat()
+    whole = path.read_bytes()
+    stat = path.stat()
     path.write_bytes(whole[: len(whole) // 2] + bytes(4000) + whole[len(whole) // 2 + 4000 :])
     message = run(f"export -o {output}", files, status=1).stderr
     assert "2002-01.nc: Its data cannot be read" in message

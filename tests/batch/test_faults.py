@@ -22,8 +22,8 @@ from helpers import LOCAL, run
 import xwaves
 from xwaves.batch._settings import Settings
 from xwaves.batch._study import study
-from xwaves.climate import _sweep
-from xwaves.io import _store
+from xwaves.io.writing import _store
+from xwaves.reduce import _single_pass
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and limits")
@@ -78,7 +78,7 @@ def test_a_scheduler_that_has_stopped_is_named(files):
 
 @pytest.mark.parametrize("job", ["study", "export"])
 def test_a_worker_killed_in_mid_run_changes_nothing(files, cluster, job, tmp_path, monkeypatch):
-    monkeypatch.setattr(_sweep, "_FEWEST_SAMPLES", 10_000)
+    monkeypatch.setattr(_single_pass, "_FEWEST_SAMPLES", 10_000)
     archive = xwaves.open_dataset(files)
     marker = tmp_path / "killed"
 
@@ -163,8 +163,10 @@ for line in sys.stdin:  # forking spares each run its imports
 
 @pytest.mark.parametrize("name", ["out", "out.zarr"])
 def test_an_exporter_that_is_killed_20_times(files, name, tmp_path):
-    output, expected = tmp_path / name, xwaves.open_dataset(files).compute()
-    rng, kills = np.random.default_rng(0), 0
+    output = tmp_path / name
+    expected = xwaves.open_dataset(files).compute()
+    rng = np.random.default_rng(0)
+    kills = 0
     command = [sys.executable, "-c", KILLING, files, output]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
@@ -172,7 +174,8 @@ def test_an_exporter_that_is_killed_20_times(files, name, tmp_path):
 
         def attempt(seconds):
             print(file=runs.stdin, flush=True)
-            child, start = int(runs.stdout.readline()), time.monotonic()
+            child = int(runs.stdout.readline())
+            start = time.monotonic()
             if seconds is not None:
                 time.sleep(seconds)
                 with suppress(ProcessLookupError):
@@ -253,7 +256,8 @@ def test_kernels_compile_where_nothing_can_be_cached(files, tmp_path):
 def test_a_folder_that_cannot_be_written(files):
     archive = xwaves.open_dataset(files).isel(time=slice(9)).compute().drop_encoding()
     with tempfile.TemporaryDirectory() as name:
-        folder, superuser = Path(name), os.geteuid() == 0
+        folder = Path(name)
+        superuser = os.geteuid() == 0
         xwaves.export(archive, folder / "loads what it needs")
         folder.chmod(0o555)
         try:

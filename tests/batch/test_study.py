@@ -14,8 +14,9 @@ from helpers import cf_errors, no_compute, random_spectra, run
 import xwaves
 from xwaves.batch import _study
 from xwaves.batch._settings import Settings, read
-from xwaves.climate import _sweep
-from xwaves.io._cf import _netcdf
+from xwaves.io.readers.cf import _netcdf
+from xwaves.reduce import _single_pass
+from xwaves.reduce._fusion import fuse
 
 FITS = (
     {"intervals": True},
@@ -33,7 +34,8 @@ def files(tmp_path_factory):
 
 @pytest.fixture
 def reads(monkeypatch):
-    counts, plain = Counter(), _netcdf._Source.__getitem__
+    counts = Counter()
+    plain = _netcdf._Source.__getitem__
 
     def counting(self, key):
         values = plain(self, key)
@@ -64,15 +66,18 @@ def test_sweeps_give_what_the_tree_gives_however_they_are_cut(files, seed, monke
     chunks = {dim: int(rng.integers(1, 4)) for dim in ds.dims} | {
         "time": int(rng.integers(150, 3000))
     }
-    monkeypatch.setattr(_sweep, "_PIECE_BYTES", 10 ** rng.uniform(5.5, 7))
-    monkeypatch.setattr(_sweep, "_FEWEST_SAMPLES", 1000)
-    monkeypatch.setattr(_sweep, "_MOST_SAMPLES", 2000)
-    monkeypatch.setattr(_sweep, "_FEWEST_STEPS", int(rng.integers(300, 900)))
-    by, done = [None, "season", "sector"][seed // 2], []
-    resources = _sweep.Resources(int(rng.integers(1, 9)), 10 ** rng.uniform(6, 8), done.append)
+    monkeypatch.setattr(_single_pass, "_BATCH_BYTES", 10 ** rng.uniform(5.5, 7))
+    monkeypatch.setattr(_single_pass, "_MIN_TASK_SAMPLES", 1000)
+    monkeypatch.setattr(_single_pass, "_MAX_BATCH_SAMPLES", 2000)
+    monkeypatch.setattr(_single_pass, "_MIN_STEPS", int(rng.integers(300, 900)))
+    by = [None, "season", "sector"][seed // 2]
+    done = []
+    resources = _single_pass.Resources(
+        int(rng.integers(1, 9)), 10 ** rng.uniform(6, 8), done.append
+    )
     with no_compute():
-        swept, passes = _sweep.in_sweeps(lambda: everything(ds.chunk(chunks), by), resources)
-    computed = dask.compute(*swept)
+        swept, passes = fuse(dict(enumerate(everything(ds.chunk(chunks), by))), resources)
+    computed = dask.compute(*swept.values())
     assert passes == 2
     assert sum(done) == pytest.approx(2)
     for ours, expected in zip(computed, everything(ds, by), strict=True):
@@ -82,7 +87,8 @@ def test_sweeps_give_what_the_tree_gives_however_they_are_cut(files, seed, monke
 def test_the_whole_study_reads_the_archive_once_and_a_quantile_reads_heights_again(
     files, reads, tmp_path
 ):
-    ds, windows = xwaves.open_dataset(files), {"limits": {"hs": 2}}
+    ds = xwaves.open_dataset(files)
+    windows = {"limits": {"hs": 2}}
     for fits, passes in ((FITS[:4], 3), (FITS, 4)):
         reads.clear()
         _study.study(ds, tmp_path, Settings(fits=fits, windows=windows), print)
@@ -206,7 +212,9 @@ def test_bad_settings(text, message, tmp_path):
 
 
 def test_the_graph_grows_with_the_cells_and_not_with_the_years(monkeypatch):
-    monkeypatch.setattr(_study, "resources", lambda advance: _sweep.Resources(20, 8e9, advance))
+    monkeypatch.setattr(
+        _study, "resources", lambda advance: _single_pass.Resources(20, 8e9, advance)
+    )
     sizes = []
     for years in (1, 10):
         time = pd.date_range("1981", periods=8760 * years, freq="h")

@@ -97,7 +97,8 @@ def test_climatology_of_peaks_with_limits():
 
 def test_a_light_tail_and_failed_cells_are_warned_of():
     ds = sea_states().waves.parameters()
-    ds.hs[7, 0], ds.hs[7, 1] = 25, 999
+    ds.hs[7, 0] = 25
+    ds.hs[7, 1] = 999
     result, *_ = study(saved(ds, "a.nc"), "--distribution weibull --method mle")
     assert re.search(r"too light in \d of 3 fits. The record reached 25.00 m", result.stderr)
     assert "No return levels for: 1 invalid values" in result.stderr
@@ -135,7 +136,8 @@ def test_an_error_is_one_message_and_leaves_nothing_behind(line, message):
 
 
 def test_the_demo_can_be_run_twice():
-    first, second = run("demo"), run("demo")
+    first = run("demo")
+    second = run("demo")
     assert first.stdout == second.stdout
     assert "11 good, 1 no data" in first.stdout
     assert first.stdout.endswith(f"Open {Path('xwaves-demo/report.html')} in a browser.\n")

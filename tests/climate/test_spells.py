@@ -47,7 +47,8 @@ def test_equal_to_rolling_windows_by_month():
         starts = within[::-1].rolling(hours // 3).sum()[::-1] == hours // 3
         time = starts.index.to_series()
         waits = (time.where(starts).bfill() - time).dt.total_seconds() / 3600
-        own, months = ours.sel(duration=hours), time.dt.month
+        own = ours.sel(duration=hours)
+        months = time.dt.month
         np.testing.assert_allclose(own.workable, within.groupby(months).mean())
         np.testing.assert_allclose(own.start_probability, starts.groupby(months).mean())
         np.testing.assert_allclose(own.mean_wait, waits.groupby(months).mean())

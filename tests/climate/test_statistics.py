@@ -20,7 +20,8 @@ import xwaves
 @pytest.mark.parametrize("by", ["month", "season", "year"])
 def test_equal_to_xarrays(by):
     ds = sea_states(3 * 2920, 2, gaps=0.005)
-    ours, groups = ds.waves.statistics("hs", by=by), ds.hs.groupby(f"time.{by}")
+    ours = ds.waves.statistics("hs", by=by)
+    groups = ds.hs.groupby(f"time.{by}")
     for name in ("count", "mean", "std", "min", "max"):
         theirs = getattr(groups, name)().sel({by: ours[by]}).transpose("site", by)
         np.testing.assert_allclose(ours[f"hs_{name}"], theirs)
@@ -138,7 +139,8 @@ def test_a_power_matrix_is_the_mean_in_each_bin():
     ds = sea_states(2000, 1).isel(site=0)
     ds["power"] = (0.49 * ds.hs**2 * ds.tz).where(ds.dm > 20).assign_attrs(units="kW m-1")
     table = ds.waves.contingency("hs", "tz", mean=["power", "dm"])
-    edges, known = [np.arange(61) / 2, np.arange(31)], ds.dropna("time")
+    edges = [np.arange(61) / 2, np.arange(31)]
+    known = ds.dropna("time")
     power = stats.binned_statistic_2d(known.hs, known.tz, known.power, bins=edges).statistic
     np.testing.assert_allclose(table.power_mean, power)
     assert table.power_mean.attrs["units"] == "kW m-1"
@@ -162,7 +164,8 @@ def test_mean_spectra_leave_out_broken_records():
 
 def test_mean_directional_moments_are_weighted_by_energy():
     ds = random_spectra(20)
-    total, angle = ds.efth.sum("dir"), np.radians(ds.dir)
+    total = ds.efth.sum("dir")
+    angle = np.radians(ds.dir)
     buoy = xr.Dataset({"efth": total * 15})
     buoy["a1"], buoy["b1"] = ((ds.efth * f(angle)).sum("dir") / total for f in (np.cos, np.sin))
     xr.testing.assert_allclose(

@@ -26,7 +26,8 @@ def test_scores_at_the_nearest_cell_that_is_not_land():
     with no_compute():
         lazy = MODEL.chunk(time=500, longitude=2).waves.climate.validate(buoy)
     ours = lazy.compute()
-    model, observed = MODEL.hs.sel(latitude=51, longitude=-20.5).values[10:], buoy.hs.values[30::3]
+    model = MODEL.hs.sel(latitude=51, longitude=-20.5).values[10:]
+    observed = buoy.hs.values[30::3]
     error = model - observed
     expected = {
         "n_pairs": error.size,

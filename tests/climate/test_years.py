@@ -13,8 +13,11 @@ YEAR = np.asarray(DAYS.year - 2001)
 def test_coverage():
     ds = persistent(2).isel(site=0, time=slice(80, None))
     ds.hs.loc["2002-02-01":"2002-02-07"] = ds.hs.loc["2002-06"] = np.nan
-    ours, expected = ds.waves.climate.coverage(), np.ones((2, 12))
-    expected[0, 0], expected[1, 1], expected[1, 5] = 21 / 31, 0.75, 0
+    ours = ds.waves.climate.coverage()
+    expected = np.ones((2, 12))
+    expected[0, 0] = 21 / 31
+    expected[1, 1] = 0.75
+    expected[1, 5] = 0
     np.testing.assert_allclose(ours.coverage, expected)
     np.testing.assert_allclose(ours.annual_coverage, [355 / 365, 328 / 365])
     assert ours.observed_years.item() == pytest.approx(683 / 365.25)
@@ -62,8 +65,10 @@ def test_trends_by_season_and_of_too_few_years():
 
 def test_the_seasonal_model_gives_back_its_parts():
     rng = np.random.default_rng(0)
-    annual, w = rng.normal(3, 0.2, 20), rng.normal(size=(DAYS.size, 3))
-    mu, sigma = 0.8 * np.cos(ANGLE) + 0.2 * np.sin(2 * ANGLE), 0.3 + 0.1 * np.cos(ANGLE)
+    annual = rng.normal(3, 0.2, 20)
+    w = rng.normal(size=(DAYS.size, 3))
+    mu = 0.8 * np.cos(ANGLE) + 0.2 * np.sin(2 * ANGLE)
+    sigma = 0.3 + 0.1 * np.cos(ANGLE)
     ds = series(DAYS, hs=(annual[YEAR] + mu)[:, None] + sigma[:, None] * w)
     ds.hs.loc["2005-01":"2005-02"] = np.nan
     ds.hs[:, 1] = np.nan

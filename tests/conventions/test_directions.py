@@ -13,7 +13,8 @@ def assert_same_sea(ds, reference):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_order_of_axes_and_dimensions_does_not_matter(seed):
-    rng, ds = np.random.default_rng(seed), random_spectra(3, seed)
+    rng = np.random.default_rng(seed)
+    ds = random_spectra(3, seed)
     shuffled = ds.isel(dir=rng.permutation(DIRS.size), freq=rng.permutation(FREQ.size))
     assert_same_sea(shuffled.transpose("dir", "time", "freq"), ds)
 

@@ -21,7 +21,8 @@ def moments_of(efth, order):
 
 def buoy(first, second, density=1.0):
     """One band for each pair of complex moments."""
-    first, second = np.asarray(first, complex), np.asarray(second, complex)
+    first = np.asarray(first, complex)
+    second = np.asarray(second, complex)
     parts = {"a1": first.real, "b1": first.imag, "a2": second.real, "b2": second.imag}
     ds = spectrum(np.full(first.size, density), 0.1 + 0.01 * np.arange(first.size))
     return ds.assign({name: ("freq", values) for name, values in parts.items()})
@@ -29,7 +30,8 @@ def buoy(first, second, density=1.0):
 
 def cos2s(s, direction=40):
     """Ochi (1998), eq. 7.43."""
-    s, turn = np.asarray(s, float), np.exp(1j * np.radians(direction))
+    s = np.asarray(s, float)
+    turn = np.exp(1j * np.radians(direction))
     return buoy(s / (s + 1) * turn, s * (s - 1) / ((s + 1) * (s + 2)) * turn**2)
 
 
@@ -37,7 +39,8 @@ def cos2s(s, direction=40):
 @pytest.mark.parametrize("name", INSTRUMENTS)
 def test_a_sea_from_40_degrees_comes_back_with_its_own_spectrum(name, method):
     ds = instruments()[name]
-    result, flat = ds.waves.directional_spectrum(method), ds.waves.spectrum().efth
+    result = ds.waves.directional_spectrum(method)
+    flat = ds.waves.spectrum().efth
     assert result.efth.dims == ("freq", "dir")
     assert apart(result.waves.dm(**WAVES), 40) < 3
     assert result.efth.min() >= 0
@@ -93,7 +96,8 @@ def test_entropy_methods_give_back_the_moments(method):
 
 
 def test_the_closed_forms():
-    ds, angle = cos2s([6, 6]), np.radians(np.arange(0, 360, 5) - 40)
+    ds = cos2s([6, 6])
+    angle = np.radians(np.arange(0, 360, 5) - 40)
     plain, smooth = (
         ds.waves.directional_spectrum("fourier", weighted=w).efth[0] for w in (False, True)
     )
@@ -124,7 +128,8 @@ def test_the_closed_forms():
 def test_any_moments_give_a_distribution_and_a_flag(method):
     rng = np.random.default_rng(0)
     first, second = rng.random((2, 400)) ** 0.3 * np.exp(2j * np.pi * rng.random((2, 400)))
-    first[:5], second[:5] = [np.nan, 0.5, 1, 0, 99], [np.nan, np.nan, 1, 0, 99]
+    first[:5] = [np.nan, 0.5, 1, 0, 99]
+    second[:5] = [np.nan, np.nan, 1, 0, 99]
     result = buoy(first, second).waves.directional_spectrum(method)
     np.testing.assert_allclose(5 * result.efth.sum("dir", skipna=False), 1)
     assert result.efth.min() >= 0
@@ -224,10 +229,8 @@ def test_real_buoy_motion_gives_the_buoys_own_directions(data):
     for n, period in enumerate(rows.tp.values):
         near = raw.isel(time=slice(max(0, n - 1), n + 1)).sel(freq=[1 / period], method="nearest")
         means.append((((near.a1 + 1j * near.b1) * near.efth).sum() / near.efth.sum()).item())
-    directions, spreads = (
-        np.angle(means, deg=True) % 360,
-        np.degrees(np.sqrt(2 - 2 * np.abs(means))),
-    )
+    directions = np.angle(means, deg=True) % 360
+    spreads = np.degrees(np.sqrt(2 - 2 * np.abs(means)))
     # One band of half an hour scatters: the buoy's own direction jumps 15 degrees between rows.
     assert apart(directions, rows.dp.values).max() < apart(*rows.dp.values[:2])
     assert apart(directions.mean(), rows.dp.mean()) < 3

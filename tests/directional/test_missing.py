@@ -12,7 +12,8 @@ DIRECTED = ["dm", "dspr", "stokes_east", "stokes_drift", "power_max", "power_dir
 def buoy():
     """Three seas from 60 degrees: whole, without directions above 0.15 Hz, and without any."""
     known = np.where(np.array([[1], [0.15], [0]]) > FREQ, 1, np.nan)
-    first, second = 0.8 * np.exp(1j * np.pi / 3), 0.5 * np.exp(2j * np.pi / 3)
+    first = 0.8 * np.exp(1j * np.pi / 3)
+    second = 0.5 * np.exp(2j * np.pi / 3)
     values = {"a1": first.real, "b1": first.imag, "a2": second.real, "b2": second.imag}
     variables = {name: (("site", "freq"), value * known) for name, value in values.items()}
     variables["efth"] = (("site", "freq"), np.tile(pierson_moskowitz(FREQ, 2, 9), (3, 1)))

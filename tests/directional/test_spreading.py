@@ -48,7 +48,9 @@ def test_the_spread_comes_back(function):
 
 
 def test_the_wind_laws():
-    spread, ratio, near = sea().waves.transform.spread, EVEN / 0.1, np.r_[8:13, 14:32]
+    spread = sea().waves.transform.spread
+    ratio = EVEN / 0.1
+    near = np.r_[8:13, 14:32]
     youth = 2 * np.pi * 0.1 * 20 / 9.81
     shape = np.where(ratio <= 1, ratio**5, ratio**-2.5)
     for options, s in (

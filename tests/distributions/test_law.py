@@ -31,7 +31,8 @@ def log_density(law, x):
 
 @pytest.mark.parametrize(("name", "parameters", "theirs"), LAWS)
 def test_equal_to_scipy(name, parameters, theirs):
-    law, p = make(name, parameters), np.array([[0.999, 0.5, 1e-3, 1e-7]])
+    law = make(name, parameters)
+    p = np.array([[0.999, 0.5, 1e-3, 1e-7]])
     x = theirs.isf(p)
     np.testing.assert_allclose(law.isf(p), x, rtol=1e-8)
     np.testing.assert_allclose(law.sf(x), p, rtol=1e-7)

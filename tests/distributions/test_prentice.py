@@ -57,6 +57,7 @@ def test_the_lognormal_limit_has_levels_though_no_scale():
 @pytest.mark.parametrize("q", [q for q in SHAPES if q > -1 and q])
 def test_moments_match_high_precision_arithmetic(q):
     with mpmath.workdps(60):
-        m, c = 1 / mpmath.mpf(q) ** 2, mpmath.mpf(q) / 0.25
+        m = 1 / mpmath.mpf(q) ** 2
+        c = mpmath.mpf(q) / 0.25
         exact = mpmath.loggamma(m + 4 / c) - mpmath.loggamma(m) - 4 / c * mpmath.log(m)
     assert log_moment(4.0, 0.25**2, 0.25 * q) == pytest.approx(float(exact), abs=1e-12)

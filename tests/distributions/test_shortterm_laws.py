@@ -31,7 +31,8 @@ SHAPES = {
 
 @pytest.mark.parametrize(("name", "shapes"), [(k, each) for k, v in SHAPES.items() for each in v])
 def test_the_density_integrates_to_one_and_to_its_distribution(name, shapes):
-    law, chances = getattr(laws, name)(*shapes), np.array([0.999, 0.7, 0.3, 0.01, 1e-6])
+    law = getattr(laws, name)(*shapes)
+    chances = np.array([0.999, 0.7, 0.3, 0.01, 1e-6])
     low, high = law.support()
     edges = [
         max(low, -12),
@@ -201,7 +202,8 @@ def test_joint_densities_integrate_to_one_and_match_their_samples(law, others):
 
 
 def test_the_printed_forms_of_the_joint_laws():
-    nu, factor = 0.3, 2 / (1 + 1.09**-0.5)
+    nu = 0.3
+    factor = 2 / (1 + 1.09**-0.5)
     peak = laws.longuet_higgins(nu).pdf([2 * np.sqrt(2 / 1.09), 1 / 1.09]) * 2
     assert peak == pytest.approx(np.sqrt(2 / np.pi) / np.e * factor * 1.09 / nu)  # eq. 4.25
     elliptic = (special.ellipe(0.49) - 0.51 / 2 * special.ellipk(0.49) - np.pi / 4) / (

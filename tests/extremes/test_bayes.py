@@ -17,7 +17,8 @@ def test_exponential_peaks_have_the_conjugate_posterior():
         lazy = ds.chunk(time=5000).waves.extremes.bayesian_update(
             "exponential", sample="peaks", threshold=5
         )
-    result, peaks = lazy.compute(), ds.waves.peaks(5).dropna("storm", how="all")
+    result = lazy.compute()
+    peaks = ds.waves.peaks(5).dropna("storm", how="all")
     for year in (2001, 2004, 2010):
         excess = peaks.hs.values[peaks.peak_time.dt.year <= year] - 5
         assert result.n_samples.sel(year=year) == excess.size
@@ -49,7 +50,8 @@ def test_credible_limits_of_the_gev_cover_truths_drawn_from_the_prior():
     law = stats.genextreme(-rng.normal(0, 0.1, 40), 8, 1)
     maxima = xr.DataArray(law.rvs((20, 40), random_state=rng), dims=("time", "site"))
     result = maxima.waves.extremes.bayesian_update("gev", prior={"xi": (0, 0.1)}, confidence=0.8)
-    last, truth = result.isel(year=-1, return_period=0), law.isf(0.01)
+    last = result.isel(year=-1, return_period=0)
+    truth = law.isf(0.01)
     assert ((last.lower < truth) & (truth < last.upper)).mean() == pytest.approx(0.8, abs=0.15)
 
 

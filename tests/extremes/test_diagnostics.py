@@ -27,7 +27,8 @@ def test_scores_of_maxima_are_scipys():
 def test_the_tests_reject_a_wrong_law_and_seldom_the_right_one():
     options = {"sample": "annual", "dim": "n", "diagnostics": True}
     waves = annual(stats.gumbel_r(6, 1).rvs((300, 400), random_state=0))
-    right, wrong = waves.fit("gumbel", **options), waves.fit("weibull", **options)
+    right = waves.fit("gumbel", **options)
+    wrong = waves.fit("weibull", **options)
     assert (right.chi_square_p_value < 0.05).mean() == pytest.approx(0.05, abs=0.035)
     assert (wrong.chi_square_p_value < 0.05).mean() > 0.9
     assert (wrong.aic > right.aic).all()
@@ -35,7 +36,8 @@ def test_the_tests_reject_a_wrong_law_and_seldom_the_right_one():
 
 def test_all_sea_states_get_statistics_but_no_chances():
     ds = persistent(5).isel(site=0)
-    fit, x = ds.waves.fit("lognormal", diagnostics=True), ds.hs.values
+    fit = ds.waves.fit("lognormal", diagnostics=True)
+    x = ds.hs.values
     law = stats.lognorm(fit.sigma.item(), 0, fit.scale.item())
     assert fit.log_likelihood.item() == pytest.approx(law.logpdf(x).sum(), rel=1e-6)
     assert fit.ks_distance.item() == pytest.approx(stats.kstest(x, law.cdf)[0], abs=2e-3)
@@ -47,7 +49,8 @@ def test_all_sea_states_get_statistics_but_no_chances():
 
 
 def test_scores_of_a_table():
-    counts, edges = np.array([20, 60, 70, 35, 15]), np.arange(6.0)
+    counts = np.array([20, 60, 70, 35, 15])
+    edges = np.arange(6.0)
     fit = table(counts, edges).waves.fit("weibull", sample="annual", diagnostics=True)
     below = stats.weibull_min.cdf(edges, fit["shape"].item(), scale=fit.scale.item())
     chi = stats.chisquare(counts, 200 * np.diff([*below[:-1], 1]), ddof=2)

@@ -70,7 +70,8 @@ def test_maximum_likelihood_is_scipys(name, law, fixed):
 def test_small_samples_never_run_away_silently():
     x = draw(stats.genextreme(-0.1, 6, 1), (10, 2000))
     ours = fit(x, "gev", "mle")
-    level, good = ours.waves.return_level(100).level.values[:, 0], ours.status.values == 0
+    level = ours.waves.return_level(100).level.values[:, 0]
+    good = ours.status.values == 0
     assert set(ours.status.values) == {0, 4, 8}
     assert (level[good] <= 3 * x.max(axis=0)[good]).all()
     assert (abs(ours.xi[good]) < 0.99).all()
@@ -187,7 +188,8 @@ def test_scale_does_not_matter_and_bad_cells_are_flagged(name, method):
 )
 def test_the_histogram_of_all_sea_states_fits_like_the_values_themselves(name, method):
     x = draw(stats.gamma(4, scale=0.5), 7 * 2920 + 8)
-    exact, summarised = fit(x, name, method, rate=2922), series(hs=x).waves.fit(name, method=method)
+    exact = fit(x, name, method, rate=2922)
+    summarised = series(hs=x).waves.fit(name, method=method)
     assert summarised.status == exact.status
     xr.testing.assert_allclose(
         *(f.waves.return_level(100).level for f in (exact, summarised)), rtol=2e-3

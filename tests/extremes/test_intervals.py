@@ -50,7 +50,8 @@ def test_a_fit_at_the_limit_of_its_shape_has_the_limits_of_a_plain_grid(x, xi):
     laws = stats.genextreme(*(axis.reshape(-1, 1) for axis in np.meshgrid(*axes)))
     best = -stats.genextreme.nnlf((-fit.xi.item(), fit["loc"].item(), fit.scale.item()), x)
     inside = 2 * (best - laws.logpdf(x).sum(axis=1)) < deviance_bound(len(x), 3, 0.95)
-    levels, design = laws.isf(0.01)[inside], fit.waves.return_level(100)
+    levels = laws.isf(0.01)[inside]
+    design = fit.waves.return_level(100)
     assert [design.lower, design.upper] == pytest.approx([levels.min(), levels.max()], rel=0.04)
 
 
@@ -91,7 +92,8 @@ def test_the_jackknife_leaves_out_whole_years(sample, rel):
 def test_intervals_cover_the_truth_of_persistent_seas():
     law = stats.weibull_min(1.6, scale=2)
     fit = persistent(10, 200, law=law).waves.fit("weibull", intervals=True)
-    design, truth = fit.waves.return_level(100, confidence=0.9), law.isf(1 / 292_200)
+    design = fit.waves.return_level(100, confidence=0.9)
+    truth = law.isf(1 / 292_200)
     covered = ((design.lower < truth) & (truth < design.upper)).mean().item()
     assert covered == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / 200))
 
@@ -117,7 +119,8 @@ def test_limits_are_lazy_nested_and_survive_saving(options, tmp_path):
         fit = ds.chunk(time=9000).waves.fit(**options, intervals=True)
         wide = fit.waves.return_level([10, 100])
     fit.waves.to_netcdf(tmp_path / "fit.nc")
-    saved, wide = xr.load_dataset(tmp_path / "fit.nc"), wide.compute()
+    saved = xr.load_dataset(tmp_path / "fit.nc")
+    wide = wide.compute()
     xr.testing.assert_allclose(saved.waves.return_level([10, 100]), wide)
     narrow = saved.waves.return_level([10, 100], confidence=0.7)
     ladder = np.array([wide.lower, narrow.lower, wide.level, narrow.upper, wide.upper])

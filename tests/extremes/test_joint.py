@@ -62,7 +62,8 @@ def test_a_series_gives_back_the_law_that_made_it():
     ds = persistent(30, law=HEIGHT).isel(site=0)
     with no_compute():
         lazy = ds.chunk(time=20_000).waves.fit_joint(distribution="weibull", min_count=200)
-    ours, truth = lazy.waves.contour(10), published(CONDITIONAL).waves.contour(10)
+    ours = lazy.waves.contour(10)
+    truth = published(CONDITIONAL).waves.contour(10)
     upper = truth.hs.values > 1
     np.testing.assert_allclose(ours.tz.values[upper], truth.tz.values[upper], rtol=0.03)
     logs = np.log(ds.tz.values[(ds.hs >= 2) & (ds.hs < 2.5)])
@@ -79,14 +80,17 @@ def test_a_series_gives_back_the_law_that_made_it():
 )
 def test_contours_are_circles_in_normal_space(method, radius):
     contour = published(CONDITIONAL).waves.contour(25, method=method, risk=0.5)
-    hs, tz = contour.hs.values, contour.tz.values
-    u1, u2 = stats.norm.isf(HEIGHT.sf(hs)), stats.norm.ppf(period_given(hs).cdf(tz))
+    hs = contour.hs.values
+    tz = contour.tz.values
+    u1 = stats.norm.isf(HEIGHT.sf(hs))
+    u2 = stats.norm.ppf(period_given(hs).cdf(tz))
     np.testing.assert_allclose(np.hypot(u1, u2), radius(0.5 / (25 * 2922)), rtol=1e-6)
 
 
 def test_plackett_contours_invert_equation_5_15():
     contour = published(PLACKETT, rate=10.0).waves.contour(100)
-    u, v = HEIGHT.cdf(contour.hs), stats.lognorm.cdf(contour.tz, 0.2, 0, np.exp(1.8))
+    u = HEIGHT.cdf(contour.hs)
+    v = stats.lognorm.cdf(contour.tz, 0.2, 0, np.exp(1.8))
     given = (plackett(u + 1e-6, v) - plackett(u - 1e-6, v)) / 2e-6
     np.testing.assert_allclose(np.hypot(*stats.norm.ppf([u, given])), stats.norm.isf(1e-3), 1e-5)
 
@@ -145,7 +149,8 @@ def test_individual_waves_of_a_series_its_table_and_its_fit_agree():
 def test_the_individual_level_solves_battjes_integral():
     def above(height):
         def per_second(hs):
-            sigma, mu = 0.06 + 0.15 * np.exp(-0.3 * hs), 1.2 + 0.45 * hs**0.5
+            sigma = 0.06 + 0.15 * np.exp(-0.3 * hs)
+            mu = 1.2 + 0.45 * hs**0.5
             return np.exp(-2 * (height / hs) ** 2 - mu + sigma**2 / 2)
 
         return 365.25 * 86400 * HEIGHT.expect(per_second, lb=1, ub=25, epsabs=0)
@@ -172,8 +177,10 @@ def test_the_largest_of_300_waves():
 
 
 def test_the_largest_wave_of_a_simulated_storm():
-    hs, tz = np.array([4.0, 7, 9, 8, 5]), np.array([8.0, 10, 12, 12, 10])
-    ds, rng = series(hs=hs, tz=tz), np.random.default_rng(0)
+    hs = np.array([4.0, 7, 9, 8, 5])
+    tz = np.array([8.0, 10, 12, 12, 10])
+    ds = series(hs=hs, tz=tz)
+    rng = np.random.default_rng(0)
     largest = np.max(
         [
             h * rng.rayleigh(0.5, (8000, int(10800 / t))).max(axis=1)
@@ -201,7 +208,9 @@ def test_the_largest_wave_of_a_simulated_storm():
 
 def test_land_and_fill_codes_give_no_waves():
     ds = sea_states(2920)
-    ds.hs[:, 1], ds.hs[3, 2], ds.tz[3, 3] = np.nan, 99, 99
+    ds.hs[:, 1] = np.nan
+    ds.hs[3, 2] = 99
+    ds.tz[3, 3] = 99
     extremes = ds.waves.extremes
     for result in (
         extremes.storm_maximum().expected,

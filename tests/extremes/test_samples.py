@@ -18,7 +18,8 @@ import xwaves
 )
 def test_maxima_are_pandas(block, options, rule):
     ds = persistent(3).isel(site=0, time=slice(5, None))
-    ours, blocks = ds.waves.maxima(block, coverage=0, **options), ds.hs.to_pandas().resample(rule)
+    ours = ds.waves.maxima(block, coverage=0, **options)
+    blocks = ds.hs.to_pandas().resample(rule)
     np.testing.assert_array_equal(ours.time, blocks.max().index)
     np.testing.assert_array_equal(ours.hs, blocks.max())
     np.testing.assert_array_equal(ours.peak_time, blocks.apply(pd.Series.idxmax))
@@ -123,7 +124,8 @@ def test_thin_groups_give_their_count_and_a_flag():
 @pytest.mark.parametrize("sample", ["annual", "peaks"])
 def test_fill_codes_are_flagged(sample):
     ds = persistent(6, 3)
-    ds.hs[10, 1], ds.hs[10, 2] = 99, -999
+    ds.hs[10, 1] = 99
+    ds.hs[10, 2] = -999
     options = {"threshold": 5} if sample == "peaks" else {}
     assert ds.waves.fit(sample=sample, **options).status.values.tolist() == [0, 6, 6]
 
@@ -131,7 +133,8 @@ def test_fill_codes_are_flagged(sample):
 @pytest.mark.parametrize("options", [{"sample": "annual"}, {"sample": "peaks", "threshold": 5}])
 def test_members_are_pooled_after_sampling(options):
     ds = persistent(5, 4)
-    each, pooled = ds.waves.fit(**options), ds.waves.fit(**options, dim="site")
+    each = ds.waves.fit(**options)
+    pooled = ds.waves.fit(**options, dim="site")
     assert (pooled.n_samples, pooled.maximum) == (each.n_samples.sum(), each.maximum.max())
     assert pooled.rate.item() == pytest.approx(each.rate.mean().item())
 

@@ -146,7 +146,8 @@ def test_gaps_are_not_observed_time():
 
 @pytest.mark.parametrize("method", ["moments", "mle"])
 def test_mixed_steps_are_weighted_by_duration(method):
-    mild, rough = draw(stats.gamma(3, scale=0.4), 8760), draw(stats.gamma(3, scale=0.9), 2920)
+    mild = draw(stats.gamma(3, scale=0.4), 8760)
+    rough = draw(stats.gamma(3, scale=0.9), 2920)
     time = pd.date_range("2001", periods=8760, freq="h").append(
         pd.date_range("2003", periods=2920, freq="3h")
     )
@@ -191,7 +192,8 @@ def test_sector_rates_add_up_and_a_thin_sector_is_nan():
 
 def test_pooling_members_lengthens_the_record_but_keeps_the_rate():
     ds = sea_states(2920, 3)
-    pooled, joined = ds.waves.fit(dim="site"), series(hs=ds.hs.values.ravel()).waves.fit()
+    pooled = ds.waves.fit(dim="site")
+    joined = series(hs=ds.hs.values.ravel()).waves.fit()
     xr.testing.assert_allclose(pooled, joined)
 
 

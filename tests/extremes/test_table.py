@@ -63,7 +63,8 @@ def test_a_fine_table_fits_like_its_series(by, method):
 @pytest.mark.parametrize("by", ["season", "sector", "year"])
 def test_pooling_the_groups_of_a_table_gives_the_whole(by):
     ds = sea_states(2 * 2920 if by == "year" else 4000, 2)
-    grouped, whole = ds.waves.contingency(by=by), ds.waves.contingency().waves.fit()
+    grouped = ds.waves.contingency(by=by)
+    whole = ds.waves.contingency().waves.fit()
     xr.testing.assert_allclose(grouped.waves.fit(dim=by), whole)
     xr.testing.assert_allclose(grouped.sum(by).waves.fit(), whole)
 

@@ -12,7 +12,7 @@ import samples
 from helpers import random_spectra
 
 import xwaves
-from xwaves._errors import InputError
+from xwaves.core._errors import InputError
 
 TRIALS = 25
 WORDS = [
@@ -35,7 +35,8 @@ WORDS = [
 def damaged(content, rng):
     """One to three faults of the kinds that downloads, editors and disks leave."""
     for _ in range(rng.integers(1, 4)):
-        rows, at = content.split(b"\n"), int(rng.integers(len(content) + 1))
+        rows = content.split(b"\n")
+        at = int(rng.integers(len(content) + 1))
         row, other = rng.integers(len(rows), size=2)
         word = WORDS[rng.integers(len(WORDS))]
         cells = rows[row].replace(b",", b", ").split(b" ")

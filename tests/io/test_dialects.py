@@ -189,7 +189,8 @@ def test_wavewatch_fields(space, joined):
 @pytest.mark.parametrize(("convention", "source"), [("nautical", 180), ("cartesian", 90)])
 def test_swan(convention, source, joined):
     coords = {"time": times(1), "frequency": ("frequency", FREQ, {"units": "s-1"})}
-    attrs, dims = {"Directional_convention": convention}, ("time", "points", "frequency")
+    attrs = {"Directional_convention": convention}
+    dims = ("time", "points", "frequency")
     density = np.zeros((1, 1, 3, 4), "i2")
     density[..., 1, 2] = 1000
     directional = {
@@ -214,8 +215,10 @@ def test_swan(convention, source, joined):
 
 
 def copernicus(start, depths, layer):
-    hs, qc = np.full((3, depths), NAN), np.full((3, depths), 9, np.int8)
-    hs[:, layer], qc[:, layer] = [1.0, 19.9, 3.0], [1, 4, 1]
+    hs = np.full((3, depths), NAN)
+    qc = np.full((3, depths), 9, np.int8)
+    hs[:, layer] = [1.0, 19.9, 3.0]
+    qc[:, layer] = [1, 4, 1]
     flags = {
         "flag_values": np.int8([0, 1, 2, 4, 9]),
         "flag_meanings": "no_qc_performed good_data probably_good_data bad_data missing_value",

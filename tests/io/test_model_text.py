@@ -7,7 +7,7 @@ from helpers import no_compute
 from samples import VADENS, swan, swan_block
 
 import xwaves
-from xwaves.io._text import _file
+from xwaves.io.delimited import _file
 
 NAN = np.nan
 COMPASS = [0.0, 90.0, 180.0, 270.0]

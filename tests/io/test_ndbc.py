@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import no_compute
 
 import xwaves
-from xwaves.io._text import _file, _plain_rows
+from xwaves.io.delimited import _file, _plain_rows
 
 # Synthetic rows under each generation of NDBC's header.
 REST = "WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS"
@@ -213,7 +213,8 @@ def test_years_of_heights_are_not_lost_among_spectra(write):
 
 
 def test_the_fast_parser_gives_what_float_does_or_nothing():
-    rng, parsed = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    parsed = 0
     for _ in range(300):
         forms = [f"%{rng.integers(4, 7)}.{rng.integers(3)}f" for _ in range(4)]
         rows = [" ".join(forms) % tuple(10 ** rng.uniform(-1, 2, 4)) for _ in range(3)]

@@ -26,7 +26,8 @@ def era5(start, low=0.5, high=4.0, time="time"):
 
 
 def packed(ds, path):
-    low, high = float(ds.swh.min()), float(ds.swh.max())
+    low = float(ds.swh.min())
+    high = float(ds.swh.max())
     packing = {"scale_factor": (high - low) / 65000, "add_offset": (high + low) / 2}
     encoding = {"swh": {"dtype": "int16", "_FillValue": -32767, **packing}}
     return saved(ds, path, encoding=encoding, format="NETCDF3_64BIT")

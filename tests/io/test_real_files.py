@@ -141,7 +141,8 @@ def test_spectra_agree_with_wavespectra(name, data, expected):
     assert sea.hs.count() == reference["n_nonzero_spectra"]
     # wavespectra makes calm of ERA5's land, which is missing here.
     assert sea.hs.fillna(0).mean().item() == pytest.approx(reference["hs_mean"], rel=SIX_DIGITS)
-    first, theirs = sea.isel(dict.fromkeys(sea.dims, 0)), reference["first_nonzero_spectrum"]
+    first = sea.isel(dict.fromkeys(sea.dims, 0))
+    theirs = reference["first_nonzero_spectrum"]
     for ours, other in {"tp": "tp_smooth_false", "tz": "tm02", "dm": "dm", "dspr": "dspr"}.items():
         if other in theirs:
             assert first[ours].item() == pytest.approx(theirs[other], rel=SIX_DIGITS)
@@ -306,7 +307,8 @@ def test_records(data, expected):
     ],
 )
 def test_bare_columns_open_with_hints(name, column, role, fs, key, data, expected):
-    path, reference = data / "elevation" / name, expected[f"elevation/{name}"]["numpy"][key]
+    path = data / "elevation" / name
+    reference = expected[f"elevation/{name}"]["numpy"][key]
     with pytest.raises(ValueError, match="fs="):
         xwaves.open_dataset(path)
     units = {role: "m" if role == "eta" else "Pa"}

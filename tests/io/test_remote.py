@@ -9,7 +9,7 @@ import samples
 from helpers import no_compute, saved, sea_states
 
 import xwaves
-from xwaves.io import _remote
+from xwaves.io.sources import _remote
 
 
 def year(server, number, height=1.0):

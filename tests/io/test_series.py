@@ -14,7 +14,7 @@ from helpers import no_compute
 from samples import PHASE, RECORD, SERIES, lines
 
 import xwaves
-from xwaves.io._text import _xlsx
+from xwaves.io.delimited import _xlsx
 
 TIME = pd.DatetimeIndex(["2020-01-12 22:00", "2020-01-12 23:00", "2020-01-13", "2020-01-13 01:30"])
 HS = [1.25, np.nan, 2.5, 0.75]

@@ -95,7 +95,8 @@ RESULTS = {
 
 @pytest.mark.parametrize("make", RESULTS.values(), ids=RESULTS)
 def test_every_kind_of_result_is_cf_and_reopens_whole(make, tmp_path):
-    result, path = make(), tmp_path / "result.nc"
+    result = make()
+    path = tmp_path / "result.nc"
     result.waves.to_netcdf(path)
     assert cf_errors(path) == []
     result = result.to_dataset() if isinstance(result, xr.DataArray) else result
@@ -125,7 +126,8 @@ def test_saved_results_go_on_up_the_ladder(reopen, by, tmp_path):
     direct = stored = random_spectra(200)
     for number, step in enumerate(steps):
         step(stored).waves.to_netcdf(tmp_path / f"{number}.nc")
-        direct, stored = step(direct), reopen(tmp_path / f"{number}.nc")
+        direct = step(direct)
+        stored = reopen(tmp_path / f"{number}.nc")
     assert direct.level.notnull().any()
     np.testing.assert_allclose(stored.level, direct.level)
     history = stored.attrs["history"]
@@ -138,7 +140,8 @@ def test_saved_results_go_on_up_the_ladder(reopen, by, tmp_path):
 def test_a_saved_joint_fit_gives_the_same_contours_and_levels(reopen, dependence, tmp_path):
     joint = grid().waves.fit_joint(dependence=dependence, by="season")
     joint.waves.to_netcdf(tmp_path / "joint.nc")
-    ours, saved = joint.compute().waves, reopen(tmp_path / "joint.nc").waves
+    ours = joint.compute().waves
+    saved = reopen(tmp_path / "joint.nc").waves
     xr.testing.assert_allclose(saved.contour(10), ours.contour(10))
     xr.testing.assert_allclose(saved.return_level(10), ours.return_level(10))
     xr.testing.assert_allclose(*(w.extremes.individual_level(10) for w in (saved, ours)))

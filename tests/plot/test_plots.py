@@ -90,7 +90,8 @@ def test_a_spectrogram_leaves_an_outage_blank(calendar):
         time=xr.date_range("2001", periods=30, freq="D", calendar=calendar)
     )
     mesh = ds.isel(time=np.r_[:10, 20:30]).waves.plot.spectrogram()
-    days, blank = np.diff(mesh.get_coordinates()[0, :, 0]), mesh.get_array().mask.all(axis=0)
+    days = np.diff(mesh.get_coordinates()[0, :, 0])
+    blank = mesh.get_array().mask.all(axis=0)
     assert (days[blank].sum(), days[~blank].sum()) == pytest.approx((10, 20))
 
 
@@ -114,7 +115,8 @@ def test_a_rose_points_where_waves_come_from():
 def test_a_table_shows_its_counts_margins_and_contours(site):
     contours = site.waves.contour([1, 10])
     mesh = site.waves.plot.contingency(contours=contours)
-    x, y = mesh.get_coordinates()[0, :, 0], mesh.get_coordinates()[:, 0, 1]
+    x = mesh.get_coordinates()[0, :, 0]
+    y = mesh.get_coordinates()[:, 0, 1]
     counts = np.histogram2d(site.hs, site.tz, [y, x])[0].astype(int)
     np.testing.assert_array_equal(mesh.get_array().filled(0), counts)
     numbers = [*counts[counts > 0], *counts.sum(axis=0), *counts.sum(axis=1), site.sizes["time"]]
@@ -136,10 +138,8 @@ def test_a_table_shows_its_counts_margins_and_contours(site):
 def test_probability_paper_and_return_levels_of_annual_maxima():
     ds = persistent(20).squeeze()
     fit = ds.waves.fit("gumbel", sample="annual", intervals=True, diagnostics=True)
-    law, maxima = (
-        stats.gumbel_r(fit["loc"].item(), fit.scale.item()),
-        np.sort(ds.waves.maxima().hs.dropna("time"))[::-1],
-    )
+    law = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
+    maxima = np.sort(ds.waves.maxima().hs.dropna("time"))[::-1]
     chances = np.arange(1, maxima.size + 1) / (maxima.size + 1)
     points, _ = fit.waves.plot.probability()
     np.testing.assert_allclose(points.get_xydata()[: maxima.size].T, [maxima, law.isf(chances)])

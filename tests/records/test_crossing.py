@@ -27,8 +27,10 @@ def of_heights(heights):
 def test_equal_to_a_plain_loop(direction, sign, seed):
     eta = gaussian_sea(seed=seed)[0] + 30
     periods, crests, troughs = by_hand(eta, sign)
-    heights, ds = crests + troughs, bursts(eta).isel(time=0)
-    order, ours = np.argsort(-heights), ds.waves.zero_crossing(direction, highest=[100, 500])
+    heights = crests + troughs
+    ds = bursts(eta).isel(time=0)
+    order = np.argsort(-heights)
+    ours = ds.waves.zero_crossing(direction, highest=[100, 500])
     reference = {
         "n_waves": heights.size,
         "hmax": heights.max(),
@@ -94,7 +96,9 @@ def test_parabolas_recover_what_sampling_misses():
 
 def test_each_bad_record_gets_its_flag():
     eta = gaussian_sea(6)
-    eta[1, 1000:1400], eta[2], eta[3] = np.nan, 3.3, np.sin(np.arange(3600) / 100)
+    eta[1, 1000:1400] = np.nan
+    eta[2] = 3.3
+    eta[3] = np.sin(np.arange(3600) / 100)
     eta[4] += np.linspace(0, 1, 3600)
     eta[5] = np.nan
     sea = bursts(eta).waves.zero_crossing()
@@ -114,7 +118,8 @@ def test_waves_that_touch_a_gap_are_left_out():
 
 def test_freak_waves_are_flagged():
     eta = of_heights([1] * 100 + [4.5] + [1] * 100)
-    eta.eta[0, 42], eta.eta[0, 84] = 1.6, -2.7
+    eta.eta[0, 42] = 1.6
+    eta.eta[0, 84] = -2.7
     freak = eta.waves.records.wave_table("up").freak.values[0]
     assert {int(i): freak[i] for i in np.flatnonzero(freak > 0)} == {20: 1, 100: 3}
     eta.eta[0, 42] = 2
@@ -193,7 +198,8 @@ def test_bad_options():
     ],
 )
 def test_real_records(data, expected, name):
-    ds, reference = xwaves.open_dataset(data / name).squeeze(), expected[name]["numpy"]
+    ds = xwaves.open_dataset(data / name).squeeze()
+    reference = expected[name]["numpy"]
     reference = reference.get("whole_record", reference)
     sea = ds.waves.zero_crossing("up").compute()
     assert sea.n_waves.item() == reference["n_upcross_waves"]

@@ -46,7 +46,8 @@ def test_spikes_are_found_and_filled(seed):
 @pytest.mark.parametrize("offset", [0, 0.2, 0.5])
 def test_a_freak_wave_is_kept(fs, offset):
     """A focused group with its bound harmonic, of about the Draupner wave's size."""
-    t, freq = (np.arange(2400) - 1200 - offset) / fs, np.linspace(0.045, 0.25, 400)
+    t = (np.arange(2400) - 1200 - offset) / fs
+    freq = np.linspace(0.045, 0.25, 400)
     weights = freq**-5 * np.exp(-1.25 / (15 * freq) ** 4)
     group = 15 * np.exp(2j * np.pi * np.outer(t, freq)) @ weights / weights.sum()
     sea = gaussian_sea(1, 2400, fs, 11.5, 15)[0] * (1 - np.exp(-((t / 20) ** 2)))
@@ -80,7 +81,9 @@ def test_flat_lines_range_and_acceleration():
 def test_short_gaps_are_filled_by_a_cubic_and_long_ones_are_left():
     eta = np.sin(2 * np.pi * np.arange(3600) / 20.3)
     holed = eta.copy()
-    holed[[0, 50]], holed[200:205], holed[400:406] = np.nan, np.inf, np.nan
+    holed[[0, 50]] = np.nan
+    holed[200:205] = np.inf
+    holed[400:406] = np.nan
     checked = bursts(holed).isel(time=0).waves.quality_control()
     assert flagged(checked.filled, 1) == [50, *range(200, 205)]
     assert (
@@ -99,7 +102,10 @@ def test_short_gaps_are_filled_by_a_cubic_and_long_ones_are_left():
 
 def test_a_record_with_too_little_data_is_nan_and_flagged():
     eta = gaussian_sea(5)
-    eta[1, :100], eta[2, :400], eta[3], eta[4] = np.nan, np.nan, np.nan, 1.0
+    eta[1, :100] = np.nan
+    eta[2, :400] = np.nan
+    eta[3] = np.nan
+    eta[4] = 1.0
     checked = bursts(eta).waves.quality_control()
     assert checked.record_flag.values.tolist() == [1, 3, 4, 9, 4]
     assert checked.waves.hs().notnull().values.tolist() == [True, True, False, False, False]
@@ -156,7 +162,8 @@ def test_the_raw_spotter_file(data):
     assert abs(raw.eta).max() > 13
     assert abs(checked.eta).max() < 2
     assert (checked.record_flag[1:3] == 3).all()
-    before, after = raw.waves.spectrum(record="30min", skipna=True).waves.hs(), checked.waves.hs()
+    before = raw.waves.spectrum(record="30min", skipna=True).waves.hs()
+    after = checked.waves.hs()
     np.testing.assert_allclose(after[[0, 3, 4]], before[[0, 3, 4]])
     assert (after[1:3] < 0.6 * before[1:3]).all()
 

@@ -64,7 +64,8 @@ def test_weights_match_the_sine_integral_and_sum_to_one():
     "averaging", [{}, {"smooth": 5}, {"pad_to": 1536}, {"bands": 7, "correct_leakage": True}]
 )
 def test_parseval_holds_for_every_window(options, window, averaging):
-    eta, taper = noise(3, 1000), window(1000)
+    eta = noise(3, 1000)
+    taper = window(1000)
     eta -= (eta @ taper / taper.sum())[:, None]  # so that nothing is at 0 Hz, which is left out
     estimate = bursts(eta).waves.spectrum(segment="record", detrend="none", **options, **averaging)
     np.testing.assert_allclose(estimate.waves.moment(0), eta**2 @ taper**2 / (taper @ taper))
@@ -214,7 +215,8 @@ def test_the_default_suits_buoys_and_flumes(fs, seconds, hs, tp):
 
 def test_skipna_leaves_out_the_segments_that_miss_much():
     eta = noise(3, 2048)
-    eta[0, -100:], eta[1, ::3] = np.nan, np.nan
+    eta[0, -100:] = np.nan
+    eta[1, ::3] = np.nan
     estimate = bursts(eta).waves.spectrum(skipna=True, confidence=0.9)
     _, shortened = signal.welch(eta[0, :-128], 2, nperseg=256, detrend="linear")
     np.testing.assert_allclose(estimate.efth[0], shortened[1:])

@@ -66,7 +66,8 @@ def test_a_tide_changes_each_records_depth():
 
 def test_the_surface_is_rebuilt_from_pressure():
     t = np.arange(2048) / 2
-    freq, k = np.array([0.083, 0.171]), wavenumber([0.083, 0.171], 6)
+    freq = np.array([0.083, 0.171])
+    k = wavenumber([0.083, 0.171], 6)
     waves = np.cos(2 * np.pi * freq * t[:, None] + [1, 2]) * [1.0, 0.4]
     ds = bursts(WEIGHT * (6 + waves @ (1 / np.cosh(6 * k))), name="pressure")
     eta = ds.waves.records.elevation().eta.values[0]
@@ -109,7 +110,8 @@ def test_real_bed_pressure_gives_the_published_waves(data, expected):
     ds = xwaves.open_dataset(
         data / name, variables={"pressure": "column1"}, units={"pressure": "Pa"}, fs=10
     )
-    options, published = {"record": 1024, "sensor_height": 0.05}, expected[name]["producer"]
+    options = {"record": 1024, "sensor_height": 0.05}
+    published = expected[name]["producer"]
     sea = ds.waves.spectrum(**options).waves.parameters()
     np.testing.assert_allclose(sea.hs, published["hm0"], rtol=0.05)
     np.testing.assert_allclose(sea.tp, published["tp"], rtol=0.05)

@@ -89,5 +89,6 @@ def test_bad_options(options, message):
 def test_a_real_spectrum_gives_a_sea_like_its_record(data):
     record = xwaves.open_dataset(data / "elevation/sea.dat").compute()
     twins = record.waves.spectrum().expand_dims(member=50).waves.simulate(2381, fs=4, seed=0)
-    ours, real = twins.waves.zero_crossing().mean(), record.waves.zero_crossing()
+    ours = twins.waves.zero_crossing().mean()
+    real = record.waves.zero_crossing()
     assert [ours.h13, ours.tmean] == pytest.approx([real.h13.item(), real.tmean.item()], rel=0.05)

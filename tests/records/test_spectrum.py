@@ -69,7 +69,9 @@ def test_degrees_of_freedom_match_the_scatter_of_simulated_noise(options):
 
 def test_without_skipna_a_missing_sample_spoils_its_own_record_only_and_flat_is_calm():
     eta = noise(4, 1000)
-    eta[0, 5], eta[1, -1], eta[2] = np.nan, np.nan, 46.3
+    eta[0, 5] = np.nan
+    eta[1, -1] = np.nan
+    eta[2] = 46.3
     hs = bursts(eta).waves.spectrum(skipna=False).waves.hs().values
     np.testing.assert_array_equal(hs[:3], [np.nan, np.nan, 0])
     assert hs[3] == pytest.approx(4, rel=0.1)

@@ -30,11 +30,10 @@ def test_correlations_equal_direct_sums_and_peak_at_the_delay():
 
 def test_cross_spectra_equal_scipys():
     ds = pair(noise=0.3)
-    ours, options = (
-        ds.waves.records.cross_spectrum("follower"),
-        {"nperseg": 512, "detrend": "linear"},
-    )
-    x, y = ds.eta.values, ds.follower.values
+    ours = ds.waves.records.cross_spectrum("follower")
+    options = {"nperseg": 512, "detrend": "linear"}
+    x = ds.eta.values
+    y = ds.follower.values
     np.testing.assert_allclose(
         ours.cospectrum + 1j * ours.quadrature, signal.csd(x, y, 2, **options)[1][:, 1:]
     )
@@ -72,7 +71,8 @@ def test_the_envelope_of_a_group():
 def test_skewness_and_asymmetry_of_a_bound_harmonic(shift, skewness, asymmetry):
     phase = 2 * np.pi * T / 8
     eta = np.cos(phase) + 0.2 * np.cos(2 * phase + shift)
-    shape, size = bursts(eta).waves.records.statistics().isel(time=0), 0.15 / 0.52**1.5
+    shape = bursts(eta).waves.records.statistics().isel(time=0)
+    size = 0.15 / 0.52**1.5
     assert [shape.skewness, shape.asymmetry] == pytest.approx([size * skewness, size * asymmetry])
     assert shape.kurtosis.item() == pytest.approx(stats.kurtosis(eta, fisher=False))
     if asymmetry:  # the front is the steeper side
@@ -93,7 +93,8 @@ def test_the_bispectrum_sums_to_the_third_moment(samples):
 def test_the_tapered_bispectrum_gives_skewness_and_asymmetry():
     analytic = signal.hilbert(gaussian_sea(40, 8192, 4))
     ds = bursts((analytic + 0.1 * np.exp(1j) * analytic**2).real, fs=4)
-    result, shape = ds.waves.records.bispectrum(segment=64), ds.waves.records.statistics()
+    result = ds.waves.records.bispectrum(segment=64)
+    shape = ds.waves.records.statistics()
     volumes = result.sum(["freq1", "freq2"]).mean() / 64**2
     cube = shape["std"] ** 3
     assert volumes.bispectrum_real.item() == pytest.approx(

@@ -31,7 +31,10 @@ class Page(HTMLParser):
 
     def __init__(self, path):
         super().__init__()
-        self.texts, self.tables, self.links, self.tag = defaultdict(list), {}, [], None
+        self.texts = defaultdict(list)
+        self.tables = {}
+        self.links = []
+        self.tag = None
         self.feed(Path(path).read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attrs):
@@ -130,10 +133,8 @@ def test_in_a_browser(written, tmp_path):
 
 def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):
     run(f"climatology examples:hindcast -o {tmp_path} --report")
-    page, highest = (
-        Page(tmp_path / "report.html"),
-        xwaves.open_dataset("examples:hindcast").hs.max("time").compute(),
-    )
+    page = Page(tmp_path / "report.html")
+    highest = xwaves.open_dataset("examples:hindcast").hs.max("time").compute()
     cell = highest.isel(highest.argmax(...))
     assert page.texts["h2"] == ["The area", *SECTIONS]
     assert page.texts["h1"] == [

@@ -10,7 +10,8 @@ from scipy import integrate, signal, stats
 from xwaves import distributions as laws
 from xwaves.spectra import bretschneider, jonswap
 
-FS, SAMPLES = 4.0, 2**21
+FS = 4.0
+SAMPLES = 2**21
 FREQ = np.arange(0.04, 0.5, 0.001)
 CUTOFF = 2.2 / (2 * np.pi)
 
@@ -29,7 +30,8 @@ class Simulated:
     """Six days of one sea, cut into waves with plain numpy."""
 
     def __init__(self, model):
-        self.model, self.short = model, model.waves.shortterm
+        self.model = model
+        self.short = model.waves.shortterm
         self.z = analytic(model.freq, model.efth)
         self.eta = eta = self.z.real
         self.up = np.flatnonzero((eta[:-1] <= 0) & (eta[1:] > 0))
@@ -131,7 +133,8 @@ def test_periods_of_a_simulated_sea(sea, swell):
     assert (
         swell.distance(swell.periods, "period") < 0.05 < sea.distance(sea.periods, "period") < 0.15
     )
-    heights, periods = np.arange(0.025, 10, 0.05), np.arange(6.01, 14, 0.02)
+    heights = np.arange(0.025, 10, 0.05)
+    periods = np.arange(6.01, 14, 0.02)
     for model in ("longuet_higgins", "cavanie"):
         density = (
             swell.short.height_period(heights, periods=periods, model=model).density * 0.05 * 0.02
@@ -143,7 +146,8 @@ def test_periods_of_a_simulated_sea(sea, swell):
 
 
 def test_successive_heights_and_runs_of_a_simulated_sea(swell):
-    heights, high = np.arange(0.025, 12, 0.05), swell.heights > 4
+    heights = np.arange(0.025, 12, 0.05)
+    high = swell.heights > 4
     pair = swell.short.successive(heights)
     both = (
         pair.density.sel(wave_height=slice(4, None), next_height=slice(4, None)).sum().item()
@@ -153,7 +157,8 @@ def test_successive_heights_and_runs_of_a_simulated_sea(swell):
     assert pair.correlation.item() == pytest.approx(
         np.corrcoef(swell.heights[1:], swell.heights[:-1])[0, 1], abs=0.01
     )
-    groups, starts = swell.short.groups(4), np.sum(high[1:] & ~high[:-1])
+    groups = swell.short.groups(4)
+    starts = np.sum(high[1:] & ~high[:-1])
     assert groups.p_high.item() == pytest.approx(both / np.exp(-2), rel=1e-3)
     assert [groups.run_mean, groups.cycle_mean] == pytest.approx(
         [high.sum() / starts, high.size / starts], rel=0.04
@@ -169,10 +174,8 @@ def test_the_envelope_of_a_simulated_sea(sea):
     crests = sea.up[:-1] + [sea.eta[a:b].argmax() for a, b in zip(sea.up, sea.up[1:], strict=False)]
     stops = stops[stops > rises[0]]
     grouped = np.searchsorted(crests, stops) - np.searchsorted(crests, rises[: stops.size]) >= 2
-    starts, ours = (
-        rises[: stops.size][grouped] / FS,
-        sea.short.simulated_groups(4, duration=1020, most=15, simulated="200h"),
-    )
+    starts = rises[: stops.size][grouped] / FS
+    ours = sea.short.simulated_groups(4, duration=1020, most=15, simulated="200h")
     assert ours.group_share.item() == pytest.approx(grouped.mean(), rel=0.08)
     assert ours.group_interval.item() == pytest.approx(np.diff(starts).mean(), rel=0.08)
     assert ours.group_duration.item() == pytest.approx(
@@ -243,14 +246,13 @@ def test_second_order_crests_of_a_simulated_sea():
 
 
 def test_shallow_water_shapes():
-    short, k = (
-        series(hs=[2.0], tp=[10.0], tm01=[6.0], tz=[5.5]).waves.shortterm,
-        wavenumber(1 / 6, 8)[0],
-    )
+    short = series(hs=[2.0], tp=[10.0], tm01=[6.0], tz=[5.5]).waves.shortterm
+    k = wavenumber(1 / 6, 8)[0]
     alpha = k * (1 + 1.5 / np.sinh(8 * k) ** 2) / np.tanh(8 * k)
     trough = short.distribution("trough", levels=0.8, model="arhan_plaisted", depth=8)
     assert trough.exceedance.item() == pytest.approx(laws.arhan_plaisted_trough.sf(1.6, alpha))
-    levels, relative = np.linspace(0, 5, 2001), 5 / 981
+    levels = np.linspace(0, 5, 2001)
+    relative = 5 / 981
     density = short.distribution(levels=levels, model="beta_rayleigh", depth=5).density
     moments = [(density * density.level**n).integrate("level").item() for n in (0, 2, 4)]
     exact = [1, 2 * np.exp(0.00272 * relative**-0.834), 8 * np.exp(0.00046 * relative**-1.208)]
@@ -270,10 +272,8 @@ def test_the_depth_criterion():
 
 def test_skewness_comes_from_a_record_or_is_given():
     z = analytic(FREQ, jonswap(FREQ, 4, 10).efth, 2**14)
-    ds, options = (
-        bursts(z.real + 0.08 * (z**2).real, FS),
-        {"levels": [-1, 0, 2], "model": "ochi_ahn"},
-    )
+    ds = bursts(z.real + 0.08 * (z**2).real, FS)
+    options = {"levels": [-1, 0, 2], "model": "ochi_ahn"}
     given = ds.waves.parameters().waves.shortterm.distribution(
         "elevation", skewness=stats.skew(ds.eta[0]), **options
     )
@@ -321,12 +321,11 @@ def test_breaking_crests_of_a_simulated_sea():
 
 def test_the_loss_is_the_integral_of_ochis_eq_8_19():
     ds = bretschneider(FREQ, 12, 12)
-    after, sea = (
-        ds.waves.shortterm.breaking_loss(CUTOFF),
-        ds.waves.parameters(["hs", "tz", "epsilon"], fmax=CUTOFF),
-    )
+    after = ds.waves.shortterm.breaking_loss(CUTOFF)
+    sea = ds.waves.parameters(["hs", "tz", "epsilon"], fmax=CUTOFF)
     r = np.sqrt(1 - sea.epsilon.item() ** 2)
-    law, interval = laws.cavanie(sea.epsilon.item()), sea.tz.item() * 2 * r / (1 + r)
+    law = laws.cavanie(sea.epsilon.item())
+    interval = sea.tz.item() * 2 * r / (1 + r)
     for band in (60, 90, 130):
         limit = 0.1962 / FREQ[band] ** 2 / (sea.hs.item() / 4)
 
@@ -364,7 +363,8 @@ METHODS = [
 @pytest.mark.parametrize("method", METHODS)
 def test_lazy_and_one_bad_sea_stops_no_other(method):
     ds = random_spectra(6) / 16
-    ds.efth[0], ds.efth[1] = np.nan, 0
+    ds.efth[0] = np.nan
+    ds.efth[1] = 0
     assert_lazy_and_alike(lambda ds: method(ds.waves), ds)
     result = method(ds.waves)
     first = next(iter(result.values())) if isinstance(result, xr.Dataset) else result

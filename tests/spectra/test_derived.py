@@ -84,7 +84,8 @@ def test_widths_of_a_flat_band_and_of_pierson_moskowitz():
 @pytest.mark.parametrize("depth", [3, 25, 500])
 def test_one_wave_gives_the_textbook_slope_drift_and_power(depth):
     sea = swell(0.5).waves.parameters(ALL, depth=depth)
-    k, omega = wavenumber(0.1, depth)[0], 0.2 * np.pi
+    k = wavenumber(0.1, depth)[0]
+    omega = 0.2 * np.pi
     drift = 0.25 * omega * k * np.cosh(2 * k * depth) / (2 * np.sinh(k * depth) ** 2)
     power = 1025 * 9.81 / 8 * omega / k / 2 * (1 + 2 * k * depth / np.sinh(2 * k * depth))
     exact = {"mss": k**2 / 8, "stokes_drift": drift, "power": power, "power_max": power}
@@ -124,7 +125,8 @@ def test_resolved_power_equals_a_search_over_planes():
 
 
 def test_the_depth_is_stored_given_or_warned_of():
-    ds, shallow = swell(), swell().waves.parameters("power", depth=10).power
+    ds = swell()
+    shallow = swell().waves.parameters("power", depth=10).power
     attrs = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "ft"}
     for stored in (
         ds.assign(dpt=10.0),
@@ -142,7 +144,8 @@ def test_the_depth_is_stored_given_or_warned_of():
 
 def test_sea_states_give_steepness_and_deep_water_power():
     ds = random_spectra()
-    direct, sea = ds.waves.parameters(["steepness", "power"], depth=np.inf), ds.waves.parameters()
+    direct = ds.waves.parameters(["steepness", "power"], depth=np.inf)
+    sea = ds.waves.parameters()
     xr.testing.assert_allclose(sea.waves.parameters(["steepness", "power"], depth=np.inf), direct)
     stored = sea.assign(power=(direct.power / 1e3).assign_attrs(units="kW/m"))
     np.testing.assert_allclose(stored.waves.parameters("power").power, direct.power)
@@ -154,7 +157,8 @@ def test_sea_states_give_steepness_and_deep_water_power():
 
 def test_missing_calm_limits_and_tails():
     ds = random_spectra(3)
-    ds.efth[0, -1, 3], ds.efth[1] = np.nan, 0
+    ds.efth[0, -1, 3] = np.nan
+    ds.efth[1] = 0
     sea = ds.waves.parameters(ALL, depth=40).to_array()
     assert sea[:, 0].isnull().all()
     assert sea[:, 2].notnull().all()
@@ -179,7 +183,8 @@ def test_lazy_and_fit_for_tables():
 
 def test_joined_years_use_their_own_bands(data):
     paths = [data / f"ndbc-spectral/46022w{year}.txt.gz" for year in (2003, 2005)]
-    joined, alone = xwaves.open_dataset(paths), xwaves.open_dataset(paths[0]).isel(time=slice(200))
+    joined = xwaves.open_dataset(paths)
+    alone = xwaves.open_dataset(paths[0]).isel(time=slice(200))
     for method in (
         lambda ds: ds.waves.parameters(["qp", "nu", "power"], depth=80),
         lambda ds: ds.waves.fit_spectrum(),

@@ -41,7 +41,8 @@ def test_the_whole_family_is_matched():
 
 def least_squares(density, freq, start):
     def residual(p):
-        x, sigma = freq * p[1], np.where(freq * p[1] <= 1, 0.07, 0.09)
+        x = freq * p[1]
+        sigma = np.where(freq * p[1] <= 1, 0.07, 0.09)
         model = (
             p[0] * x**-5 * np.exp(-1.25 / x**4) * p[2] ** np.exp(-((x - 1) ** 2) / (2 * sigma**2))
         )

@@ -36,7 +36,8 @@ def test_the_height_comes_back(make):
 
 def test_the_printed_constants_of_pierson_and_moskowitz():
     sea = spectra.pierson_moskowitz(WIDE, wind_speed=20).waves.parameters()
-    hs, peak = sea.hs.item(), 2 * np.pi / sea.tp.item()
+    hs = sea.hs.item()
+    peak = 2 * np.pi / sea.tp.item()
     ratios = [peak * 20 / G, hs * G / 400, peak * np.sqrt(hs / G), 20 / G / sea.tp.item()]
     np.testing.assert_allclose(ratios, [0.877163, 0.209246, 0.401244, 0.139605], rtol=1e-5)
     assert spectra.fully_developed_hs(20).item() == pytest.approx(hs, rel=1e-6)
@@ -59,7 +60,8 @@ def test_the_shapes_agree_with_wavespectra():
 
 
 def test_the_depth_factor_is_kitaigorodskiis():
-    wind, kh = {"wind_speed": 15, "fetch": 1e5}, wavenumber(FREQ[5:], 6) * 6
+    wind = {"wind_speed": 15, "fetch": 1e5}
+    kh = wavenumber(FREQ[5:], 6) * 6
     ratio = spectra.tma(FREQ[5:], depth=6, **wind).efth / spectra.jonswap(FREQ[5:], **wind).efth
     np.testing.assert_allclose(ratio, np.tanh(kh) ** 2 / (1 + 2 * kh / np.sinh(2 * kh)), rtol=1e-9)
 

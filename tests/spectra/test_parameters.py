@@ -61,7 +61,8 @@ def test_mean_direction_weights_each_band_by_its_width():
 
 def test_buoy_moments_give_what_the_full_spectrum_gives():
     ds = random_spectra()
-    angle, total = np.radians(ds.dir), ds.efth.sum("dir")
+    angle = np.radians(ds.dir)
+    total = ds.efth.sum("dir")
     buoy = xr.Dataset({"efth": total * 15})
     buoy["a1"] = (ds.efth * np.cos(angle)).sum("dir") / total
     buoy["b1"] = (ds.efth * np.sin(angle)).sum("dir") / total
@@ -73,7 +74,8 @@ def test_buoy_moments_give_what_the_full_spectrum_gives():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_rotation_and_scaling(seed):
-    ds, turn = random_spectra(seed=seed), np.random.default_rng(seed).uniform(0, 360)
+    ds = random_spectra(seed=seed)
+    turn = np.random.default_rng(seed).uniform(0, 360)
     before = ds.waves.parameters()
     after = (4 * ds).assign_coords(dir=DIRS + turn).waves.parameters()
     turned = {name: (before[name] + turn) % 360 for name in ("dm", "dp")}
@@ -82,7 +84,10 @@ def test_rotation_and_scaling(seed):
 
 def test_missing_is_nan_and_calm_has_no_period_or_direction():
     ds = random_spectra(5)
-    ds.efth[0], ds.efth[1], ds.efth[2, 3, 4], ds.efth[3] = np.nan, 0, np.nan, 1
+    ds.efth[0] = np.nan
+    ds.efth[1] = 0
+    ds.efth[2, 3, 4] = np.nan
+    ds.efth[3] = 1
     sea = ds.waves.parameters().to_dataframe()
     assert sea.iloc[[0, 2]].isna().all(axis=None)
     assert sea.hs.iloc[1] == 0

@@ -34,7 +34,8 @@ def three():
 @pytest.mark.parametrize("options", OPTIONS)
 def test_parts_sum_to_the_whole_lazily_and_a_gap_stays_a_gap(options):
     ds = random_spectra()
-    ds.efth[0], ds.efth[1] = np.nan, 0
+    ds.efth[0] = np.nan
+    ds.efth[1] = 0
     parts = ds.waves.partition(**options)
     np.testing.assert_allclose(parts.efth.sum("part", skipna=False), ds.efth)
     assert parts.efth.dims == ("time", "part", "freq", "dir")
@@ -115,7 +116,8 @@ def test_the_wind_is_found_in_its_usual_forms(three):
     def named(value, standard_name, units):
         return ((), value, {"standard_name": standard_name, "units": units})
 
-    east, north = -12 * np.sin(np.radians(350)), -12 * np.cos(np.radians(350))
+    east = -12 * np.sin(np.radians(350))
+    north = -12 * np.cos(np.radians(350))
     for wind in (
         {
             "w": named(12 * 3.6, "wind_speed", "km/h"),
@@ -157,9 +159,11 @@ def test_bad_options(three):
 
 def test_real_sea_and_swell_agree_with_ndbcs(data):
     path = data / "ndbc-realtime/44013.data_spec.gz"
-    ds, rows = xwaves.open_dataset(path), np.loadtxt(path, usecols=range(6))[::-1]
+    ds = xwaves.open_dataset(path)
+    rows = np.loadtxt(path, usecols=range(6))[::-1]
     wind = xwaves.open_dataset(data / "ndbc-realtime/44013.txt.gz").wind_speed.reindex(time=ds.time)
-    ours, theirs = ds.waves.partition(wind_speed=wind).separation.values, rows[:, 5]
+    ours = ds.waves.partition(wind_speed=wind).separation.values
+    theirs = rows[:, 5]
     known = np.isfinite(ours) & (theirs < 9)
     # NDBC rounds to a band, and its densities to three decimals.
     assert np.mean(abs(ours - theirs)[known] <= 0.005) > 0.7

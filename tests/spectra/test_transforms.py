@@ -18,7 +18,8 @@ FINE = np.linspace(0.03, 0.6, 286)
 
 def with_moments():
     ds = random_spectra()
-    total, angle = ds.efth.sum("dir"), np.radians(ds.dir)
+    total = ds.efth.sum("dir")
+    angle = np.radians(ds.dir)
     terms = {f"{k}{n}": f(n * angle) for n in (1, 2) for k, f in (("a", np.cos), ("b", np.sin))}
     return xr.Dataset({"efth": 15 * total} | {k: ds.efth.dot(v) / total for k, v in terms.items()})
 
@@ -29,8 +30,10 @@ def turn(a, b):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_any_grid_keeps_the_variance_and_stays_non_negative(seed):
-    rng, ds = np.random.default_rng(seed), random_spectra(seed=seed)
-    freq, degrees = np.r_[0.01, rng.uniform(0.02, 0.6, 50), 0.7], rng.uniform(-180, 360, 30)
+    rng = np.random.default_rng(seed)
+    ds = random_spectra(seed=seed)
+    freq = np.r_[0.01, rng.uniform(0.02, 0.6, 50), 0.7]
+    degrees = rng.uniform(-180, 360, 30)
     new = ds.waves.transform.regrid(freq, dir=degrees, rescale=False)
     np.testing.assert_allclose(new.waves.hs(), ds.waves.hs())
     np.testing.assert_allclose(new.covered, 1)
@@ -48,7 +51,8 @@ def test_a_finer_grid_follows_the_curve_and_a_coarser_one_sums_bins():
 
 
 def test_variance_beyond_the_new_grid_is_reported_and_restored():
-    ds, freq = bretschneider(FINE, 3, 8), np.linspace(0.055, 0.195, 15)
+    ds = bretschneider(FINE, 3, 8)
+    freq = np.linspace(0.055, 0.195, 15)
     cut = ds.waves.transform.regrid(freq, rescale=False)
     assert cut.covered.item() == pytest.approx(np.exp(-1.25 / 1.6**4), abs=0.003)
     assert cut.waves.hs().item() == pytest.approx(ds.waves.hs(fmin=0.05, fmax=0.2).item(), rel=1e-4)
@@ -64,7 +68,8 @@ def test_regridded_moments_keep_the_mean_direction():
 @pytest.mark.parametrize("angle", [30, -7.3, 400.1])
 def test_rotation_keeps_the_variance_and_turns_the_direction(angle):
     for ds in (random_spectra(), with_moments()):
-        before, after = ds.waves.parameters(), ds.waves.transform.rotate(angle).waves.parameters()
+        before = ds.waves.parameters()
+        after = ds.waves.transform.rotate(angle).waves.parameters()
         xr.testing.assert_allclose(after[["hs", "tp", "tz"]], before[["hs", "tp", "tz"]])
         assert turn(after.dm, before.dm + angle) < 0.1
     turned = with_moments().waves.transform.rotate(90)
@@ -81,14 +86,18 @@ def test_whole_bins_roll_and_each_record_may_have_its_own_angle():
 
 def test_other_axes_have_the_closed_forms_and_the_same_variance():
     ds = bretschneider(FINE, 4, 10)
-    angular, period = ds.waves.transform.angular_frequency(), ds.waves.transform.period()
-    omega, t, peak = angular.omega, period.period, 0.2 * np.pi
+    angular = ds.waves.transform.angular_frequency()
+    period = ds.waves.transform.period()
+    omega = angular.omega
+    t = period.period
+    peak = 0.2 * np.pi
     np.testing.assert_allclose(
         angular.efth, 5 * peak**4 / omega**5 * np.exp(-1.25 * (peak / omega) ** 4)
     )
     np.testing.assert_allclose(period.density, 5e-4 * t**3 * np.exp(-1.25e-4 * t**4))
     deep = ds.waves.transform.wavenumber(depth=np.inf)
-    k, kp = deep.wavenumber, peak**2 / 9.81
+    k = deep.wavenumber
+    kp = peak**2 / 9.81
     np.testing.assert_allclose(deep.density, 2.5 * kp**2 / k**3 * np.exp(-1.25 * (kp / k) ** 2))
     shallow = ds.waves.transform.wavenumber(depth=5)
     np.testing.assert_allclose(shallow.wavenumber, wavenumber(FINE, 5))
@@ -124,14 +133,13 @@ def test_velocity_and_acceleration_match_a_differentiated_record():
 
 @pytest.mark.parametrize("angle", [180, 120, 90, 50, 0])
 def test_the_encounter_spectrum_sums_every_branch(angle):
-    ds, along = (
-        bretschneider(np.linspace(0.03, 0.6, 1141), 4, 9),
-        6 * np.cos(np.radians(angle)) * 2 * np.pi / 9.81,
-    )
+    ds = bretschneider(np.linspace(0.03, 0.6, 1141), 4, 9)
+    along = 6 * np.cos(np.radians(angle)) * 2 * np.pi / 9.81
     freq = np.arange(0.0005, 2.2, 0.001)
     met = ds.waves.transform.encounter(6, angle=angle, depth=np.inf, freq=freq)
     assert met.waves.hs().item() == pytest.approx(ds.waves.hs().item())
-    fold, exact = 1 / (4 * along), np.zeros(freq.size)
+    fold = 1 / (4 * along)
+    exact = np.zeros(freq.size)
     for sign in (1, -1):
         root = np.sqrt((1 - 4 * along * sign * freq).clip(min=1e-30))
         for source in (2 * sign * freq / (1 + root), (1 + root) / (2 * along)):
@@ -146,7 +154,8 @@ def test_the_encounter_spectrum_sums_every_branch(angle):
 def test_a_heading_meets_each_direction_at_its_own_angle():
     density = np.zeros((FINE.size, DIRS.size))
     density[35, [0, 6]] = 1  # 10 s waves, from north and from east
-    ds, k = spectrum(density, FINE, DIRS), wavenumber(0.1, 15)[0] / (2 * np.pi)
+    ds = spectrum(density, FINE, DIRS)
+    k = wavenumber(0.1, 15)[0] / (2 * np.pi)
     met = ds.waves.transform.encounter(
         5, heading=xr.DataArray([0, 180, 45], dims="course"), depth=15
     )
@@ -173,7 +182,8 @@ def test_lazy(method):
 
 
 def test_bad_input():
-    full, flat = random_spectra().waves.transform, bretschneider(FINE, 1, 8).waves.transform
+    full = random_spectra().waves.transform
+    flat = bretschneider(FINE, 1, 8).waves.transform
     for call, message in (
         (full.regrid, "no new grid"),
         (lambda: full.regrid(dir=1), "number of directions"),

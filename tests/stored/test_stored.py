@@ -31,7 +31,8 @@ def test_a_stored_file(number, name, tmp_path):
     with archive_of(number) as archive:
         path = archive.extract(f"{name}.nc", tmp_path)
         then = json.loads(archive.read(f"{name}.json"))
-    plain, ours = xr.load_dataset(path), xwaves.open_dataset(path)
+    plain = xr.load_dataset(path)
+    ours = xwaves.open_dataset(path)
     assert ours.attrs["xwaves_format"] == number
     for key, variable in plain.variables.items():
         np.testing.assert_array_equal(ours[key], variable, err_msg=key)

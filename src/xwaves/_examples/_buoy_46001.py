@@ -6,8 +6,8 @@ The counts are those of Teng et al. (1993), as printed in Ochi (1998), Table 5.2
 import numpy as np
 import xarray as xr
 
-from xwaves.climate._bins import Bins
 from xwaves.conventions._variables import VARIABLES
+from xwaves.reduce._bins import Bins
 
 YEARS = 13
 

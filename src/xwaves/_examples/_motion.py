@@ -6,14 +6,16 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 
-_FS, _SAMPLES = 1.28, 2304
+_FS = 1.28
+_SAMPLES = 2304
 # The height, the peak period, the direction that it comes from and the spread about that.
 _SYSTEMS = ((1.8, 13.0, 280, 12), (1.4, 6.0, 30, 25))
 
 
 def motion() -> xr.Dataset:
     """Half an hour in deep water: a swell from 280 degrees under a wind sea from 30."""
-    rng, freq = np.random.default_rng(0), np.fft.rfftfreq(_SAMPLES, 1 / _FS)[1:]
+    rng = np.random.default_rng(0)
+    freq = np.fft.rfftfreq(_SAMPLES, 1 / _FS)[1:]
     terms = np.zeros((3, freq.size), complex)
     for hs, tp, direction, spread in _SYSTEMS:
         shape = freq**-5 * np.exp(-1.25 * (freq * tp) ** -4)

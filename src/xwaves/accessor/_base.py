@@ -7,14 +7,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor import _ladder
-from xwaves.accessor._arithmetic import without_factor
 from xwaves.accessor._incoming import as_dataset
-from xwaves.climate._groups import By, Sectors, is_by_sector
-from xwaves.climate._series import Series
+from xwaves.conventions._contents import holds
 from xwaves.conventions._dates import with_dates, with_time
 from xwaves.conventions._samples import drawn_sample
 from xwaves.conventions._variables import SEA_STATE
+from xwaves.derive import _ladder
+from xwaves.derive._arithmetic import without_factor
+from xwaves.reduce._groups import By, Sectors, is_by_sector
+from xwaves.reduce._series import Series
 
 Dims = Hashable | Iterable[Hashable] | None
 
@@ -67,7 +68,7 @@ class Base:
     def _variable(self, variable: str | None, strict: bool = False) -> tuple[xr.Dataset, str]:
         """The data, and what to study in it: by default ``hs``, or the DataArray itself."""
         ds = self._dated(variable or "hs", strict)
-        if variable is None and isinstance(self._obj, xr.DataArray) and "occurrences" not in ds:
+        if variable is None and isinstance(self._obj, xr.DataArray) and not holds(ds, "table"):
             variable = _ladder.first_available(ds, SEA_STATE) or str(next(iter(ds)))
         return ds, variable or str(next(iter(drawn_sample(ds)), "hs"))
 

@@ -1,26 +1,25 @@
 """``ds.waves.climate``."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, Dims, dimensions, grouping, listed, variables_for
-from xwaves.accessor._kept import keep_depth
-from xwaves.climate import _spells, _validation, _years
+from xwaves.climate import _data_coverage, _seasonal_model, _spells, _trend, _validation
 from xwaves.climate._exceedance import exceedance, exceedance_of_series
-from xwaves.climate._groups import By, Sectors, is_by_sector
 from xwaves.climate._margins import Margin
 from xwaves.climate._mean_spectrum import mean_spectrum
-from xwaves.climate._series import Series
+from xwaves.climate._trend import Statistic
+from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._doubts import Doubt, warn_of_doubts
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
-from xwaves.conventions._variables import MOMENTS
+from xwaves.core._errors import InputError
+from xwaves.derive import _ladder
+from xwaves.reduce._groups import By, Sectors, is_by_sector
+from xwaves.reduce._series import Series
 
 
 class Climate(Base):
@@ -63,12 +62,12 @@ class Climate(Base):
         """
         ds, name = self._variable(variable)
         options = {"levels": listed(levels), "variable": variable, **grouping(by, sectors)}
-        step = call("climate.exceedance", **options, dim=dim)
-        if "occurrences" in ds:
+        step = format_call("climate.exceedance", **options, dim=dim)
+        if holds(ds, "table"):
             result = exceedance(Margin.of(ds, [name], dimensions(dim), by), levels)
         else:
             result = exceedance_of_series(self._linear(name, by, sectors, dim)[1], levels)
-        result = derived(result, ds, f"Exceedance of {name}", step)
+        result = add_provenance(result, ds, f"Exceedance of {name}", step)
         return warn_of_doubts(result, Doubt.FILL_CODES | Doubt.INCOMPLETE_TABLE)
 
     def coverage(self, variable: str | None = None) -> xr.Dataset:
@@ -82,8 +81,11 @@ class Climate(Base):
         """
         ds, series = self._series(variable)
         title = f"Data coverage of {series.names[0]}"
-        return derived(
-            _years.coverage(series), ds, title, call("climate.coverage", variable=variable)
+        return add_provenance(
+            _data_coverage.coverage(series),
+            ds,
+            title,
+            format_call("climate.coverage", variable=variable),
         )
 
     def mean_spectrum(
@@ -105,16 +107,9 @@ class Climate(Base):
         ds = self._dated()
         spectrum = _ladder.spectrum(ds)
         sea = variables_for(ds if is_by_sector(by) else spectrum, ["hs"], by)
-        data = spectrum[[name for name in ("efth", *MOMENTS) if name in spectrum]]
-        data["efth"] = data["efth"].where(sea["hs"].notnull()).assign_attrs(spectrum["efth"].attrs)
-        series = Series.of(data.assign(sea.drop_vars("hs")), ["efth"], dimensions(dim), by, sectors)
-        result = mean_spectrum(series, spectrum)
-        with suppress(InputError):  # a depth that cannot be read is refused where it is needed
-            if (depth := _ladder.known_depth(ds, {})) is not None:
-                mean = depth.mean([dim for dim in series.reduced if dim in depth.dims])
-                result = keep_depth(result, ds, {"depth": mean})
-        step = call("climate.mean_spectrum", **grouping(by, sectors), dim=dim)
-        return derived(result, ds, "Mean wave spectra", step)
+        result = mean_spectrum(ds, spectrum, sea, dimensions(dim), by, sectors)
+        step = format_call("climate.mean_spectrum", **grouping(by, sectors), dim=dim)
+        return add_provenance(result, ds, "Mean wave spectra", step)
 
     def persistence(
         self,
@@ -145,8 +140,10 @@ class Climate(Base):
         ds, series = self._linear(variable, by)
         result = _spells.persistence(series, threshold, duration, max_gap)
         options = {"duration": duration, "variable": variable, **grouping(by), "max_gap": max_gap}
-        step = call("climate.persistence", threshold, **options)
-        return warn_of_doubts(derived(result, ds, "Storm persistence", step), Doubt.FILL_CODES)
+        step = format_call("climate.persistence", threshold, **options)
+        return warn_of_doubts(
+            add_provenance(result, ds, "Storm persistence", step), Doubt.FILL_CODES
+        )
 
     def seasonal_model(
         self,
@@ -180,24 +177,24 @@ class Climate(Base):
         Athanassoulis and Stefanakos (1995); Ochi (1998), eqs. 5.18-5.20, with s a root mean square.
         """
         ds, series = self._linear(variable)
-        result = _years.seasonal_model(series, harmonics, coverage, residual)
+        result = _seasonal_model.seasonal_model(series, harmonics, coverage, residual)
         options = {"harmonics": harmonics, "coverage": coverage, "residual": residual or None}
-        step = call("climate.seasonal_model", variable=variable, **options)
-        return derived(result, ds, f"Seasonal model of {series.names[0]}", step)
+        step = format_call("climate.seasonal_model", variable=variable, **options)
+        return add_provenance(result, ds, f"Seasonal model of {series.names[0]}", step)
 
     def trend(
         self,
         variable: str | None = None,
         *,
-        statistic: str = "mean",
+        statistic: Statistic = "mean",
         confidence: float = 0.95,
         coverage: float = 0.8,
         by: By = None,
     ) -> xr.Dataset:
         """The linear trend of annual values, from at least five years.
 
-        The interval is Student's, with fewer degrees of freedom where neighbouring years are
-        correlated. A year's mean allows for the months that it lacks.
+        The confidence interval is Student's, with fewer degrees of freedom where neighbouring years
+        are correlated. A year's mean allows for the months that it lacks.
 
         Parameters
         ----------
@@ -216,10 +213,10 @@ class Climate(Base):
             ``annual`` values.
         """
         ds, series = self._linear(variable, by)
-        result = _years.trend(series, statistic, coverage, confidence)
+        result = _trend.trend(series, statistic, coverage, confidence)
         options = {"statistic": statistic, "confidence": confidence, "coverage": coverage}
-        step = call("climate.trend", variable=variable, **options, **grouping(by))
-        return derived(result, ds, f"Trend of {series.names[0]}", step)
+        step = format_call("climate.trend", variable=variable, **options, **grouping(by))
+        return add_provenance(result, ds, f"Trend of {series.names[0]}", step)
 
     def validate(
         self,
@@ -265,5 +262,5 @@ class Climate(Base):
         track = None if given else _validation.track(measured)
         result = _validation.validate(model, observed, place, track, tolerance, radius)  # type: ignore[arg-type]
         options = {"variable": variable, "latitude": latitude, "longitude": longitude}
-        step = call("climate.validate", **options, radius=radius, tolerance=tolerance)
-        return derived(result, ds, f"Hindcast against buoy: {name}", step, also=measured)
+        step = format_call("climate.validate", **options, radius=radius, tolerance=tolerance)
+        return add_provenance(result, ds, f"Hindcast against buoy: {name}", step, also=measured)

@@ -6,20 +6,21 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, grouping, listed
 from xwaves.accessor._fits import FitMethods, check_not_direction, sample_kind, source_of
-from xwaves.climate._groups import By, Sectors
+from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration, duration_seconds
+from xwaves.core._errors import InputError
+from xwaves.derive import _ladder
 from xwaves.extremes import _bayes, _compare, _individual, _thresholds
-from xwaves.extremes._joint import is_joint
 from xwaves.extremes._levels import period_axis
-from xwaves.extremes._peaks import Storms, thresholds_of
-from xwaves.extremes._rates import Exposure
 from xwaves.extremes._sampling import Sampling
+from xwaves.extremes.joint._fit import is_joint
+from xwaves.extremes.samples._peaks import Storms, thresholds_of
+from xwaves.extremes.samples._rates import Exposure
+from xwaves.reduce._groups import By, Sectors
 
 # No sea state is this short, so a smaller bare number was not meant as seconds.
 _SHORTEST_SEA_STATE = 600.0
@@ -74,8 +75,10 @@ class Extremes(Base):
         result = _thresholds.survey(storms, period, confidence)
         options = {"thresholds": listed(thresholds), "quantiles": listed(quantiles)}
         options |= {"separation": separation, "period": period, "confidence": confidence}
-        step = call("extremes.thresholds", **options, variable=variable, **grouping(by, sectors))
-        return derived(result, ds, f"Threshold diagnostics of {series.names[0]}", step)
+        step = format_call(
+            "extremes.thresholds", **options, variable=variable, **grouping(by, sectors)
+        )
+        return add_provenance(result, ds, f"Threshold diagnostics of {series.names[0]}", step)
 
     def compare(
         self,
@@ -106,7 +109,7 @@ class Extremes(Base):
         """
         ds = self._dated()
         if models is None:
-            models = _compare.TABLE_MODELS if "occurrences" in ds else _compare.MODELS
+            models = _compare.TABLE_MODELS if holds(ds, "table") else _compare.MODELS
         if not (
             isinstance(models, Mapping)
             and models
@@ -122,8 +125,8 @@ class Extremes(Base):
         }
         result = _compare.side_by_side(fits, periods, risk, confidence)
         options = {"periods": listed(periods), "risk": risk, "confidence": confidence, **shared}
-        step = call("extremes.compare", {k: dict(v) for k, v in models.items()}, **options)
-        return warn_of_doubts(derived(result, ds, "Comparison of fits", step))
+        step = format_call("extremes.compare", {k: dict(v) for k, v in models.items()}, **options)
+        return warn_of_doubts(add_provenance(result, ds, "Comparison of fits", step))
 
     def bayesian_update(
         self,
@@ -173,7 +176,8 @@ class Extremes(Base):
         ds, name = self._variable(variable, strict=True)
         check_not_direction(ds, name)
         kind = sample_kind(ds, name, sample, "annual")
-        model, axis = _bayes.checked_model(distribution, kind), period_axis(periods, risk)
+        model = _bayes.checked_model(distribution, kind)
+        axis = period_axis(periods, risk)
         sampling = Sampling(kind, threshold, quantile, separation, start_month, coverage)
         source, units = source_of(ds, name, sampling, by, sectors, None, Exposure())
         if kind == "peaks" and not isinstance(source, Storms):
@@ -182,11 +186,13 @@ class Extremes(Base):
         options = {"prior": prior, "periods": listed(periods), "risk": risk}
         options |= {"confidence": confidence, "sample": kind, "variable": variable}
         options |= {**sampling.given, **grouping(by, sectors)}
-        step = call("extremes.bayesian_update", model.distribution, **options)
-        return warn_of_doubts(derived(result, ds, f"Return levels of {name}, year by year", step))
+        step = format_call("extremes.bayesian_update", model.distribution, **options)
+        return warn_of_doubts(
+            add_provenance(result, ds, f"Return levels of {name}, year by year", step)
+        )
 
     def _seas(self, ds: xr.Dataset, seconds: float | None = None) -> _individual.Seas:
-        if "occurrences" in ds:
+        if holds(ds, "table"):
             return _individual.of_table(ds, seconds)
         if seconds is not None:
             raise InputError("The dates already give the duration. Leave duration= out.")
@@ -216,8 +222,8 @@ class Extremes(Base):
         seas = _individual.of_joint(ds) if is_joint(ds) else self._seas(ds)
         title = "Long-term distribution of individual waves"
         result = _individual.long_term(seas, heights)
-        step = call("extremes.individual_waves", heights=listed(heights))
-        return warn_of_doubts(derived(result, ds, title, step))
+        step = format_call("extremes.individual_waves", heights=listed(heights))
+        return warn_of_doubts(add_provenance(result, ds, title, step))
 
     def individual_level(self, periods: ArrayLike, *, risk: float = 1.0) -> xr.Dataset:
         """Return levels of individual wave height: `risk` waves pass them in each period.
@@ -242,8 +248,12 @@ class Extremes(Base):
         joint = self._dataset()
         joint = joint if is_joint(joint) else FitMethods(self._obj).fit_joint("tz")
         result = _individual.levels(joint, periods, risk)
-        step = call("extremes.individual_level", result["return_period"].values.tolist(), risk=risk)
-        return warn_of_doubts(derived(result, joint, "Return levels of individual waves", step))
+        step = format_call(
+            "extremes.individual_level", result["return_period"].values.tolist(), risk=risk
+        )
+        return warn_of_doubts(
+            add_provenance(result, joint, "Return levels of individual waves", step)
+        )
 
     def storm_maximum(
         self,
@@ -282,4 +292,6 @@ class Extremes(Base):
             seconds = duration_seconds(duration, "duration", step=_SHORTEST_SEA_STATE)
         result = _individual.storm_maximum(self._seas(ds, seconds), heights, risk)
         options = {"heights": listed(heights), "risk": risk, "duration": duration}
-        return derived(result, ds, "The largest wave", call("extremes.storm_maximum", **options))
+        return add_provenance(
+            result, ds, "The largest wave", format_call("extremes.storm_maximum", **options)
+        )

@@ -4,28 +4,29 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, check_choice
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, Dims, dimensions, grouping, variables_for
-from xwaves.climate._groups import By, Sectors, group_dim
 from xwaves.climate._margins import Margin, bin_dims
-from xwaves.climate._periods import BLOCKS
-from xwaves.climate._series import Series
 from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._doubts import warn_of_doubts
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._samples import drawn_sample
 from xwaves.conventions._time import DAY, Duration, elapsed_seconds, has_dates
-from xwaves.extremes._contour import contour
-from xwaves.extremes._joint import PERIODS, Joining, is_joint
+from xwaves.core._errors import InputError, check_choice
+from xwaves.derive import _ladder
 from xwaves.extremes._levels import return_level
-from xwaves.extremes._model import Model, is_fit
-from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Source
+from xwaves.extremes._model import Model
 from xwaves.extremes._sampling import SEPARATION, Sampling, fit_sample
 from xwaves.extremes._series import fit_series
 from xwaves.extremes._table import fit_table
+from xwaves.extremes.joint._contour import contour
+from xwaves.extremes.joint._fit import WAVE_PERIODS, Joining, is_joint
+from xwaves.extremes.samples._rates import Exposure
+from xwaves.extremes.samples._sample import Source
+from xwaves.reduce._calendar_blocks import BLOCK_SIZES
+from xwaves.reduce._groups import By, Sectors, group_dim
+from xwaves.reduce._series import Series
 
 
 def check_not_direction(ds: xr.Dataset, name: str) -> None:
@@ -116,13 +117,17 @@ class FitMethods(Base):
             Along ``time``, the start of each block: the variable, NaN where dropped;
             ``peak_time``, ``coverage``, ``dropped`` and ``observed_maximum``. It can be fitted.
         """
-        check_choice("block", block, BLOCKS)
+        check_choice("block", block, BLOCK_SIZES)
         ds, series = self._series(variable, by, sectors)
         name = series.names[0]
         check_not_direction(series.data, name)
         sampling = Sampling(block, start_month=start_month, coverage=coverage)
-        step = call("maxima", block, variable=variable, **grouping(by, sectors), **sampling.given)
-        return derived(sampling.maxima(series), ds, f"{block.capitalize()} maxima of {name}", step)
+        step = format_call(
+            "maxima", block, variable=variable, **grouping(by, sectors), **sampling.given
+        )
+        return add_provenance(
+            sampling.maxima(series), ds, f"{block.capitalize()} maxima of {name}", step
+        )
 
     def peaks(
         self,
@@ -162,8 +167,8 @@ class FitMethods(Base):
         name = series.names[0]
         check_not_direction(series.data, name)
         sampling = Sampling("peaks", threshold, quantile, separation)
-        step = call("peaks", variable=variable, **grouping(by, sectors), **sampling.given)
-        return derived(sampling.storms(series).as_data(), ds, f"Storm peaks of {name}", step)
+        step = format_call("peaks", variable=variable, **grouping(by, sectors), **sampling.given)
+        return add_provenance(sampling.storms(series).as_data(), ds, f"Storm peaks of {name}", step)
 
     def fit(
         self,
@@ -241,7 +246,7 @@ class FitMethods(Base):
         model = Model.of(distribution, method, kind, intervals=intervals, diagnostics=diagnostics)
         sampling = Sampling(kind, threshold, quantile, separation, start_month, coverage)
         exposure = Exposure(years, rate)
-        if "occurrences" in ds:
+        if holds(ds, "table"):
             fit = fit_table(Margin.of(ds, [name], dimensions(dim), by), model, exposure)
         elif kind == "all":
             data = variables_for(ds, [name], by)
@@ -253,8 +258,8 @@ class FitMethods(Base):
         options = {"method": model.method, "sample": kind, "variable": variable, **sampling.given}
         options |= {"intervals": intervals or None, "diagnostics": diagnostics or None}
         options |= {**grouping(by, sectors), "dim": dim, **vars(exposure)}
-        step = call("fit", model.distribution, **options)
-        return derived(fit, ds, f"Long-term distribution of {name}", step)
+        step = format_call("fit", model.distribution, **options)
+        return add_provenance(fit, ds, f"Long-term distribution of {name}", step)
 
     def return_level(
         self, periods: ArrayLike, *, risk: float = 1.0, confidence: float | None = None
@@ -285,12 +290,12 @@ class FitMethods(Base):
         Ochi (1998), eq. 6.30.
         """
         fit = self._dataset()
-        fit = fit if is_fit(fit) else self.fit(intervals=confidence is not None)
+        fit = fit if holds(fit, "fit") else self.fit(intervals=confidence is not None)
         design = return_level(fit, periods, risk, confidence)
         title = f"Return levels of {fit.attrs.get('variable', 'hs')}"
         years = design["return_period"].values.tolist()
-        step = call("return_level", years, risk=risk, confidence=confidence)
-        return warn_of_doubts(derived(design, fit, title, step))
+        step = format_call("return_level", years, risk=risk, confidence=confidence)
+        return warn_of_doubts(add_provenance(design, fit, title, step))
 
     def fit_joint(
         self,
@@ -337,16 +342,18 @@ class FitMethods(Base):
         ----------
         Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17.
         """
-        ds, exposure = self._dated(), Exposure(years, rate)
-        if "occurrences" in ds:
-            period = period or next((name for name in PERIODS if name in bin_dims(ds)), "tz")
+        ds = self._dated()
+        exposure = Exposure(years, rate)
+        if holds(ds, "table"):
+            period = period or next((name for name in WAVE_PERIODS if name in bin_dims(ds)), "tz")
         joining = Joining(
-            period or _ladder.first_available(ds, PERIODS) or "tz", dependence, min_count
+            period or _ladder.first_available(ds, WAVE_PERIODS) or "tz", dependence, min_count
         )
-        model, names = Model.of(distribution, method, "all"), ["hs", joining.period]
+        model = Model.of(distribution, method, "all")
+        names = ["hs", joining.period]
         needed = [*model.names(), *joining.names]
         pooled = dimensions(dim)
-        if "occurrences" in ds:
+        if holds(ds, "table"):
             margin = Margin.of(ds, names, pooled, by).avoiding(needed)
             fit = fit_table(Margin.of(margin.table, ["hs"], pooled, by), model, exposure)
             joint = joining.of_table(fit, margin, exposure)
@@ -357,8 +364,8 @@ class FitMethods(Base):
         options: dict[str, object] = {"distribution": distribution, "method": model.method}
         options |= {"dependence": dependence, "step": step, "min_count": min_count}
         options |= {**grouping(by, sectors), "dim": dim}
-        history = call("fit_joint", joining.period, **options, **vars(exposure))
-        return derived(joint, ds, f"Joint distribution of hs and {joining.period}", history)
+        history = format_call("fit_joint", joining.period, **options, **vars(exposure))
+        return add_provenance(joint, ds, f"Joint distribution of hs and {joining.period}", history)
 
     def contour(
         self, periods: ArrayLike, *, method: str = "iform", risk: float = 1.0, points: int = 180
@@ -389,5 +396,5 @@ class FitMethods(Base):
         joint = joint if is_joint(joint) else self.fit_joint()
         result = contour(joint, periods, method, risk, points)
         years = result["return_period"].values.tolist()
-        step = call("contour", years, method=method, risk=risk, points=points)
-        return warn_of_doubts(derived(result, joint, "Environmental contours", step))
+        step = format_call("contour", years, method=method, risk=risk, points=points)
+        return warn_of_doubts(add_provenance(result, joint, "Environmental contours", step))

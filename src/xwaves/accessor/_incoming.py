@@ -5,7 +5,7 @@ import xarray as xr
 from xwaves.conventions._missing import with_invalid_masked
 from xwaves.conventions._quantities import without_quantities
 from xwaves.conventions._time import in_utc
-from xwaves.io._cf._wavespectra import adapt_in_memory, is_unnamed_spectrum
+from xwaves.io.readers.cf._wavespectra import adapt_in_memory, is_unnamed_spectrum
 
 
 def as_dataset(obj: xr.Dataset | xr.DataArray, unnamed: str) -> xr.Dataset:

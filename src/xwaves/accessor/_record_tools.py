@@ -2,13 +2,13 @@
 
 import xarray as xr
 
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import given
-from xwaves.accessor._kept import as_coordinates
 from xwaves.accessor._records import OnRecords
 from xwaves.conventions._arguments import Value
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
+from xwaves.derive import _ladder
+from xwaves.derive._kept import as_coordinates
 from xwaves.records import _correlation, _crossing, _nonlinear, _sensors, _spectrum
 from xwaves.records._crossing import Crossing
 from xwaves.records._scheme import Scheme
@@ -44,7 +44,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options, "eta")
         result = _crossing.wave_table(records, Crossing(direction, detrend, parabolic))
-        return derived(result, ds, "Individual waves", call("records.wave_table", **options))
+        return add_provenance(
+            result, ds, "Individual waves", format_call("records.wave_table", **options)
+        )
 
     def runs(
         self,
@@ -74,7 +76,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options, "eta")
         result = _crossing.runs(records, Crossing(direction, detrend, parabolic), threshold)
-        return derived(result, ds, "Runs of high waves", call("records.runs", **options))
+        return add_provenance(
+            result, ds, "Runs of high waves", format_call("records.runs", **options)
+        )
 
     def half_cycles(
         self,
@@ -95,7 +99,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options, "eta")
         result = _crossing.half_cycles(records, detrend)
-        return derived(result, ds, "Half-cycle excursions", call("records.half_cycles", **options))
+        return add_provenance(
+            result, ds, "Half-cycle excursions", format_call("records.half_cycles", **options)
+        )
 
     def statistics(
         self,
@@ -115,7 +121,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _nonlinear.statistics(records, detrend)
-        return derived(result, ds, "Statistics of records", call("records.statistics", **options))
+        return add_provenance(
+            result, ds, "Statistics of records", format_call("records.statistics", **options)
+        )
 
     def envelope(
         self,
@@ -133,7 +141,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _nonlinear.envelope(records, detrend)
-        return derived(result, ds, "Wave envelopes", call("records.envelope", **options))
+        return add_provenance(
+            result, ds, "Wave envelopes", format_call("records.envelope", **options)
+        )
 
     def elevation(
         self,
@@ -155,7 +165,9 @@ class RecordTools(OnRecords):
         ds = self._data("pressure")
         result = _sensors.elevation(*_ladder.sensed(ds, variable="pressure", **options))
         result = as_coordinates(result, ds)
-        return derived(result, ds, "Wave records", call("records.elevation", **options))
+        return add_provenance(
+            result, ds, "Wave records", format_call("records.elevation", **options)
+        )
 
     def correlation(
         self,
@@ -185,7 +197,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _correlation.correlation(records, max_lag, detrend)
-        return derived(result, ds, "Correlation of records", call("records.correlation", **options))
+        return add_provenance(
+            result, ds, "Correlation of records", format_call("records.correlation", **options)
+        )
 
     def cross_spectrum(
         self,
@@ -223,7 +237,9 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _spectrum.cross_spectrum(records, Scheme.of(**options))
-        return derived(result, ds, "Cross-spectra", call("records.cross_spectrum", **options))
+        return add_provenance(
+            result, ds, "Cross-spectra", format_call("records.cross_spectrum", **options)
+        )
 
     def bispectrum(
         self,
@@ -259,4 +275,4 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _nonlinear.bispectrum(records, Scheme.of(**options), fmax)
-        return derived(result, ds, "Bispectra", call("records.bispectrum", **options))
+        return add_provenance(result, ds, "Bispectra", format_call("records.bispectrum", **options))

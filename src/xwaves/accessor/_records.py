@@ -6,15 +6,15 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.accessor._kept import as_coordinates, keep_depth, keep_flags, keep_notes, without_depth
 from xwaves.conventions._arguments import Value, with_depth
 from xwaves.conventions._channels import channel, companions
 from xwaves.conventions._collisions import named_as_in, set_aside
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import SENSED
+from xwaves.derive import _ladder
+from xwaves.derive._kept import as_coordinates, keep_depth, keep_flags, keep_notes, without_depth
 from xwaves.directional import _simulate as directional
 from xwaves.directional._instruments import motion_keys
 from xwaves.directional._missing import only_directed
@@ -118,7 +118,9 @@ class RecordMethods(OnRecords):
         records = as_records({str(first.name): first, **companions(ds, first)}, record, fs, True)
         rules = Rules(spike, flat, limit, max_gap, min_valid)
         result = quality_control(records, rules, motion_keys(ds, first))
-        return derived(result, ds, "Checked wave records", call("quality_control", **options))
+        return add_provenance(
+            result, ds, "Checked wave records", format_call("quality_control", **options)
+        )
 
     def zero_crossing(
         self,
@@ -171,7 +173,9 @@ class RecordMethods(OnRecords):
         ds, records = self._records(options, "eta", search=False)
         result = zero_crossing(records, Crossing(direction, detrend, parabolic), highest)
         result = keep_depth(keep_flags(result, flags_of(ds)), ds, options)
-        return derived(result, ds, "Wave-by-wave statistics", call("zero_crossing", **options))
+        return add_provenance(
+            result, ds, "Wave-by-wave statistics", format_call("zero_crossing", **options)
+        )
 
     def simulate(
         self,
@@ -239,4 +243,6 @@ class RecordMethods(OnRecords):
         result = keep_notes(result, spectrum)
         if "cutoff" in result.data_vars:
             result = as_coordinates(result, ds)
-        return derived(result, ds, "Synthetic wave records", call("simulate", **options))
+        return add_provenance(
+            result, ds, "Synthetic wave records", format_call("simulate", **options)
+        )

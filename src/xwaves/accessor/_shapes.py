@@ -3,13 +3,13 @@
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, check_choice, check_positive, listing
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.accessor._kept import keep_depth, keep_notes
 from xwaves.conventions._arguments import Value, wind
 from xwaves.conventions._collisions import all_set_aside
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
+from xwaves.core._errors import InputError, check_choice, check_positive, listing
+from xwaves.derive import _ladder
+from xwaves.derive._kept import keep_depth, keep_notes
 from xwaves.directional._missing import only_directed
 from xwaves.spectra import _partition
 from xwaves.spectra._bands import Limits
@@ -127,7 +127,9 @@ class ShapeMethods(Base):
             settings = (options.get(key, default) for key, default in defaults.items())
             result = _partition.watershed(spectrum, known, age, *settings)
         result = keep_depth(keep_notes(result, spectrum), ds, options)
-        return derived(result, ds, "Partitioned wave spectra", call("partition", method, **options))
+        return add_provenance(
+            result, ds, "Partitioned wave spectra", format_call("partition", method, **options)
+        )
 
     def fit_spectrum(
         self, model: str = "jonswap", *, fmin: float | None = None, fmax: float | None = None
@@ -161,4 +163,6 @@ class ShapeMethods(Base):
         ds = self._data()
         result = fit_spectrum(_ladder.spectrum(ds, need_sense=False), model, Limits(fmin, fmax))
         result = keep_depth(result, ds, {})
-        return derived(result, ds, "Fitted spectral shapes", call("fit_spectrum", **options))
+        return add_provenance(
+            result, ds, "Fitted spectral shapes", format_call("fit_spectrum", **options)
+        )

@@ -8,18 +8,18 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, check_choice, check_positive, is_number, is_whole
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import given
-from xwaves.accessor._kept import keep_depth, keep_notes, with_call, without_depth
 from xwaves.accessor._records import OnRecords
 from xwaves.conventions._arguments import Value, argument, doubt_bare_duration, gathered
 from xwaves.conventions._channels import sensed_name
 from xwaves.conventions._collisions import named_as_in, set_aside
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import MOMENTS
+from xwaves.core._errors import InputError, check_choice, check_positive, is_number, is_whole
+from xwaves.derive import _ladder
+from xwaves.derive._kept import keep_depth, keep_notes, with_call, without_depth
 from xwaves.directional._missing import only_directed
 from xwaves.records import _crossing, _nonlinear
 from xwaves.records._simulate import Sea
@@ -85,7 +85,7 @@ class OnSeas(OnRecords):
         seconds = _seconds(options["duration"])
         sea = self._sea(["tz", *model_of(key).needs], options)
         result = _marginal.extreme(sea, key, seconds, options.get("risk"), options["expected"])
-        step = call(method, **options)
+        step = format_call(method, **options)
         return with_call(result.to_dataset(), self._dataset(), step)[result.name]
 
 
@@ -135,11 +135,11 @@ class ShortTerm(OnSeas):
     """
 
     def _named(self, result: xr.Dataset, name: str, options: dict[str, Any]) -> xr.Dataset:
-        return derived(
+        return add_provenance(
             result,
             self._data("hs"),
             "Short-term wave statistics",
-            call(f"shortterm.{name}", **options),
+            format_call(f"shortterm.{name}", **options),
         )
 
     def distribution(
@@ -184,7 +184,8 @@ class ShortTerm(OnSeas):
         ----------
         Ochi (1998), chapters 3, 4 and 9; Forristall (1978, 2000).
         """
-        options, key = given(locals()), choose(quantity, model)
+        options = given(locals())
+        key = choose(quantity, model)
         result = _marginal.distribution(
             self._sea(model_of(key).needs, options), key, levels, probabilities
         )
@@ -284,7 +285,8 @@ class ShortTerm(OnSeas):
         ``"longuet_higgins"`` (1983) is for the zero-crossing waves of a narrow sea. ``"cavanie"``
         (1976) is for positive maxima, and needs the spectrum. Ochi (1998), eqs. 4.27 and 8.16.
         """
-        options, key = given(locals()), choose("period", model)
+        options = given(locals())
+        key = choose("period", model)
         result = _joint.height_period(
             self._sea(model_of(key).needs, options), key, heights, periods
         )
@@ -303,7 +305,8 @@ class ShortTerm(OnSeas):
         That is the direction of the water's velocity at its crest, reversed. It needs a
         directional spectrum or all four moments. Isobe (1988); Ochi (1998), eq. 4.64.
         """
-        options, ds = given(locals()), self._data()
+        options = given(locals())
+        ds = self._data()
         spectrum = only_directed(_ladder.spectrum_at(ds, depth))
         if "dir" not in spectrum["efth"].dims and not set(MOMENTS) <= set(spectrum):
             raise InputError(
@@ -440,10 +443,8 @@ class ShortTerm(OnSeas):
             raise InputError(f"most={most!r} must be a whole number of groups, from 1 to 10,000.")
         spectrum = _ladder.spectrum(set_aside(self._data(), ["hs"]), need_sense=False)
         sea = Sea.plan(spectrum, simulated, float(4 * Bands.of(spectrum).edges[-1]), seed, "random")
-        level, seconds = (
-            self._threshold(self._sea([], {}), threshold),
-            _seconds(duration),
-        )
+        level = self._threshold(self._sea([], {}), threshold)
+        seconds = _seconds(duration)
         return self._named(
             _groups.simulated(spectrum, sea, level, seconds, most), "simulated_groups", options
         )

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import is_number, listing, warn
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.accessor._kept import keep_depth, keep_flags, keep_notes, with_call, without_depth
 from xwaves.conventions._arguments import Value
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import OF_DEPTH
+from xwaves.core._errors import is_number, listing, warn
+from xwaves.derive import _ladder
+from xwaves.derive._kept import keep_depth, keep_flags, keep_notes, with_call, without_depth
 from xwaves.spectra._bands import Limits
 from xwaves.spectra._parameters import moment
 from xwaves.spectra._pressure_flags import cutoff_flag, flags_of
@@ -38,7 +38,7 @@ class SpectralMethods(Base):
     def _parameter(self, name: str, limits: Limits, interpolate: bool = True) -> xr.DataArray:
         ds = self._data()
         result = _ladder.parameters(ds, [name], limits, interpolate)
-        step = call(name, **limits.attrs, interpolate=None if interpolate else interpolate)
+        step = format_call(name, **limits.attrs, interpolate=None if interpolate else interpolate)
         return with_call(result, ds, step)[name]
 
     def spectrum(
@@ -143,7 +143,7 @@ class SpectralMethods(Base):
         ds = self._data()
         result = _ladder.spectrum(ds, **options)
         result = keep_depth(keep_flags(result, cutoff_flag(result, Limits())), ds, options)
-        return derived(result, ds, "Wave spectra", call("spectrum", **options))
+        return add_provenance(result, ds, "Wave spectra", format_call("spectrum", **options))
 
     def directional_spectrum(
         self,
@@ -186,7 +186,7 @@ class SpectralMethods(Base):
         ----------
         Ochi (1998), sections 7.2 and 7.4.
         """
-        step = call(
+        step = format_call(
             "directional_spectrum",
             method=method,
             directions=directions,
@@ -202,7 +202,7 @@ class SpectralMethods(Base):
         if "depth" in source.data_vars:  # from pressure
             result["depth"] = source.variables["depth"]
         result = keep_depth(keep_notes(result, source), ds, options)
-        return derived(result, ds, "Directional wave spectra", step)
+        return add_provenance(result, ds, "Directional wave spectra", step)
 
     def parameters(
         self,
@@ -262,7 +262,8 @@ class SpectralMethods(Base):
             ``rho g sum(cg E df)`` in W/m, with 1025 kg/m3 and 9.81 m/s2; the most that crosses a
             plane from one side; where that comes from; their ratio (IEC TS 62600-101).
         """
-        ds, limits = self._data(), Limits(fmin, fmax, tail)
+        ds = self._data()
+        limits = Limits(fmin, fmax, tail)
         names = [names] if isinstance(names, str) else None if names is None else list(names)
         result, flags = _ladder.flagged_parameters(ds, names, limits, interpolate, depth)
         if depth is not None:
@@ -271,11 +272,11 @@ class SpectralMethods(Base):
             result = keep_depth(result, ds, {"depth": depth})
         elif depth is not None:
             result = without_depth(result)
-        step = call(
+        step = format_call(
             "parameters", list(result), **limits.attrs, interpolate=interpolate, depth=depth
         )
         result = keep_flags(result, flags_of(ds) | flags)
-        return derived(result, ds, "Sea-state parameters", step)
+        return add_provenance(result, ds, "Sea-state parameters", step)
 
     def hs(
         self, *, fmin: float | None = None, fmax: float | None = None, tail: bool | float = False
@@ -359,8 +360,11 @@ class SpectralMethods(Base):
         Its units are m2 s**-n. Ochi's moments, in rad/s, are ``(2 pi)**n`` times as large. The
         options are those of `parameters`.
         """
-        ds, limits = self._data(), Limits(fmin, fmax, tail)
+        ds = self._data()
+        limits = Limits(fmin, fmax, tail)
         spectrum = _ladder.spectrum(ds, need_sense=False)
         _ladder.checked_cutoff(spectrum, limits)
         result = moment(continued(spectrum, limits), n, limits)
-        return with_call(result.to_dataset(), ds, call("moment", n, **limits.attrs))[result.name]
+        return with_call(result.to_dataset(), ds, format_call("moment", n, **limits.attrs))[
+            result.name
+        ]

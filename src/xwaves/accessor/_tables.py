@@ -5,19 +5,19 @@ from collections.abc import Mapping, Sequence
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, listing, warn
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, Dims, dimensions, grouping, listed, variables_for
-from xwaves.climate._bins import BinSpec
-from xwaves.climate._contingency import contingency
-from xwaves.climate._groups import By, Sectors
-from xwaves.climate._series import Series
+from xwaves.climate._contingency import contingency, warn_if_events
 from xwaves.climate._spells import Limit, weather_windows
 from xwaves.climate._statistics import statistics
 from xwaves.conventions._doubts import Doubt, warn_of_doubts
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import SEA_STATE
+from xwaves.core._errors import InputError, listing
+from xwaves.derive import _ladder
+from xwaves.reduce._bins import BinSpec
+from xwaves.reduce._groups import By, Sectors
+from xwaves.reduce._series import Series
 
 
 class TableMethods(Base):
@@ -32,7 +32,7 @@ class TableMethods(Base):
         dim: Dims = None,
         mean: str | Sequence[str] = (),
     ) -> xr.Dataset:
-        """Contingency table (scatter table) of one to three variables, for every cell.
+        """Contingency table (scatter diagram) of one to three variables, for every cell.
 
         Parameters
         ----------
@@ -82,17 +82,12 @@ class TableMethods(Base):
         means = list(dict.fromkeys([mean] if isinstance(mean, str) else mean))
         data = variables_for(ds, [*names, *means], by)
         series = Series.of(data, names, dimensions(dim), by, sectors)
-        if series.clock is not None and series.clock.events:
-            warn(
-                f"The dates of {names[0]!r} are days apart and irregular, as in a list of storms. "
-                "The table counts them, but its durations, and a fit to it, do not describe the "
-                "climate."
-            )
+        warn_if_events(series)
         table = contingency(series, {name: bins.get(name) for name in names}, means)
         options = {"bins": {k: listed(v) for k, v in bins.items()}, "mean": means}
         options = {key: value for key, value in options.items() if value}
-        step = call("contingency", *names, **options, **grouping(by, sectors), dim=dim)
-        return derived(table, ds, f"Contingency table of {listing(names)}", step)
+        step = format_call("contingency", *names, **options, **grouping(by, sectors), dim=dim)
+        return add_provenance(table, ds, f"Contingency table of {listing(names)}", step)
 
     def statistics(
         self,
@@ -102,7 +97,7 @@ class TableMethods(Base):
         sectors: Sectors = 12,
         dim: Dims = None,
     ) -> xr.Dataset:
-        """Means, spreads, extremes and percentiles over time.
+        """Means, standard deviations, extremes and percentiles over time.
 
         Sea states are weighted by their duration, and calendar months by their coverage.
 
@@ -131,8 +126,10 @@ class TableMethods(Base):
         each = [Series.of(data, [name], dimensions(dim), by, sectors) for name in names]
         result = statistics(each, percentiles)
         shares = listed(percentiles)
-        step = call("statistics", *names, percentiles=shares, **grouping(by, sectors), dim=dim)
-        return warn_of_doubts(derived(result, ds, "Wave statistics", step), Doubt.FILL_CODES)
+        step = format_call(
+            "statistics", *names, percentiles=shares, **grouping(by, sectors), dim=dim
+        )
+        return warn_of_doubts(add_provenance(result, ds, "Wave statistics", step), Doubt.FILL_CODES)
 
     def weather_windows(
         self,
@@ -177,5 +174,7 @@ class TableMethods(Base):
         series = Series.of(variables_for(ds, list(limits), by), list(limits), (), by)
         result = weather_windows(series, limits, duration, percentiles, max_gap)
         options = {"duration": duration, "percentiles": listed(percentiles)}
-        step = call("weather_windows", dict(limits), **options, **grouping(by), max_gap=max_gap)
-        return warn_of_doubts(derived(result, ds, "Weather windows", step), Doubt.FILL_CODES)
+        step = format_call(
+            "weather_windows", dict(limits), **options, **grouping(by), max_gap=max_gap
+        )
+        return warn_of_doubts(add_provenance(result, ds, "Weather windows", step), Doubt.FILL_CODES)

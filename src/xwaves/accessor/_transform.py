@@ -6,12 +6,12 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base, given
-from xwaves.accessor._kept import keep_depth, keep_notes
 from xwaves.conventions._arguments import Value
 from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._provenance import add_provenance, format_call
+from xwaves.derive import _ladder
+from xwaves.derive._kept import keep_depth, keep_notes
 from xwaves.directional._missing import only_directed
 from xwaves.directional._spreading import spread
 from xwaves.spectra import _regrid, _transforms
@@ -33,7 +33,7 @@ class Transform(Base):
         self, name: str, options: dict[str, Any], function: Callable[..., xr.Dataset], *args: Any,
         in_water: bool = False,
     ) -> xr.Dataset:  # fmt: skip
-        step = call(f"transform.{name}", **options)
+        step = format_call(f"transform.{name}", **options)
         ds = set_aside(self._data(), _OF_RESULT.get(name, ()))
         depth = set_aside(options.get("depth"), _OF_RESULT.get(name, ()))
         spectrum = _ladder.spectrum_at(ds, depth)
@@ -43,7 +43,7 @@ class Transform(Base):
         if name != "encounter":  # whose frequencies are not those of the waves
             result = keep_notes(result, spectrum, directions=name != "spread")
         result = keep_depth(result, ds, {"depth": depth})
-        return derived(result, ds, "Transformed wave spectra", step)
+        return add_provenance(result, ds, "Transformed wave spectra", step)
 
     def regrid(
         self, freq: ArrayLike | None = None, *, dir: ArrayLike | None = None, rescale: bool = True
@@ -180,5 +180,6 @@ class Transform(Base):
         ----------
         St. Denis and Pierson (1953); Ochi (1998), eqs. 2.95 to 2.97, summed over the branches.
         """
-        options, course = given(locals()), (speed, heading, angle, freq)
+        options = given(locals())
+        course = (speed, heading, angle, freq)
         return self._apply("encounter", options, _transforms.encounter, *course, in_water=True)

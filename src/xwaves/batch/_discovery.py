@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xwaves._errors import listing
 from xwaves.batch._select import site_dim, site_labels
 from xwaves.conventions._time import elapsed_seconds
-from xwaves.io._encode import FOLLOWS
-from xwaves.io._parts import POSITIONS
+from xwaves.core._errors import listing
+from xwaves.io.combining._parts import POSITIONS
+from xwaves.io.writing._encode import FOLLOWS
 
 _KEYWORDS = "EARTH SCIENCE > OCEANS > OCEAN WAVES"
 _CREDITS = (

@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, listing
 from xwaves.batch._select import Selection
-from xwaves.conventions._provenance import call, with_step
+from xwaves.conventions._provenance import add_history, format_call, history_of
 from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
-from xwaves.io._endings import ZARR, check_folder, format_of
+from xwaves.core._errors import InputError, check_choice, listing
 from xwaves.io._open import open_dataset
 from xwaves.io._origin import ORIGIN
-from xwaves.io._paths import PathLike, at_home
+from xwaves.io.sources._paths import PathLike, at_home
+from xwaves.io.writing._endings import ZARR, check_folder, format_of
 
 
 def export(
@@ -159,12 +159,12 @@ def run(
         result, archive.encoding.get(ORIGIN), what, pd.Timedelta(seconds, "s")
     )
     attrs = dict(settings.attrs)
-    if "history" in attrs:  # the user's own goes before the steps, and not in their place
-        lines = (attrs.pop("history"), result.attrs.get("history"))
-        result = result.assign_attrs(history="\n".join(map(str, filter(None, lines))))
+    # The user's own history goes before the steps, and not in their place.
+    earlier = [*str(attrs.pop("history", None) or "").splitlines(), *history_of(result)]
     by = None if store else settings.by or "year"
     stated = {"record": record, **options, **selection.given, "attrs": attrs or None}
-    result = with_step(result, call("export", product=settings.product, by=by, **stated))
+    step = format_call("export", product=settings.product, by=by, **stated)
+    result = add_history(result.copy(), step, earlier=earlier)
     job = _pieces.Export(result, ledger, attrs, settings.overwrite)
     if by is None:
         return _to_zarr.to_zarr(job, output, advance)

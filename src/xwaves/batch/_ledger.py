@@ -103,7 +103,8 @@ class Ledger:
 
     def entry(self, time: pd.Index, *more: object) -> tuple[Entry, list[str]]:
         """The entry of the piece that has these times, and the paths of its inputs."""
-        first, last = time[0], time[-1]
+        first = time[0]
+        last = time[-1]
         end = last + self.reach.to_pytimedelta()
         spans = self.origin.spans.items()
         paths = [p for p, span in spans if span is None or (span[0] <= end and span[1] >= first)]

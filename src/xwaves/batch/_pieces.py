@@ -7,10 +7,10 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.batch._ledger import Entry, Ledger
 from xwaves.batch._running import Advance, each, relayed
 from xwaves.conventions._lineage import inputs_of
+from xwaves.core._errors import InputError, listing
 
 
 @dataclass(frozen=True)

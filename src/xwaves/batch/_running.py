@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
-from xwaves.climate._sweep import Resources
+from xwaves.reduce._single_pass import Resources
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -15,7 +15,8 @@ R = TypeVar("R")
 Advance = Callable[[float], None]
 
 # What a thread may use if nobody says, and what a process takes with its libraries and kernels.
-_THREAD_BYTES, _IDLE_BYTES = 2e9, 4e8
+_THREAD_BYTES = 2e9
+_IDLE_BYTES = 4e8
 _LEAST_BYTES = 1e8
 
 _listeners: dict[str, Advance] = {}
@@ -39,7 +40,8 @@ def resources(advance: Advance) -> Resources:
     from dask.system import CPU_COUNT
 
     if client() is None:
-        threads, memory = dask.config.get("num_workers", None) or CPU_COUNT, _THREAD_BYTES
+        threads = dask.config.get("num_workers", None) or CPU_COUNT
+        memory = _THREAD_BYTES
         with suppress(AttributeError, ValueError):  # Windows does not tell
             memory = min(
                 memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / threads / 2
@@ -68,7 +70,8 @@ def _tell(topic: str, process: int, amount: float) -> None:
 @contextmanager
 def relayed(advance: Advance) -> Iterator[Advance]:
     """A function that tasks can call anywhere, and that calls `advance` here."""
-    topic, cluster = f"xwaves-{uuid4().hex}", client()
+    topic = f"xwaves-{uuid4().hex}"
+    cluster = client()
     _listeners[topic] = advance
     if cluster is not None:
         cluster.subscribe_topic(topic, lambda event: advance(event[1]))

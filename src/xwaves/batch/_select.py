@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, is_number, listing, warn
-from xwaves.climate._validation import CANDIDATES, kilometres
+from xwaves.climate._validation import CANDIDATES, great_circle_distance
 from xwaves.conventions._lineage import inputs_of, with_inputs
-from xwaves.conventions._provenance import call, with_step
+from xwaves.conventions._provenance import add_history, format_call
 from xwaves.conventions._time import has_dates
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io._parts import POSITIONS
-from xwaves.io._places import SITE_DIMS
+from xwaves.core._errors import InputError, is_number, listing, warn
+from xwaves.io.combining._parts import POSITIONS
+from xwaves.io.combining._places import SITE_DIMS
 
 _DATE = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?)?")
 # A point's cell is within so many kilometres, or within one step of a coarser grid.
@@ -96,7 +96,9 @@ class Selection:
             (self.points, _at_points),
         ):
             selected = selected if part is None else function(selected, part)  # type: ignore[arg-type]
-        selected = with_inputs(with_step(selected, call("select", **self.given)), inputs_of(ds))
+        selected = with_inputs(
+            add_history(selected.copy(), format_call("select", **self.given)), inputs_of(ds)
+        )
         selected.encoding = ds.encoding | selected.encoding
         return selected
 
@@ -104,7 +106,8 @@ class Selection:
 def _during(ds: xr.Dataset, time: str) -> xr.Dataset:
     if not has_dates(ds):
         raise InputError("The archive has no dates to select from. Leave the time out.")
-    ends, index = [end.strip() or None for end in time.split("/")], ds.indexes["time"]
+    ends = [end.strip() or None for end in time.split("/")]
+    index = ds.indexes["time"]
     try:
         selected = ds.sel(time=slice(ends[0], ends[-1]))
     except (KeyError, TypeError, ValueError):
@@ -133,7 +136,8 @@ def site_labels(ds: xr.Dataset) -> list[list[str]]:
 
 
 def _at_sites(ds: xr.Dataset, sites: Sequence[str]) -> xr.Dataset:
-    labels, chosen = site_labels(ds), []
+    labels = site_labels(ds)
+    chosen = []
     if site_dim(ds) is None and any(ds[key].size > 1 for key in _positions(ds, strict=False)):
         raise InputError("The archive is a grid, and has no sites. Select points or a box.")
     for site in sites:
@@ -170,7 +174,8 @@ def _run(indices: np.ndarray) -> Any:
 
 
 def _in_box(ds: xr.Dataset, box: Sequence[float]) -> xr.Dataset:
-    (south, west, north, east), (lat, lon) = box, _positions(ds).values()
+    (south, west, north, east) = box
+    (lat, lon) = _positions(ds).values()
     width = 360 if east - west >= 360 else (east - west) % 360
     inside = (lat >= south - _SLACK) & (lat <= north + _SLACK)
     inside &= (lon - west + _SLACK) % 360 <= width + 2 * _SLACK
@@ -192,7 +197,8 @@ def _in_box(ds: xr.Dataset, box: Sequence[float]) -> xr.Dataset:
             longitude=ds["longitude"].copy(data=ds["longitude"].values + whole_turns).variable
         )
     picks = {dim: _run(indices) for dim, indices in picks.items()}
-    ds, inside = ds.isel(picks), inside.isel(picks)
+    ds = ds.isel(picks)
+    inside = inside.isel(picks)
     if inside.all():
         return ds
     covered = (k for k, v in ds.items() if set(inside.dims) <= set(v.dims) and v.dtype.kind == "f")
@@ -214,11 +220,14 @@ def _at_points(ds: xr.Dataset, points: Sequence[Sequence[float]]) -> xr.Dataset:
     """The nearest cell that has waves, or the nearest site, for each point."""
     lat, lon = _positions(ds).values()
     cells = np.array([lat.values.ravel(), lon.values.ravel()])
-    near, distances = [], []
+    near = []
+    distances = []
     for point in points:
-        distance = kilometres(cells, point)
+        distance = great_circle_distance(cells, point)
         order = np.argsort(distance, kind="stable")[:CANDIDATES]
-        step = np.sort(kilometres(cells[:, order], cells[:, order[0]]))[:9].max() * (lat.ndim > 1)
+        step = np.sort(great_circle_distance(cells[:, order], cells[:, order[0]]))[:9].max() * (
+            lat.ndim > 1
+        )
         if not distance[order[0]] <= (radius := max(_RADIUS, step / 2)):
             raise InputError(
                 f"The nearest cell is {distance[order[0]]:.0f} km from {point[0]:g}, {point[1]:g}. "
@@ -233,7 +242,8 @@ def _at_points(ds: xr.Dataset, points: Sequence[Sequence[float]]) -> xr.Dataset:
         indices = np.unravel_index(flat, lat.shape)
         return {dim: xr.Variable(dims, i) for dim, i in zip(lat.dims, indices, strict=True)}
 
-    usable, stations = np.isfinite(distances), site_dim(ds)
+    usable = np.isfinite(distances)
+    stations = site_dim(ds)
     if stations is None:
         usable &= _at_sea(ds, picks(np.array(near), ("point", "rank")))
     ranks = usable.argmax(axis=1)

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from xwaves._errors import InputError, listing, reason
 from xwaves.batch._select import Selection
-from xwaves.io._text._file import decode
+from xwaves.core._errors import InputError, listing, reason
+from xwaves.io.delimited._file import decode
+from xwaves.reduce._groups import GroupName
 
-PERIODS = (1.0, 10.0, 50.0, 100.0)
+RETURN_PERIODS = (1.0, 10.0, 50.0, 100.0)
 
 _MOST_BYTES = 2**20
-_NUMBER, _LENGTH = (int, float), (str, int, float)
+_NUMBER = (int, float)
+_LENGTH = (str, int, float)
 # What each key takes. A list's items are in brackets; one item by itself will do.
 _KINDS: dict[str, Any] = {
     "by": (str, dict),
@@ -66,12 +68,12 @@ def _checked(key: str, value: Any, kind: Any) -> Any:
 class Settings:
     """What a climatology computes. What is empty is chosen from the archive."""
 
-    by: str | Mapping[str, Any] | None = None
+    by: GroupName | Mapping[str, Any] | None = None
     sectors: int | list[float] | None = None
     record: str | float | None = None
     statistics: list[str] | None = None
     percentiles: tuple[float, ...] = (50.0, 90.0, 99.0)
-    return_periods: tuple[float, ...] = PERIODS
+    return_periods: tuple[float, ...] = RETURN_PERIODS
     risk: float = 1.0
     bins: Mapping[str, Any] = field(default_factory=dict)
     windows: Mapping[str, Any] = field(default_factory=dict)

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from xwaves._errors import listing, warn
-from xwaves.io._protect import Header
+from xwaves.core._errors import listing, warn
+from xwaves.io.writing._protect import Header
 
 _MAX_NAMES = 200
 

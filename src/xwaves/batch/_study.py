@@ -8,17 +8,18 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.accessor._base import variables_for
-from xwaves.accessor._ladder import first_available, series
 from xwaves.batch._running import Advance, relayed, resources
 from xwaves.batch._settings import Settings
-from xwaves.climate._sweep import in_sweeps
-from xwaves.conventions._provenance import call, derived
+from xwaves.conventions._contents import holds
+from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._samples import drawn_sample
-from xwaves.extremes._joint import PERIODS
+from xwaves.core._errors import InputError
+from xwaves.derive._ladder import first_available, series
 from xwaves.extremes._model import Model
-from xwaves.io._write import write
+from xwaves.extremes.joint._fit import WAVE_PERIODS
+from xwaves.io.writing._write import write
+from xwaves.reduce._fusion import fuse
 
 #: The attribute that records the settings.
 SETTINGS = "xwaves_settings"
@@ -52,7 +53,7 @@ def _without_empty_rivals(ds: xr.Dataset, settings: Settings) -> xr.Dataset:
     Providers' files have columns for both. Where one is empty at the start, it is read to be sure.
     """
     stated = {*settings.bins, *(settings.statistics or ()), *settings.windows.get("limits", ())}
-    for rivals in (PERIODS, ("dm", "dp")):
+    for rivals in (WAVE_PERIODS, ("dm", "dp")):
         present = [name for name in rivals if name in ds.data_vars]
         for name in present[:-1]:
             values = ds[name]
@@ -66,7 +67,7 @@ def _without_empty_rivals(ds: xr.Dataset, settings: Settings) -> xr.Dataset:
 
 def _completed(ds: xr.Dataset, settings: Settings) -> tuple[Settings, list[str]]:
     """The settings, with what suits the archive where they are silent; and the table's names."""
-    names = list(settings.bins or filter(None, ["hs", first_available(ds, PERIODS)]))
+    names = list(settings.bins or filter(None, ["hs", first_available(ds, WAVE_PERIODS)]))
     described = settings.statistics
     if described is None:
         described = list(dict.fromkeys(["hs", *names, *_direction(ds)]))
@@ -90,7 +91,8 @@ def _fits(ds: xr.Dataset, settings: Settings) -> dict[str, xr.Dataset]:
 
 
 def _results(states: xr.Dataset, names: list[str], settings: Settings) -> dict[str, xr.Dataset]:
-    waves, by = states.waves, settings.by
+    waves = states.waves
+    by = settings.by
     results = {"contingency": waves.contingency(*names, bins=settings.bins, **settings.groups)}
     results |= _fits(states, settings)
     if settings.statistics:
@@ -108,7 +110,7 @@ def prepared(archive: xr.Dataset, settings: Settings) -> tuple[xr.Dataset, list[
     """The lazy sea states to study, or the table; the table's variables; and complete settings."""
     ds = settings.select(archive)
     ds = ds if settings.record is None else ds.waves.spectrum(record=settings.record)
-    if "occurrences" in ds:
+    if holds(ds, "table"):
         unused = {
             "bin": settings.bins,
             "window": settings.windows,
@@ -124,10 +126,12 @@ def prepared(archive: xr.Dataset, settings: Settings) -> tuple[xr.Dataset, list[
     wanted = ["hs", *names, *(settings.statistics or ()), *settings.windows.get("limits", ())]
     # Climbing once lets all results share one pass over any spectra.
     states = variables_for(ds, list(dict.fromkeys([*wanted, *_direction(ds)])), settings.by)
-    if drawn_sample(ds):  # its fit needs the variables that describe it
+    if holds(ds, "sample"):  # its fit needs the variables that describe it
         states = states.assign({key: array for key, array in ds.items() if key not in states})
     return (
-        derived(states, ds, "Sea states", call("climatology", record=settings.record)),
+        add_provenance(
+            states, ds, "Sea states", format_call("climatology", record=settings.record)
+        ),
         names,
         settings,
     )
@@ -138,10 +142,11 @@ def planned(
 ) -> tuple[dict[str, xr.Dataset], int]:
     """The lazy results by the stems of their files, and the number of passes that they take."""
     ds, names, settings = prepared(archive, settings)
-    if "occurrences" in ds:
-        results, passes = {"contingency": ds, **_fits(ds, settings)}, 0
+    if holds(ds, "table"):
+        results = {"contingency": ds, **_fits(ds, settings)}
+        passes = 0
     else:
-        results, passes = in_sweeps(lambda: _results(ds, names, settings), resources(advance))
+        results, passes = fuse(_results(ds, names, settings), resources(advance))
     recorded = {SETTINGS: settings.as_toml()}
     return {name: result.assign_attrs(recorded) for name, result in results.items()}, passes
 

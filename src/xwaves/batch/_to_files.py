@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.batch._discovery import discoverable
 from xwaves.batch._ledger import LEDGER, Entry, entries_in, written
 from xwaves.batch._pieces import Export, Piece, write_all
 from xwaves.batch._running import Advance
 from xwaves.batch._stale import warn_of_stale
-from xwaves.io._protect import Header
-from xwaves.io._write import remove_drafts, target_of, write
+from xwaves.core._errors import InputError
+from xwaves.io.writing._protect import Header
+from xwaves.io.writing._write import remove_drafts, target_of, write
 
 # Sites that are written in one pass over the archive, all with their files open.
 _SITES_AT_ONCE = 64
@@ -63,7 +63,8 @@ def _batches(ds: xr.Dataset, pieces: list[Piece]) -> list[list[Piece]]:
     if not pieces or "site" not in pieces[0].region:
         return [[piece] for piece in pieces]
     sizes = next((v.chunksizes["site"] for v in ds.values() if "site" in v.chunksizes), [1])
-    stops, groups = np.cumsum(sizes), dict[int, list[Piece]]()
+    stops = np.cumsum(sizes)
+    groups = dict[int, list[Piece]]()
     for piece in pieces:
         groups.setdefault(int(np.searchsorted(stops, piece.region["site"], "right")), []).append(
             piece
@@ -77,7 +78,8 @@ def to_files(
     export: Export, folder: Path, stem: str, by: str, advance: Advance
 ) -> dict[Path, bool]:
     """Write what is missing or stale. Give all the paths, and whether each was written now."""
-    ds, pieces = export.result, []
+    ds = export.result
+    pieces = []
     for label, region in _sites(ds) if by == "site" else _periods(ds, by):
         path = folder / f"{stem}_{label}.nc"
         time = ds.indexes["time"][region.get("time", slice(None))]

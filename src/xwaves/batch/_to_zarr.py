@@ -17,12 +17,14 @@ from xwaves.batch._discovery import discoverable
 from xwaves.batch._ledger import LEDGER, Entry, entries_in, written
 from xwaves.batch._pieces import Export, Piece, write_all
 from xwaves.batch._running import Advance
-from xwaves.io._encode import encode, for_zarr
-from xwaves.io._write import drafts_of, remove, remove_drafts, require_zarr, target_of
+from xwaves.io.writing._encode import encode, for_zarr
+from xwaves.io.writing._write import drafts_of, remove, remove_drafts, require_zarr, target_of
 
 _CHUNK_BYTES = 2**24
 # Steps of time in a chunk, at most and at least; and about so many in a piece.
-_LONGEST, _SHORTEST, _PIECE_STEPS = 4096, 32, 4096
+_LONGEST = 4096
+_SHORTEST = 32
+_PIECE_STEPS = 4096
 
 
 def _chunks(ds: xr.Dataset) -> dict[Hashable, int]:
@@ -59,7 +61,8 @@ def _save(ds: xr.Dataset, path: Path, chunks: dict[Hashable, int], values: bool)
 
 
 def _write(export: Export, pieces: Sequence[Piece]) -> None:
-    (piece,), chunks = pieces, _chunks(export.result)
+    (piece,) = pieces
+    chunks = _chunks(export.result)
     ds = export.result[_in_pieces(export.result)].isel(piece.region)
     with drafts_of([piece.path], (), store=True) as (draft,):
         _save(ds.assign_attrs(written([piece.entry])), draft, chunks, values=True)
@@ -87,10 +90,13 @@ def _link(source: Path, target: Path, axis: int, moves: dict[int, int]) -> None:
 def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
     """Write what is missing or stale. Give the path, and whether it was written now."""
     require_zarr()
-    ds, target = export.result, target_of(path, export.inputs, store=True)
-    chunks, time = _chunks(ds), ds.indexes["time"]
+    ds = export.result
+    target = target_of(path, export.inputs, store=True)
+    chunks = _chunks(ds)
+    time = ds.indexes["time"]
     each = max(1, _PIECE_STEPS // chunks["time"])
-    steps, parts = each * chunks["time"], target.with_name(f".xwaves-parts-{target.name}")
+    steps = each * chunks["time"]
+    parts = target.with_name(f".xwaves-parts-{target.name}")
     pieces = []
     for number, start in enumerate(range(0, time.size, steps)):
         rows = slice(start, start + steps)

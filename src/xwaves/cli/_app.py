@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
 from xwaves._version import __version__
@@ -17,10 +16,12 @@ from xwaves.cli._climatology import climatology, publish, report, warn_of_earlie
 from xwaves.cli._console import advancing, computing, plain_errors, progress, say
 from xwaves.cli._inputs import Record, listed, open_inputs, pairs, with_cluster, with_inputs
 from xwaves.cli._report import describe, list_entries
+from xwaves.conventions._contents import holds
+from xwaves.core._errors import InputError, listing
 from xwaves.io import _catalog
-from xwaves.io._endings import CSV, NETCDF, ZARR, check_folder, format_of
-from xwaves.io._protect import Header
-from xwaves.io._write import check_output
+from xwaves.io.writing._endings import CSV, NETCDF, ZARR, check_folder, format_of
+from xwaves.io.writing._protect import Header
+from xwaves.io.writing._write import check_output
 from xwaves.spectra._pressure_flags import flags_of, warn_of_flags
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -51,7 +52,7 @@ def _in_rows(ds: xr.Dataset) -> xr.Dataset:
 def _save(ds: xr.Dataset, output: Path, description: str) -> None:
     """Write the format that the name ends in, and NetCDF if it names none."""
     check_output(output, ds, NETCDF, ZARR, CSV)
-    ds = _in_rows(ds) if format_of(output) == CSV and "occurrences" not in ds else ds
+    ds = _in_rows(ds) if format_of(output) == CSV and not holds(ds, "table") else ds
     writers = {ZARR: ds.waves.to_zarr, CSV: ds.waves.to_csv}
     with computing(description):
         writers.get(format_of(output) or NETCDF, ds.waves.to_netcdf)(output)

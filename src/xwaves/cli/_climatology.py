@@ -9,21 +9,22 @@ from typing import Annotated, Any
 import typer
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.batch import _settings
 from xwaves.batch._select import Selection
 from xwaves.batch._settings import Settings
 from xwaves.batch._stale import warn_of_stale
 from xwaves.batch._study import SETTINGS, study
 from xwaves.cli._console import advancing, caution, heard, say
-from xwaves.cli._inputs import Record, listed, option, pairs, signed
+from xwaves.cli._inputs import Record, listed, option, pairs, set_signature
 from xwaves.cli._report import summarise, warn_of_doubts, warn_of_omissions
-from xwaves.io._endings import HTML, check_folder
+from xwaves.core._errors import InputError, listing
 from xwaves.io._origin import with_companions
-from xwaves.io._write import check_output
+from xwaves.io.writing._endings import HTML, check_folder
+from xwaves.io.writing._write import check_output
 from xwaves.plot._canvas import require
 
-_table, _fit = partial(option, "Tables"), partial(option, "Fit")
+_table = partial(option, "Tables")
+_fit = partial(option, "Fit")
 
 
 def _limit(text: str) -> float | list[float]:
@@ -214,7 +215,7 @@ def _with_settings(command: Callable[..., None]) -> Callable[..., None]:
             archive = with_companions(archive, [flags["settings"]])
         command(archive, _settings_of(**flags), **given)
 
-    return signed(reading, [archive, selection, *own, *options], {})
+    return set_signature(reading, [archive, selection, *own, *options], {})
 
 
 @_with_settings

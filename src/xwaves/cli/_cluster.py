@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from xwaves._errors import InputError, missing_extra, reason
 from xwaves.cli._console import caution
+from xwaves.core._errors import InputError, missing_extra, reason
 
 # A worker takes this much with its libraries and kernels, and a few chunks.
 _LEAST_MEMORY = 6e8

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import typer
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.batch._select import Selection
 from xwaves.cli._cluster import running_on
 from xwaves.cli._console import progress
+from xwaves.core._errors import InputError
 from xwaves.io import _catalog
-from xwaves.io._formats import FORMATS
+from xwaves.io.readers._formats import FORMATS
 
 
 def option(panel: str, *names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
@@ -121,7 +121,7 @@ def open_inputs(inputs: list[str], options: Mapping[str, Any]) -> xr.Dataset:
         return _catalog.open_inputs(inputs, options, advance)
 
 
-def signed(
+def set_signature(
     function: Callable[..., None], own: Sequence[inspect.Parameter], options: Mapping[str, Any]
 ) -> Callable[..., None]:
     """Show typer these parameters and further options."""
@@ -142,7 +142,7 @@ def with_cluster(command: Callable[..., None]) -> Callable[..., None]:
         with running_on(*(given.pop(name) for name in _CLUSTER)):
             command(**given)
 
-    return signed(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
+    return set_signature(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
@@ -167,4 +167,4 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
             command(selection(archive), **given)
 
     first = inspect.Parameter("inputs", _KIND, annotation=_INPUTS)
-    return with_cluster(signed(opening, [first, *own.values()], _SELECTION | _OPTIONS))
+    return with_cluster(set_signature(opening, [first, *own.values()], _SELECTION | _OPTIONS))

@@ -10,17 +10,17 @@ import xarray as xr
 from rich import box
 from rich.table import Table
 
-from xwaves._errors import listing
-from xwaves.accessor._ladder import first_available
 from xwaves.cli._console import caution, console, heard, say
-from xwaves.climate._groups import GROUPS
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._lineage import inputs_of
 from xwaves.conventions._status import WITH_NUMBERS, Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
+from xwaves.core._errors import listing
+from xwaves.derive._ladder import first_available
 from xwaves.extremes._cautions import cautions
 from xwaves.io._catalog import Entry
+from xwaves.reduce._groups import GROUPS
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool) -> None:
@@ -74,7 +74,8 @@ def _print_levels(extremes: xr.Dataset) -> None:
         extremes[key].transpose(*rows, ...).values.reshape(np.prod(shape), -1) for key in keys
     ]
     if values[0].shape[1] == 1:
-        columns, numbers = ["Level", "Lower 95%", "Upper 95%"][: len(keys)], np.hstack(values)
+        columns = ["Level", "Lower 95%", "Upper 95%"][: len(keys)]
+        numbers = np.hstack(values)
     else:
         columns = ["Lowest cell", "Median", "Highest cell"]
         numbers = pd.DataFrame(values[0].T).quantile([0, 0.5, 1]).to_numpy().T
@@ -101,7 +102,8 @@ def warn_of_omissions(table: xr.Dataset, extremes: xr.Dataset) -> None:
 
 def summarise(extremes: xr.Dataset) -> None:
     """Print return levels, and say plainly what is wrong with them."""
-    attrs, risk = extremes.attrs, extremes["level"].attrs["risk"]
+    attrs = extremes.attrs
+    risk = extremes["level"].attrs["risk"]
     say(
         f"Return levels of significant wave height: {attrs['distribution']} by {attrs['method']}"
         + ("" if attrs["sample"] == "all" else f", {attrs['sample']} sample")

@@ -1,1 +1,1 @@
-"""Reductions over long series: durations, groups and contingency tables."""
+"""Descriptions of a wave climate: tables, statistics, spells, trends and validation."""

@@ -7,13 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from xwaves._blockwise import Outputs, Rows
-from xwaves.climate._bins import Bins
-from xwaves.climate._blocks import Block, distinct
-from xwaves.climate._coverage import Coverage
+from xwaves.core._outputs import Output, Outputs
+from xwaves.core._types import Rows
+from xwaves.reduce._bins import Bins
+from xwaves.reduce._chunks import Chunk, without_broadcast
+from xwaves.reduce._coverage import Coverage
 
 #: The dimension along which a table records the time that it covers.
 CALENDAR_MONTH = "calendar_month"
+
+# Every variable of a table is additive, so that tables can be summed and pooled with plain xarray.
+# Hours are "h", since xarray may decode "hours" as time differences.
+_OCCURRENCES = Output("number of sea states in the bin", "1", np.int64)
+_OUT_OF_RANGE = Output("number of sea states outside the bins", "1", np.int64)
+_N_MISSING = Output("number of records that lack a variable of the table", "1", np.int64)
+_TOTAL = Output("number of sea states in all the bins", "1", np.int64)
+_DURATION = Output("observed time spent in the bin", "h")
+_ADJUSTMENT = Output("time to add to the duration to weight the months evenly", "h", np.float32)
+_MONTHLY = Output(
+    "observed time in the calendar month, after that weighting", "h", sizes={CALENDAR_MONTH: 12}
+)
+_UNCLASSIFIED = Output("time in which only the first variable was known", "h")
+_OBSERVED = Output("observed time in all groups together", "h")
 
 # Places in a table of counts. Those of the bins follow.
 _OUTSIDE, _MISSING, _BINS = range(3)
@@ -26,7 +41,7 @@ class _Counts:
     bins: NDArray[np.intp]
     slots: NDArray[np.intp]
     counts: np.ndarray
-    #: The seconds by which those samples differ from usual steps, if any do.
+    #: The seconds by which those samples differ from nominal steps, if any do.
     excess: np.ndarray | None
     #: No count is larger than this.
     samples: int
@@ -48,7 +63,7 @@ class _Counts:
         return cls(bins, slots, counts, excess, samples)
 
     def _add(self, own: np.ndarray, total: np.ndarray, bins: np.ndarray, slots: np.ndarray) -> None:
-        from xwaves.climate._kernels import add_rows
+        from xwaves.climate._table_kernels import add_rows
 
         places = np.searchsorted(bins, self.bins)[:, None] * slots.size
         places = places + np.searchsorted(slots, self.slots)
@@ -59,7 +74,7 @@ class _Counts:
         """The counts (cell, group) of what is out of range, or of what is missing."""
         return self.counts[self.bins == place].sum(axis=(0, 1), dtype=np.int64).T
 
-    def spread(self, values: np.ndarray, size: int, dtype: type) -> np.ndarray:
+    def to_dense(self, values: np.ndarray, size: int, dtype: type) -> np.ndarray:
         """Values (bin, group, cell) of the occupied bins, as (cell, group, bin) of all `size`."""
         table: np.ndarray = np.full((size, *values.shape[1:]), 0, dtype)
         inside = self.bins >= _BINS
@@ -85,7 +100,7 @@ class Tabulation:
     shared: bool
     exhaustive: bool
     n_slots: int
-    #: The usual duration of a sample; None if the series has no dates.
+    #: The nominal duration of a sample; None if the series has no dates.
     step: float | None
 
     @property
@@ -102,38 +117,41 @@ class Tabulation:
         """What `finish` returns."""
         groups = self.group_sizes
         table = groups | {bins.name: len(bins) for bins in self.bins}
-        outputs: dict[str, tuple[dict[str, int], type]] = {
-            "occurrences": (table, np.int64),
-            "out_of_range": (groups, np.int64),
+        outputs = {
+            "occurrences": _OCCURRENCES.along(table),
+            "out_of_range": _OUT_OF_RANGE.along(groups),
             # A record without a direction belongs to no sector.
-            "missing": (groups if self.exhaustive else {}, np.int64),
-            "total_occurrences": (groups, np.int64),
+            "missing": _N_MISSING.along(groups if self.exhaustive else {}),
+            "total_occurrences": _TOTAL.along(groups),
         }
         if self.step is not None:
             own_time = {} if self.shared else groups
-            outputs["duration"] = (table, np.float64)
-            outputs["seasonal_adjustment"] = (table, np.float32)
-            outputs["monthly_duration"] = (own_time | {CALENDAR_MONTH: 12}, np.float64)
-            outputs["unclassified_duration"] = (own_time, np.float64)
+            outputs["duration"] = _DURATION.along(table)
+            outputs["seasonal_adjustment"] = _ADJUSTMENT.along(table)
+            outputs["monthly_duration"] = _MONTHLY.along(own_time)
+            outputs["unclassified_duration"] = _UNCLASSIFIED.along(own_time)
             if self.shared:
-                outputs["observed_time"] = ({}, np.float64)
+                outputs["observed_time"] = _OBSERVED
         return outputs
 
-    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Counts:
-        """Count some blocks."""
-        from xwaves.climate._kernels import tabulate
+    def summarise(self, chunks: Sequence[Chunk], n_cells: int) -> _Counts:
+        """Count the samples of some chunks."""
+        from xwaves.climate._table_kernels import tabulate
 
         n_groups, size = self._shape
         present = np.zeros(self.n_slots, bool)
-        for block in blocks:
-            present[distinct(block.slots).ravel()] = True
+        for chunk in chunks:
+            present[without_broadcast(chunk.slots).ravel()] = True
         place_of_slot = (present.cumsum() - 1).astype(np.int32)
         shape = (int(present.sum()), n_groups, n_cells)
         width = math.prod(shape)
-        samples = sum(block.cells.size for block in blocks)
-        timed = self.step is not None
-        uneven = [timed and bool((distinct(b.durations) != self.step).any()) for b in blocks]
-        # Only the part that the kernel gives out is ever touched, and so takes any memory.
+        samples = sum(chunk.cells.size for chunk in chunks)
+        dated = self.step is not None
+        uneven = [
+            dated and bool((without_broadcast(chunk.durations) != self.step).any())
+            for chunk in chunks
+        ]
+        # Only the part that the kernel allocates is ever touched, and so takes any memory.
         counts = np.empty((1 + min(size, samples)) * width, np.int32)
         excess = np.empty(counts.size if any(uneven) else 0)
         counts[:width] = 0
@@ -142,19 +160,21 @@ class Tabulation:
         edges = np.stack([np.resize(bins.edges, longest) for bins in self.bins])
         rules = np.stack([bins.rule for bins in self.bins])
         used = width
-        for block, differs in zip(blocks, uneven, strict=True):
+        for chunk, differs in zip(chunks, uneven, strict=True):
             excesses = np.empty(0)
             if differs:
-                excesses = np.subtract(block.durations, self.step or 0, order="C").ravel()
-            places = [np.zeros(n, np.int32) for n in block.cells.shape]
-            _add_along_its_axis(places, place_of_slot[distinct(block.slots)], n_cells * n_groups)
-            _add_along_its_axis(places, block.cells, 1)
+                excesses = np.subtract(chunk.durations, self.step or 0, order="C").ravel()
+            places = [np.zeros(n, np.int32) for n in chunk.cells.shape]
+            _add_along_its_axis(
+                places, place_of_slot[without_broadcast(chunk.slots)], n_cells * n_groups
+            )
+            _add_along_its_axis(places, chunk.cells, 1)
             by_sample = np.empty(0, np.int32)
             if self.exhaustive:
-                _add_along_its_axis(places, block.groups, n_cells)
+                _add_along_its_axis(places, chunk.groups, n_cells)
             else:
-                by_sample = np.require(block.groups, requirements=["C", "W"]).ravel()
-            values = tuple(v.ravel() for v in (block.values * 3)[:3])  # one length, one compilation
+                by_sample = np.require(chunk.groups, requirements=["C", "W"]).ravel()
+            values = tuple(v.ravel() for v in (chunk.values * 3)[:3])  # one length, one compilation
             labels = places[0], places[1], by_sample, n_cells, excesses
             used = tabulate(values, edges, rules, *labels, starts, width, used, counts, excess)
         occupied = np.flatnonzero(starts)
@@ -168,9 +188,9 @@ class Tabulation:
             samples,
         )
 
-    def variables_to_check(self, summary: _Counts, blocks: Sequence[Block]) -> int:
+    def variables_to_check(self, summary: _Counts, chunks: Sequence[Chunk]) -> int:
         """How many variables decide the observed time: one, unless another was missing too."""
-        lacking_first = sum(block.cells.size - int(block.counts.sum()) for block in blocks)
+        lacking_first = sum(chunk.cells.size - int(chunk.counts.sum()) for chunk in chunks)
         return len(self.bins) if summary.of_place(_MISSING).sum() > lacking_first else 1
 
     def merge(self, summaries: Sequence[_Counts]) -> _Counts:
@@ -183,7 +203,7 @@ class Tabulation:
         counts = summary.counts.sum(axis=1, dtype=summary.counts.dtype)
         missing = summary.of_place(_MISSING)
         results = {
-            "occurrences": summary.spread(counts, size, np.int64),
+            "occurrences": summary.to_dense(counts, size, np.int64),
             "out_of_range": summary.of_place(_OUTSIDE),
             "missing": missing if self.exhaustive else missing.sum(axis=1),
             "total_occurrences": counts[summary.bins >= _BINS].sum(axis=0).T,
@@ -193,14 +213,14 @@ class Tabulation:
         hours = counts * (self.step / 3600)
         if summary.excess is not None:
             hours += summary.excess.sum(axis=1) / 3600
-        results["duration"] = summary.spread(hours, size, np.float64)
+        results["duration"] = summary.to_dense(hours, size, np.float64)
         results["seasonal_adjustment"] = np.broadcast_to(np.float32(0), results["duration"].shape)
         if not coverage.even:
             changes = coverage.slot_weights[..., summary.slots] - 1
             seconds = self.step * np.einsum("bsgc,cgs->bgc", summary.counts, changes)
             if summary.excess is not None:
                 seconds += np.einsum("bsgc,cgs->bgc", summary.excess, changes)
-            results["seasonal_adjustment"] = summary.spread(seconds / 3600, size, np.float32)
+            results["seasonal_adjustment"] = summary.to_dense(seconds / 3600, size, np.float32)
         observed = coverage.seconds.sum(axis=-1)
         return results | {
             "monthly_duration": coverage.seconds * coverage.weights / 3600,

@@ -2,19 +2,18 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from xwaves._blockwise import map_last
-from xwaves._errors import InputError, checked_axis, listing
-from xwaves.climate._bins import Bins
 from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, bin_edges
-from xwaves.climate._series import Series
 from xwaves.conventions._doubts import DOUBT, Doubt
 from xwaves.conventions._fill_codes import CODED, valid_range
 from xwaves.conventions._labels import described
-
-Array = NDArray[np.float64]
+from xwaves.core._blockwise import map_last
+from xwaves.core._errors import InputError, checked_axis, listing
+from xwaves.core._types import Array
+from xwaves.reduce._bins import Bins
+from xwaves.reduce._series import Series
 
 
 def checked_levels(levels: ArrayLike) -> Array:
@@ -61,6 +60,6 @@ def exceedance_of_series(series: Series, levels: ArrayLike | None) -> xr.Dataset
     result = exceedance(Margin.of(contingency(series, {name: edges}), [name]), levels)
     if DOUBT in result:  # only fill codes can be out of this table's range
         doubt = result.variables[DOUBT]
-        spoilt = (doubt & np.int16(Doubt.INCOMPLETE_TABLE)) > 0
-        doubt.data = (doubt ^ spoilt * np.int16(Doubt.INCOMPLETE_TABLE | Doubt.FILL_CODES)).data
+        invalid = (doubt & np.int16(Doubt.INCOMPLETE_TABLE)) > 0
+        doubt.data = (doubt ^ invalid * np.int16(Doubt.INCOMPLETE_TABLE | Doubt.FILL_CODES)).data
     return result

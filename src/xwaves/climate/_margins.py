@@ -11,22 +11,27 @@ from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Rows, cell_coords, map_cells
-from xwaves._errors import InputError, listing, warn
-from xwaves.climate._bins import CLOSED, centres, edges_as_made
 from xwaves.climate._counting import CALENDAR_MONTH
-from xwaves.climate._coverage import CLASSIFIED, THIN, relative_coverage, unobserved, year_fraction
-from xwaves.climate._groups import By, group_coords, group_dim, usual_year_fraction
 from xwaves.conventions import _units
 from xwaves.conventions._bounds import checked_edges, midpoint_edges, stored_bounds
 from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._doubts import DOUBT, UNOBSERVED, Doubt, bits, label_doubts
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, UNOBSERVED, Doubt, bits, label_doubts
 from xwaves.conventions._time import DAYS_PER_YEAR, month_shares
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
-
-Array = NDArray[np.float64]
+from xwaves.core._blockwise import cell_coords, map_cells
+from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._outputs import Output
+from xwaves.core._types import Array, Rows
+from xwaves.reduce._bins import CLOSED, centres, original_edges
+from xwaves.reduce._coverage import (
+    MIN_CLASSIFIED,
+    MIN_RELATIVE_COVERAGE,
+    relative_coverage,
+    unobserved_months,
+    year_fraction,
+)
+from xwaves.reduce._groups import By, group_coords, group_dim, nominal_year_fraction
 
 
 def bin_dims(table: xr.Dataset) -> list[str]:
@@ -37,7 +42,7 @@ def bin_dims(table: xr.Dataset) -> list[str]:
 
 def _remaining_edges(axis: xr.DataArray) -> Array | None:
     """The edges of the bins that an axis still has, if those are neighbours as they were made."""
-    edges = edges_as_made(axis)
+    edges = original_edges(axis)
     if edges.size < 2:
         return None
     middles = centres(edges)
@@ -81,11 +86,11 @@ def _calendar_of(rows: Rows, days: float) -> Rows:
     relative = relative_coverage(hours, shares)
     # Within one table, only the ends of a record of under a year are left uneven.
     years = (hours / shares).max(axis=1) / (24 * days)
-    uneven = ((relative >= THIN) & (relative < 0.85)).any(axis=1) & (years > 1.1)
-    counted = np.where(relative >= THIN, 1, relative) @ shares
+    uneven = ((relative >= MIN_RELATIVE_COVERAGE) & (relative < 0.85)).any(axis=1) & (years > 1.1)
+    counted = np.where(relative >= MIN_RELATIVE_COVERAGE, 1, relative) @ shares
     total = hours.sum(axis=1)
-    left_out = unobserved(relative, rows["members"] > 0) * (total > 0)
-    unclassified = total < CLASSIFIED * (total + rows["unclassified"])
+    left_out = unobserved_months(relative, rows["members"] > 0) * (total > 0)
+    unclassified = total < MIN_CLASSIFIED * (total + rows["unclassified"])
     # The bits of tables that were added up have no meaning.
     kept = bits(rows["doubt"]) * (rows["n_tables"] == 1)
     doubt = np.bitwise_or.reduce(kept.reshape(len(kept), -1), axis=1)
@@ -134,11 +139,11 @@ class Margin:
 
     def avoiding(self, names: Sequence[Hashable]) -> "Margin":
         """The margin, with any coordinate renamed that a result's `names` would overwrite."""
-        table = set_aside(self.table, [name for name in names if name not in self._spent])
+        table = set_aside(self.table, [name for name in names if name not in self._reduced])
         return self if table is self.table else Margin(table, self.names, self.others, self.pooled)
 
     @property
-    def _spent(self) -> tuple[Hashable, ...]:
+    def _reduced(self) -> tuple[Hashable, ...]:
         return (*self.names, *self.summed)
 
     @property
@@ -150,7 +155,7 @@ class Margin:
         """One of the table's variables, summed."""
         return array.sum([dim for dim in self.summed if dim in array.dims])
 
-    def _once(self, key: str, also: Sequence[Hashable] = ()) -> xr.DataArray:
+    def _without_repeats(self, key: str, also: Sequence[Hashable] = ()) -> xr.DataArray:
         """A variable that does not differ between bins, nor along `also`, without its repeats."""
         array = self.table[key].fillna(0)
         return array.max([dim for dim in (*self.names, *self.others, *also) if dim in array.dims])
@@ -165,7 +170,7 @@ class Margin:
 
     def _time(self, key: str) -> xr.DataArray:
         """One of the table's accounts of time, pooled."""
-        return self.sum(self._once(key, self._shared_dims))
+        return self.sum(self._without_repeats(key, self._shared_dims))
 
     @property
     def dated(self) -> bool:
@@ -214,10 +219,11 @@ class Margin:
         }
         variables = {key: array.variable for key, array in inputs.items() if array is not None}
         variables.setdefault("members", xr.Variable(CALENDAR_MONTH, np.ones(12)))
-        flags = [self._once(k) if k in table else xr.DataArray(0) for k in (DOUBT, "n_tables")]
+        flags = [
+            self._without_repeats(k) if k in table else xr.DataArray(0) for k in (DOUBT, "n_tables")
+        ]
         variables["doubt"], variables["n_tables"] = (a.variable for a in xr.broadcast(*flags))
-        types = {"fraction": np.float64, DOUBT: np.int16, UNOBSERVED: np.int16}
-        outputs = {name: ({}, dtype) for name, dtype in types.items()}  # type: ignore[var-annotated]
+        outputs = {"fraction": Output(), **DOUBT_OUTPUTS}
         function = partial(_calendar_of, days=self._days)
         return map_cells(function, variables, [CALENDAR_MONTH, *self.pooled], outputs)
 
@@ -228,9 +234,9 @@ class Margin:
         days = self._days if self.dated else DAYS_PER_YEAR
         keys = [key for key in ("month", "season") if key in self.table.coords]
         if not keys:
-            return self._once("year_fraction", self.pooled).clip(max=1)
+            return self._without_repeats("year_fraction", self.pooled).clip(max=1)
         # The labels survive the adding of tables, which doubles the stored fraction.
-        return self.sum(usual_year_fraction(self.table[keys[0]], days))
+        return self.sum(nominal_year_fraction(self.table[keys[0]], days))
 
     @property
     def year_fraction(self) -> xr.DataArray:
@@ -253,23 +259,23 @@ class Margin:
         if "total_occurrences" not in table:
             return self._cut_in_the_data()
         counts = table["occurrences"].sum([*self.names, *self.others])
-        total = self._once("total_occurrences")
+        total = self._without_repeats("total_occurrences")
         differs = abs(counts - total) > 1e-6 * total
         if table["occurrences"].dtype.kind == "f":  # users turn counts into percentages
             differs = differs & (abs(counts - 100) > 0.5) & (abs(counts - 1) > 0.005)
         return differs
 
-    def _lost_its_time(self) -> xr.DataArray:
+    def _observed_time_is_miscounted(self) -> xr.DataArray:
         """Where sectors of one record were added or averaged, which miscounts their common time."""
         table = self.table
         if "observed_time" not in table or "n_tables" not in table or group_coords(table):
             return xr.DataArray(False)
         bins = [*self.names, *self.others]
-        copies = self._once("n_tables")
+        copies = self._without_repeats("n_tables")
         hours = table["duration"].sum(bins)
-        repeated = hours * copies < 1.001 * self._once("observed_time")
+        repeated = hours * copies < 1.001 * self._without_repeats("observed_time")
         averaged = (table["occurrences"] % 1 > 0).any(bins) & (
-            hours < 0.51 * self._once("observed_time")
+            hours < 0.51 * self._without_repeats("observed_time")
         )
         return ((copies < 1) & (hours > 0)) | ((copies > 1) & repeated) | averaged
 
@@ -281,8 +287,8 @@ class Margin:
             counts.isel(dict.fromkeys([*self.names, *self.others], 0), drop=True), bool
         )
         if "out_of_range" in self.table:
-            lacking = lacking | (self._once("out_of_range") > 0)
-        return (lacking | self.cut | self._lost_its_time()).any(self.pooled)
+            lacking = lacking | (self._without_repeats("out_of_range") > 0)
+        return (lacking | self.cut | self._observed_time_is_miscounted()).any(self.pooled)
 
     def _cut_in_the_data(self) -> xr.DataArray:
         """Whether a table without its totals has lost bins beside some that are occupied."""
@@ -290,7 +296,7 @@ class Margin:
         bins = [*self.names, *self.others]
         cut = xr.DataArray(False)
         for dim in bins:
-            if counts.sizes[dim] < edges_as_made(counts[dim]).size - 1:
+            if counts.sizes[dim] < original_edges(counts[dim]).size - 1:
                 ordered = counts.sortby(dim)
                 from_zero = bin_edges(self.table.sortby(dim), dim)[0] <= 0
                 ends = ordered.isel({dim: [-1] if from_zero else [0, -1]})
@@ -314,7 +320,7 @@ class Margin:
     @property
     def coords(self) -> dict[Hashable, xr.Variable]:
         """Coordinates of the cells and groups that remain."""
-        return cell_coords(self.table, set(self.table["occurrences"].dims) - set(self._spent))
+        return cell_coords(self.table, set(self.table["occurrences"].dims) - set(self._reduced))
 
     def attrs(self, name: str) -> dict[str, str]:
         """Attributes of a binned variable."""

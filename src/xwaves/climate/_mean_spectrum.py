@@ -1,16 +1,22 @@
 """The mean of many spectra."""
 
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import xarray as xr
 
-from xwaves.climate._series import Series
 from xwaves.climate._statistics import describe
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import MOMENTS
+from xwaves.core._errors import InputError
+from xwaves.derive._kept import keep_depth
+from xwaves.derive._ladder import known_depth
 from xwaves.directional._missing import status_of_even_bands
 from xwaves.directional._outcome import NO_DIRECTIONS
+from xwaves.reduce._groups import By, Sectors
+from xwaves.reduce._series import Series
 
 
 def _mean(series: Series, array: xr.DataArray) -> xr.Variable:
@@ -27,11 +33,31 @@ def _with_known_directions(series: Series, mean: xr.Variable, status: xr.DataArr
     return scaled.where(known > 0, mean)
 
 
-def mean_spectrum(series: Series, spectrum: xr.Dataset) -> xr.Dataset:
-    """The mean of the ``efth`` of a series, which was taken from `spectrum`.
+def mean_spectrum(
+    ds: xr.Dataset,
+    spectrum: xr.Dataset,
+    sea: xr.Dataset,
+    pooled: Sequence[Hashable],
+    by: By,
+    sectors: Sectors,
+) -> xr.Dataset:
+    """The mean of the whole spectra of `ds`, at its mean depth.
 
-    Directional moments beside it are weighted by its energy.
+    `spectrum` holds those spectra, and `sea` their ``hs`` with any variable that the groups need.
     """
+    data = spectrum[[name for name in ("efth", *MOMENTS) if name in spectrum]]
+    data["efth"] = data["efth"].where(sea["hs"].notnull()).assign_attrs(spectrum["efth"].attrs)
+    series = Series.of(data.assign(sea.drop_vars("hs")), ["efth"], pooled, by, sectors)
+    result = _mean_of_series(series, spectrum)
+    with suppress(InputError):  # a depth that cannot be read is refused where it is needed
+        if (depth := known_depth(ds, {})) is not None:
+            mean = depth.mean([dim for dim in series.reduced if dim in depth.dims])
+            result = keep_depth(result, ds, {"depth": mean})
+    return result
+
+
+def _mean_of_series(series: Series, spectrum: xr.Dataset) -> xr.Dataset:
+    """The mean of ``efth``, and of any directional moments weighted by its energy."""
     data = series.data
     density = describe(series)
     variables = {"efth": density["mean"]}

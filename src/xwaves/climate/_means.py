@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, Rows
-from xwaves.climate._bins import Bins
-from xwaves.climate._blocks import Block
-from xwaves.climate._series import Series
-from xwaves.climate._tree import reduce
 from xwaves.conventions._directions import bearing, is_bearing
-from xwaves.conventions._labels import described
+from xwaves.core._outputs import Output, Outputs, along
+from xwaves.core._types import Rows
+from xwaves.reduce._bins import Bins
+from xwaves.reduce._chunks import Chunk
+from xwaves.reduce._reduce import reduce
+from xwaves.reduce._series import Series
 
 #: Attribute that marks the bin means of a direction, so that their margins are circular too.
 AVERAGING = "averaging"
@@ -25,7 +25,8 @@ class _Averaging:
 
     bins: tuple[Bins, ...]
     groups: dict[str, int]
-    circular: dict[str, bool]
+    #: The description of each mean, by the name of the variable that is averaged.
+    means: dict[str, Output]
 
     @property
     def _sizes(self) -> dict[str, int]:
@@ -33,25 +34,31 @@ class _Averaging:
 
     @property
     def outputs(self) -> Outputs:
-        return dict.fromkeys(self.circular, (self._sizes, np.float64))
+        return along(self._sizes, self.means)
+
+    @property
+    def circular(self) -> dict[str, bool]:
+        return {name: AVERAGING in output.extra for name, output in self.means.items()}
 
     @property
     def bytes_per_cell(self) -> int:
         return 24 * len(self.circular) * math.prod(self._sizes.values())
 
-    def summarise(self, blocks: Sequence[Block], n_cells: int) -> np.ndarray:
+    def summarise(self, chunks: Sequence[Chunk], n_cells: int) -> np.ndarray:
         size = n_cells * math.prod(self._sizes.values())
         sums = np.zeros((len(self.circular), 3, size))
-        for block in blocks:
-            index = block.cells.astype(np.intp) * math.prod(self.groups.values()) + block.groups
-            inside = block.groups >= 0
-            for bins, values in zip(self.bins, block.values, strict=False):
+        for chunk in chunks:
+            index = chunk.cells.astype(np.intp) * math.prod(self.groups.values()) + chunk.groups
+            inside = chunk.groups >= 0
+            for bins, values in zip(self.bins, chunk.values, strict=False):
                 numbers = bins.numbers(values)
-                index, inside = index * len(bins) + numbers, inside & (numbers >= 0)
-            averaged = block.values[len(self.bins) :]
+                index = index * len(bins) + numbers
+                inside = inside & (numbers >= 0)
+            averaged = chunk.values[len(self.bins) :]
             for own, values, circular in zip(sums, averaged, self.circular.values(), strict=True):
                 used = inside & np.isfinite(values)
-                x, weights = values[used].astype(float), block.durations[used]
+                x = values[used].astype(float)
+                weights = chunk.durations[used]
                 terms = (np.cos(np.radians(x)), np.sin(np.radians(x))) if circular else (x,)
                 for total, term in zip(own, (1, *terms), strict=False):
                     total += np.bincount(index[used], weights * term, size)
@@ -68,15 +75,16 @@ class _Averaging:
         return results
 
 
+def _mean_of(array: xr.DataArray) -> Output:
+    long_name = f"mean in the bin of {array.attrs.get('long_name', array.name)}"
+    extra = {AVERAGING: "circular"} if is_bearing(array) else {}
+    return Output(long_name, array.attrs.get("units"), extra=extra)
+
+
 def bin_means(
     series: Series, bins: tuple[Bins, ...], names: Sequence[str]
 ) -> dict[str, xr.Variable]:
     """``<name>_mean`` of the variables that follow the table's own in the series."""
-    circular = {name: is_bearing(series.data[name]) for name in names}
-    means = reduce(series, _Averaging(bins, series.groups.sizes, circular))
-    for name, variable in means.items():
-        attrs = series.data[name].attrs
-        long_name = f"mean in the bin of {attrs.get('long_name', name)}"
-        variable.attrs = described(long_name, attrs.get("units"))
-        variable.attrs |= {AVERAGING: "circular"} if circular[name] else {}
+    outputs = {name: _mean_of(series.data[name]) for name in names}
+    means = reduce(series, _Averaging(bins, series.groups.sizes, outputs))
     return {f"{name}_mean": variable for name, variable in means.items()}

@@ -1,4 +1,4 @@
-"""Means, spreads, extremes and percentiles of sea states, weighted by duration."""
+"""Means, standard deviations, extremes and percentiles of sea states, weighted by duration."""
 
 import math
 from collections.abc import Sequence
@@ -6,134 +6,153 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Outputs, Rows
-from xwaves._errors import checked_axis
-from xwaves.climate._blocks import Block
-from xwaves.climate._coverage import Coverage
-from xwaves.climate._histogram import FINE, TINY, Histogram, histogram_bytes
-from xwaves.climate._seasonal import reduce_seasonal, weighted_sum
-from xwaves.climate._series import Series
-from xwaves.climate._tally import COUNT, FIRST, LEAST, MOST, SECOND, SECONDS, add, empty
 from xwaves.conventions._directions import bearing, is_bearing
-from xwaves.conventions._doubts import DOUBT, FLAGS, Doubt, either
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, Doubt, either
 from xwaves.conventions._fill_codes import CODED, is_fill_code
+from xwaves.core._errors import checked_axis
+from xwaves.core._outputs import Output, Outputs, along
+from xwaves.core._types import Array, Rows
+from xwaves.reduce._accumulators import empty_accumulator, merge_into
+from xwaves.reduce._chunks import Chunk
+from xwaves.reduce._constants import COUNT, DURATION, MAX, MIN, SUM, SUM_SQ, ZERO_TOLERANCE
+from xwaves.reduce._coverage import Coverage
+from xwaves.reduce._histogram import FINE_BITS, Histogram, histogram_bytes
+from xwaves.reduce._seasonal import reduce_seasonal, weighted_sum
+from xwaves.reduce._series import Series
 
-Array = NDArray[np.float64]
-
-_NAMES = {
-    "count": "number of values of",
-    "mean": "mean of",
-    "std": "standard deviation of",
-    "min": "least",
-    "max": "greatest",
-    "percentile": "percentile of",
-}
-
-#: A tally of one period with a group for each stratum, and histograms of the positive and of the
-#: negated negative values.
+#: An accumulator of one block with a group for each stratum, and histograms of the positive values
+#: and of the negated negative ones.
 _Summary = tuple[Array, list[Histogram]]
+
+
+def _outputs(array: xr.DataArray, n_percentiles: int) -> dict[str, Output]:
+    """The statistics of one variable."""
+    name = array.attrs.get("long_name", array.name)
+    units = array.attrs.get("units")
+    count = {"count": Output(f"number of values of {name}", "1", np.int64)}
+    if is_bearing(array):
+        return count | {
+            "mean": Output(f"circular mean of {name}", units),
+            "std": Output(f"circular standard deviation of {name}", units),
+        }
+    outputs = count | {
+        "mean": Output(f"mean of {name}", units),
+        "std": Output(f"standard deviation of {name}", units),
+        "min": Output(f"minimum of {name}", units),
+        "max": Output(f"maximum of {name}", units),
+    }
+    if n_percentiles:
+        sizes = {"percentile": n_percentiles}
+        outputs["percentile"] = Output(f"percentile of {name}", units, sizes=sizes)
+    return outputs
 
 
 @dataclass(frozen=True)
 class _Describing:
+    outputs: Outputs
     groups: dict[str, int]
     percentiles: tuple[float, ...]
     circular: bool
     n_slots: int
-    #: The name of the parameter, if its fill codes can be told.
+    #: The name of the parameter, if its fill codes can be recognised.
     coded: str | None
 
     @property
-    def outputs(self) -> Outputs:
-        names = ["mean", "std"] if self.circular else ["mean", "std", "min", "max"]
-        outputs: dict[str, tuple[dict[str, int], type]] = {"count": (self.groups, np.int64)}
-        outputs |= dict.fromkeys(names, (self.groups, np.float64))
-        if self.percentiles:
-            outputs["percentile"] = (
-                self.groups | {"percentile": len(self.percentiles)},
-                np.float64,
-            )
-        return outputs | ({DOUBT: (self.groups, np.int16)} if self.coded else {})
-
-    @property
     def bytes_per_cell(self) -> int:
-        histogram = histogram_bytes(FINE, self.n_slots) if self.percentiles else 0
+        histogram = histogram_bytes(FINE_BITS, self.n_slots) if self.percentiles else 0
         return math.prod(self.groups.values()) * (histogram + 56 * self.n_slots)
 
-    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Summary:
-        from xwaves.climate._sum_kernels import add_moments
+    def summarise(self, chunks: Sequence[Chunk], n_cells: int) -> _Summary:
+        from xwaves.reduce._sum_kernels import add_moments
 
         shape = n_cells, math.prod(self.groups.values())
-        sums = empty(7, 1, shape[1] * self.n_slots, n_cells)
-        for b in blocks:  # with one period, either axis may pass for time
-            periods = np.zeros(len(b.cells), np.int32)
-            add_moments(b.values[0], b.cells, b.strata, b.durations, periods, self.circular, sums)
+        sums = empty_accumulator(7, 1, shape[1] * self.n_slots, n_cells)
+        for chunk in chunks:  # with one block, either axis may pass for time
+            block_index = np.zeros(len(chunk.cells), np.int32)
+            add_moments(
+                chunk.values[0],
+                chunk.cells,
+                chunk.strata,
+                chunk.durations,
+                block_index,
+                self.circular,
+                sums,
+            )
         if not self.percentiles:
             return sums, []
-        span = (sums[LEAST].min(), sums[MOST].max())
-        known = span if span[0] > TINY and span[1] < np.inf else None
-        histograms = [Histogram.of(blocks, shape, FINE, span=known), Histogram.empty(shape, 1, 0)]
-        if sums[LEAST].min() < 0:
-            negated = [replace(b, values=[-b.values[0]]) for b in blocks]
-            histograms[1] = Histogram.of(negated, shape, FINE)
+        span = (sums[MIN].min(), sums[MAX].max())
+        known = span if span[0] > ZERO_TOLERANCE and span[1] < np.inf else None
+        histograms = [
+            Histogram.of(chunks, shape, FINE_BITS, span=known),
+            Histogram.empty(shape, 1, 0),
+        ]
+        if sums[MIN].min() < 0:
+            negated = [replace(chunk, values=[-chunk.values[0]]) for chunk in chunks]
+            histograms[1] = Histogram.of(negated, shape, FINE_BITS)
         return sums, histograms
 
     def merge(self, summaries: Sequence[_Summary]) -> _Summary:
         total = summaries[0][0].copy()
         for sums, _ in summaries[1:]:
-            add(total, sums)
+            merge_into(total, sums)
         sides = zip(*(histograms for _, histograms in summaries), strict=True)
         return total, [Histogram.merge(parts) for parts in sides]
 
     @np.errstate(divide="ignore", invalid="ignore")
     def finish(self, summary: _Summary, coverage: Coverage | None) -> Rows:
         sums = _over_slots(summary[0][:, 0], self.n_slots, coverage)
-        first, second = sums[FIRST] / sums[SECONDS], sums[SECOND] / sums[SECONDS]
+        first = sums[SUM] / sums[DURATION]
+        second = sums[SUM_SQ] / sums[DURATION]
         if self.circular:
             length = np.hypot(first, second).clip(max=1)
             std = np.degrees(np.sqrt(np.abs(2 * np.log(length))))
             return {"count": sums[COUNT], "mean": bearing(first, second), "std": std}
-        least, most = np.where(sums[COUNT] > 0, sums[[LEAST, MOST]], np.nan)
-        std = np.where(least == most, 0, np.sqrt((second - first**2).clip(min=0)))
-        results = {"count": sums[COUNT], "mean": first, "std": std, "min": least, "max": most}
+        minimum, maximum = np.where(sums[COUNT] > 0, sums[[MIN, MAX]], np.nan)
+        std = np.where(minimum == maximum, 0, np.sqrt((second - first**2).clip(min=0)))
+        results = {"count": sums[COUNT], "mean": first, "std": std, "min": minimum, "max": maximum}
         if self.percentiles:
-            shares = np.tile(self.percentiles, (len(least), 1)) / 100
+            probabilities = np.tile(self.percentiles, (len(minimum), 1)) / 100
             positive, negative = (each.weighted(coverage) for each in summary[1])
-            inner = _quantiles(sums, positive, negative, shares).clip(least[:, None], most[:, None])
-            ends = [least[:, None], most[:, None]]
-            results["percentile"] = np.select([shares == 0, shares == 1], ends, inner)
+            inner = _quantiles(sums, positive, negative, probabilities).clip(
+                minimum[:, None], maximum[:, None]
+            )
+            ends = [minimum[:, None], maximum[:, None]]
+            results["percentile"] = np.select([probabilities == 0, probabilities == 1], ends, inner)
         if self.coded:
-            spoilt = is_fill_code(least, self.coded) | is_fill_code(most, self.coded)
+            invalid = is_fill_code(minimum, self.coded) | is_fill_code(maximum, self.coded)
             for name in {"mean", "std", "percentile"} & set(results):  # the extremes show the codes
-                results[name][spoilt] = np.nan
+                results[name][invalid] = np.nan
             doubt = 0 if coverage is None else coverage.flags[DOUBT].ravel()
-            results[DOUBT] = doubt | spoilt * int(Doubt.FILL_CODES)
+            results[DOUBT] = doubt | invalid * int(Doubt.FILL_CODES)
         return results
 
 
-def _over_slots(tally: Array, n_slots: int, coverage: Coverage | None) -> Array:
-    """A tally (field, stratum, cell) as (field, row), with a row for each cell and group."""
-    by_slot = tally.T.reshape(tally.shape[2], -1, n_slots, len(tally))
+def _over_slots(accumulator: Array, n_slots: int, coverage: Coverage | None) -> Array:
+    """An accumulator (field, stratum, cell) as (field, row), with a row for each cell and group."""
+    by_slot = accumulator.T.reshape(accumulator.shape[2], -1, n_slots, len(accumulator))
     sums = by_slot.sum(axis=2)
-    weighted = [SECONDS, FIRST, SECOND]
+    weighted = [DURATION, SUM, SUM_SQ]
     sums[..., weighted] = weighted_sum(by_slot[..., weighted], coverage)
-    sums[..., MOST] = by_slot[..., MOST].max(axis=2)
-    sums[..., LEAST] = by_slot[..., LEAST].min(axis=2)
-    return sums.reshape(-1, len(tally)).T
+    sums[..., MAX] = by_slot[..., MAX].max(axis=2)
+    sums[..., MIN] = by_slot[..., MIN].min(axis=2)
+    return sums.reshape(-1, len(accumulator)).T
 
 
-def _quantiles(sums: Array, positive: Histogram, negative: Histogram, shares: Array) -> Array:
-    from xwaves.climate._sum_kernels import read_quantiles
+def _quantiles(
+    sums: Array, positive: Histogram, negative: Histogram, probabilities: Array
+) -> Array:
+    from xwaves.reduce._sum_kernels import read_quantiles
 
-    above, below = np.array(positive.bins()), np.array(negative.bins())[..., ::-1]
+    above = np.array(positive.bins())
+    below = np.array(negative.bins())[..., ::-1]
     below[1] *= -1
-    zeros = np.zeros((3, len(shares), 1))
-    zeros[0, :, 0] = sums[SECONDS] - above[0].sum(axis=1) - below[0].sum(axis=1)
+    zeros = np.zeros((3, len(probabilities), 1))
+    zeros[0, :, 0] = sums[DURATION] - above[0].sum(axis=1) - below[0].sum(axis=1)
     weights, means, deviations = np.concatenate([below, zeros, above], axis=2)
-    counts = np.round(weights * (sums[COUNT] / sums[SECONDS])[:, None], 5)
-    return read_quantiles(counts, means, deviations, shares)
+    counts = np.round(weights * (sums[COUNT] / sums[DURATION])[:, None], 5)
+    return read_quantiles(counts, means, deviations, probabilities)
 
 
 def describe(
@@ -146,7 +165,17 @@ def describe(
     coded = series.names[0] if checked and series.names[0] in CODED else None
     circular = is_bearing(series.data[series.names[0]])
     chosen = () if circular else tuple(percentiles)
-    describing = _Describing(series.groups.sizes, chosen, circular, series.n_slots, coded)
+    outputs = _outputs(series.data[series.names[0]], len(chosen))
+    if coded:
+        outputs[DOUBT] = DOUBT_OUTPUTS[DOUBT]
+    describing = _Describing(
+        along(series.groups.sizes, outputs),
+        series.groups.sizes,
+        chosen,
+        circular,
+        series.n_slots,
+        coded,
+    )
     return reduce_seasonal(series, describing)
 
 
@@ -161,22 +190,18 @@ def percentile_axis(percentiles: ArrayLike) -> xr.Variable:
 def statistics(series: Sequence[Series], percentiles: ArrayLike) -> xr.Dataset:
     """``hs_mean``, ``hs_std`` and so on, of the first variable of each series."""
     axis = percentile_axis(percentiles)
-    names = [f"{each.names[0]}_{statistic}" for each in series for statistic in _NAMES]
+    names = [
+        f"{each.names[0]}_{statistic}"
+        for each in series
+        for statistic in _outputs(each.data[each.names[0]], axis.size)
+    ]
     series = [each.avoiding([*names, *["percentile"] * axis.size]) for each in series]
-    variables = {}
+    variables: dict[str, xr.Variable] = {}
     doubts = []
     for each in series:
         name = each.names[0]
-        attrs = each.data[name].attrs
         results = describe(each, axis.values.tolist(), checked=True)
         doubts.append({flag: results.pop(flag) for flag in FLAGS if flag in results})
-        for statistic, variable in results.items():
-            circular = "circular " * (is_bearing(each.data[name]) and statistic != "count")
-            variable.attrs["long_name"] = (
-                f"{circular}{_NAMES[statistic]} {attrs.get('long_name', name)}"
-            )
-            if units := "1" if statistic == "count" else attrs.get("units"):
-                variable.attrs["units"] = units
-            variables[f"{name}_{statistic}"] = variable
+        variables |= {f"{name}_{statistic}": v for statistic, v in results.items()}
     result = xr.Dataset(variables | either(*doubts), series[0].coords())
     return result.assign_coords(percentile=axis) if "percentile" in result.dims else result

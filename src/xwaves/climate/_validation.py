@@ -6,11 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from xwaves._blockwise import Rows, map_cells
-from xwaves._errors import InputError, check_positive, is_number, listing
 from xwaves.conventions._bounds import axis_values
 from xwaves.conventions._directions import is_bearing
-from xwaves.conventions._labels import described, labelled
+from xwaves.conventions._labels import described
 from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import (
     Duration,
@@ -19,31 +17,39 @@ from xwaves.conventions._time import (
     has_dates,
     in_order,
 )
-
-Array = NDArray[np.float64]
+from xwaves.core._blockwise import map_cells
+from xwaves.core._errors import InputError, check_positive, is_number, listing
+from xwaves.core._outputs import INPUT_UNITS, Output, along, with_input_units
+from xwaves.core._types import Array, Rows
 
 _EARTH_RADIUS = 6371.0
 #: Cells that are read in the search for the nearest one with data.
 CANDIDATES = 25
-# Along a track they are the four around each position. A buoy within so many km of one has none.
-_TRACK_CANDIDATES, _WATCH_CIRCLE = 4, 5.0
+# Along a track they are the four around each position.
+_TRACK_CANDIDATES = 4
+# A buoy that stays within so many km of one position is moored, and has no track.
+_WATCH_CIRCLE = 5.0
 _PERCENTILES = np.r_[1:100, 99.5, 99.9]
 
 _SCORES = {
-    "n_pairs": ("number of pairs", "1"),
-    "bias": ("mean of model minus observed", None),
-    "rmse": ("root mean square of model minus observed", None),
-    "scatter_index": ("standard deviation of model minus observed, over the mean observed", "1"),
-    "correlation": ("correlation of model and observed", "1"),
-    "distance": ("distance from the buoy to the cell", "km"),
-    "cell_latitude": ("latitude of the cell", "degree"),
-    "cell_longitude": ("longitude of the cell", "degree"),
+    "n_pairs": Output("number of pairs", "1", np.int64),
+    "bias": Output("mean of model minus observed", INPUT_UNITS),
+    "rmse": Output("root mean square of model minus observed", INPUT_UNITS),
+    "scatter_index": Output(
+        "standard deviation of model minus observed, over the mean observed", "1"
+    ),
+    "correlation": Output("correlation of model and observed", "1"),
+    "distance": Output("distance from the buoy to the cell", "km"),
+    "cell_latitude": Output("latitude of the cell", "degree"),
+    "cell_longitude": Output("longitude of the cell", "degree"),
 }
 _PAIRS = {
-    "model": ("model value of the pair", None),
-    "observed": ("observed value of the pair", None),
+    "model": Output("model value of the pair", INPUT_UNITS),
+    "observed": Output("observed value of the pair", INPUT_UNITS),
 }
-_QUANTILES = {f"{name}_percentile": (f"percentile of the {name} values", None) for name in _PAIRS}
+_QUANTILES = {
+    f"{name}_percentile": Output(f"percentile of the {name} values", INPUT_UNITS) for name in _PAIRS
+}
 
 
 def position(ds: xr.Dataset) -> tuple[float, float] | None:
@@ -69,13 +75,14 @@ def track(ds: xr.Dataset) -> Array | None:
     variables = [ordered.variables[key].squeeze() for key in found]
     degrees = np.array([axis_values(variable) for variable in variables])
     # A moored buoy swings about its anchor, and a few of its fixes are wild.
-    moves = np.nanquantile(kilometres(degrees, place), 0.98) > _WATCH_CIRCLE
+    moves = np.nanquantile(great_circle_distance(degrees, place), 0.98) > _WATCH_CIRCLE
     return degrees if moves else None
 
 
-def kilometres(degrees: Array, place: ArrayLike) -> Array:
+def great_circle_distance(degrees: Array, place: ArrayLike) -> Array:
     """The distances along the globe from a place to some latitudes and longitudes (2, cell)."""
-    (lat, lon), (lat0, lon0) = np.radians(degrees), np.radians(place)
+    (lat, lon) = np.radians(degrees)
+    (lat0, lon0) = np.radians(place)
     haversine = (
         np.sin((lat - lat0) / 2) ** 2 + np.cos(lat) * np.cos(lat0) * np.sin((lon - lon0) / 2) ** 2
     )
@@ -97,7 +104,7 @@ def _nearest(
         )
     axes = xr.broadcast(*(grid[key].isel(time=0, missing_dims="ignore") for key in found))
     degrees = np.array([axis_values(axis.variable).ravel() for axis in axes])
-    distance = kilometres(degrees, place)
+    distance = great_circle_distance(degrees, place)
     order = np.argsort(distance, kind="stable")[:CANDIDATES]
     if not distance[order[0]] <= radius:
         raise InputError(
@@ -139,7 +146,7 @@ def _along_track(model: xr.DataArray, places: Array, radius: float) -> tuple[xr.
     ranks = list(range(1, min(_TRACK_CANDIDATES, placed.size) + 1))
     tree = KDTree(_on_sphere(degrees[:, placed]))
     nearest = placed[tree.query(_on_sphere(places), ranks)[1].T]
-    distance = kilometres(degrees[:, nearest], places[:, None])
+    distance = great_circle_distance(degrees[:, nearest], places[:, None])
     if not (near := distance <= radius).any():
         raise InputError(
             f"The model's nearest cell is {np.nanmin(distance):.0f} km from the buoy's track. "
@@ -166,7 +173,8 @@ def _scores(
     out = {name: np.full((len(rows["model"]), size), np.nan) for name, size in sizes.items()}
     out["n_pairs"][:] = 0
     measured = np.isfinite(rows["observed"][0])
-    values, seconds = rows["observed"][0, measured], times[1][measured]
+    values = rows["observed"][0, measured]
+    seconds = times[1][measured]
     for i, candidates in enumerate(rows["model"]):  # several only for an ensemble
         at_sea = np.flatnonzero(np.isfinite(candidates).any(axis=1))
         if not (at_sea.size and values.size):
@@ -184,10 +192,13 @@ def _scores(
         paired = mutual & np.isfinite(series) & (np.abs(seconds[nearest] - times[0]) <= tolerance)
         if not paired.any():
             continue
-        model, observed = series[paired].astype(float), values[nearest[paired]].astype(float)
+        model = series[paired].astype(float)
+        observed = values[nearest[paired]].astype(float)
         error = (model - observed + 180) % 360 - 180 if circular else model - observed
-        out["model"][i, paired], out["observed"][i, paired] = model, observed
-        out["n_pairs"][i], out["bias"][i] = error.size, error.mean()
+        out["model"][i, paired] = model
+        out["observed"][i, paired] = observed
+        out["n_pairs"][i] = error.size
+        out["bias"][i] = error.mean()
         out["rmse"][i] = np.sqrt(np.mean(error**2))
         with np.errstate(divide="ignore", invalid="ignore"):
             out["scatter_index"][i] = error.std() / observed.mean()
@@ -216,7 +227,8 @@ def validate(
     if spare := [dim for dim in observed.dims if dim != "time"]:
         raise InputError(f"The buoy has several series, along {listing(spare)}. Select one.")
     model, observed = (in_order(array.to_dataset())[array.name] for array in (model, observed))
-    ours, theirs = model.indexes["time"], observed.indexes["time"]
+    ours = model.indexes["time"]
+    theirs = observed.indexes["time"]
     if model["time"].dt.calendar != observed["time"].dt.calendar:
         raise InputError("The model's calendar is not the buoy's. Use convert_calendar on one.")
     seconds = duration_seconds(tolerance, "tolerance", step=60)
@@ -236,13 +248,12 @@ def validate(
         candidates, cells = _along_track(model, places, radius)
 
     circular = is_bearing(model)
-    scores = [k for k in _SCORES if not (circular and k in ("scatter_index", "correlation"))]
-    outputs: dict[str, tuple[dict[str, int], type]] = dict.fromkeys(scores, ({}, np.float64))
-    outputs["n_pairs"] = {}, np.int64
-    outputs |= dict.fromkeys(_PAIRS, ({"time": model.sizes["time"]}, np.float64))
+    linear_only = ("scatter_index", "correlation") if circular else ()
+    outputs = {name: output for name, output in _SCORES.items() if name not in linear_only}
+    outputs |= along({"time": model.sizes["time"]}, _PAIRS)
     coords = {"time": model["time"].variable}
     if not circular:
-        outputs |= dict.fromkeys(_QUANTILES, ({"percentile": _PERCENTILES.size}, np.float64))
+        outputs |= along({"percentile": _PERCENTILES.size}, _QUANTILES)
         coords["percentile"] = xr.Variable(
             "percentile", _PERCENTILES, described("percentile", "percent")
         )
@@ -255,5 +266,5 @@ def validate(
         circular=circular,
     )
     inputs = {"model": candidates, "observed": xr.Variable("record", observed.data)}
-    result = xr.Dataset(map_cells(function, inputs, ["cell", "time", "record"], outputs), coords)
-    return labelled(result, _SCORES | _PAIRS | _QUANTILES, model.attrs.get("units"))
+    outputs = with_input_units(model.attrs.get("units"), outputs)
+    return xr.Dataset(map_cells(function, inputs, ["cell", "time", "record"], outputs), coords)

@@ -6,11 +6,11 @@ from collections.abc import Collection, Hashable, Mapping
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import ASIDE
-from xwaves._errors import InputError, is_number, listing, warn
 from xwaves.conventions._per_spectrum import per_spectrum
 from xwaves.conventions._quantities import is_quantity, labelled_magnitude, plain_array
 from xwaves.conventions._units import parse
+from xwaves.core._blockwise import ASIDE
+from xwaves.core._errors import InputError, is_number, listing, warn
 
 #: A number in the stated units, or a DataArray that broadcasts and whose units are converted.
 Value = float | xr.DataArray

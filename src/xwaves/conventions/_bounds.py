@@ -4,13 +4,13 @@ from collections.abc import Hashable
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._errors import InputError
 from xwaves.conventions._variables import BOUNDS_DIM
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array
 
 
-def midpoint_edges(centres: NDArray[np.float64], name: Hashable = "freq") -> NDArray[np.float64]:
+def midpoint_edges(centres: Array, name: Hashable = "freq") -> Array:
     """Edges midway between ascending centres; an end band is as wide as its one neighbour gap."""
     if centres.size < 2:
         raise InputError(
@@ -21,12 +21,12 @@ def midpoint_edges(centres: NDArray[np.float64], name: Hashable = "freq") -> NDA
     return np.concatenate([[centres[0] - half[0]], centres[:-1] + half, [centres[-1] + half[-1]]])
 
 
-def as_bounds(edges: NDArray[np.float64]) -> NDArray[np.float64]:
+def as_bounds(edges: Array) -> Array:
     """Turn n + 1 edges into n pairs."""
     return np.column_stack([edges[:-1], edges[1:]])
 
 
-def axis_values(variable: xr.Variable) -> NDArray[np.float64]:
+def axis_values(variable: xr.Variable) -> Array:
     """The numbers of an axis or of its bounds.
 
     They are needed to lay out a computation, like an index, and so are read at once even where
@@ -36,7 +36,7 @@ def axis_values(variable: xr.Variable) -> NDArray[np.float64]:
     return np.asarray(data, dtype=float)
 
 
-def stored_bounds(ds: xr.Dataset, axis: Hashable) -> NDArray[np.float64] | None:
+def stored_bounds(ds: xr.Dataset, axis: Hashable) -> Array | None:
     """The lower and upper edge of each cell of `axis`, if the Dataset has them."""
     variable = ds.variables[axis]
     name = variable.attrs.get("bounds") or variable.encoding.get("bounds") or f"{axis}_bounds"
@@ -56,9 +56,7 @@ def stored_bounds(ds: xr.Dataset, axis: Hashable) -> NDArray[np.float64] | None:
     return np.sort(axis_values(pairs[(0,) * (pairs.ndim - 2)]), axis=1)
 
 
-def checked_edges(
-    bounds: NDArray[np.float64], centres: NDArray[np.float64], name: Hashable
-) -> NDArray[np.float64]:
+def checked_edges(bounds: Array, centres: Array, name: Hashable) -> Array:
     """Edges from ascending bounds, which must meet: stale ones would give wrong integrals."""
     lower, upper = bounds.T
     width = upper - lower

@@ -2,13 +2,13 @@
 
 import xarray as xr
 
-from xwaves._errors import InputError, listing
-from xwaves._physics import GRAVITY, WATER_DENSITY
 from xwaves.conventions import _stored
 from xwaves.conventions._arguments import in_units
 from xwaves.conventions._recognise import find_sea_state, not_found
 from xwaves.conventions._units import is_length, stated
 from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
+from xwaves.core._errors import InputError, listing
+from xwaves.core._physics import GRAVITY, WATER_DENSITY
 
 RECORD = "a record ('eta', 'pressure' or 'acceleration', sampled more often than once a minute)"
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from xwaves._blockwise import GIVEN, given_names
+from xwaves.core._blockwise import GIVEN, given_names
 
 T = TypeVar("T")
 

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xwaves._errors import InputError, reason, warn
+from xwaves.conventions._contents import holds
 from xwaves.conventions._samples import drawn_sample
 from xwaves.conventions._time import has_dates, holds_dates, name_time, without_zone
+from xwaves.core._errors import InputError, reason, warn
 
 _DATE_NAME = re.compile(
     r"(?i)(?:^|[^a-z])(?:date|time|datetime|timestamp|datum|fecha|zeit)s?\b|(?:date|time)_"
@@ -189,7 +190,7 @@ def with_dates(ds: xr.Dataset, strict: bool = False) -> xr.Dataset:
 
     Dates that cannot be read are refused if `strict`, and otherwise warned of.
     """
-    if "occurrences" in ds or (main := _main_variable(ds)) is None:
+    if holds(ds, "table") or (main := _main_variable(ds)) is None:
         return ds
     _check_unstacked(ds, main)
     try:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._errors import InputError, warn
 from xwaves.conventions import _sense
 from xwaves.conventions._units import convert
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, warn
+from xwaves.core._types import Array
 
 #: Attribute through which the ``direction=`` hint overrules whatever a file says.
 SENSE_HINT = "xwaves_direction"
@@ -45,7 +45,7 @@ def is_bearing(array: xr.DataArray) -> bool:
     return named and not _SPREAD.search(words)
 
 
-def bearing(north: NDArray[np.float64], east: NDArray[np.float64]) -> NDArray[np.float64]:
+def bearing(north: Array, east: Array) -> Array:
     """The direction in [0, 360) of a mean of unit vectors; NaN if they cancel."""
     degrees = np.degrees(np.arctan2(east, north))
     degrees += 360.0 * (degrees < 0)
@@ -153,7 +153,7 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
     )
 
 
-def _reaches(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+def _reaches(directions: Array) -> Array:
     """How far each bin of an ascending axis in [0, 360) reaches, anticlockwise and clockwise.
 
     Bins meet midway, across north too. Where the axis covers only one or two sectors, the
@@ -175,11 +175,11 @@ def _reaches(directions: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.where(hole & before_hole, after.min(), sides) / 2
 
 
-def direction_widths(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+def direction_widths(directions: Array) -> Array:
     """Width in degrees of each bin."""
     return _reaches(directions).sum(axis=0)
 
 
-def direction_bins(directions: NDArray[np.float64]) -> NDArray[np.float64]:
+def direction_bins(directions: Array) -> Array:
     """Lower and upper edges (2, bin) in degrees, which may pass 0 and 360."""
     return directions + _reaches(directions) * [[-1], [1]]

@@ -9,7 +9,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from xwaves._errors import listing, warn
+from xwaves.core._errors import listing, warn
+from xwaves.core._outputs import Output
+from xwaves.core._types import Mask
 
 
 class Doubt(IntFlag):
@@ -26,21 +28,25 @@ class Doubt(IntFlag):
 
 
 #: The variables that carry doubts. Both are bit fields, and 0 if there is none.
-DOUBT, UNOBSERVED = "doubt", "unobserved_months"
+DOUBT = "doubt"
+UNOBSERVED = "unobserved_months"
 FLAGS = (DOUBT, UNOBSERVED)
 
 _MONTHS = "january february march april may june july august september october november december"
-_ATTRS: dict[str, dict[str, Any]] = {
-    DOUBT: {
-        "long_name": "doubts about the record behind the result",
-        "flag_masks": np.array(list(Doubt), np.int16),
-        "flag_meanings": " ".join(str(flag.name).lower() for flag in Doubt),
-    },
-    UNOBSERVED: {
-        "long_name": "calendar months that the result leaves out, since they were not observed",
-        "flag_masks": (1 << np.arange(12)).astype(np.int16),
-        "flag_meanings": _MONTHS,
-    },
+DOUBT_OUTPUTS = {
+    DOUBT: Output(
+        "doubts about the record behind the result",
+        dtype=np.int16,
+        extra={
+            "flag_masks": np.array(list(Doubt), np.int16),
+            "flag_meanings": " ".join(str(flag.name).lower() for flag in Doubt),
+        },
+    ),
+    UNOBSERVED: Output(
+        "calendar months that the result leaves out, since they were not observed",
+        dtype=np.int16,
+        extra={"flag_masks": (1 << np.arange(12)).astype(np.int16), "flag_meanings": _MONTHS},
+    ),
 }
 
 _MESSAGES = {
@@ -86,7 +92,7 @@ def bits(values: ArrayLike) -> NDArray[np.int16]:
     return np.nan_to_num(np.asarray(values, float)).clip(0, 2**14).astype(np.int16)
 
 
-def month_bits(months: NDArray[np.bool_]) -> NDArray[np.int16]:
+def month_bits(months: Mask) -> NDArray[np.int16]:
     """The bit field of a mask whose last axis holds the twelve months."""
     return (months @ (1 << np.arange(12))).astype(np.int16)
 
@@ -95,7 +101,7 @@ def label_doubts(variables: Mapping[Any, xr.Variable]) -> None:
     """Give CF attributes, in place, to those of `variables` that carry doubts."""
     for name in FLAGS:
         if name in variables:
-            variables[name].attrs = dict(_ATTRS[name])
+            variables[name].attrs = DOUBT_OUTPUTS[name].attrs
 
 
 def doubts_of(result: xr.Dataset) -> dict[str, xr.Variable]:

@@ -11,7 +11,6 @@ import xarray as xr
 from xarray.coding.variables import lazy_elemwise_func
 from xarray.core.indexing import MemoryCachedArray
 
-from xwaves._errors import InputError, warn
 from xwaves.conventions._units import parse
 from xwaves.conventions._validity import (
     DEFAULT_FILLS,
@@ -24,6 +23,7 @@ from xwaves.conventions._validity import (
     validity_of,
 )
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, warn
 
 #: Key in ``encoding`` of a variable whose invalid values are NaN already.
 MASKED = "xwaves_masked"

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.conventions._stored import spectrum_keys
+from xwaves.core._errors import InputError, listing
 
 _ROUNDING = 1e-9
 

@@ -1,9 +1,15 @@
 """What a result remembers of where it came from."""
 
+from collections.abc import Iterable
+from typing import TypeVar
+
 import xarray as xr
 
 from xwaves._version import __version__
 from xwaves.conventions._lineage import Inputs, inputs_of, with_inputs
+
+WithAttrs = xr.Dataset | xr.DataArray | xr.Variable
+A = TypeVar("A", bound=WithAttrs)
 
 #: The version of the layout of written files.
 FORMAT = 2
@@ -20,28 +26,35 @@ _INHERITED = (
 )
 
 
-def with_history(history: object, step: str) -> str:
-    """Append a line to a ``history`` attribute."""
-    line = f"xwaves {__version__}: {step}"
-    return f"{history}\n{line}" if history else line
+def history_of(obj: WithAttrs) -> list[str]:
+    """The lines of an object's ``history`` attribute."""
+    return str(obj.attrs.get("history", "")).splitlines()
+
+
+def add_history(obj: A, step: str | None = None, *, earlier: Iterable[str] | None = None) -> A:
+    """Append a step to the history of an object, in place. Nothing else writes that attribute.
+
+    `earlier` replaces the lines that the object has of its own.
+    """
+    lines = history_of(obj) if earlier is None else list(earlier)
+    if step is not None:
+        lines.append(f"xwaves {__version__}: {step}")
+    if lines:
+        obj.attrs = obj.attrs | {"history": "\n".join(lines)}
+    return obj
 
 
 def _shown(value: object) -> str:
     return "<DataArray>" if isinstance(value, xr.DataArray) else repr(value)
 
 
-def call(function: str, /, *args: object, **options: object) -> str:
+def format_call(function: str, /, *args: object, **options: object) -> str:
     """A call as text, without the options that were left unset."""
     given = (f"{key}={_shown(value)}" for key, value in options.items() if value is not None)
     return f"{function}({', '.join([*map(repr, args), *given])})"
 
 
-def with_step(ds: xr.Dataset, step: str) -> xr.Dataset:
-    """`ds` with one more line of history."""
-    return ds.assign_attrs(history=with_history(ds.attrs.get("history"), step))
-
-
-def derived(
+def add_provenance(
     result: xr.Dataset, origin: xr.Dataset, title: str, step: str, also: xr.Dataset | None = None
 ) -> xr.Dataset:
     """Give `result` a title, the credits of `origin` and one more line of history.
@@ -49,8 +62,8 @@ def derived(
     `also` is further data that it was made from.
     """
     inherited = {key: origin.attrs[key] for key in _INHERITED if key in origin.attrs}
-    history = with_history(origin.attrs.get("history"), step)
-    result.attrs = {"title": title, **inherited, **result.attrs, "history": history}
+    result.attrs = {"title": title, **inherited, **result.attrs}
+    add_history(result, step, earlier=history_of(origin))
     return with_inputs(
         result, Inputs.of(inputs_of(origin), () if also is None else inputs_of(also))
     )

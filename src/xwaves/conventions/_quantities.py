@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.conventions._units import parse
+from xwaves.core._errors import InputError
 
 # pint's symbols that CF spells otherwise.
 _SYMBOLS = {"deg": "degree", "°": "degree", "°C": "degC", "kn": "knot"}

@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.conventions._claims import Claim, Evidence, other_claim, parameter_claims
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.core._errors import InputError, listing
 
 
 def cf(ds: xr.Dataset) -> xr.Dataset:

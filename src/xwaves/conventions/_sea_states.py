@@ -5,14 +5,14 @@ from collections.abc import Callable, Hashable
 
 import xarray as xr
 
-from xwaves._blockwise import read_again
-from xwaves._errors import DataWarning, InputError, warn
 from xwaves.conventions import _units
 from xwaves.conventions._claims import Claim, Evidence, is_settled
 from xwaves.conventions._directions import coming_from
 from xwaves.conventions._missing import MASKED, mark_masked, valid_outside_calms, valid_values
 from xwaves.conventions._recognise import sea_state_claims, tie
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.core._blockwise import read_again
+from xwaves.core._errors import DataWarning, InputError, warn
 
 #: Variables with more values than this at each time are grids, too large to read on opening.
 MOST_COUNTED = 1000

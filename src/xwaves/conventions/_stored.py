@@ -5,7 +5,6 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, listing, warn
 from xwaves.conventions import _units
 from xwaves.conventions._bounds import as_bounds, axis_values, checked_edges, stored_bounds
 from xwaves.conventions._directions import coming_from
@@ -20,6 +19,7 @@ from xwaves.conventions._variables import (
     MOMENTS,
     VARIABLES,
 )
+from xwaves.core._errors import InputError, listing, warn
 
 #: Coordinate along time that names each record's own frequency grid in a joined archive.
 BAND_SET = "band_set"
@@ -34,7 +34,8 @@ LONGEST_RECORD_STEP = 60.0
 def _relabelled(array: xr.DataArray, name: str, attrs: dict[str, str]) -> xr.DataArray:
     """The same values with new attributes, and without the packing of their file."""
     array = array.copy(deep=False).rename(name)
-    array.attrs, array.encoding = dict(attrs), {}
+    array.attrs = dict(attrs)
+    array.encoding = {}
     return array
 
 
@@ -101,7 +102,8 @@ def _with_axis(ds: xr.Dataset, key: Hashable, name: str, values: np.ndarray) -> 
     in_place = key == name and name in ds.indexes and ds.variables[name].dtype == float
     if in_place and np.array_equal(values, ascending) and np.array_equal(ds.indexes[name], values):
         ds = ds.copy()  # the usual case, and many times quicker than a new index
-        ds.variables[name].attrs, ds.variables[name].encoding = VARIABLES[name].attrs, {}
+        ds.variables[name].attrs = VARIABLES[name].attrs
+        ds.variables[name].encoding = {}
         return ds
     dim = ds.variables[key].dims[0]
     ds = ds.drop_vars([key, name], errors="ignore")

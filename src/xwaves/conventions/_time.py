@@ -10,8 +10,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves._errors import InputError, warn
 from xwaves.conventions._quantities import is_quantity, plain_number
+from xwaves.core._errors import InputError, warn
+from xwaves.core._types import Array
 
 _DAYS_PER_YEAR = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
 DAYS_PER_YEAR = 365.25
@@ -74,7 +75,7 @@ def has_dates(ds: xr.Dataset) -> bool:
     return "time" in ds.indexes and holds_dates(ds.variables["time"])
 
 
-def elapsed_seconds(values: NDArray[Any]) -> NDArray[np.float64]:
+def elapsed_seconds(values: NDArray[Any]) -> Array:
     """Seconds from the first of some dates or time differences."""
     if values.dtype.kind == "O":
         values = (values - values[0]).astype("timedelta64[us]")
@@ -86,7 +87,7 @@ def elapsed_seconds(values: NDArray[Any]) -> NDArray[np.float64]:
     return np.asarray(seconds - seconds[0])
 
 
-def _after(first: np.datetime64, seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
+def _after(first: np.datetime64, seconds: Array) -> NDArray[np.datetime64]:
     dates = first + np.round(np.nan_to_num(seconds) * 1e3).astype("timedelta64[ms]")
     return np.where(np.isnan(seconds), np.datetime64("NaT", "ms"), dates)
 
@@ -110,7 +111,7 @@ def days_per_year(ds: xr.Dataset) -> float:
     return _DAYS_PER_YEAR.get(getattr(ds.indexes.get("time"), "calendar", ""), DAYS_PER_YEAR)
 
 
-def month_shares(days: float) -> NDArray[np.float64]:
+def month_shares(days: float) -> Array:
     """The part of a year of so many `days` that each calendar month takes."""
     lengths = np.array([31, days - 337, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], dtype=float)
     return np.full(12, 1 / 12) if days == 360 else lengths / days

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError
 
 # Angle is a dimension here. In UDUNITS and pint's default it is not, and so neither can tell
 # a density per radian from one per degree by dimension, nor rad/s from Hz.

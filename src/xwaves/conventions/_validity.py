@@ -98,7 +98,8 @@ def _stated_range(variable: xr.Variable) -> tuple[float, float, np.dtype] | None
         return None
     both, low, high = (_numbers(variable.attrs.get(key, ())) for key in RANGE_ATTRS)
     if both.size == 2:
-        low, high = both[:1], both[1:]
+        low = both[:1]
+        high = both[1:]
     if not (low.size or high.size) or has_axis_attributes(variable.attrs):
         return None
     lowest = float([*low, -math.inf][0])

@@ -5,14 +5,12 @@ from functools import cached_property
 from math import comb
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice
+from xwaves.core._errors import InputError, check_choice
+from xwaves.core._types import Array, Rows
 from xwaves.directional._instruments import Instrument
 from xwaves.directional._outcome import Outcome
-
-Array = NDArray[np.float64]
 
 METHODS = ("mlm", "imlm", "eigenvector", "mep", "bdm", "mem", "fourier")
 
@@ -65,7 +63,8 @@ class Estimator:
     def _solve(self, density: np.ndarray, matrices: np.ndarray, geometry: tuple) -> Rows:
         from xwaves.directional import _solver_kernels
 
-        out, solve = np.empty((density.size, self.count)), getattr(_solver_kernels, self.method)
+        out = np.empty((density.size, self.count))
+        solve = getattr(_solver_kernels, self.method)
         flags = solve((density.ravel().astype(float), matrices, geometry, self._waves, out))
         return {"efth": out, "status": flags}
 
@@ -122,7 +121,8 @@ class Estimator:
             result = self.from_moments(density, moments)
             flags = np.maximum(result["status"], flags * (np.abs(density.ravel()) > 0))
             return {"efth": result["efth"], "status": flags}
-        radians, size = np.radians(self.directions()), len(instrument.names)
+        radians = np.radians(self.directions())
+        size = len(instrument.names)
         distances = -instrument.positions.T @ np.stack([np.sin(radians), np.cos(radians)])
         each = (np.broadcast_to(values, density.shape).astype(float).ravel() for values in (k, dof))
         geometry = (instrument.patterns(self.directions()) + 0j, distances, *each)
@@ -140,7 +140,8 @@ def implied_moments(
     mistake a narrow sea's higher harmonics for them. A cloverleaf buoy does, but by sampling error
     its eight are often those of no distribution.
     """
-    estimator, shape = Estimator("mep"), matrices.shape[:-2]
+    estimator = Estimator("mep")
+    shape = matrices.shape[:-2]
     density = np.broadcast_to(wanted, shape) * 360 / estimator.count
     result = estimator.from_matrices(density, matrices, instrument, k, dof)
     orders = np.arange(1, max(2, instrument.harmonics) + 1)
@@ -155,7 +156,8 @@ def point_moments(matrices: np.ndarray, instrument: Instrument) -> np.ndarray:
     Each cross-spectrum is a sum of moments, and this solves them all by least squares. It gives
     eq. 7.50 of Ochi (1998) for three channels.
     """
-    degrees, size = np.arange(0.0, 360, 10), len(instrument.names)
+    degrees = np.arange(0.0, 360, 10)
+    size = len(instrument.names)
     patterns = instrument.patterns(degrees)
     products = (patterns[:, None] * patterns).reshape(size**2, -1)
     terms = 2 * products @ _fourier_terms(degrees, instrument.harmonics).T / degrees.size

@@ -13,15 +13,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves import _physics
-from xwaves._errors import InputError
 from xwaves.conventions._arguments import in_units
 from xwaves.conventions._bounds import axis_values
 from xwaves.conventions._recognise import candidates
 from xwaves.conventions._stored import is_record
 from xwaves.conventions._variables import VARIABLES
-
-Array = NDArray[np.float64]
+from xwaves.core import _physics
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array
 
 MOST_CHANNELS = 16
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from xwaves._jit import kernel, summing_kernel
+from xwaves.core._jit import kernel, summing_kernel
 from xwaves.directional._outcome import ADJUSTED, GOOD, NO_DIRECTIONS
 
 # Bounds on the first reflection coefficient, which is a spread of 1.8 degrees, and on later ones.
-_NARROWEST, _SHARPEST = 0.9995, 0.995
+_NARROWEST = 0.9995
+_SHARPEST = 0.995
 
 
 @kernel
@@ -16,26 +17,32 @@ def autoregress(moments: np.ndarray, filter_: np.ndarray) -> tuple[float, int]:
     Moments that no distribution has, as rounded ones can be, are moved in place to the nearest
     that one has, leaving those of lower order as they are.
     """
-    variance, flag = 1.0, GOOD
+    variance = 1.0
+    flag = GOOD
     filter_[0] = 1
     for n in range(1, moments.size + 1):
         expected = 0j
         for j in range(1, n):
             expected -= filter_[j] * moments[n - 1 - j]
         reflection = (moments[n - 1] - expected) / variance
-        square, limit = reflection.real**2 + reflection.imag**2, _NARROWEST if n == 1 else _SHARPEST
+        square = reflection.real**2 + reflection.imag**2
+        limit = _NARROWEST if n == 1 else _SHARPEST
         if not square < np.inf or (n == 1 and square > 1.1):
             if n == 1:
                 return np.nan, NO_DIRECTIONS
-            reflection, square, flag = 0j, 0.0, ADJUSTED
+            reflection = 0j
+            square = 0.0
+            flag = ADJUSTED
         elif square > limit**2:
-            reflection, square = reflection * limit / np.sqrt(square), limit**2
+            reflection = reflection * limit / np.sqrt(square)
+            square = limit**2
         kept = expected + reflection * variance
         if (kept - moments[n - 1]).real ** 2 + (kept - moments[n - 1]).imag ** 2 > 1e-4:
             flag = ADJUSTED
         moments[n - 1] = kept
         for j in range(1, n // 2 + 1):
-            low, high = filter_[j], filter_[n - j]
+            low = filter_[j]
+            high = filter_[n - j]
             filter_[j] = low - reflection * high.conjugate()
             filter_[n - j] = high - reflection * low.conjugate()
         filter_[n] = -reflection
@@ -49,7 +56,8 @@ def _series(terms: np.ndarray, waves: np.ndarray, out: np.ndarray) -> None:
     for d in range(out.size):
         out[d] = terms[0].real
     for n in range(1, terms.size):
-        a, b = 2 * terms[n].real, 2 * terms[n].imag
+        a = 2 * terms[n].real
+        b = 2 * terms[n].imag
         for d in range(out.size):
             out[d] += a * waves[2 * n - 2, d] + b * waves[2 * n - 1, d]
 
@@ -72,16 +80,21 @@ def _entropy(
             terms[n] += filter_[j + n] * filter_[j].conjugate()
     for d in range(count):
         work[0, d] = work[1, d] = work[2, d] = 0
-    total, moment = 0.0, 0j
+    total = 0.0
+    moment = 0j
     for step in range(len(turns)):
-        onward, turn = turns[step, 0].real, turns[step, 1]
-        one, two = 2 * terms[1] * turn.conjugate(), 2 * terms[2] * turns[step, 2].conjugate()
+        onward = turns[step, 0].real
+        turn = turns[step, 1]
+        one = 2 * terms[1] * turn.conjugate()
+        two = 2 * terms[2] * turns[step, 2].conjugate()
         for n in range(3, filter_.size):  # only a cloverleaf buoy has these
             term = 2 * terms[n] * turns[step, n].conjugate()
             for d in range(count):
                 part = term.real * waves[2 * n - 2, d] + term.imag * waves[2 * n - 1, d]
                 work[2, d] = part + work[2, d] * (n > 3)
-        mean, north, east = terms[0].real, 0.0, 0.0
+        mean = terms[0].real
+        north = 0.0
+        east = 0.0
         for d in range(count):
             value = mean + work[2, d] + one.real * waves[0, d] + one.imag * waves[1, d]
             value += two.real * waves[2, d] + two.imag * waves[3, d]
@@ -116,16 +129,21 @@ def distribute(
     `grid` is the directions' Fourier terms, and for each turn of them its part of a step and its
     phases by order.
     """
-    (waves, turns), order, count = grid, moments.shape[1], out.shape[1]
+    (waves, turns) = grid
+    order = moments.shape[1]
+    count = out.shape[1]
     flags = np.zeros(len(out), np.int8)
-    own, filter_ = np.empty(order, np.complex128), np.empty(order + 1, np.complex128)
-    terms, work = np.zeros(max(order, 2) + 1, np.complex128), np.empty((3, count))
+    own = np.empty(order, np.complex128)
+    filter_ = np.empty(order + 1, np.complex128)
+    terms = np.zeros(max(order, 2) + 1, np.complex128)
+    work = np.empty((3, count))
     shares = work[0]
     for r in range(len(out)):
         for n in range(order):
             own[n] = moments[r, n]
         variance, flag = autoregress(own, filter_) if abs(density[r]) > 0 else (np.nan, GOOD)
-        flags[r], total = flag, count
+        flags[r] = flag
+        total = count
         if variance != variance:
             shares[:] = 1
         elif weights.size:
@@ -149,7 +167,8 @@ def distribute(
 @kernel
 def realisable(moments: np.ndarray) -> np.ndarray:
     """Mend each row of `moments` in place as `autoregress` does, and give its flag."""
-    flags, filter_ = np.empty(len(moments), np.int8), np.empty(moments.shape[1] + 1, np.complex128)
+    flags = np.empty(len(moments), np.int8)
+    filter_ = np.empty(moments.shape[1] + 1, np.complex128)
     for r in range(len(moments)):
         flags[r] = autoregress(moments[r], filter_)[1]
     return flags

@@ -7,15 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice
-from xwaves._physics import GRAVITY, WATER_DENSITY, wavenumber
 from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._labels import described
+from xwaves.core._errors import InputError, check_choice
+from xwaves.core._physics import GRAVITY, WATER_DENSITY, wavenumber
+from xwaves.core._types import Array, Rows
 from xwaves.directional._instruments import KINDS
 from xwaves.records._simulate import Sea, uniforms
-from xwaves.spectra._cells import Array
 
 #: Channels that are measured below the surface.
 SUBMERGED = ("pressure", "u", "v")
@@ -38,7 +37,8 @@ def _directions(rows: Rows, sea: Sea) -> Array:
 
 def _channels(rows: Rows, sea: Sea, names: Sequence[str], positions: Array | None) -> Rows:
     amplitudes, covered = sea.amplitudes(rows)
-    depth, height = rows["depth"][:, None], rows["sensor_height"][:, None]
+    depth = rows["depth"][:, None]
+    height = rows["sensor_height"][:, None]
     height = np.where(height < depth, height, np.nan)
     degrees = np.zeros(amplitudes.shape) if sea.degrees is None else _directions(rows, sea)
     shift: np.ndarray = np.ones((1, 1, 1))

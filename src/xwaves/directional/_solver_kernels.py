@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xwaves._jit import inner_kernel, kernel, summing_kernel
+from xwaves.core._jit import inner_kernel, kernel, summing_kernel
 from xwaves.directional._outcome import FELL_BACK, NO_DIRECTIONS
 
 #: Shares of the variance, and whether they settled.
@@ -19,7 +19,8 @@ _LOADING = (1e-5, 1e-3)
 # Added before an array's errors are weighed, so that no combination of gauges counts as exact.
 _MODEL_ERROR = 1e-2
 # For the Bayesian method: the error of a moment, and the weight of an array's shares summing to 1.
-_MOMENT_ERROR, _TOTAL = 0.01, 3.0
+_MOMENT_ERROR = 0.01
+_TOTAL = 3.0
 
 
 @summing_kernel
@@ -42,7 +43,8 @@ def _combine(factors: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
 @summing_kernel
 def _solve(matrix: np.ndarray, vector: np.ndarray) -> float:
     """Solve by Cholesky's method in place, from the lower triangle. Give the log determinant."""
-    size, logarithm = vector.size, 0.0
+    size = vector.size
+    logarithm = 0.0
     for i in range(size):
         for j in range(i + 1):
             total = matrix[i, j]
@@ -62,7 +64,8 @@ def _solve(matrix: np.ndarray, vector: np.ndarray) -> float:
 def _whiten(matrix: np.ndarray, loading: float, values: np.ndarray) -> np.ndarray:
     """The columns of `values`, divided by the Cholesky factor of the loaded, conjugate `matrix`."""
     size = len(matrix)
-    lower, out = np.zeros((size, size), np.complex128), values.copy()
+    lower = np.zeros((size, size), np.complex128)
+    out = values.copy()
     for i in range(size):
         for j in range(i + 1):
             total = matrix[j, i] + loading * (i == j)
@@ -93,7 +96,8 @@ def _reciprocal(values: np.ndarray) -> np.ndarray:
 @summing_kernel
 def _capon(matrix: np.ndarray, answers: np.ndarray, loading: float) -> np.ndarray:
     """Ochi (1998), eq. 7.69."""
-    white, shares = _whiten(matrix, loading, answers), np.zeros(answers.shape[1])
+    white = _whiten(matrix, loading, answers)
+    shares = np.zeros(answers.shape[1])
     for row in white:
         for d in range(shares.size):
             shares[d] += row[d].real ** 2 + row[d].imag ** 2
@@ -108,7 +112,8 @@ def _cross(answers: np.ndarray, shares: np.ndarray) -> np.ndarray:
             total = 0j
             for d in range(shares.size):
                 total += answers[i, d].conjugate() * answers[j, d] * shares[d]
-            matrix[i, j], matrix[j, i] = total, total.conjugate()
+            matrix[i, j] = total
+            matrix[j, i] = total.conjugate()
     return matrix
 
 
@@ -118,7 +123,8 @@ def _iterate(target: np.ndarray, answers: np.ndarray, loading: float) -> tuple[n
 
     A step of 1 diverges on narrow seas, so each is halved until it helps.
     """
-    shares, step = target, 1.0
+    shares = target
+    step = 1.0
     error = target - _capon(_cross(answers, shares), answers, loading)
     first = misfit = (error**2).sum()
     for _ in range(100):
@@ -128,7 +134,10 @@ def _iterate(target: np.ndarray, answers: np.ndarray, loading: float) -> tuple[n
         trial /= trial.sum()
         other = target - _capon(_cross(answers, trial), answers, loading)
         if (other**2).sum() < misfit:
-            shares, error, misfit, step = trial, other, (other**2).sum(), min(1.0, 1.2 * step)
+            shares = trial
+            error = other
+            misfit = (other**2).sum()
+            step = min(1.0, 1.2 * step)
         else:
             step /= 2
     return shares, misfit < max(first / 4, 1e-3 * (target**2).sum())
@@ -159,14 +168,17 @@ def _equations(
     """
     size, count = answers.shape
     if not array:
-        terms, values = np.ones((2 * size - 1, count)), np.ones(2 * size - 1)
+        terms = np.ones((2 * size - 1, count))
+        values = np.ones(2 * size - 1)
         for n in range(1, size):
             terms[2 * n - 2], terms[2 * n - 1] = answers[n].real, answers[n].imag
             values[2 * n - 2], values[2 * n - 1] = matrix[0, n].real, matrix[0, n].imag
         return terms, values
     white = _whiten(matrix, _MODEL_ERROR, answers)
     noise = _cross(_whiten(matrix, _MODEL_ERROR, np.eye(size) + 0j), np.ones(size))
-    terms, values, row = np.empty((size**2, count + 1)), np.empty(size**2), 0
+    terms = np.empty((size**2, count + 1))
+    values = np.empty(size**2)
+    row = 0
     for i in range(size):
         for j in range(size):
             # The upper triangle gives real parts, and the lower imaginary ones.
@@ -185,7 +197,8 @@ def _dual(
 ) -> float:
     """What the multipliers of maximum entropy minimise. It fills `shares`."""
     _combine(factors, terms, shares)
-    top, total = shares.max(), 0.0
+    top = shares.max()
+    total = 0.0
     for d in range(shares.size):
         shares[d] = np.exp(shares[d] - top) if shares[d] - top > -36 else 0.0
         total += shares[d]
@@ -203,9 +216,14 @@ def _entropy(terms: np.ndarray, values: np.ndarray, slack: float) -> tuple[np.nd
     `slack` lets the equations be missed by their errors, which keeps the multipliers finite.
     """
     size, count = terms.shape
-    factors, step, slope, trial = np.zeros(size), np.empty(size), np.empty(size), np.empty(size)
-    means, matrix = np.empty(size), np.empty((size, size))
-    shares, weighted = np.empty(count), np.empty(count)
+    factors = np.zeros(size)
+    step = np.empty(size)
+    slope = np.empty(size)
+    trial = np.empty(size)
+    means = np.empty(size)
+    matrix = np.empty((size, size))
+    shares = np.empty(count)
+    weighted = np.empty(count)
     value = _dual(factors, terms, values, slack, shares)
     for _ in range(200):
         for i in range(size):
@@ -216,7 +234,8 @@ def _entropy(terms: np.ndarray, values: np.ndarray, slack: float) -> tuple[np.nd
             for j in range(i + 1):
                 matrix[i, j] = _dot(weighted, terms[j], count) + slack * (i == j)
         _solve(matrix, step)
-        gain, length = _dot(step, slope, size), 1.0
+        gain = _dot(step, slope, size)
+        length = 1.0
         if gain < 1e-9:
             return shares, True
         while True:
@@ -257,13 +276,12 @@ def _smoothest(
     """Minimise `_penalised` in place, by Gauss and Newton. Give it, and the log determinant."""
     terms, values, waves, bends = problem
     size, count = waves.shape
-    errors, weighted, trial, step = (
-        np.empty(values.size),
-        np.empty(count),
-        np.empty(size),
-        np.empty(size),
-    )
-    slopes, matrix = np.empty((size, values.size)), np.empty((size, size))
+    errors = np.empty(values.size)
+    weighted = np.empty(count)
+    trial = np.empty(size)
+    step = np.empty(size)
+    slopes = np.empty((size, values.size))
+    matrix = np.empty((size, size))
     value = _penalised(logs, problem, stiffness, shares, errors)
     for _ in range(40):
         for j in range(values.size):
@@ -276,11 +294,14 @@ def _smoothest(
             for j in range(k + 1):
                 matrix[k, j] = _dot(slopes[k], slopes[j], errors.size)
             matrix[k, k] += stiffness * bends[k]
-        determinant, length, lower = _solve(matrix, step), 1.0, np.inf
+        determinant = _solve(matrix, step)
+        length = 1.0
+        lower = np.inf
         while length > 1e-4 and not lower <= value:
             for k in range(size):
                 trial[k] = logs[k] + length * step[k]
-            lower, length = _penalised(trial, problem, stiffness, shares, errors), length / 2
+            lower = _penalised(trial, problem, stiffness, shares, errors)
+            length = length / 2
         if not lower <= value:
             return _penalised(logs, problem, stiffness, shares, errors), determinant
         logs[:] = trial
@@ -299,16 +320,22 @@ def _bayesian(terms: np.ndarray, values: np.ndarray, waves: np.ndarray) -> tuple
     size, count = waves.shape
     array = terms.shape[1] > count
     if array:  # its noise can be anything, so no equation may see it
-        noise, along = terms[:, count].copy(), np.empty(count + 1)
+        noise = terms[:, count].copy()
+        along = np.empty(count + 1)
         _combine(noise, terms, along)
-        blind, seen = np.full((values.size + 1, count), _TOTAL), np.full(values.size + 1, _TOTAL)
+        blind = np.full((values.size + 1, count), _TOTAL)
+        seen = np.full(values.size + 1, _TOTAL)
         for j in range(values.size):
             seen[j] = values[j] - noise[j] / along[count] * _dot(noise, values, noise.size)
             for d in range(count):
                 blind[j, d] = terms[j, d] - noise[j] / along[count] * along[d]
-        terms, values = blind, seen
+        terms = blind
+        values = seen
     problem = (terms, values, waves, ((np.arange(size) + 1) // 2) ** 4.0)
-    logs, shares, best, least = np.zeros(size), np.empty(count), np.zeros(count), np.inf
+    logs = np.zeros(size)
+    shares = np.empty(count)
+    best = np.zeros(count)
+    least = np.inf
     logs[0] = -np.log(count)
     for attempt in range(11):
         stiffness = 0.2**attempt
@@ -317,7 +344,8 @@ def _bayesian(terms: np.ndarray, values: np.ndarray, waves: np.ndarray) -> tuple
         misfit = (values.size - 2) * np.log(value) if array else value / _MOMENT_ERROR**2
         criterion = misfit - (size - 1) * np.log(stiffness) + determinant
         if criterion < least:
-            least, best[:] = criterion, shares
+            least = criterion
+            best[:] = shares
         elif criterion > least + 6:
             break
     return best, least < np.inf and best.sum() > 0
@@ -362,13 +390,16 @@ def _for_each_band(solver: Callable[..., Solution]) -> Callable[..., np.ndarray]
         out: np.ndarray,
     ) -> np.ndarray:
         patterns, distances, wavenumbers, dof = geometry
-        flags, answers, count = np.zeros(len(out), np.int8), patterns.copy(), out.shape[1]
+        flags = np.zeros(len(out), np.int8)
+        answers = patterns.copy()
+        count = out.shape[1]
         shares = np.ones(count)
         for r, matrix in enumerate(matrices):
             if not abs(density[r]) > 0:
                 shares[:] = 1
             elif not np.isfinite(abs(matrix.sum()) + wavenumbers[r] + dof[r]):
-                shares[:], flags[r] = 1, NO_DIRECTIONS
+                shares[:] = 1
+                flags[r] = NO_DIRECTIONS
             else:
                 for c in range(len(distances)):
                     for d in range(count):
@@ -377,7 +408,8 @@ def _for_each_band(solver: Callable[..., Solution]) -> Callable[..., np.ndarray]
                         )
                 shares, settled = solver(matrix, answers, dof[r], waves)
                 if not (settled and shares[:count].sum() > 1e-6):
-                    shares, flags[r] = _mlm(matrix, answers, dof[r], waves)[0], FELL_BACK
+                    shares = _mlm(matrix, answers, dof[r], waves)[0]
+                    flags[r] = FELL_BACK
             scale = density[r] * count / (360 * shares[:count].sum())
             for d in range(count):
                 out[r, d] = shares[d] * scale

@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Outputs, Rows, map_rows
-from xwaves._physics import wavenumber
 from xwaves.conventions._arguments import gathered
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
+from xwaves.core._blockwise import map_rows
+from xwaves.core._outputs import Outputs
+from xwaves.core._physics import wavenumber
+from xwaves.core._types import Rows
 from xwaves.directional._estimators import Estimator, implied_moments, point_moments
 from xwaves.directional._instruments import Instrument
 from xwaves.directional._missing import ESTIMATED, STATUS_ATTRS
@@ -23,7 +25,8 @@ from xwaves.spectra._cells import along
 from xwaves.spectra._regrid import direction_axis, regrid
 
 # Directions that are uneven, or fewer than the first, are regridded from so many as the second.
-_FEWEST_SOLVED, _SOLVED = 36, 72
+_FEWEST_SOLVED = 36
+_SOLVED = 72
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,8 @@ def _moments(rows: Rows, reader: _Reader) -> Rows:
 def with_moments(spectrum: xr.Dataset, measurement: Measurement) -> xr.Dataset:
     """Add ``a1``, ``b1``, ``a2`` and ``b2`` to the estimate from the same records."""
     outputs = dict.fromkeys(MOMENTS, ({"freq": spectrum.sizes["freq"]}, np.float64))
-    moments, sizes = measurement.map(_moments, outputs), dict(spectrum["efth"].sizes)
+    moments = measurement.map(_moments, outputs)
+    sizes = dict(spectrum["efth"].sizes)
     return spectrum.assign(
         {
             k: (tuple(sizes), moments.variables[k].set_dims(sizes).data, VARIABLES[k].attrs)
@@ -122,7 +126,8 @@ def directional_spectrum(
     degrees = axis.values
     direct = degrees.size >= _FEWEST_SOLVED and np.allclose(np.diff(degrees), 360 / degrees.size)
     grid = (degrees.size, float(degrees[0])) if direct else (_SOLVED, 0.0)
-    estimator, bands = Estimator(method, *grid, bool(weighted)), {"freq": spectrum.sizes["freq"]}
+    estimator = Estimator(method, *grid, bool(weighted))
+    bands = {"freq": spectrum.sizes["freq"]}
     single = spectrum["efth"].dtype == np.float32
     outputs: Outputs = {
         "efth": (bands | {"dir": estimator.count}, np.float32 if single else np.float64),

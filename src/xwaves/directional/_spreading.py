@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice, listing
-from xwaves._physics import GRAVITY
 from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY
-from xwaves.spectra._cells import Array, along, by_frequency, directions, map_spectra
+from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._physics import GRAVITY
+from xwaves.core._types import Array, Rows
+from xwaves.spectra._cells import along, by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
 
 #: The parameters, of which each function takes one.
@@ -94,10 +94,8 @@ def spread(
         name: argument(name, value, _UNITS[name], 0, strict=name in ("dspr", "wind_speed"))
         for name, value in parameters.items()
     }
-    others["direction"], new = (
-        argument("dm", direction, "degree"),
-        direction_axis(axis, "directions"),
-    )
+    others["direction"] = argument("dm", direction, "degree")
+    new = direction_axis(axis, "directions")
     block = partial(
         _spread,
         function=function,

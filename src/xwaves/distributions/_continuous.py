@@ -6,12 +6,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import stats
 
-from xwaves._errors import warn
-
-Array = NDArray[np.float64]
+from xwaves.core._errors import warn
+from xwaves.core._types import Array, Mask
 
 _BATCH = 2048
 
@@ -31,7 +30,8 @@ def integral(
 ) -> Array:
     """The integral of ``function(x, *args)`` for each element, by Gauss and Legendre."""
     arrays = np.broadcast_arrays(*(np.asarray(a, float) for a in (low, high, *args)))
-    columns, out = [a.reshape(-1, 1) for a in arrays], np.empty(arrays[0].size)
+    columns = [a.reshape(-1, 1) for a in arrays]
+    out = np.empty(arrays[0].size)
     points, weights = _legendre(nodes)
     for start in range(0, out.size, _BATCH):
         a, b, *rest = (column[start : start + _BATCH] for column in columns)
@@ -53,7 +53,7 @@ class Continuous(stats.rv_continuous):  # type: ignore[misc]
     def _holds(self, *shapes: Array) -> Any:
         return True
 
-    def holds(self, *shapes: ArrayLike) -> NDArray[np.bool_]:
+    def holds(self, *shapes: ArrayLike) -> Mask:
         """Whether the shapes are within the law's range of validity."""
         arrays = [np.asarray(shape, float) for shape in shapes]
         return np.asarray(self._allowed(*arrays) & self._holds(*arrays))
@@ -84,11 +84,14 @@ class Continuous(stats.rv_continuous):  # type: ignore[misc]
     def _isf(self, q: Array, *shapes: Array) -> Array:
         """Newton's method on the logarithm, inside a bracket that halves where a step leaves it."""
         q, *rest = np.broadcast_arrays(q, *shapes)
-        shape, (q, *rest) = q.shape, (array.ravel() for array in (q, *rest))
+        shape = q.shape
+        (q, *rest) = (array.ravel() for array in (q, *rest))
         low, high = (np.full(q.size, end) for end in self._bracket)
-        x, todo = np.full(q.size, 2.0), np.arange(q.size)
+        x = np.full(q.size, 2.0)
+        todo = np.arange(q.size)
         for _ in range(100):
-            here, own = x[todo], [array[todo] for array in rest]
+            here = x[todo]
+            own = [array[todo] for array in rest]
             with np.errstate(all="ignore"):
                 above = self._sf(here, *own)
                 step = np.log(above / q[todo]) * above / self._pdf(here, *own)

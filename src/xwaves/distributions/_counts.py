@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from xwaves.distributions._continuous import Array
+from xwaves.core._types import Array
 
 
 class _GroupCount(stats.rv_discrete):  # type: ignore[misc]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from xwaves.distributions._continuous import Array, Continuous, Weibull
+from xwaves.core._types import Array
+from xwaves.distributions._continuous import Continuous, Weibull
 
 
 def normal(x: Array) -> Array:
@@ -51,11 +52,13 @@ class _Maxima(Continuous):
         return (shapes[0] >= 0) & (shapes[0] <= 1)
 
     def _pdf(self, x: Array, epsilon: Array) -> Array:
-        width, r = np.maximum(epsilon, 1e-30), np.sqrt(1 - epsilon**2)
+        width = np.maximum(epsilon, 1e-30)
+        r = np.sqrt(1 - epsilon**2)
         return width * normal(x / width) + r * x * np.exp(-(x**2) / 2) * ndtr(r * x / width)
 
     def _sf(self, x: Array, epsilon: Array) -> Array:
-        width, r = np.maximum(epsilon, 1e-30), np.sqrt(1 - epsilon**2)
+        width = np.maximum(epsilon, 1e-30)
+        r = np.sqrt(1 - epsilon**2)
         return ndtr(-x / width) + r * np.exp(-(x**2) / 2) * ndtr(r * x / width)
 
 
@@ -97,7 +100,8 @@ class _Stokes(Continuous):
         return (self._linear(x, shape)[2] - self._folded(shape)) / (1 - self._folded(shape))
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        (bound, variance), folded = self._form(*shapes), self._folded(*shapes)
+        (bound, variance) = self._form(*shapes)
+        folded = self._folded(*shapes)
         amplitude = np.sqrt(-2 * variance * np.log(folded + q * (1 - folded)))
         return amplitude + bound * amplitude**2
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from xwaves.distributions._continuous import Array, Continuous, integral
+from xwaves.core._types import Array
+from xwaves.distributions._continuous import Continuous, integral
 from xwaves.distributions._crests import normal
 
 
@@ -50,7 +51,8 @@ class _Huang(_Elevation):
 
     def _unscaled(self, x: Array, steepness: Array) -> Array:
         square = steepness**2
-        size, spread = 1 + square, 1 + 9 / 4 * square * x**2
+        size = 1 + square
+        spread = 1 + 9 / 4 * square * x**2
         linear = size * (x - steepness * (x**2 - 1) + square * (13 / 8 * x**3 - 2 * x))
         slope = size * (1 - 2 * steepness * x + square * (39 / 8 * x**2 - 2))
         return normal(linear) * (slope + 9 / 8 * square / (size * spread)) / np.sqrt(spread)
@@ -72,7 +74,8 @@ def _given_quadrature(v: Array, x: Array, steepness: Array, density: Array) -> A
     stretch = np.hypot(1, steepness)
     level = stretch * x + steepness / 2 * v**2
     root = np.sqrt(np.maximum(1 + 2 * steepness * level, 1e-300))
-    near, far = 2 * level / (1 + root), (1 + root) / np.maximum(steepness, 1e-9)
+    near = 2 * level / (1 + root)
+    far = (1 + root) / np.maximum(steepness, 1e-9)
     reached = root > 1e-100
     if density.all():
         return 2 * normal(v) * np.where(reached, stretch * (normal(near) + normal(far)) / root, 0)
@@ -118,7 +121,8 @@ class _OchiAhn(_Elevation):
         third = 2 * roots * (3 - 8 * roots**2) / (1 - 2 * roots**2) ** 1.5
         root = np.interp(skewness, third, roots).clip(min=1e-12)
         deviation = 1 / np.sqrt(1 - 2 * root**2)
-        bend, mean = root / deviation, -2 * root * deviation / (1 + np.sqrt(1 - 4 * root**2))
+        bend = root / deviation
+        mean = -2 * root * deviation / (1 + np.sqrt(1 - 4 * root**2))
         rate = np.where(x >= 0, 1.28, 3.0) * bend
         fall = np.expm1(np.minimum(-rate * x, 300))
         return (

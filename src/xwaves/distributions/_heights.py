@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from xwaves.distributions._continuous import Array, Continuous, Weibull, integral
+from xwaves.core._types import Array
+from xwaves.distributions._continuous import Continuous, Weibull, integral
 from xwaves.distributions._crests import maxima, positive_maxima
 
 
@@ -38,7 +39,8 @@ class _Forristall(Weibull):
 
 def paired_amplitudes(first: Array, second: Array, kappa: Array) -> Array:
     """Joint density of two amplitudes whose envelopes cohere by `kappa` (Ochi 1998, eq. 8.53)."""
-    loose, product = 1 - kappa**2, first * second
+    loose = 1 - kappa**2
+    product = first * second
     exponent = (first - second) ** 2 / (2 * loose) + product / (1 + kappa)
     return product / loose * np.exp(-exponent) * special.i0e(kappa * product / loose)
 
@@ -85,7 +87,8 @@ class _HalfCycle(Continuous):
 
     def _mixed(self, crossing: Array, x: Array, epsilon: Array, density: bool) -> Array:
         r = np.sqrt(1 - epsilon**2)
-        first, second = (2 * r / (1 + r)) ** 2, 2 * (1 - r) / (1 + r)
+        first = (2 * r / (1 + r)) ** 2
+        second = 2 * (1 - r) / (1 + r)
         beside = integral(_after_minimum, 0, 7 * epsilon, x, epsilon, density) * 4 / (1 + r)
         return (first * crossing + beside) / (first + second)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from xwaves.distributions._continuous import Array
+from xwaves.core._types import Array
 from xwaves.distributions._heights import paired_amplitudes
 from xwaves.distributions._periods import cavanie_period, cavanie_terms, longuet_higgins_period
 
@@ -136,9 +136,12 @@ class isobe(_Joint):
     _signed = True
 
     def _density(self, height: Array, other: Array) -> Array:
-        amplitude, loose = height / 2, 1 - self.r10**2 - self.r01**2
-        along, across = np.cos(other), np.sin(other) / self.gamma
-        lean, reach = self.r10 * along + self.r01 * across, along**2 + across**2
+        amplitude = height / 2
+        loose = 1 - self.r10**2 - self.r01**2
+        along = np.cos(other)
+        across = np.sin(other) / self.gamma
+        lean = self.r10 * along + self.r01 * across
+        reach = along**2 + across**2
         width = loose * reach + lean**2
         even = np.sqrt(loose) / width * amplitude * np.exp(-(amplitude**2) / (2 * loose))
         ahead = lean / width**1.5 * amplitude**2 * np.exp(-reach * amplitude**2 / (2 * width))
@@ -146,7 +149,8 @@ class isobe(_Joint):
         return (even + ahead).clip(min=0) / (4 * np.pi * self.gamma)
 
     def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
-        r, amplitude = np.array([self.r10, self.r01]), rng.rayleigh(size=size)
+        r = np.array([self.r10, self.r01])
+        amplitude = rng.rayleigh(size=size)
         flow = amplitude[..., None] * r + rng.multivariate_normal(
             [0, 0], np.eye(2) - np.outer(r, r), size
         )

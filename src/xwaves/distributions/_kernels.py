@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from xwaves._jit import kernel
-from xwaves._solvers import root_finder
+from xwaves.core._jit import kernel
+from xwaves.core._solvers import root_finder
 from xwaves.distributions import _prentice
 from xwaves.distributions._law import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
@@ -18,7 +18,8 @@ _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 @kernel
 def _reduced(theta: np.ndarray, x: float) -> float:
     """``log(1 + xi z) / xi``, which is infinite beyond an end of the law."""
-    xi, z = theta[2], (x - theta[3] - theta[0]) / theta[1]
+    xi = theta[2]
+    z = (x - theta[3] - theta[0]) / theta[1]
     if xi == 0:
         return z
     return math.log1p(xi * z) / xi if xi * z > -1 else math.copysign(np.inf, z)
@@ -60,7 +61,8 @@ def tails(kind: int, theta: np.ndarray, x: float) -> tuple[float, float]:
         return -math.expm1(-y), math.exp(-y)
     if kind == MODIFIED and y < np.inf:
         y -= modification(theta, x)[0]
-    below, above = math.exp(-math.exp(-y)), -math.expm1(-math.exp(-y))
+    below = math.exp(-math.exp(-y))
+    above = -math.expm1(-math.exp(-y))
     if kind == TRUNCATED:
         cut = math.exp(-math.exp(-_reduced(theta, 0.0)))
         return (below - cut) / (1 - cut), above / (1 - cut)
@@ -130,7 +132,8 @@ def quantile(kind: int, theta: np.ndarray, below: float, above: float) -> float:
         return _unreduced(theta, -math.log(above))
     if kind == TRUNCATED:
         cut = math.exp(-math.exp(-_reduced(theta, 0.0)))
-        below, above = cut + below * (1 - cut), above * (1 - cut)
+        below = cut + below * (1 - cut)
+        above = above * (1 - cut)
     minus_log_below = -math.log1p(-above) if above < 0.5 else -math.log(below)
     if kind == EXPWEIBULL:
         t = -log_one_minus_exp(minus_log_below / math.exp(theta[2]))

@@ -18,9 +18,9 @@ heavy tail.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from xwaves.core._types import Array
 
 PRENTICE, EXPWEIBULL, GEV, TRUNCATED, MODIFIED, GPD = range(6)
 

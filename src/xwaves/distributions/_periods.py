@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from xwaves.distributions._continuous import Array, Continuous
+from xwaves.core._types import Array
+from xwaves.distributions._continuous import Continuous
 
 
 class _LonguetHiggins(Continuous):

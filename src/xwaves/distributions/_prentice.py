@@ -7,8 +7,8 @@
 
 import math
 
-from xwaves._jit import kernel
-from xwaves._solvers import root_finder
+from xwaves.core._jit import kernel
+from xwaves.core._solvers import root_finder
 
 _ROOT_2PI = math.sqrt(2 * math.pi)
 
@@ -129,7 +129,9 @@ def quantile(below: float, above: float, q: float) -> float:
     if q == 0:
         return z
     rising = _tail_misfit(z, q, below, above) < 0
-    near, step = z, 0.5 if rising else -0.5
+    near = z
+    step = 0.5 if rising else -0.5
     while abs(step) < 1e6 and (_tail_misfit(near + step, q, below, above) < 0) == rising:
-        near, step = near + step, 2 * step
+        near = near + step
+        step = 2 * step
     return _solve_tail(near, near + step, (q, below, above))

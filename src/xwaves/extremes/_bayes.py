@@ -10,15 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, Rows, map_last
-from xwaves._errors import InputError, check_choice, check_confidence, is_number
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._status import STATUS_ATTRS, Status
+from xwaves.core._blockwise import map_last
+from xwaves.core._errors import InputError, check_choice, check_confidence, is_number
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.distributions._law import Law
 from xwaves.extremes._families import FAMILIES, descriptions, named
 from xwaves.extremes._levels import chances
 from xwaves.extremes._model import DESCRIPTIONS, Model
-from xwaves.extremes._sample import Array, Sample, Source
+from xwaves.extremes.samples._sample import Sample, Source
 
 Prior = Mapping[str, tuple[float, float]]
 
@@ -32,7 +34,8 @@ _PARAMETERS = {
 # Without a word from the user, the tails of seas are near exponential.
 _SHAPE_PRIOR = (0.0, 0.25)
 # Points on each axis of a grid of one, two or three, and how far they reach, as asinh(z).
-_POINTS, _REACH = (401, 81, 35), 4.5
+_POINTS = (401, 81, 35)
+_REACH = 4.5
 
 
 def _grid(n: int) -> tuple[Array, Array, np.ndarray]:
@@ -82,7 +85,7 @@ class _Updating:
         self, base: Array, offsets: Array, sample: Sample, i: int
     ) -> tuple[Array, Array]:
         """Laws (point, place), and their log densities (year, point) up to a constant."""
-        from xwaves.extremes._search import yearly_likelihoods
+        from xwaves.extremes.estimators._search import yearly_likelihoods
 
         family = FAMILIES[self.model.distribution]
         assert sample.years is not None
@@ -99,7 +102,8 @@ class _Updating:
     def _update(self, base: Array, sample: Sample, i: int, among_waves: Array) -> Rows:
         n = self.model.n_parameters
         z, volumes, outermost = _grid(n)
-        centre, axes = np.zeros(n), np.eye(n) / np.sqrt(sample.count[i])
+        centre = np.zeros(n)
+        axes = np.eye(n) / np.sqrt(sample.count[i])
         for _ in range(4 if set(self.prior) - {"xi"} else 2):  # settle on the last posterior
             offsets = centre + z @ axes.T
             weights = _normalised(self._log_posterior(base, offsets, sample, i)[1][-1] + volumes)
@@ -115,10 +119,8 @@ class _Updating:
         weights[~resolved] = np.nan
 
         theta[:, 3] = sample.threshold[i]
-        kind, shares = (
-            FAMILIES[self.model.distribution].kind,
-            np.array([0.5, (1 - self.confidence) / 2, (1 + self.confidence) / 2]),
-        )
+        kind = FAMILIES[self.model.distribution].kind
+        shares = np.array([0.5, (1 - self.confidence) / 2, (1 + self.confidence) / 2])
         levels = Law(kind, theta).isf(np.tile(among_waves, (len(theta), 1)))
         limits = np.stack([_quantiles(each, weights, shares) for each in levels.T], -1)
         parameters = named(self.model.distribution, theta)

@@ -24,8 +24,10 @@ def too_heavy(extremes: xr.Dataset) -> np.ndarray:
 
 def cautions(extremes: xr.Dataset) -> list[str]:
     """The faults of fits that have their return levels beside them."""
-    chance, maximum = extremes["max_probability"].values, extremes["maximum"].values
-    fitted, texts = int(np.isfinite(chance).sum()), []
+    chance = extremes["max_probability"].values
+    maximum = extremes["maximum"].values
+    fitted = int(np.isfinite(chance).sum())
+    texts = []
 
     def share(mask: np.ndarray) -> str:
         return "" if chance.size == 1 else f" in {mask.sum()} of {fitted} fits"

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError
 from xwaves.conventions._collisions import set_aside
+from xwaves.core._errors import InputError
 from xwaves.extremes import _goodness
 from xwaves.extremes._levels import return_level
 

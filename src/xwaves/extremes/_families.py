@@ -5,22 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, listing
-from xwaves.climate._periods import BLOCKS
 from xwaves.conventions._labels import Descriptions
+from xwaves.core._errors import InputError, listing
+from xwaves.core._types import (
+    Array,  # fmt: skip
+    Rows,
+)
 from xwaves.distributions._law import (
-    EXPWEIBULL,
-    GEV,
-    GPD,
-    MODIFIED,
-    PRENTICE,
-    TRUNCATED,
-    Array,
-    Law,
-)  # fmt: skip
+    EXPWEIBULL,  # fmt: skip
+    GEV,  # fmt: skip
+    GPD,  # fmt: skip
+    MODIFIED,  # fmt: skip
+    PRENTICE,  # fmt: skip
+    TRUNCATED,  # fmt: skip
+    Law,  # fmt: skip
+)
+from xwaves.reduce._calendar_blocks import BLOCK_SIZES
 
-SAMPLES = ("all", *BLOCKS, "peaks")
+SAMPLES = ("all", *BLOCK_SIZES, "peaks")
 
 
 class Family(NamedTuple):
@@ -35,7 +37,9 @@ class Family(NamedTuple):
     samples: tuple[str, ...] = SAMPLES[:-1]
 
 
-_WEIBULL, _GEV, _TYPE3 = ("shape", "scale", "loc"), ("loc", "scale", "xi"), ("w", "v", "k")
+_WEIBULL = ("shape", "scale", "loc")
+_GEV = ("loc", "scale", "xi")
+_TYPE3 = ("w", "v", "k")
 _GENGAMMA = ("m", "c", "scale", "mu", "sigma", "q")
 _ALL_METHODS = ("mle", "lmoments", "moments")
 
@@ -94,7 +98,8 @@ def named(distribution: str, theta: Array) -> dict[str, Array]:
     family = FAMILIES[distribution]
     first, second, third, shift, *cubic = np.moveaxis(theta, -1, 0)
     if distribution == "gengamma":  # Ochi (1998), eq. 5.4, with scale = 1/λ
-        m, c = 1 / third**2, third / second
+        m = 1 / third**2
+        c = third / second
         log_scale = first - np.log(m) / c
         scale = np.exp(np.where(np.abs(log_scale) < 700, log_scale, np.nan))
         values = {"m": m, "c": c, "scale": scale, "mu": first, "sigma": second, "q": third}

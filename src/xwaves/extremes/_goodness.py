@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from xwaves._blockwise import Outputs, Rows
 from xwaves.conventions._labels import Descriptions
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.distributions._law import Law
-from xwaves.extremes._sample import Array, Sample
+from xwaves.extremes.samples._sample import Sample
 
 _PAIRS = 200
 
@@ -36,7 +37,8 @@ def _chi_square(
     classes: Array, observed: Array, expected: Array | None, k: Array
 ) -> tuple[Array, Array]:
     """Eq. 3.123 and the number of classes. Without `expected` the classes are equally likely."""
-    rows, width = len(classes), int(k.max())
+    rows = len(classes)
+    width = int(k.max())
     number = np.minimum(np.nan_to_num(classes * k), k - 1).astype(np.intp)
     index = (number + width * np.arange(rows)[:, None]).ravel()
     counts = np.bincount(index, observed.ravel(), rows * width).reshape(rows, width)
@@ -50,9 +52,10 @@ def _chi_square(
 
 def _pairs(law: Law, sample: Sample) -> Rows:
     """Every sample if there are few; else all the largest, and ever fewer of the rest."""
-    from xwaves.climate._sum_kernels import read_quantiles
+    from xwaves.reduce._sum_kernels import read_quantiles
 
-    n, number = np.floor(sample.count[:, None] + 1e-6), np.arange(_PAIRS)
+    n = np.floor(sample.count[:, None] + 1e-6)
+    number = np.arange(_PAIRS)
     rank = np.round(1 + number + (n - _PAIRS).clip(min=0) * (number / (_PAIRS - 1)) ** 4)
     spread = np.zeros_like(sample.values)
     if sample.edges is not None:
@@ -74,7 +77,9 @@ def goodness(law: Law, sample: Sample, n_parameters: int, independent: bool) -> 
 
     from xwaves.distributions._kernels import log_likelihoods
 
-    x, weights, n = sample.values + sample.threshold[:, None], sample.weights, sample.count
+    x = sample.values + sample.threshold[:, None]
+    weights = sample.weights
+    n = sample.count
     reached = sample.shares.cumsum(axis=1)
     # At least five samples a class, and otherwise the usual 2 n**0.4 classes.
     k = np.minimum(n / 5, 2 * n**0.4).astype(int).clip(min=1)[:, None]
@@ -95,7 +100,8 @@ def goodness(law: Law, sample: Sample, n_parameters: int, independent: bool) -> 
         above = np.pad(above, ((0, 0), (1, 1)), constant_values=((0, 0), (1, 0)))
         gaps = np.abs(1 - above[:, 1:] - reached)
         statistic, classes = _chi_square(1 - above[:, :-1], weights, -np.diff(above), k)
-    distance, freedom = gaps.max(axis=1), classes - 1.0 - n_parameters
+    distance = gaps.max(axis=1)
+    freedom = classes - 1.0 - n_parameters
     freedom[freedom < 1] = np.nan
     fitted = np.isfinite(law.theta).all(axis=1)
     chances = np.full((2, len(n)), np.nan)

@@ -12,24 +12,25 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Outputs, Rows, cell_coords, map_cells
-from xwaves._errors import InputError, checked_axis, is_number
-from xwaves.climate._bins import centres
-from xwaves.climate._blocks import Block
-from xwaves.climate._coverage import Coverage
-from xwaves.climate._histogram import COARSE, Histogram, histogram_bytes
 from xwaves.climate._margins import Margin, bin_edges
-from xwaves.climate._seasonal import reduce_seasonal
-from xwaves.climate._series import Series
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._time import DAY, DAYS_PER_YEAR
+from xwaves.core._blockwise import cell_coords, map_cells
+from xwaves.core._errors import InputError, checked_axis, is_number
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.extremes._families import law_of
-from xwaves.extremes._joint import LINK_VARIABLES, links_of, of_period
 from xwaves.extremes._levels import period_axis, without_levels
-from xwaves.extremes._sample import Array
 from xwaves.extremes._stored_fit import map_fit, with_flags
+from xwaves.extremes.joint._fit import LINK_VARIABLES, links_of, of_period
+from xwaves.reduce._bins import centres
+from xwaves.reduce._chunks import Chunk
+from xwaves.reduce._coverage import Coverage
+from xwaves.reduce._histogram import COARSE_BITS, Histogram, histogram_bytes
+from xwaves.reduce._seasonal import reduce_seasonal
+from xwaves.reduce._series import Series
 
 _YEAR = DAY * DAYS_PER_YEAR
 
@@ -46,16 +47,18 @@ _Summary = tuple[Histogram, Array]
 class _Counting:
     function: Function
     outputs: Outputs
-    bytes_per_cell: int = histogram_bytes(COARSE, 12)
+    bytes_per_cell: int = histogram_bytes(COARSE_BITS, 12)
 
-    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Summary:
-        (floor, ceiling), sums, counted = valid_range("hs"), np.zeros((2, n_cells)), []
-        for block in map(Block.by_time, blocks):
-            hs, tz = block.values
-            sums[0] += np.where(np.isnan(hs), 0, block.durations).sum(axis=0)
+    def summarise(self, chunks: Sequence[Chunk], n_cells: int) -> _Summary:
+        (floor, ceiling) = valid_range("hs")
+        sums = np.zeros((2, n_cells))
+        counted = []
+        for chunk in map(Chunk.by_time, chunks):
+            hs, tz = chunk.values
+            sums[0] += np.where(np.isnan(hs), 0, chunk.durations).sum(axis=0)
             sums[1] += ((hs < floor) | (hs >= ceiling) | (tz >= ceiling)).sum(axis=0)
-            counted.append(replace(block, durations=block.durations / np.where(tz > 0, tz, np.inf)))
-        return Histogram.of(counted, (n_cells, 1), COARSE, ceiling), sums
+            counted.append(replace(chunk, durations=chunk.durations / np.where(tz > 0, tz, np.inf)))
+        return Histogram.of(counted, (n_cells, 1), COARSE_BITS, ceiling), sums
 
     def merge(self, summaries: Sequence[_Summary]) -> _Summary:
         histograms, sums = zip(*summaries, strict=True)
@@ -73,7 +76,7 @@ class _Counting:
 def _of_series(data: xr.Dataset, function: Function, outputs: Outputs, yearly: bool) -> xr.Dataset:
     hs = data["hs"].where((data["tz"] > 0) | (data["hs"] == 0))  # a calm is time without waves
     series = Series.of(data.assign(hs=hs), ["hs", "tz"]).avoiding([], outputs)
-    series.timed("Counting waves")
+    series.require_time_axis("Counting waves")
     series = series if yearly else replace(series, months=None)
     return xr.Dataset(reduce_seasonal(series, _Counting(function, outputs)), series.coords())
 
@@ -101,9 +104,10 @@ def _of_table(
 
 
 def _on_joint(function: Function, distribution: str, rows: Rows) -> Rows:
-    from xwaves.extremes._joint_kernels import heights, periods
+    from xwaves.extremes.joint._kernels import heights, periods
 
-    (kind, theta), links = law_of(distribution, rows), links_of(rows)
+    (kind, theta) = law_of(distribution, rows)
+    links = links_of(rows)
     scores = np.arange(-6, 9, 0.05)
     u1 = np.tile(scores, (len(theta), 1))
     hs = heights(kind, theta, u1).clip(min=1e-9)
@@ -142,7 +146,7 @@ def of_joint(joint: xr.Dataset) -> Seas:
 
 
 def _sum(hs: Array, waves: Array, levels: Array, largest: bool = False) -> Array:
-    from xwaves.extremes._joint_kernels import sum_rayleigh
+    from xwaves.extremes.joint._kernels import sum_rayleigh
 
     return sum_rayleigh(
         hs, waves, np.array(np.broadcast_to(levels, (len(hs), levels.shape[-1]))), largest
@@ -167,7 +171,8 @@ def _height_axis(heights: ArrayLike | None) -> xr.Variable:
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _distribution(heights: Array, hs: Array, waves: Array) -> Rows:
-    above, total = _sum(hs, waves, heights), waves.sum(axis=1)
+    above = _sum(hs, waves, heights)
+    total = waves.sum(axis=1)
     return {"exceedance": above / total[:, None], "waves_above": above, "waves_per_year": total}
 
 
@@ -208,9 +213,11 @@ def _largest(heights: Array, risk: float, hs: Array, waves: Array) -> Rows:
     targets = -np.log1p(-np.array([0.5, risk, 0.9, 0.1, 1 - 1e-9, 1e-9]))
     median, level, low, high, first, last = _solve(hs, waves, targets, True).T
     grid = np.linspace(first, last, 401, axis=1)
-    below, step = np.exp(-_sum(hs, waves, grid, True)), (last - first) / 400
+    below = np.exp(-_sum(hs, waves, grid, True))
+    step = (last - first) / 400
     # The mode is the vertex of a parabola through the greatest rises of the distribution.
-    rises, rows = np.diff(below), np.arange(len(hs))
+    rises = np.diff(below)
+    rows = np.arange(len(hs))
     top = np.nan_to_num(rises).argmax(axis=1).clip(1, 398)
     left, middle, right = (rises[rows, top + k] for k in (-1, 0, 1))
     shift = np.nan_to_num((left - right) / (2 * (left - 2 * middle + right)))

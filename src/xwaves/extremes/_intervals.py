@@ -5,13 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, Rows
 from xwaves.conventions._labels import Descriptions
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.distributions._law import GPD, Law
 from xwaves.extremes._families import FAMILIES
-from xwaves.extremes._sample import Array, Sample
+from xwaves.extremes.samples._sample import Sample
 
-JACKKNIFE, PROFILE = "jackknife over years", "profile likelihood"
+JACKKNIFE = "jackknife over years"
+PROFILE = "profile likelihood"
 
 #: Their likelihood regions are too curved, or too irregular, for the search by rays.
 NO_PROFILE = ("weibull3", "expweibull", "type3_modified")
@@ -53,7 +55,8 @@ def outputs(method: str, distribution: str, n_folds: int) -> Outputs:
 
 def nodes(sample: Sample) -> Rows:
     """The sample in a fixed size. If it is larger, all but its highest values are pooled."""
-    half, n = _NODES // 2, sample.count[:, None]
+    half = _NODES // 2
+    n = sample.count[:, None]
     rank = np.arange(sample.values.shape[1])
     pooled = np.where(rank < n - half, rank * half // np.maximum(n - half, 1), rank - n + _NODES)
     node = np.where(n > _NODES, pooled, rank).clip(0, _NODES - 1).astype(np.intp)
@@ -80,7 +83,8 @@ def _jackknife(law: Law, stored: Rows, chances: Array, confidence: float) -> Arr
     """Student's limits on the logarithm of the level, allowing for folds of unequal weight."""
     from scipy import special
 
-    theta, weight = stored["replicate_theta"], stored["replicate_weight"][..., None]
+    theta = stored["replicate_theta"]
+    weight = stored["replicate_weight"][..., None]
     level = law.isf(chances)
     others = Law(law.kind, theta.reshape(-1, theta.shape[-1])).isf(
         chances.repeat(theta.shape[1], 0)
@@ -98,11 +102,14 @@ def _profile(
 ) -> Array:
     from scipy import special
 
-    from xwaves.extremes import _profile, _search
+    from xwaves.extremes import _profile
+    from xwaves.extremes.estimators import _search
 
     sound = np.isfinite(law.theta).all(axis=1)
-    starts, free = law.theta[sound], np.array(FAMILIES[distribution].free)
-    shift, starts[:, 3] = starts[:, 3].copy(), 0
+    starts = law.theta[sound]
+    free = np.array(FAMILIES[distribution].free)
+    shift = starts[:, 3].copy()
+    starts[:, 3] = 0
     values, weights = (np.array(stored[key][sound], float) for key in ("node_value", "node_weight"))
     best = _search.maximise(law.kind, starts, free, values, weights)[:, :4].copy()
     # Student's t, not the normal quantile: exact for a normal mean, and better for few maxima.
@@ -128,7 +135,8 @@ def limits(
         weights = stored["node_weight"]
         mean = np.nansum(weights * stored["node_value"], axis=1) / weights.sum(axis=1)
         theta = np.column_stack([0 * law.theta[:, 1], mean, 0 * mean, law.theta[:, 3]])
-        distribution, law = "gpd", Law(GPD, theta)
+        distribution = "gpd"
+        law = Law(GPD, theta)
     lower, upper = _profile(distribution, law, stored, chances, confidence, of_peaks)
     # An estimate by another law or method may lie outside them.
     return np.array([np.minimum(lower, level).clip(min=0), np.maximum(upper, level)])

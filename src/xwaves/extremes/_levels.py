@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_confidence, checked_axis, is_number
 from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._contents import holds
 from xwaves.conventions._labels import described
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.core._errors import InputError, check_confidence, checked_axis, is_number
+from xwaves.core._types import Array, Rows
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import law_of
-from xwaves.extremes._sample import Array
 from xwaves.extremes._stored_fit import map_fit, with_flags
 
 
@@ -31,7 +31,7 @@ def without_levels(fit: xr.Dataset, needed: Sequence[str]) -> xr.Dataset:
 
     A study stores earlier levels beside its fit, and those are left behind.
     """
-    if "level" in fit.data_vars and "return_period" in fit.coords:
+    if holds(fit, "return levels") and "return_period" in fit.coords:
         # Masking by the levels repeats the parameters for each period.
         repeated = [k for k, v in fit.items() if "return_period" in v.dims]
         fit = fit.drop_vars([key for key in ("level", "lower", "upper") if key in fit])

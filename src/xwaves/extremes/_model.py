@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, Rows, map_last
-from xwaves._errors import InputError, check_choice, listing
-from xwaves.climate._periods import folds
 from xwaves.conventions._labels import Descriptions, labelled
 from xwaves.conventions._status import STATUS_ATTRS, Status
+from xwaves.core._blockwise import map_last
+from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.distributions._law import MODIFIED, Law
 from xwaves.extremes import _goodness, _intervals
 from xwaves.extremes._families import CODES, FAMILIES, SAMPLES, checksum, descriptions, named
-from xwaves.extremes._sample import Array, Sample
+from xwaves.extremes.samples._sample import Sample
+from xwaves.reduce._calendar_blocks import jackknife_folds
 
 # The default law of each sample, as the check on unseen years in the manual chose them.
 _USUAL = {
@@ -112,7 +114,7 @@ class Model:
         outputs: dict = {name: ({}, dtype) for name, dtype in types.items()}
         if self.interval_method:
             outputs |= _intervals.outputs(
-                self.interval_method, self.distribution, folds(n_years)[-1] + 1
+                self.interval_method, self.distribution, jackknife_folds(n_years)[-1] + 1
             )
         return {**outputs, **(_goodness.OUTPUTS if self.diagnostics else {})}
 
@@ -124,7 +126,7 @@ class Model:
 
     def solve(self, sample: Sample, fewest: int | None = None) -> tuple[Law, np.ndarray]:
         """The law and the status of each row."""
-        from xwaves.extremes._estimate import estimate
+        from xwaves.extremes.estimators._estimate import estimate
 
         kind = FAMILIES[self.distribution].kind
         status = sample.screen(fewest or self.fewest, self.n_parameters)
@@ -205,13 +207,7 @@ class Model:
 
 
 def _without_years(sample: Sample, n_years: int) -> Iterator[tuple[Sample, Array]]:
-    fold = folds(n_years)
+    fold = jackknife_folds(n_years)
     for number in range(fold[-1] + 1):
         rest = sample.without(fold[sample.years] == number)
         yield rest, 1 - rest.count / sample.count
-
-
-def is_fit(ds: xr.Dataset) -> bool:
-    """Whether a Dataset is on the rung of fits."""
-    parameters = {"scale", "sigma", "k"} & set(ds.data_vars)
-    return bool(parameters) and ("distribution" in ds.attrs or "status" in ds.data_vars)

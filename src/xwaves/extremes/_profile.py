@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from xwaves._jit import kernel
-from xwaves._solvers import minimiser, root_finder
+from xwaves.core._jit import kernel
+from xwaves.core._solvers import minimiser, root_finder
 from xwaves.distributions._kernels import quantile
-from xwaves.extremes._likelihood import occupied
-from xwaves.extremes._search import misfit, shape_limit, unpack
+from xwaves.extremes.estimators._likelihood import occupied
+from xwaves.extremes.estimators._search import misfit, shape_limit, unpack
 
 # What the ray kernels share: kind, base, free, theta, x, w; the point; and the numbers below.
 _LEAST, _BOUND, _CHANCE, _RADIUS, _CENTRE, _SIGN = range(6)
@@ -47,9 +47,11 @@ def _level(search: tuple, point: np.ndarray, chance: float) -> float:
 def _shortfall(way: np.ndarray, search: tuple, point: np.ndarray, numbers: np.ndarray) -> float:
     """Less where the level at the region's edge is further out; `way` is held near length 1."""
     args = (way, search, point, numbers)
-    low, high = 0.0, 1.2 * numbers[_RADIUS]
+    low = 0.0
+    high = 1.2 * numbers[_RADIUS]
     while high < 100 and _excess(high, *args) < 0:
-        low, high = high, 2 * high
+        low = high
+        high = 2 * high
     radius = _solve_radius(low, high, args)
     radius = radius if radius == radius else high
     _excess(radius, *args)
@@ -75,7 +77,9 @@ def limits(
     """
     out = np.full((2, *chances.shape), np.nan)
     n = free.size + counted
-    point, way, numbers = np.zeros(n), np.empty(n), np.empty(6)
+    point = np.zeros(n)
+    way = np.empty(n)
+    numbers = np.empty(6)
     for i in range(len(best)):
         x, w = occupied(values[i], weights[i])
         base = best[i].copy()
@@ -97,8 +101,10 @@ def limits(
             for j in range(n):
                 point[j] = 1e-6
                 way[j] = (_level(search, point, chances[i, k]) - centre) / 1e-6
-                steepness, point[j] = math.hypot(steepness, way[j]), 0.0
-            numbers[_CHANCE], numbers[_CENTRE] = chances[i, k], centre
+                steepness = math.hypot(steepness, way[j])
+                point[j] = 0.0
+            numbers[_CHANCE] = chances[i, k]
+            numbers[_CENTRE] = centre
             for side in range(2):
                 sign = 2.0 * side - 1
                 numbers[_SIGN] = sign * steepness * numbers[_RADIUS]

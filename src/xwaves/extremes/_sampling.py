@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, is_number, listing, warn
-from xwaves.climate._groups import By, Sectors
-from xwaves.climate._periods import BLOCKS
-from xwaves.climate._series import Series
 from xwaves.conventions._time import DAY, Duration, days_per_year, duration_seconds
-from xwaves.extremes._maxima import maxima
+from xwaves.core._errors import InputError, is_number, listing, warn
 from xwaves.extremes._model import Model
-from xwaves.extremes._peaks import Storms, thresholds_of
-from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Source
 from xwaves.extremes._series import warn_if_sparse
-from xwaves.extremes._stored_sample import Stored
+from xwaves.extremes.samples._maxima import maxima
+from xwaves.extremes.samples._peaks import Storms, thresholds_of
+from xwaves.extremes.samples._rates import Exposure
+from xwaves.extremes.samples._sample import Source
+from xwaves.extremes.samples._stored_sample import Stored
+from xwaves.reduce._calendar_blocks import BLOCK_SIZES
+from xwaves.reduce._groups import By, Sectors
+from xwaves.reduce._series import Series
 
-COVERAGE, SEPARATION = 0.8, "48h"
+COVERAGE = 0.8
+SEPARATION = "48h"
 
 
 def _month_that_parts(series: Series, preferred: int | None) -> int | None:
@@ -35,10 +36,10 @@ def _month_that_parts(series: Series, preferred: int | None) -> int | None:
 
 def _listed_years(series: Series, told: bool) -> float | None:
     """The years that a list of storms covers, by its dates. None if the data is a series."""
-    clock = series.timed("Finding storms")
-    if not clock.events:
+    time_axis = series.require_time_axis("Finding storms")
+    if not time_axis.events:
         return None
-    years = math.ceil(clock.seconds[-1] / (DAY * days_per_year(series.data)))
+    years = math.ceil(time_axis.seconds[-1] / (DAY * days_per_year(series.data)))
     if not told:
         warn(
             f"The dates of {series.names[0]!r} are days apart and irregular, so they are taken to "
@@ -61,7 +62,7 @@ class Sampling:
 
     def __post_init__(self) -> None:
         suited = ["threshold", "quantile", "separation"] if self.kind == "peaks" else []
-        suited += ["coverage"] if self.kind in BLOCKS else []
+        suited += ["coverage"] if self.kind in BLOCK_SIZES else []
         if unused := set(self.given) - {"start_month", *suited}:
             raise InputError(
                 f"{listing(sorted(unused))} cannot apply to sample={self.kind!r}. Leave it out, "
@@ -82,13 +83,13 @@ class Sampling:
         """
         if thresholds is None:
             thresholds = thresholds_of(series, self.threshold, self.quantile)
-        clock = series.timed("Finding storms")
+        time_axis = series.require_time_axis("Finding storms")
         if self.separation is not None:
-            step = 3600 if clock.events else clock.usual
+            step = 3600 if time_axis.events else time_axis.step
             seconds = duration_seconds(self.separation, "separation", step=step)
         else:  # the user has told the storms of a list apart already
-            seconds = 1.0 if clock.events else duration_seconds(SEPARATION, "separation")
-        if not clock.events:
+            seconds = 1.0 if time_axis.events else duration_seconds(SEPARATION, "separation")
+        if not time_axis.events:
             warn_if_sparse(series, "peaks")
         first = series.groups.first_month if self.start_month is None else self.start_month
         return Storms(series, thresholds, seconds, first, _listed_years(series, told))
@@ -96,9 +97,9 @@ class Sampling:
     def maxima(self, series: Series, complete: bool = True) -> xr.Dataset:
         """The block maxima of a series, or of a list of maxima or storms."""
         least = COVERAGE if self.coverage is None else self.coverage
-        clock = series.timed(f"Taking {self.kind} maxima")
+        time_axis = series.require_time_axis(f"Taking {self.kind} maxima")
         groups = series.groups
-        if groups.dims and (clock.coarse or (groups.shared and clock.usual > 27 * DAY)):
+        if groups.dims and (time_axis.coarse or (groups.shared and time_axis.step > 27 * DAY)):
             raise InputError(
                 f"The values of {series.names[0]!r} are weeks or more apart, as maxima or storms "
                 f"are, and the maxima of each {groups.dims[0]} cannot be recovered from those. "
@@ -106,11 +107,11 @@ class Sampling:
             )
         start = self.start_month
         whole = False
-        if self.kind == "annual" and clock.coarse:
+        if self.kind == "annual" and time_axis.coarse:
             parting = _month_that_parts(series, start)
             whole = parting is not None
             start = start if parting is None else parting
-        if clock.events and not whole:
+        if time_axis.events and not whole:
             whole = True
             warn(
                 f"The dates of {series.names[0]!r} are days apart and irregular, so they do not "

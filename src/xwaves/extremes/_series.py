@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Outputs, Rows
-from xwaves._errors import warn
-from xwaves.climate._blocks import Block
-from xwaves.climate._coverage import Coverage
-from xwaves.climate._histogram import COARSE, FINE, histogram_bytes
-from xwaves.climate._periods import Periods, folds
-from xwaves.climate._seasonal import reduce_seasonal
-from xwaves.climate._series import Series
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._time import DAY
+from xwaves.core._errors import warn
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.extremes._model import Model
-from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Array, Sample
-from xwaves.extremes._summary import FIELDS, POWERS, Summary
+from xwaves.extremes.samples._rates import Exposure
+from xwaves.extremes.samples._sample import Sample
+from xwaves.extremes.samples._summary import FIELDS, POWERS, Summary
+from xwaves.reduce._calendar_blocks import CalendarBlocks, jackknife_folds
+from xwaves.reduce._chunks import Chunk
+from xwaves.reduce._coverage import Coverage
+from xwaves.reduce._histogram import COARSE_BITS, FINE_BITS, histogram_bytes
+from xwaves.reduce._seasonal import reduce_seasonal
+from xwaves.reduce._series import Series
 
 #: A summary for each fold of a jackknife, or for the one fold without.
 _Folds = dict[int, Summary]
@@ -38,24 +39,24 @@ class _Fitting:
     @property
     def _bits(self) -> int:
         if self.model.method == "lsq":  # it turns on the ranks of the few highest values
-            return FINE
-        return COARSE if self.model.method != "moments" or self.model.diagnostics else 0
+            return FINE_BITS
+        return COARSE_BITS if self.model.method != "moments" or self.model.diagnostics else 0
 
     @property
     def bytes_per_cell(self) -> int:
         each = 8 * (FIELDS + 2) * self.n_slots
         each += histogram_bytes(self._bits, self.n_slots) if self._bits else 0
-        return math.prod(self.groups.values()) * each * int(folds(self.n_years)[-1] + 1)
+        return math.prod(self.groups.values()) * each * int(jackknife_folds(self.n_years)[-1] + 1)
 
     @property
     def outputs(self) -> Outputs:
         own = self.model.outputs(self.n_years, {"rate": np.float64} if self.dated else {})
         return {name: ({**self.groups, **sizes}, dtype) for name, (sizes, dtype) in own.items()}
 
-    def summarise(self, blocks: Sequence[Block], n_cells: int) -> _Folds:
-        parts: dict[int, list[Block]] = {}
-        for block in blocks:
-            for fold, part in block.by_period() if self.model.intervals else [(0, block)]:
+    def summarise(self, chunks: Sequence[Chunk], n_cells: int) -> _Folds:
+        parts: dict[int, list[Chunk]] = {}
+        for chunk in chunks:
+            for fold, part in chunk.by_block() if self.model.intervals else [(0, chunk)]:
                 parts.setdefault(fold, []).append(part)
         shape = (n_cells, math.prod(self.groups.values()))
         return {k: Summary.of(v, shape, self.ceiling, self._bits) for k, v in parts.items()}
@@ -66,7 +67,7 @@ class _Fitting:
 
     def _others(self, summary: _Folds, whole: Summary) -> Iterator[tuple[Sample, Array]]:
         total = whole.sums[..., POWERS].ravel()
-        for fold in range(folds(self.n_years)[-1] + 1):
+        for fold in range(jackknife_folds(self.n_years)[-1] + 1):
             rest = Summary.merge([v for k, v in summary.items() if k != fold] or [whole])
             share = (
                 summary[fold].sums[..., POWERS].ravel() / total if fold in summary else 0 * total
@@ -84,10 +85,10 @@ class _Fitting:
 
 def warn_if_sparse(series: Series, sample: str) -> None:
     """Warn if the values are too far apart to be the sea states that `sample` takes them for."""
-    clock = series.clock
-    if clock is not None and clock.usual > 1.5 * DAY:
+    time_axis = series.time_axis
+    if time_axis is not None and time_axis.step > 1.5 * DAY:
         warn(
-            f"The values of {series.names[0]!r} are {clock.usual / DAY:.0f} days apart, as in a "
+            f"The values of {series.names[0]!r} are {time_axis.step / DAY:.0f} days apart, as in a "
             f"list of storms or of maxima, but sample={sample!r} takes them for all the sea states "
             "that there were. Pass the sample= that they are, or start from the sea states."
         )
@@ -101,11 +102,11 @@ def fit_series(
     name = series.names[0]
     n_years = 1
     if model.intervals:
-        series.timed("An interval from all sea states")
+        series.require_time_axis("An interval from all sea states")
         first = series.groups.first_month if start_month is None else start_month
-        periods = Periods.of(series, "annual", first)
+        periods = CalendarBlocks.of(series, "annual", first)
         n_years = len(periods)
-        series = replace(series, periods=folds(n_years)[periods.codes])
+        series = replace(series, block_index=jackknife_folds(n_years)[periods.codes])
     if not exposure.given:
         warn_if_sparse(series, "all")
     dated = series.months is not None

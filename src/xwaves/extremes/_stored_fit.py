@@ -10,16 +10,15 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Outputs, Rows, cell_coords, map_cells
-from xwaves._errors import InputError, listing
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._status import STATUS_ATTRS, WITH_NUMBERS, Status
+from xwaves.core._blockwise import cell_coords, map_cells
+from xwaves.core._errors import InputError, listing
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Mask, Rows
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import CODES, FAMILIES, PARAMETERS, checksum, law_of, needed
-
-Mask = NDArray[np.bool_]
 
 #: Takes the name of a distribution and some rows that were all fitted in the same way.
 Function = Callable[[str, Rows], Rows]

@@ -5,28 +5,28 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows, map_cells
-from xwaves._errors import InputError
-from xwaves.climate._bins import centres
 from xwaves.climate._margins import Margin, bin_edges
-from xwaves.climate._periods import blocks_per_year
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._status import Status
+from xwaves.core._blockwise import map_cells
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array, Rows
 from xwaves.extremes._model import Model
-from xwaves.extremes._rates import Exposure
-from xwaves.extremes._sample import Array, Sample
+from xwaves.extremes.samples._rates import Exposure
+from xwaves.extremes.samples._sample import Sample
+from xwaves.reduce._bins import centres
+from xwaves.reduce._calendar_blocks import blocks_per_year
 
 
 def _sample(rows: Rows, edges: Array, ceiling: float) -> Sample:
     """The `counts` and `weights` (row, bin) of a table; `incomplete` rows lack some sea states."""
-    counts, edges = rows["counts"].astype(float), edges.clip(min=0)
+    counts = rows["counts"].astype(float)
+    edges = edges.clip(min=0)
     impossible = (edges[1:] == 0) | (edges[:-1] >= ceiling)
     invalid = ((counts < 0) | np.isinf(counts) | ((counts > 0) & impossible)).any(axis=1)
     occupied = (counts > 0) & np.isfinite(counts)  # a blank in a printed table is an empty bin
-    count, weights = (
-        np.where(occupied, counts, 0).sum(axis=1),
-        np.where(occupied, rows["weights"], 0),
-    )
+    count = np.where(occupied, counts, 0).sum(axis=1)
+    weights = np.where(occupied, rows["weights"], 0)
     # All that is sure of the maximum is that it reached the lower edge of its bin.
     least = np.where(occupied, edges[:-1], np.inf).min(axis=1)
     most = np.where(occupied, edges[:-1], 0).max(axis=1)

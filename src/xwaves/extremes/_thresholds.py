@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows, map_last
-from xwaves._errors import check_confidence, check_positive
 from xwaves.conventions._labels import labelled
 from xwaves.conventions._status import STATUS_ATTRS
+from xwaves.core._blockwise import map_last
+from xwaves.core._errors import check_confidence, check_positive
+from xwaves.core._types import Rows
 from xwaves.extremes._model import DESCRIPTIONS, Model
-from xwaves.extremes._peaks import Storms
-from xwaves.extremes._sample import Sample
+from xwaves.extremes.samples._peaks import Storms
+from xwaves.extremes.samples._sample import Sample
 
 QUANTILES = (0.9, 0.93, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.993, 0.995, 0.997, 0.999)
 
@@ -40,8 +41,11 @@ def _survey(period: float, confidence: float, sample: Sample) -> Rows:
     from scipy import special
 
     law, status = Model("gpd", "mle", "peaks").solve(sample)
-    n, u, moments = sample.count, sample.threshold, sample.moments()
-    scale, xi = law.theta[:, 1], law.theta[:, 2]
+    n = sample.count
+    u = sample.threshold
+    moments = sample.moments()
+    scale = law.theta[:, 1]
+    xi = law.theta[:, 2]
     # From the expected information, which exists only above xi = -0.5.
     growth = np.where(xi > -0.5, 1 + xi, np.nan)
     estimates = {

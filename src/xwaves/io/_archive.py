@@ -12,19 +12,21 @@ from uuid import uuid4
 
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, listing, warn
 from xwaves.conventions._lineage import Inputs, inputs_of, with_inputs
 from xwaves.conventions._sea_states import with_calms_masked
-from xwaves.io import _flags, _formats, _remote
+from xwaves.core._errors import InputError, check_choice, listing, warn
+from xwaves.io import _flags
 from xwaves.io._hints import HINTS_TAKEN, Hints
-from xwaves.io._join import join
 from xwaves.io._notes import noting, warn_of
 from xwaves.io._origin import ORIGIN, Origin, as_opened, span_of
-from xwaves.io._parts import Part, sharing_axes
-from xwaves.io._paths import PathLike, Source, expand, is_store, name_of
-from xwaves.io._repeats import check_within
 from xwaves.io._standard import standardise
-from xwaves.io._text._ndbc_sets import assemble
+from xwaves.io.combining._join import join
+from xwaves.io.combining._parts import Part, sharing_axes
+from xwaves.io.combining._repeats import check_within
+from xwaves.io.readers import _formats
+from xwaves.io.readers.text._ndbc_sets import assemble
+from xwaves.io.sources import _remote
+from xwaves.io.sources._paths import PathLike, Source, expand, is_store, name_of
 
 _MOST_THREADS = 8
 

@@ -15,7 +15,9 @@ class _Deferred(BackendArray):
     """A dask array as an engine must offer it, so that xarray can chunk it as the user asks."""
 
     def __init__(self, array: Any) -> None:
-        self.array, self.shape, self.dtype = array, array.shape, array.dtype
+        self.array = array
+        self.shape = array.shape
+        self.dtype = array.dtype
 
     def _read(self, key: tuple[Any, ...]) -> np.ndarray:
         return np.asarray(self.array[key].compute(scheduler="synchronous"))

@@ -10,14 +10,14 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, listing, missing_extra, reason
 from xwaves._examples import _buoy_46001, _hindcast, _motion
 from xwaves.conventions._lineage import inputs_of, with_inputs
-from xwaves.conventions._provenance import call, with_step
+from xwaves.conventions._provenance import add_history, format_call, history_of
 from xwaves.conventions._time import has_dates
+from xwaves.core._errors import InputError, check_choice, listing, missing_extra, reason
 from xwaves.io._archive import OPTIONS, Request, combine, in_chunks, open_archive
 from xwaves.io._origin import with_companions
-from xwaves.io._paths import at_home
+from xwaves.io.sources._paths import at_home
 
 _PACKAGE = Path(__file__).parents[1]
 # A checkout has them at its root, where they are edited; a wheel has them inside.
@@ -104,7 +104,8 @@ def arguments(text: str) -> dict[str, Any]:
         raise InputError(
             f"{match['catalog']} has no entry {match['name']!r}; it has {listing(found)}."
         )
-    entry, settings = found[match["name"]], {}
+    entry = found[match["name"]]
+    settings = {}
     for setting in filter(None, re.split(r",(?=\s*\w+\s*=)", match["settings"])):
         name, equals, value = (part.strip() for part in setting.partition("="))
         if not equals or name not in _defaults(entry):
@@ -153,7 +154,7 @@ def _within(ds: xr.Dataset, years: list[int]) -> xr.Dataset:
 def _recorded(ds: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:
     """`ds` with the options that it was read with, if there are any, in its history."""
     stated = {k: v for k, v in options.items() if k not in _UNRECORDED and v is not None}
-    return with_step(ds, call("open_dataset", **stated)) if stated else ds
+    return add_history(ds.copy(), format_call("open_dataset", **stated)) if stated else ds
 
 
 def _catalog_files(entries: Sequence[str]) -> list[Path]:
@@ -174,7 +175,8 @@ def open_entry(
     years = _years(given.get("year"))
     if "example" in given:
         check_choice("example", given["example"], _EXAMPLES)
-        ds, paths = in_chunks(_EXAMPLES[given["example"]](), request.chunks), []
+        ds = in_chunks(_EXAMPLES[given["example"]](), request.chunks)
+        paths = []
     else:
         if not (urlpath := given.get("urlpath")):
             raise InputError("The entry has no 'urlpath' among its args. Give it a path or a URL.")
@@ -201,7 +203,6 @@ def open_inputs(
         opened[str(next(iter(files), ""))] = _recorded(archive, options)
     ds = combine(opened)
     if len(opened) > 1:  # joining keeps the history of one alone
-        histories = (str(each.attrs.get("history", "")).splitlines() for each in opened.values())
-        lines = dict.fromkeys(line for history in histories for line in history)
-        ds.attrs |= {"history": "\n".join(lines)} if lines else {}
+        lines = dict.fromkeys(line for each in opened.values() for line in history_of(each))
+        add_history(ds, earlier=lines)
     return with_companions(ds, _catalog_files(entries)) if entries else ds

@@ -80,7 +80,8 @@ def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
     flagged = dict(_flagged(ds))
     if not flagged:
         return ds, {}
-    ds, tally = ds.copy(), Tally()
+    ds = ds.copy()
+    tally = Tally()
     waves = _wave_names(ds)
 
     @cache

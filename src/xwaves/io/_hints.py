@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, check_positive, listing
 from xwaves.conventions._directions import SENSE_HINT, sense
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._recognise import find, find_sea_state, sea_state_claims
 from xwaves.conventions._stored import spectrum_keys
 from xwaves.conventions._time import has_dates, name_time
 from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
-from xwaves.io._moments import FROM_CARTESIAN
-from xwaves.io._repeats import unrounded
+from xwaves.core._errors import InputError, check_choice, check_positive, listing
+from xwaves.io.combining._repeats import unrounded
+from xwaves.io.readers._moments import FROM_CARTESIAN
 
 #: Key in ``encoding`` by which a reader says that it has used `variables`, `units` and `direction`.
 HINTS_TAKEN = "xwaves_hints_taken"
@@ -107,7 +107,8 @@ class Hints:
                     f"variables= names {key!r}, which is not among {listing(ds.variables)}. "
                     "Check its spelling."
                 )
-            attrs, row = ds.variables[key].attrs, VARIABLES[name]
+            attrs = ds.variables[key].attrs
+            row = VARIABLES[name]
             if row.bearing:  # settled now, while the file's own name and standard name are there
                 attrs[SENSE_HINT] = self.direction or sense(ds, ds[key])
             if row.standard_name:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from xwaves._errors import listing, warn
+from xwaves.core._errors import listing, warn
 
 _current: ContextVar[list[str]] = ContextVar("notes")
 _MOST_WARNINGS = 20

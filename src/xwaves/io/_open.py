@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves.io._paths import PathLike
+from xwaves.io.sources._paths import PathLike
 
 
 def open_dataset(

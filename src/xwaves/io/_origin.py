@@ -10,8 +10,8 @@ import xarray as xr
 
 from xwaves.conventions._lineage import Inputs, inputs_of, note_readers, with_inputs
 from xwaves.conventions._time import holds_dates
-from xwaves.io._paths import Source, resolved
-from xwaves.io._protect import note_opened
+from xwaves.io.sources._paths import Source, resolved
+from xwaves.io.writing._protect import note_opened
 
 #: Key in a Dataset's ``encoding``. It holds only for the Dataset as it was opened.
 ORIGIN = "xwaves_origin"

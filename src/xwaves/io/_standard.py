@@ -4,12 +4,12 @@ import re
 
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.conventions import _stored, _units
 from xwaves.conventions._channels import sensed_name
 from xwaves.conventions._claims import Evidence
 from xwaves.conventions._recognise import find_position, find_sea_state, sea_state_claims
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
+from xwaves.core._errors import InputError, listing
 from xwaves.io._notes import note
 
 # What may be a file's only content: a table, or one of NDBC's directional set.
@@ -38,7 +38,8 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     """
     if "xwaves_format" in ds.attrs and _OWN_NAMES.search(str(ds.attrs.get("history"))):
         return ds
-    keys, eta = _stored.spectrum_keys(ds), _stored.elevation_key(ds)
+    keys = _stored.spectrum_keys(ds)
+    eta = _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
         if sensed_name(ds) or _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, listing, missing_extra
 from xwaves.conventions._time import elapsed_seconds
+from xwaves.core._errors import InputError, listing, missing_extra
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 

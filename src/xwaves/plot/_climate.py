@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, listing
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._recognise import find_position
+from xwaves.core._errors import InputError, check_choice, listing
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain, styled
 
@@ -29,7 +29,8 @@ def _places(ax: Any, group: xr.DataArray) -> np.ndarray:
     if group.name == "year":
         ax.locator_params(axis="x", integer=True)
         return group.values
-    names, letters = group.values.tolist(), 3 if _canvas.inches(ax)[0] > 4.5 else 1
+    names = group.values.tolist()
+    letters = 3 if _canvas.inches(ax)[0] > 4.5 else 1
     names = [calendar.month_abbr[m][:letters] for m in names] if group.name == "month" else names
     ax.set_xticks(range(group.size), names)
     return np.arange(group.size)
@@ -45,11 +46,14 @@ def seasonal(statistics: xr.Dataset, name: str, ax: Any, style: dict) -> list[An
     """The mean, percentiles and greatest value of each month."""
     group = _group_of(statistics, "statistics(by='month')")
     keys = [k for s in ("mean", "percentile", "max") if (k := f"{name}_{s}") in statistics]
-    ds, ax = only(statistics[keys], group, "percentile"), _canvas.axes(ax)
-    x, mean = _places(ax, ds[group]), ds[keys[0]]
+    ds = only(statistics[keys], group, "percentile")
+    ax = _canvas.axes(ax)
+    x = _places(ax, ds[group])
+    mean = ds[keys[0]]
     gaps = {"linestyle": "none"} if f"{name}_max" not in ds else {}  # directions wrap
     lines = ax.plot(x, mean, **styled({"label": "mean"} | _MARKED | gaps, style))
-    colour, percentiles = lines[0].get_color(), ds.get("percentile", ())
+    colour = lines[0].get_color()
+    percentiles = ds.get("percentile", ())
     for number, share in enumerate(np.atleast_1d(percentiles)):
         values = ds[f"{name}_percentile"].sel(percentile=share)
         dashes = (0, (1 + 2 * number, 1.5))
@@ -81,7 +85,8 @@ def weather_windows(ds: xr.Dataset, variable: str, ax: Any, style: dict) -> list
     values = values if "duration" in values.dims else values.expand_dims("duration")
     if values.attrs.get("units") == "1":
         values = (100 * values).assign_attrs(units="percent")
-    ax, lines = _canvas.axes(ax), []
+    ax = _canvas.axes(ax)
+    lines = []
     x = _places(ax, values[group])
     for hours in values["duration"].values:
         own = styled({"label": f"{hours:g} h"} | _MARKED, style)
@@ -95,7 +100,8 @@ def weather_windows(ds: xr.Dataset, variable: str, ax: Any, style: dict) -> list
 def coverage(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
     """The observed part of each month of each year."""
     values = 100 * only(ds["coverage"], "year", "month").transpose("month", "year")
-    ax, defaults = _canvas.axes(ax), {"cmap": _canvas.colours("tempo"), "vmin": 0, "vmax": 100}
+    ax = _canvas.axes(ax)
+    defaults = {"cmap": _canvas.colours("tempo"), "vmin": 0, "vmax": 100}
     years = np.r_[values["year"].values, values["year"].values[-1] + 1] - 0.5
     mesh = ax.pcolormesh(years, np.arange(13) + 0.5, values, **defaults | style)
     ax.set_yticks(range(1, 13), calendar.month_abbr[1:])

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, check_choice
 from xwaves.conventions._status import WITH_NUMBERS, Status
+from xwaves.core._errors import InputError, check_choice
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import law_of
 from xwaves.extremes._levels import return_level, units_of
@@ -57,7 +57,8 @@ def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
     check_fit(fit.assign(rate=1.0))
     rows = {str(key): np.atleast_1d(v.values) for key, v in fit.items()}
     ticks = law_of(fit.attrs["distribution"], rows).isf(_CHANCES[None])[0]
-    ax, fitted = _canvas.axes(ax), fit["fitted_quantile"].values
+    ax = _canvas.axes(ax)
+    fitted = fit["fitted_quantile"].values
     lines = ax.plot(fit["observed_quantile"], fitted, **styled(_OBSERVED, style))
     ends = np.array([np.nanmin(fitted), np.nanmax(fitted)])
     lines += ax.plot(ends, ends, label=_title(fit))
@@ -81,7 +82,8 @@ def return_levels(
     rate = float(fit["rate"])
     if periods is None:
         periods = np.geomspace(max(1.1 / rate, 0.1), 200, 40)
-    design, ax = return_level(fit, periods, 1.0, confidence), _canvas.axes(ax)
+    design = return_level(fit, periods, 1.0, confidence)
+    ax = _canvas.axes(ax)
     years = design["return_period"].values
     lines = ax.plot(years, design["level"], **{"label": _title(fit)} | style)
     if "lower" in design and design["lower"].notnull().any():
@@ -103,7 +105,8 @@ def return_levels(
 def thresholds(survey: xr.Dataset, variable: str, ax: Any, style: dict) -> list[Any]:
     """One diagnostic against the threshold, with the number of storms above."""
     check_choice("variable", variable, _OF_THRESHOLDS)
-    survey, ax = only(survey, "trial"), _canvas.axes(ax)
+    survey = only(survey, "trial")
+    ax = _canvas.axes(ax)
     x = survey["threshold"].values
     lines = ax.plot(x, survey[variable], **styled({"marker": "o", "markersize": 4}, style))
     if f"{variable}_lower" in survey:
@@ -113,7 +116,8 @@ def thresholds(survey: xr.Dataset, variable: str, ax: Any, style: dict) -> list[
         )
         ax.legend()
     ax.set(xlabel=label(survey["threshold"]), ylabel=label(survey[variable]))
-    (left, right), shown = ax.get_xlim(), dict[float, str]()
+    (left, right) = ax.get_xlim()
+    shown = dict[float, str]()
     for at, count in zip(x, survey["n_samples"].values, strict=True):
         if left <= at <= right and at - max(shown, default=-np.inf) > 0.07 * (right - left):
             shown[at] = str(count)

@@ -5,16 +5,16 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, check_choice, listing
-from xwaves.accessor import _ladder
 from xwaves.accessor._base import Base
-from xwaves.climate._bins import BinSpec
 from xwaves.conventions._channels import channel
+from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.extremes._joint import PERIODS
-from xwaves.extremes._model import is_fit
+from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.derive import _ladder
+from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.plot import _canvas, _climate, _extremes, _seas, _tables
+from xwaves.reduce._bins import BinSpec
 
 
 class Plot(Base):
@@ -80,7 +80,7 @@ class Plot(Base):
         `bins` are joined into seven classes at most. `ax` must be polar. Returns each class's bars.
         """
         ds = self._data()
-        if "occurrences" not in ds:
+        if not holds(ds, "table"):
             steps = {} if bins is None else {variable: bins}
             ds = ds.waves.contingency(variable, bins=steps, by="sector", sectors=sectors)
         return _tables.rose(ds, variable, ax, style)
@@ -100,8 +100,8 @@ class Plot(Base):
         Returns the mesh.
         """
         ds = self._data()
-        if "occurrences" not in ds:
-            periods = [*(() if contours is None else map(str, contours)), *PERIODS]
+        if not holds(ds, "table"):
+            periods = [*(() if contours is None else map(str, contours)), *WAVE_PERIODS]
             period = _ladder.first_available(
                 ds, [p for p in periods if p in SEA_STATE and p != "hs"]
             )
@@ -110,9 +110,9 @@ class Plot(Base):
 
     def _fit(self, intervals: bool) -> xr.Dataset:
         ds = self._data("hs")
-        if "model" in ds.coords or ("level" in ds and not is_fit(ds)):
+        if "model" in ds.coords or (holds(ds, "return levels") and not holds(ds, "fit")):
             raise InputError("These are levels, without their law. Plot the result of fit().")
-        if not is_fit(ds):
+        if not holds(ds, "fit"):
             ds = self._obj.waves.fit(diagnostics=True, intervals=intervals and "time" in ds.dims)
         return _extremes.one_fit(ds)
 
@@ -189,8 +189,8 @@ class Plot(Base):
         ds = (
             ds if variable in FLAGS else ds.drop_vars(FLAGS if len(ds) > 1 else (), errors="ignore")
         )
-        if variable is None and len(ds) > 1 and "level" not in ds:
+        if variable is None and len(ds) > 1 and not holds(ds, "return levels"):
             raise InputError(f"Name the variable to map, out of {listing(ds.data_vars)}.")
-        variable = variable or ("level" if "level" in ds else str(next(iter(ds), "")))
+        variable = variable or ("level" if holds(ds, "return levels") else str(next(iter(ds), "")))
         check_choice("variable", variable, ds.data_vars)
         return _climate.map_of(ds, variable, ax, add_colorbar, style)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.conventions._directions import direction_bins, direction_widths
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, styled
 from xwaves.spectra._bands import Bands
@@ -18,7 +18,8 @@ _SHOWN = 0.995
 
 def record(eta: xr.DataArray, envelope: xr.DataArray | None, ax: Any, style: dict) -> list[Any]:
     """The surface about its mean, between its envelopes."""
-    (x, text), ax = _canvas.times(eta[eta.dims[0]]), _canvas.axes(ax)
+    (x, text) = _canvas.times(eta[eta.dims[0]])
+    ax = _canvas.axes(ax)
     lines = ax.plot(x, eta - eta.mean(), **styled({"linewidth": 0.8, "label": "surface"}, style))
     if envelope is not None:
         for sign, name in ((1, "envelope"), (-1, None)):
@@ -52,7 +53,8 @@ def _top(density: np.ndarray, edges: np.ndarray) -> float:
 
 def spectrum(ds: xr.Dataset, ax: Any, style: dict) -> list[Any]:
     """The density against frequency, within its confidence limits."""
-    ds, ax = only(by_frequency(ds), "freq"), _canvas.axes(ax)
+    ds = only(by_frequency(ds), "freq")
+    ax = _canvas.axes(ax)
     earlier = ax.get_xlim()[1] if ax.lines else 0
     lines = ax.plot(ds["freq"], ds["efth"], **style)
     if "lower" in ds:
@@ -76,8 +78,10 @@ def spectrogram(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any
         raise InputError(
             "A spectrogram needs spectra along 'time'. Cut a series with spectrum(record='30min')."
         )
-    ds, ax = only(by_frequency(ds), "time", "freq").sortby("time"), _canvas.axes(ax)
-    density, edges = ds["efth"].transpose("freq", "time").values, Bands.of(ds).edges
+    ds = only(by_frequency(ds), "time", "freq").sortby("time")
+    ax = _canvas.axes(ax)
+    density = ds["efth"].transpose("freq", "time").values
+    edges = Bands.of(ds).edges
     x, text = _canvas.times(ds["time"])
     steps = np.diff(x)
     usual = np.median(steps)
@@ -99,16 +103,16 @@ def spectrogram(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any
 def polar(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
     """The density against the direction that waves come from, and frequency outwards."""
     ds = only(ds.drop_vars(set(ds.data_vars) - {"efth"}), "freq", "dir")
-    density, edges = ds["efth"].transpose("freq", "dir").values, Bands.of(ds).edges
+    density = ds["efth"].transpose("freq", "dir").values
+    edges = Bands.of(ds).edges
     # Cells are drawn with straight sides, so each bin is cut into slivers, and a gap follows it.
-    (low, high), slivers = direction_bins(ds["dir"].values), 6
+    (low, high) = direction_bins(ds["dir"].values)
+    slivers = 6
     angles = np.radians(np.linspace(low, high, slivers + 1).T.ravel())
     values = np.repeat(density, slivers + 1, axis=1).astype(float)
     values[:, slivers :: slivers + 1] = np.nan
-    ax, defaults = (
-        _canvas.compass(ax),
-        {"cmap": _canvas.colours("amp"), "vmin": 0, "rasterized": True},
-    )
+    ax = _canvas.compass(ax)
+    defaults = {"cmap": _canvas.colours("amp"), "vmin": 0, "rasterized": True}
     mesh = ax.pcolormesh(angles, edges, values[:, :-1], **styled(defaults, style))
     ax.set_rlim(
         0, min(_top(density.sum(axis=1), edges), 4 * edges[1 + np.nansum(density, 1).argmax()])

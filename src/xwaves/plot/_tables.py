@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves.climate._margins import Margin, bin_dims, bin_edges, warn_if_cut
 from xwaves.conventions._bounds import stored_bounds
+from xwaves.core._errors import InputError, listing
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain
 
 # Numbers are written in up to so many rows and columns, and a rose has up to so many classes.
-_MOST_ROWS, _MOST_COLUMNS, _CLASSES = 48, 30, 7
+_MOST_ROWS = 48
+_MOST_COLUMNS = 30
+_CLASSES = 7
 
 
 def _used(values: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
@@ -26,7 +28,8 @@ def _used(values: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
 def _finite(edges: np.ndarray) -> np.ndarray:
     """An open bin is drawn as wide as a usual one."""
     steps = np.diff(edges[np.isfinite(edges)])
-    step, inner = np.median(steps) if steps.size else 1.0, edges[np.isfinite(edges)]
+    step = np.median(steps) if steps.size else 1.0
+    inner = edges[np.isfinite(edges)]
     return np.nan_to_num(edges, neginf=inner[0] - step, posinf=inner[-1] + step)
 
 
@@ -51,7 +54,8 @@ def _write(
     width, height = 72 * _canvas.inches(ax) / _bins_shown(ax, x, y)
     longest = max(len(_number(v, percent)) for v in (*values.sum(axis=0), *values.sum(axis=1)))
     size = min(9, 1.3 * width / longest, 0.85 * height)
-    columns, rows = (x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2
+    columns = (x[1:] + x[:-1]) / 2
+    rows = (y[1:] + y[:-1]) / 2
     font = {"fontsize": size, "ha": "center", "va": "center_baseline"}
     for row, column in zip(*np.nonzero(values), strict=True):
         shade = mesh.to_rgba(values[row, column])
@@ -144,13 +148,17 @@ def rose(table: xr.Dataset, name: str, ax: Any, style: dict) -> list[Any]:
     # Classes are whole bins. The last is open, and holds the highest 1% or so.
     common = int(np.searchsorted(shares.sum(axis=1).cumsum(), 99)) + 1
     starts = np.arange(0, min(common + 1, len(shares)), -(-common // (_CLASSES - 1)))
-    classes, lows = np.add.reduceat(shares, starts), edges[starts]
+    classes = np.add.reduceat(shares, starts)
+    lows = edges[starts]
     if direction == "sector":
         sides = np.asarray(stored_bounds(margin.table, direction))
     else:
         sides = np.lib.stride_tricks.sliding_window_view(bin_edges(margin.table, direction), 2)
-    angles, widths = np.radians(sides.mean(axis=1)), 0.9 * np.radians(np.ptp(sides, axis=1))
-    ax, bars, style = _canvas.compass(ax), [], dict(style)
+    angles = np.radians(sides.mean(axis=1))
+    widths = 0.9 * np.radians(np.ptp(sides, axis=1))
+    ax = _canvas.compass(ax)
+    bars = []
+    style = dict(style)
     shades = colormaps.get_cmap(style.pop("cmap", _canvas.colours("matter")))(
         np.linspace(0.1, 1, len(lows))
     )

@@ -5,20 +5,17 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError
 from xwaves.conventions._labels import described, product_units
 from xwaves.conventions._time import Duration, duration_seconds
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array, Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import centred, degree
 from xwaves.records._gaps import Gaps, valid_fraction
 from xwaves.records._smoothing import non_negative
 from xwaves.records._tapers import check_taper, make_taper
 from xwaves.records._welch import default_length
-
-Array = NDArray[np.float64]
 
 
 def lag_count(records: Records, max_lag: Duration | None) -> int:
@@ -53,7 +50,8 @@ def covariance(
     the spectrum from going negative. Where samples are missing the terms left are scaled up.
     """
     pairs = [centred(channel, order, least) for channel in channels]
-    (x, has_x), (y, has_y) = pairs[0], pairs[-1]
+    (x, has_x) = pairs[0]
+    (y, has_y) = pairs[-1]
     samples = x.shape[1]
     sums = _products(x, y, lags) / samples
     broken = ~(has_x & has_y).all(axis=1)

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice, is_number, is_whole
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._status import flag_attrs
+from xwaves.core._errors import InputError, check_choice, is_number, is_whole
+from xwaves.core._types import Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import degree, floats
 from xwaves.records._faults import MAX_EXCURSION, has_zero_fill, is_out_of_reach, warn_of_faults
@@ -118,7 +118,8 @@ def zero_crossing(records: Records, crossing: Crossing, highest: int | Sequence[
     for n in parts:
         for name, what, units in ((f"h1{n}", "height", "m"), (f"t1{n}", "period", "s")):
             rows[name] = (f"mean {what} of the highest 1/{n}", units, _NAMED_PARTS.get(name, ""))
-    settings, all_units = crossing.settings(records), {name: row[1] for name, row in rows.items()}
+    settings = crossing.settings(records)
+    all_units = {name: row[1] for name, row in rows.items()}
     function = partial(
         _statistics,
         gaps=records.gaps,
@@ -196,7 +197,8 @@ def _runs(rows: Rows, gaps: Gaps, settings: tuple, threshold: str | float) -> Ro
     waves = np.isfinite(tables[:, HEIGHT]).sum(axis=1)
     tables = np.ascontiguousarray(tables[..., : waves.max(initial=0) + 1])
     heights = tables[:, HEIGHT]
-    ranked, each = np.nan_to_num(-np.sort(-heights)), np.arange(len(waves))
+    ranked = np.nan_to_num(-np.sort(-heights))
+    each = np.arange(len(waves))
     joined = np.diff(tables[:, START]) - tables[:, PERIOD, :-1] < 1e-6
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = ranked.sum(axis=1) / waves

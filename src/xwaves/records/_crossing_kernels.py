@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves._jit import kernel
+from xwaves.core._jit import kernel
 from xwaves.records._kernels import centre_one, select
 
 #: Columns of a table of waves. Times are in samples.
@@ -23,7 +23,8 @@ def _cut(x: np.ndarray, sign: float, fuzz: float, parabolic: bool, table: np.nda
     A wave starts where ``sign * x`` turns positive. Samples within `fuzz` of zero are on neither
     side: a run of them between opposite sides is crossed at its middle.
     """
-    count, start = 0, np.nan
+    count = 0
+    start = np.nan
     side, last = 0.0, -1  # of the latest sample that was not zero
     top = bottom = 0
     highest = lowest = 0.0
@@ -35,22 +36,31 @@ def _cut(x: np.ndarray, sign: float, fuzz: float, parabolic: bool, table: np.nda
                 crossing = last + before / (before - value) if last == i - 1 else (last + i) / 2
                 if start == start:
                     if parabolic:
-                        highest, lowest = _vertex(x, top) * sign, _vertex(x, bottom) * sign
-                    table[START, count], table[PERIOD, count] = start, crossing - start
+                        highest = _vertex(x, top) * sign
+                        lowest = _vertex(x, bottom) * sign
+                    table[START, count] = start
+                    table[PERIOD, count] = crossing - start
                     table[HEIGHT, count] = highest - lowest
                     table[CREST, count] = highest if sign > 0 else -lowest
                     table[TROUGH, count] = -lowest if sign > 0 else highest
                     count += 1
-                start, highest, lowest = crossing, 0.0, 0.0
+                start = crossing
+                highest = 0.0
+                lowest = 0.0
             if value > highest:
-                highest, top = value, i
-            side, last = 1.0, i
+                highest = value
+                top = i
+            side = 1.0
+            last = i
         elif value < -fuzz:
             if value < lowest:
-                lowest, bottom = value, i
-            side, last = -1.0, i
+                lowest = value
+                bottom = i
+            side = -1.0
+            last = i
         elif value != value:
-            side, start = 0.0, np.nan
+            side = 0.0
+            start = np.nan
     return count
 
 
@@ -80,7 +90,8 @@ def _waves(
 def tabulate(records: np.ndarray, settings: tuple) -> tuple[np.ndarray, np.ndarray]:
     """The waves (record, column, wave), padded with NaN, and each record's deviation."""
     tables = np.full((len(records), 5, records.shape[1] // 2), np.nan)
-    deviations, x = np.empty(len(records)), np.empty(records.shape[1])
+    deviations = np.empty(len(records))
+    x = np.empty(records.shape[1])
     for r in range(len(records)):
         deviations[r] = _waves(records[r], settings, x, tables[r])[1]
     return tables, deviations
@@ -91,7 +102,9 @@ def _highest(table: np.ndarray, waves: int, wanted: int, spare: np.ndarray) -> t
     """Mean height and period of the `wanted` highest waves. Of equal ones the earliest count."""
     spare[:waves] = table[HEIGHT, :waves]
     least = select(spare[:waves], wanted - 1)
-    height, period, ties = 0.0, 0.0, wanted
+    height = 0.0
+    period = 0.0
+    ties = wanted
     for i in range(waves):
         above = table[HEIGHT, i] > least
         height += above * table[HEIGHT, i]
@@ -99,7 +112,9 @@ def _highest(table: np.ndarray, waves: int, wanted: int, spare: np.ndarray) -> t
         ties -= above
     for i in range(waves):
         if ties and table[HEIGHT, i] == least:
-            height, period, ties = height + least, period + table[PERIOD, i], ties - 1
+            height = height + least
+            period = period + table[PERIOD, i]
+            ties = ties - 1
     return height / wanted, period / wanted
 
 
@@ -113,25 +128,38 @@ def summarise(
     highest 1/n for each n of `parts`. `freak` is a height and a crest, in deviations.
     """
     out = np.full((13 + 2 * parts.size, len(records)), np.nan)
-    x, table = np.empty(records.shape[1]), np.empty((5, records.shape[1] // 2))
+    x = np.empty(records.shape[1])
+    table = np.empty((5, records.shape[1] // 2))
     for r in range(len(records)):
         n, deviation, out[12, r] = _waves(records[r], settings, x, table)
-        freaks, largest = 0, 0
+        freaks = 0
+        largest = 0
         heights = squares = periods = crests = troughs = longest = top = bottom = 0.0
         for i in range(n):
-            height, crest = table[HEIGHT, i], table[CREST, i]
-            heights, squares = heights + height, squares + height * height
-            periods, longest = periods + table[PERIOD, i], max(longest, table[PERIOD, i])
-            crests, top = crests + crest, max(top, crest)
-            troughs, bottom = troughs + table[TROUGH, i], max(bottom, table[TROUGH, i])
+            height = table[HEIGHT, i]
+            crest = table[CREST, i]
+            heights = heights + height
+            squares = squares + height * height
+            periods = periods + table[PERIOD, i]
+            longest = max(longest, table[PERIOD, i])
+            crests = crests + crest
+            top = max(top, crest)
+            troughs = troughs + table[TROUGH, i]
+            bottom = max(bottom, table[TROUGH, i])
             largest = i if height > table[HEIGHT, largest] else largest
             freaks += height > freak[0] * deviation or crest > freak[1] * deviation
-        out[0, r], out[1, r] = n, freaks
+        out[0, r] = n
+        out[1, r] = freaks
         if n:
-            out[2, r], out[3, r] = table[HEIGHT, largest], heights / n
+            out[2, r] = table[HEIGHT, largest]
+            out[3, r] = heights / n
             out[4, r], out[5, r] = np.sqrt(squares / n), table[PERIOD, largest]
-            out[6, r], out[7, r], out[8, r], out[9, r] = longest, periods / n, top, crests / n
-            out[10, r], out[11, r] = bottom, troughs / n
+            out[6, r] = longest
+            out[7, r] = periods / n
+            out[8, r] = top
+            out[9, r] = crests / n
+            out[10, r] = bottom
+            out[11, r] = troughs / n
         elif deviation == 0:
             out[2:5, r] = out[8:12, r] = out[13::2, r] = 0
         for k, part in enumerate(parts):
@@ -148,7 +176,8 @@ def count_runs(tables: np.ndarray, thresholds: np.ndarray, longest: int) -> np.n
     """
     out = np.zeros((len(tables), 5 + longest))
     for r, table in enumerate(tables):
-        length, began = 0, -1
+        length = 0
+        began = -1
         for i in range(table.shape[1] + 1):
             there = i < table.shape[1] and table[HEIGHT, i] == table[HEIGHT, i]
             joined = (
@@ -182,19 +211,27 @@ def half_cycles(records: np.ndarray, degree: int, least: float) -> np.ndarray:
     x = np.empty(records.shape[1])
     for r in range(len(records)):
         centre_one(records[r], degree, least, x)
-        count, rising, arrived, start, level = 0, 0.0, 0, np.nan, np.nan
+        count = 0
+        rising = 0.0
+        arrived = 0
+        start = np.nan
+        level = np.nan
         for i in range(1, x.size):
             # Equal readings stay level, although a trend has been taken out.
             step = x[i] - x[i - 1] if records[r, i] != records[r, i - 1] else 0.0
             if step != step:
-                rising, start = 0.0, np.nan
+                rising = 0.0
+                start = np.nan
             elif step:
                 if step * rising < 0:
                     turn = (arrived + i - 1) / 2
                     if start == start:
-                        out[r, 0, count], out[r, 1, count] = start, turn - start
+                        out[r, 0, count] = start
+                        out[r, 1, count] = turn - start
                         out[r, 2, count], out[r, 3, count] = x[i - 1] - level, x[i - 1] * level < 0
                         count += 1
-                    start, level = turn, x[i - 1]
-                rising, arrived = np.sign(step), i
+                    start = turn
+                    level = x[i - 1]
+                rising = np.sign(step)
+                arrived = i
     return out

@@ -8,8 +8,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves._blockwise import Outputs, Rows, map_rows
-from xwaves._errors import InputError, check_positive, warn
 from xwaves.conventions._arguments import doubt_bare_duration, gathered
 from xwaves.conventions._labels import described
 from xwaves.conventions._stored import CHECKED
@@ -21,6 +19,10 @@ from xwaves.conventions._time import (
     in_order,
 )
 from xwaves.conventions._units import parse
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import InputError, check_positive, warn
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Mask, Rows
 from xwaves.records._gaps import Gaps
 
 FEWEST_SAMPLES = 16
@@ -79,7 +81,7 @@ class Records:
         return result.rename_dims(sample="time").assign_coords(self.series)
 
 
-def _seconds(ds: xr.Dataset, name: str, dim: str, fs: float | None) -> NDArray[np.float64]:
+def _seconds(ds: xr.Dataset, name: str, dim: str, fs: float | None) -> Array:
     """Time of each sample from the first."""
     axis = ds[dim]
     if holds_dates(axis.variable) or axis.dtype.kind == "m":
@@ -99,7 +101,7 @@ def _seconds(ds: xr.Dataset, name: str, dim: str, fs: float | None) -> NDArray[n
     return (values - values[0]) * size
 
 
-def _step(steps: NDArray[np.float64], name: str, dim: str) -> tuple[float, NDArray[np.bool_]]:
+def _step(steps: Array, name: str, dim: str) -> tuple[float, Mask]:
     """The sampling step, and which of the `steps` are gaps."""
     usual = np.median(steps)
     gaps = steps > 1.5 * usual
@@ -112,9 +114,7 @@ def _step(steps: NDArray[np.float64], name: str, dim: str) -> tuple[float, NDArr
     return float(steps[~gaps].mean()), gaps
 
 
-def _drop_outs(
-    steps: NDArray[np.float64], gaps: NDArray[np.bool_], fs: float, missing: Gaps
-) -> NDArray[np.bool_]:
+def _drop_outs(steps: Array, gaps: Mask, fs: float, missing: Gaps) -> Mask:
     """Those of the `gaps` in time that stand inside a record, as missing samples."""
     if missing.skipna:
         return gaps & (steps <= LONGEST_BRIDGED)
@@ -233,7 +233,8 @@ def as_records(
         axis = ds["time"].variable
         if told and axis.dtype.kind in "fiu" and "units" not in axis.attrs:
             axis = xr.Variable("time", sample_axis(axis.size, fs).values, {"units": "s"})
-        series, ds = ds.assign_coords(time=axis).coords, _as_one_record(ds)
+        series = ds.assign_coords(time=axis).coords
+        ds = _as_one_record(ds)
     else:
         ds = ds.drop_vars([key for key, v in ds.coords.items() if "sample" in v.dims])
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xwaves._errors import check_choice
+from xwaves.core._errors import check_choice
+from xwaves.core._types import Array, Mask
 
 _DEGREE = {"linear": 1, "constant": 0, "none": -1}
 
@@ -21,9 +21,7 @@ def floats(records: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(records, np.float32 if records.dtype == np.float32 else float)
 
 
-def centred(
-    records: np.ndarray, order: int, least: float
-) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def centred(records: np.ndarray, order: int, least: float) -> tuple[Array, Mask]:
     """Detrended records with 0 for each missing sample, and where the samples are present.
 
     A record with less than the share `least` of its samples has none present.
@@ -37,7 +35,7 @@ def centred(
     return out, present
 
 
-def record_means(values: np.ndarray) -> NDArray[np.float64]:
+def record_means(values: np.ndarray) -> Array:
     """For each record, the mean of its samples that are present, or its one value."""
     values = values.reshape(len(values), math.prod(values.shape[1:]))
     present = np.isfinite(values)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._errors import warn
+from xwaves.core._errors import warn
+from xwaves.core._types import Mask
 from xwaves.records._cut import Records
 
 #: No crest or trough is this many metres from the mean level, but the usual fill codes are.
@@ -17,7 +17,7 @@ _SHORTEST_DROP_OUT = 10.0
 _FEWEST_LEVELS = 30
 
 
-def has_zero_fill(records: np.ndarray, fs: float) -> NDArray[np.bool_]:
+def has_zero_fill(records: np.ndarray, fs: float) -> Mask:
     """The rows (record, sample) whose waves are broken off by a stretch of exact zeros."""
     stride = max(1, records.shape[1] // _PROBES)
     zero = records[:, ::stride] == 0
@@ -29,7 +29,7 @@ def has_zero_fill(records: np.ndarray, fs: float) -> NDArray[np.bool_]:
     return found
 
 
-def is_out_of_reach(records: np.ndarray) -> NDArray[np.bool_]:
+def is_out_of_reach(records: np.ndarray) -> Mask:
     """The rows (record, sample) whose samples lie further apart than any wave is high."""
     with np.errstate(invalid="ignore"):
         span = np.fmax.reduce(records, axis=1).astype(float) - np.fmin.reduce(records, axis=1)

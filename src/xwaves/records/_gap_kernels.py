@@ -7,7 +7,7 @@ matters where a sensor's gain is large.
 
 import numpy as np
 
-from xwaves._jit import kernel, summing_kernel
+from xwaves.core._jit import kernel, summing_kernel
 
 _HIGHEST_ORDER = 48
 # The fit allows for white noise of this share of the variance, which keeps it well conditioned.

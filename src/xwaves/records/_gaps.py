@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xwaves.conventions._labels import described
+from xwaves.core._types import Array, Mask
 from xwaves.records._detrend import centred
-
-Array = NDArray[np.float64]
 
 VALID_FRACTION = described("share of the record's samples that are present", "1")
 
@@ -51,7 +50,7 @@ class Gaps:
             filled[row, missing] = trend + residual[missing]
         return filled, unexplained
 
-    def centred(self, records: np.ndarray, order: int) -> tuple[Array, NDArray[np.bool_]]:
+    def centred(self, records: np.ndarray, order: int) -> tuple[Array, Mask]:
         """`centred`, with predictions in the gaps, whose edges would ring in a transform."""
         values, present = centred(records, order, self.least)
         if (rows := self.repairable(records)).size:

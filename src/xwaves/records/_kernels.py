@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves._jit import kernel, summing_kernel
+from xwaves.core._jit import kernel, summing_kernel
 
 
 @summing_kernel
@@ -43,7 +43,8 @@ def add_power(
     """Add each whole segment's squared amplitudes to its record's row of `power`, and count it."""
     for row in range(harmonics.shape[0]):
         record = (first + row) // per_record
-        target, source = power[record], harmonics[row]
+        target = power[record]
+        source = harmonics[row]
         if np.isfinite(source[0].real):
             counts[record] += 1
             for k in range(source.size):
@@ -65,7 +66,8 @@ def triple_products(harmonics: np.ndarray, size: int, even: bool) -> np.ndarray:
         power = (x.real**2 + x.imag**2).sum(axis=1)
         for i in range(1, size + 1):
             for j in range(1, min(i, count - 1 - i) + 1):
-                total, paired = 0j, 0.0
+                total = 0j
+                paired = 0.0
                 for s in range(segments):
                     pair = x[i, s] * x[j, s]
                     total += pair * x[i + j, s].conjugate()
@@ -83,7 +85,8 @@ def centre_one(record: np.ndarray, degree: int, least: float, out: np.ndarray) -
 
     All is NaN unless at `least` this share of the samples is present.
     """
-    middle, datum = (record.size - 1) / 2, 0.0
+    middle = (record.size - 1) / 2
+    datum = 0.0
     for value in record:
         if np.isfinite(value):
             datum = np.float64(value)  # so that a flat record comes out as exactly zero
@@ -123,12 +126,15 @@ def centre(records: np.ndarray, degree: int, least: float, out: np.ndarray) -> N
 @kernel
 def select(values: np.ndarray, rank: int) -> float:
     """The value that `rank` others are at least as large as, by Hoare's method, in place."""
-    low, high = 0, values.size - 1
+    low = 0
+    high = values.size - 1
     while low < high:
-        pivot, edge = values[(low + high) // 2], low
+        pivot = values[(low + high) // 2]
+        edge = low
         for i in range(low, high + 1):  # without a branch, which could not be predicted
             value = values[i]
-            values[i], values[edge] = values[edge], value
+            values[i] = values[edge]
+            values[edge] = value
             edge += value > pivot
         if rank < edge:
             high = edge - 1
@@ -136,7 +142,8 @@ def select(values: np.ndarray, rank: int) -> float:
         low = edge
         for i in range(low, high + 1):
             value = values[i]
-            values[i], values[edge] = values[edge], value
+            values[i] = values[edge]
+            values[edge] = value
             edge += value == pivot
         if rank < edge:
             return pivot

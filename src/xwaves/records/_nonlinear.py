@@ -4,19 +4,16 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_positive
 from xwaves.conventions._labels import described, labelled, product_units
 from xwaves.conventions._quantities import plain_number
+from xwaves.core._errors import InputError, check_positive
+from xwaves.core._types import Array, Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import degree
 from xwaves.records._gaps import VALID_FRACTION, Gaps, valid_fraction
 from xwaves.records._scheme import Scheme, with_dof
 from xwaves.records._welch import Segments
-
-Array = NDArray[np.float64]
 
 #: The bispectrum has at most this many frequencies along each axis.
 MOST_BISPECTRAL = 2048
@@ -88,7 +85,8 @@ def _triples(rows: Rows, segments: Segments, size: int) -> Rows:
     from xwaves.records._kernels import triple_products
 
     (records,) = rows.values()
-    out, counts = np.empty((len(records), 3, size, size)), np.empty(len(records))
+    out = np.empty((len(records), 3, size, size))
+    counts = np.empty(len(records))
     shares = np.empty(len(records))
     for span, harmonics, counts[span], shares[span] in segments.harmonics(records):
         out[span] = triple_products(harmonics[0], size, segments.padded % 2 == 0)
@@ -116,7 +114,8 @@ def bispectrum(records: Records, scheme: Scheme, fmax: float | None) -> xr.Datas
             f"The bispectrum would have {freq.size} frequencies along each axis; it takes 1 to "
             f"{MOST_BISPECTRAL}. Change fmax= or segment=."
         )
-    name, units = records.names[0], product_units(*[records.units()] * 3, "s2")
+    name = records.names[0]
+    units = product_units(*[records.units()] * 3, "s2")
     descriptions = {
         "bispectrum_real": (f"real part of the bispectrum of {name}", units),
         "bispectrum_imag": (f"imaginary part of the bispectrum of {name}", units),

@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import InputError, check_positive, is_number
 from xwaves.conventions._arguments import doubt_bare_duration
 from xwaves.conventions._labels import described
 from xwaves.conventions._status import flag_attrs
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._time import Duration, duration_seconds
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import InputError, check_positive, is_number
+from xwaves.core._types import Rows
 from xwaves.records._cut import Records
 
 

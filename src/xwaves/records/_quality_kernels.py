@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from xwaves._jit import kernel
-from xwaves._physics import GRAVITY
+from xwaves.core._jit import kernel
+from xwaves.core._physics import GRAVITY
 from xwaves.records._kernels import select
 from xwaves.records._quality import Flag
 
-GOOD, UNTESTED, SUSPECT = int(Flag.GOOD), int(Flag.NOT_EVALUATED), int(Flag.SUSPECT)
-BAD, MISSING = int(Flag.BAD), int(Flag.MISSING)
+GOOD = int(Flag.GOOD)
+UNTESTED = int(Flag.NOT_EVALUATED)
+SUSPECT = int(Flag.SUSPECT)
+BAD = int(Flag.BAD)
+MISSING = int(Flag.MISSING)
 
 _WIDEST_SPIKE = 3
 
@@ -26,11 +29,13 @@ def _spread(values: np.ndarray) -> tuple[float, float]:
 @kernel
 def _cubic(x: np.ndarray, first: int, stop: int, reach: int, i: int) -> float:
     """At `i`, the cubic through the samples beside a gap and those `reach` further out."""
-    a, b = first - 1, stop
+    a = first - 1
+    b = stop
     line = x[a] + (x[b] - x[a]) * (i - a) / (b - a)
     if a - reach < 0 or b + reach >= x.size or np.isnan(x[a - reach] + x[b + reach]):
         return line
-    slope, span = (x[b] - x[a]) / (b - a), b - a + reach
+    slope = (x[b] - x[a]) / (b - a)
+    span = b - a + reach
     before = (slope - (x[a] - x[a - reach]) / reach) / span
     after = ((x[b + reach] - x[b]) / reach - slope) / span
     return line + (i - a) * (i - b) * (before + (after - before) * (i - a + reach) / (span + reach))
@@ -70,15 +75,18 @@ def _spike_pass(x: np.ndarray, width: int, limits: tuple, flags: np.ndarray) -> 
     # For each run, the least by which its samples all lie to one side of the curve.
     off = np.full(x.size, np.nan)
     for first in range(2, x.size - width - 1):
-        least, most = np.inf, -np.inf
+        least = np.inf
+        most = -np.inf
         for i in range(first, first + width):
             departure = x[i] - _cubic(x, first, first + width, 1, i)
-            least, most = np.minimum(least, departure), np.maximum(most, departure)
+            least = np.minimum(least, departure)
+            most = np.maximum(most, departure)
         off[first] = least if least > 0 else most if most < 0 else 0 * least
     limit = max(deviations * _spread(off)[1], floor)
     found = False
     for first in range(2, x.size - width - 1):
-        size, stop = abs(off[first]), first + width
+        size = abs(off[first])
+        stop = first + width
         if not size > limit or (np.abs(off[first - 2 : first + 3]) > size).any():
             continue
         # A real crest, however sharp, has high neighbours: they account for most of its height.
@@ -90,7 +98,9 @@ def _spike_pass(x: np.ndarray, width: int, limits: tuple, flags: np.ndarray) -> 
         leave = np.sign(off[first]) * (x[stop - 1] - 2 * x[stop] + x[stop + 1])
         if min(enter, leave) > max(size / 2, jolt if width > 1 else 0.0):
             for i in range(first, stop):
-                x[i], flags[i], found = _cubic(x, first, stop, 1, i), BAD, True
+                x[i] = _cubic(x, first, stop, 1, i)
+                flags[i] = BAD
+                found = True
     return found
 
 
@@ -111,12 +121,14 @@ def _spikes(x: np.ndarray, deviations: float, jolt: float, flags: np.ndarray) ->
 def _range(x: np.ndarray, limit: float, least: float, flags: np.ndarray) -> None:
     level, deviation = _spread(x)
     limit = limit if limit == limit else max(12 * deviation, least)
-    first, worst = 0, 0.0
+    first = 0
+    worst = 0.0
     for stop in range(x.size + 1):
         if stop == x.size or not (x[stop] - level) * (x[first] - level) > 0:
             if worst > limit:  # the whole crest or trough goes, not only its tip
                 flags[first:stop] = BAD
-            first, worst = stop, 0.0
+            first = stop
+            worst = 0.0
         if stop < x.size and x[stop] == x[stop]:
             worst = max(worst, abs(x[stop] - level))
             flags[stop] = SUSPECT if abs(x[stop] - level) > 5 * deviation else GOOD
@@ -137,11 +149,14 @@ def _accelerations(x: np.ndarray, fs: float, flags: np.ndarray) -> None:
 def quarter_wave(x: np.ndarray) -> int:
     """Samples in a quarter of the mean wave; at least 1."""
     level, deviation = _spread(x)
-    side, halves, count = 0.0, 0, 0
+    side = 0.0
+    halves = 0
+    count = 0
     for value in x:
         count += value == value
         if abs(value - level) > deviation / 10 and np.sign(value - level) != side:
-            side, halves = np.sign(value - level), halves + 1
+            side = np.sign(value - level)
+            halves = halves + 1
     return max(1, count // (2 * halves)) if halves > 5 else 1
 
 

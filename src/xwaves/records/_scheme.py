@@ -5,12 +5,12 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves._errors import InputError, check_choice, listing
 from xwaves.conventions._arguments import doubt_bare_duration
 from xwaves.conventions._collisions import set_aside
 from xwaves.conventions._stored import with_band_edges
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, check_choice, listing
 from xwaves.records._correlation import LagWindow, lag_count
 from xwaves.records._cut import Records
 from xwaves.records._gaps import Gaps

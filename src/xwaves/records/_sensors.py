@@ -5,24 +5,21 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_positive, is_number, listing
-from xwaves._physics import GRAVITY, WATER_DENSITY, pressure_response
 from xwaves.conventions._arguments import Value, argument, sensor_depth, stored_height, water_depth
 from xwaves.conventions._channels import pascals
 from xwaves.conventions._labels import labelled
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._variables import SENSED, VARIABLES
+from xwaves.core._errors import InputError, check_positive, is_number, listing
+from xwaves.core._physics import GRAVITY, WATER_DENSITY, pressure_response
+from xwaves.core._types import Array, Mask, Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import record_means
 from xwaves.records._gaps import Gaps
 from xwaves.spectra._pressure_flags import MAX_UNMEASURED, as_flag, flags_of, warn_of_flags
 from xwaves.spectra._tail import FADE, FROM_PRESSURE, PRESSURE_CUTOFF
-
-Array = NDArray[np.float64]
 
 #: Pressure is used up to where it shows this share of the waves' amplitude.
 FAINTEST_RESPONSE = 0.2
@@ -142,7 +139,7 @@ class Sensor:
         return gain, report
 
 
-def _contradicts(pressure: Array, head: Array) -> NDArray[np.bool_]:
+def _contradicts(pressure: Array, head: Array) -> Mask:
     """Where the mean pressure, as gauge or as absolute, is far from a `head` of water in m."""
     mean = record_means(pressure)
     slack = np.maximum(_DEPTH_SHARE * head, _DEPTH_SLACK)

@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice, check_positive, is_whole, warn
 from xwaves.conventions._arguments import doubt_bare_duration
 from xwaves.conventions._labels import described
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, check_choice, check_positive, is_whole, warn
+from xwaves.core._types import Array, Rows
 from xwaves.records._cut import FEWEST_SAMPLES, sample_axis
 from xwaves.spectra._bands import Bands
-from xwaves.spectra._cells import SPECTRAL, Array, by_frequency, directions, map_spectra
+from xwaves.spectra._cells import SPECTRAL, by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import band_bins, remapped
 
 _SHORTEST_BARE_DURATION = 100.0
@@ -96,7 +96,8 @@ class Sea:
 
     def amplitudes(self, rows: Rows) -> tuple[np.ndarray, Array]:
         """Complex amplitudes (record, harmonic), and the share of the variance that they hold."""
-        density, step = by_frequency(rows["efth"], self.degrees), self.fs / self.samples
+        density = by_frequency(rows["efth"], self.degrees)
+        step = self.fs / self.samples
         bins = self.freq + np.array([[-step], [step]]) / 2
         variance = remapped(density, 1, band_bins(self.bands), bins) * step
         draws = uniforms(self.seed, rows["cell"], 2 * self.freq.size)

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from xwaves._errors import InputError, is_whole
-
-Array = NDArray[np.float64]
+from xwaves.core._errors import InputError, is_whole
+from xwaves.core._types import Array
 
 
 def non_negative(density: Array, widths: Array) -> Array:
     """Set negative densities to zero, and scale the others so that the variance stays."""
     clipped = density.clip(min=0)
-    wanted, kept = (density @ widths).clip(min=0), clipped @ widths
+    wanted = (density @ widths).clip(min=0)
+    kept = clipped @ widths
     return clipped * np.divide(wanted, kept, out=np.ones_like(kept), where=kept > 0)[..., None]
 
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_confidence
 from xwaves.conventions._labels import described, labelled, product_units
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, check_confidence
+from xwaves.core._types import Rows
 from xwaves.records._correlation import LagWindow
 from xwaves.records._cut import Records
 from xwaves.records._gaps import VALID_FRACTION, valid_fraction
@@ -93,7 +93,9 @@ def estimate(
 def _cross(rows: Rows, segments: Segments, smoothing: Smoothing) -> Rows:
     matrix, share = segments.cross_density(*rows.values())
     matrix = smoothing(matrix)
-    first, second, cross = matrix[:, 0, 0].real, matrix[:, -1, -1].real, matrix[:, 0, -1]
+    first = matrix[:, 0, 0].real
+    second = matrix[:, -1, -1].real
+    cross = matrix[:, 0, -1]
     with np.errstate(invalid="ignore", divide="ignore"):
         coherence = (np.abs(cross) ** 2 / (first * second)).clip(max=1)
     return {
@@ -113,7 +115,9 @@ def cross_spectrum(records: Records, scheme: Scheme) -> xr.Dataset:
         raise InputError("correct_leakage is for spectrum() alone. Leave it out.")
     segments = scheme.segments(records)
     smoothing = scheme.smoothing(segments)
-    x, y, (a, b) = records.names[0], records.names[-1], (records.units(), records.units(-1))
+    x = records.names[0]
+    y = records.names[-1]
+    (a, b) = (records.units(), records.units(-1))
     descriptions = {
         "density": (f"spectral density of {x}", product_units(a, a, "s")),
         "other_density": (f"spectral density of {y}", product_units(b, b, "s")),

@@ -4,12 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._errors import InputError, check_choice, check_positive, is_number, is_whole
 from xwaves.conventions._labels import described
-
-Array = NDArray[np.float64]
+from xwaves.core._errors import InputError, check_choice, check_positive, is_number, is_whole
+from xwaves.core._types import Array
 
 TAPERS = ("hann", "cosine", "welch", "none", "parzen")
 

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xwaves._errors import InputError, is_number, is_whole
+from xwaves.core._errors import InputError, is_number, is_whole
+from xwaves.core._types import Array
 from xwaves.records._cut import FEWEST_SAMPLES
 from xwaves.records._detrend import degree, floats
 from xwaves.records._gaps import Gaps, valid_fraction
 from xwaves.records._tapers import check_taper, make_taper
-
-Array = NDArray[np.float64]
 
 # Samples transformed at a time: few enough to stay in the processor's cache.
 _BATCH = 2**15
@@ -109,10 +107,8 @@ class Segments:
         sums the squared correlation of every pair, for a spectrum that is locally flat.
         """
         taper = self.window
-        apart, pairs = (
-            np.arange(1 - weights.size, weights.size),
-            np.correlate(weights, weights, "full"),
-        )
+        apart = np.arange(1 - weights.size, weights.size)
+        pairs = np.correlate(weights, weights, "full")
         total = 0.0
         for lag in range(min(self.count, -(-self.length // self.hop))):
             shared = taper[lag * self.hop :] * taper[: self.length - lag * self.hop]

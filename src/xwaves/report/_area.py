@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.batch._select import site_dim, site_labels
-from xwaves.climate._groups import GROUPS
 from xwaves.conventions._doubts import doubt_messages
+from xwaves.core._errors import InputError
 from xwaves.extremes._cautions import cautions, too_heavy, too_light
+from xwaves.reduce._groups import GROUPS
 from xwaves.report._page import Page, Table, number, picture
 
-_MOST_GROUPS, _MOST_SITES = 12, 100
+_MOST_GROUPS = 12
+_MOST_SITES = 100
 
 
 def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:

@@ -9,18 +9,19 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError, listing
 from xwaves._version import __version__
 from xwaves.batch._select import site_labels
 from xwaves.batch._settings import Settings
 from xwaves.batch._study import prepared, study
-from xwaves.climate._groups import GROUPS
 from xwaves.climate._margins import bin_dims
+from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._provenance import inputs_of
 from xwaves.conventions._time import has_dates
-from xwaves.io._write import drafts_of, target_of
+from xwaves.core._errors import InputError, listing
+from xwaves.io.writing._write import drafts_of, target_of
 from xwaves.plot._canvas import require
+from xwaves.reduce._groups import GROUPS
 from xwaves.report import _area, _climate, _design
 from xwaves.report._page import Page
 
@@ -56,16 +57,14 @@ def _place(site: xr.Dataset) -> str:
     named = "station" in site.attrs or {"site", "site_name"} & set(site.coords)
     words = [site_labels(site)[0][0]] if named else []
     if {"latitude", "longitude"} <= set(site.coords) and site["latitude"].count():
-        lat, lon = (
-            float(site["latitude"].median()),
-            (float(site["longitude"].median()) + 180) % 360 - 180,
-        )
+        lat = float(site["latitude"].median())
+        lon = (float(site["longitude"].median()) + 180) % 360 - 180
         words.append(f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}")
     return ", ".join(words)
 
 
 def _of_site(page: Page, site: xr.Dataset, names: list[str], settings: Settings) -> None:
-    if "occurrences" in site:
+    if holds(site, "table"):
         table = site
     elif not site["hs"].count():
         raise InputError(
@@ -104,7 +103,8 @@ def report(
     require("Reports")
     target_of(path, inputs_of(archive), store=False)
     states, names, complete = prepared(archive, settings)
-    page, tabled = Page(""), "occurrences" in states
+    page = Page("")
+    tabled = holds(states, "table")
     if not tabled and not (has_dates(states) and states.sizes["time"] > 1):
         raise InputError(
             "A report needs a dated series of sea states, or a table. Give more files, or cut an "

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import InputError
 from xwaves.batch._settings import Settings
 from xwaves.climate._margins import weighted_hours
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
+from xwaves.core._errors import InputError
 from xwaves.report._page import Page, Table, number, picture
 
 MONTHS = list(calendar.month_abbr[1:])
@@ -23,7 +23,8 @@ def coverage(page: Page, site: xr.Dataset) -> None:
     """How much was observed, and when."""
     with page.section("Data coverage") as parts:
         observed = site.waves.climate.coverage()
-        years, count = float(observed["observed_years"]), int(site["hs"].count())
+        years = float(observed["observed_years"])
+        count = int(site["hs"].count())
         page.facts["Observed"] = f"{years:.1f} years, in {count:,} sea states"
         caption = "The observed part of each month. Outages do not count as observed time."
         parts.append(picture(caption, observed.waves.plot.coverage, wide=True, height=2.6))

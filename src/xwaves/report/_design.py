@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import DataWarning, InputError
 from xwaves.batch._settings import Settings
 from xwaves.batch._study import with_levels
-from xwaves.climate._groups import group_dim
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import has_dates
+from xwaves.core._errors import DataWarning, InputError
 from xwaves.extremes._cautions import cautions, too_heavy, too_light
 from xwaves.extremes._compare import MODELS, TABLE_MODELS
-from xwaves.extremes._joint import PERIODS
+from xwaves.extremes.joint._fit import WAVE_PERIODS
+from xwaves.reduce._groups import group_dim
 from xwaves.report._page import Page, Table, number, picture
 
 _LAWS = {
@@ -116,7 +116,8 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
                 "The design values have no confidence limits, which need a dated record of five "
                 "years or more and a law that can be fitted without any one of them."
             )
-        years, longest = float(fit["n_samples"] / fit["rate"]), float(fit["return_period"].max())
+        years = float(fit["n_samples"] / fit["rate"])
+        longest = float(fit["return_period"].max())
         if longest / settings.risk > _REACH * years:
             page.cautions.append(
                 f"The {longest:g}-year value is extrapolated from {years:.1f} years of data. Its "
@@ -192,7 +193,7 @@ def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Data
 def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: Settings) -> None:
     """Pairs of height and period that are equally rare."""
     with page.section("Environmental contours") as parts:
-        period = next((str(d) for d in table["occurrences"].dims if d in PERIODS), None)
+        period = next((str(d) for d in table["occurrences"].dims if d in WAVE_PERIODS), None)
         if period is None:
             raise InputError("The table has no wave period.")
         first = settings.fits[0]

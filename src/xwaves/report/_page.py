@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from xwaves._errors import InputError
+from xwaves.core._errors import InputError
 
 
 @dataclass(frozen=True)

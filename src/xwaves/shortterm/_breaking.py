@@ -5,14 +5,15 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import check_choice, check_positive
-from xwaves._physics import GRAVITY
 from xwaves.conventions._arguments import gathered
 from xwaves.conventions._labels import described, labelled
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import MOMENTS
-from xwaves.shortterm._models import Array, maxima_interval
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import check_choice, check_positive
+from xwaves.core._physics import GRAVITY
+from xwaves.core._types import Array, Rows
+from xwaves.shortterm._models import maxima_interval
 from xwaves.spectra._cells import along
 
 #: A wave breaks if its height is this times g T**2, or more.

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from xwaves import distributions
-from xwaves._blockwise import Rows, map_rows
 from xwaves.conventions._labels import labelled
+from xwaves.core._blockwise import map_rows
+from xwaves.core._types import Array, Rows
 from xwaves.records._simulate import Sea, cell_numbers
 from xwaves.shortterm._marginal import axis
-from xwaves.shortterm._models import Array
 from xwaves.spectra._cells import map_spectra
 
 _THEORY = {
@@ -32,7 +32,8 @@ def _theory(sea: Rows, seconds: float) -> Rows:
     from scipy.special import chndtr
 
     with np.errstate(all="ignore"):
-        level, kappa = 2 * sea["threshold"] / sea["hs"], sea["kappa"].clip(max=1 - 1e-9)
+        level = 2 * sea["threshold"] / sea["hs"]
+        kappa = sea["kappa"].clip(max=1 - 1e-9)
         high = np.exp(-(level**2) / 2)
         duration = sea["tm01"] / (np.sqrt(2 * np.pi) * sea["nu"] * level)
         # Eq. 8.52 in closed form, by Marcum's function.
@@ -81,17 +82,21 @@ _FEWEST = 10
 def _spells(analytic: np.ndarray, amplitude: Array) -> tuple[np.ndarray, ...]:
     """Row, start, length and crests of each whole stay of the envelope above an amplitude."""
     above = np.abs(analytic) > amplitude[:, None]
-    eta, crests = analytic.real, np.zeros(analytic.shape, int)
+    eta = analytic.real
+    crests = np.zeros(analytic.shape, int)
     crests[:, 1:-1] = (eta[:, 1:-1] > np.maximum(eta[:, :-2], 0)) & (eta[:, 1:-1] >= eta[:, 2:])
     crests = crests.cumsum(axis=1)
     rows, edges = np.nonzero(np.diff(above))
     rise = np.flatnonzero(~above[rows, edges][:-1] & (rows[1:] == rows[:-1]))
-    row, start, stop = rows[rise], edges[rise], edges[rise + 1]
+    row = rows[rise]
+    start = edges[rise]
+    stop = edges[rise + 1]
     return row, start, stop - start, crests[row, stop] - crests[row, start]
 
 
 def _simulated(rows: Rows, sea: Sea, seconds: float, counts: np.ndarray) -> Rows:
-    size, step = len(rows["efth"]), max(1, 2**22 // sea.samples)
+    size = len(rows["efth"])
+    step = max(1, 2**22 // sea.samples)
     sums = np.zeros((6, size))
     for first in range(0, size, step):
         part = {name: values[first : first + step] for name, values in rows.items()}
@@ -101,7 +106,8 @@ def _simulated(rows: Rows, sea: Sea, seconds: float, counts: np.ndarray) -> Rows
         row, start, length, crests = _spells(analytic, part["threshold"] / 2)
         group = crests >= 2
         same = row[group][1:] == row[group][:-1]
-        gaps, later = np.diff(start[group])[same] / sea.fs, row[group][1:][same]
+        gaps = np.diff(start[group])[same] / sea.fs
+        later = row[group][1:][same]
         terms = [(row, None), (row[group], None), (row[group], length[group] / sea.fs)]
         terms += [(later, None), (later, gaps), (later, gaps**2)]
         sums[:, first : first + step] = [np.bincount(i, w, len(analytic)) for i, w in terms]

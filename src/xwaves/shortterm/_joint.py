@@ -8,14 +8,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves import distributions
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import checked_axis
-from xwaves._physics import shoaling
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._labels import described
 from xwaves.conventions._variables import MOMENTS
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import checked_axis
+from xwaves.core._physics import shoaling
+from xwaves.core._types import Array, Rows
 from xwaves.shortterm._marginal import Key, axis
-from xwaves.shortterm._models import Array, model_of
+from xwaves.shortterm._models import model_of
 from xwaves.spectra._bands import Bands, Limits, moment_weights
 from xwaves.spectra._cells import by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
@@ -45,7 +46,8 @@ def _with_period(sea: Rows, key: Key, heights: Array, periods: Array) -> Rows:
 
 def height_period(sea: xr.Dataset, key: Key, heights: ArrayLike, periods: ArrayLike) -> xr.Dataset:
     """The density of height and period."""
-    h, t = _heights(heights), checked_axis("periods", periods, "wave periods in s", 0)
+    h = _heights(heights)
+    t = checked_axis("periods", periods, "wave periods in s", 0)
     function = partial(_with_period, key=key, heights=h, periods=t)
     result = map_rows(
         function, sea, [], {"density": ({"wave_height": h.size, "period": t.size}, np.float64)}
@@ -90,18 +92,18 @@ def _with_direction(
     widths = moment_weights(bands, limits, (0.0,))[0]
     # The velocity at the surface, per unit of elevation, less a factor that cancels.
     speed = bands.freq / shoaling(bands.freq, rows["depth"][:, None])[0]
-    variance, motion, skew = (
-        density @ widths,
-        (density * speed**2) @ widths,
-        (second * speed**2) @ widths,
-    )
+    variance = density @ widths
+    motion = (density * speed**2) @ widths
+    skew = (second * speed**2) @ widths
     principal = np.angle(skew) / 2
     together = (first * speed) @ widths * np.exp(-1j * principal)
     with np.errstate(all="ignore"):
-        along, across = (motion + np.abs(skew)) / 2, (motion - np.abs(skew)) / 2
+        along = (motion + np.abs(skew)) / 2
+        across = (motion - np.abs(skew)) / 2
         r = together.real / np.sqrt(variance * along), together.imag / np.sqrt(variance * across)
         shapes = (values[:, None, None] for values in (*r, np.sqrt(across / along)))
-        law, turns = distributions.isobe(*shapes), np.radians(degrees) - principal[:, None]
+        law = distributions.isobe(*shapes)
+        turns = np.radians(degrees) - principal[:, None]
         return {"density": _density(law, heights, np.sqrt(variance), turns) * (np.pi / 180)}
 
 
@@ -113,7 +115,9 @@ def height_direction(
     degrees: ArrayLike,
 ) -> xr.Dataset:
     """The density of height and the direction that the wave comes from."""
-    h, new, old = _heights(heights), direction_axis(degrees, "directions"), directions(spectrum)
+    h = _heights(heights)
+    new = direction_axis(degrees, "directions")
+    old = directions(spectrum)
     grid = {"bands": Bands.of(spectrum), "limits": limits, "old": old}
     function = partial(_with_direction, **grid, heights=h, degrees=new.values)  # type: ignore[arg-type]
     outputs = {"density": ({"wave_height": h.size, "dir": new.size}, np.float64)}

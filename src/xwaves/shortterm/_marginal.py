@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import InputError, check_confidence, checked_axis, is_number, warn
 from xwaves.conventions._collisions import set_aside
 from xwaves.conventions._labels import described, labelled
-from xwaves.shortterm._models import Array, model_of
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import InputError, check_confidence, checked_axis, is_number, warn
+from xwaves.core._types import Array, Rows
+from xwaves.shortterm._models import model_of
 
 Key = tuple[str, str]
 
@@ -42,10 +43,12 @@ def distribution(
     """The density and the chance of exceeding `levels`, and what `probabilities` exceed."""
     if levels is None and probabilities is None:
         raise InputError("There is nothing to evaluate. Pass levels=, probabilities= or both.")
-    name, units = key[0].replace("_", "-"), "s" if key[0] == "period" else "m"
+    name = key[0].replace("_", "-")
+    units = "s" if key[0] == "period" else "m"
     outputs: dict = {}
     coords: dict = {}
-    x, chances = np.empty(0), np.empty(0)
+    x = np.empty(0)
+    chances = np.empty(0)
     if levels is not None:
         x = checked_axis("levels", levels, f"values in {units}")
         outputs |= dict.fromkeys(["density", "exceedance"], ({"level": x.size}, np.float64))
@@ -86,7 +89,8 @@ def _waves(sea: Rows, seconds: float) -> Array:
 
 
 def _extreme(sea: Rows, key: Key, seconds: float, risk: float | None, expected: bool) -> Rows:
-    (law, shapes, scale), count = model_of(key).resolve(sea), _waves(sea, seconds)
+    (law, shapes, scale) = model_of(key).resolve(sea)
+    count = _waves(sea, seconds)
     if not expected:
         each = 1 / count if risk is None else -np.expm1(np.log1p(-risk) / count)
         return {"extreme": _calm(sea, law.isf(each, *shapes, scale=scale))}
@@ -129,7 +133,8 @@ def extreme(
 
 def _freak(sea: Rows, key: Key, seconds: float, ratio: float) -> Rows:
     law, shapes, scale = model_of(key).resolve(sea)
-    each, count = law.sf(ratio * sea["hs"][:, None], *shapes, scale=scale), _waves(sea, seconds)
+    each = law.sf(ratio * sea["hs"][:, None], *shapes, scale=scale)
+    count = _waves(sea, seconds)
     chances = {
         "per_wave": each,
         "count": each * count,

@@ -6,14 +6,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from xwaves import distributions
-from xwaves._blockwise import Rows
-from xwaves._errors import check_choice, warn
-from xwaves._physics import GRAVITY, deep_wavenumber, shoaling, wavenumber
-
-Array = NDArray[np.float64]
+from xwaves.core._errors import check_choice, warn
+from xwaves.core._physics import GRAVITY, deep_wavenumber, shoaling, wavenumber
+from xwaves.core._types import Array, Rows
 
 # Ratios of hs to the depth. The first is that at which a sea ceases to be Gaussian (Ochi 1998,
 # section 9.4). The second is half a wavelength deep for a steepness of 1 in 50.
@@ -68,7 +65,8 @@ def _arhan_plaisted(sea: Rows) -> tuple[Array]:
 
 def _beta_rayleigh(sea: Rows) -> tuple[Array, Array]:
     """Ochi (1998), eq. 9.60, which was fitted in shallow water."""
-    relative, ratio = sea["depth"] / (GRAVITY * sea["tp"] ** 2), (sea["hs"] / sea["depth"]) ** 2
+    relative = sea["depth"] / (GRAVITY * sea["tp"] ** 2)
+    ratio = (sea["hs"] / sea["depth"]) ** 2
     if ((relative < 0.0015) | (relative > 0.01)).any():
         warn(
             "beta_rayleigh is used outside its range of validity: d / (g tp**2) of 0.0015 to 0.01."

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from xwaves._errors import InputError, checked_axis, is_number, warn
 from xwaves.conventions._bounds import midpoint_edges, stored_bounds
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._units import frequency_factor
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, checked_axis, is_number, warn
+from xwaves.core._types import Array
 
 _USUAL_TAIL = 5.0
 _TAIL_STRIPS = 128
@@ -25,8 +26,8 @@ _ALWAYS_DEEP = 4.0
 class Bands:
     """Centres and edges of a frequency grid, in Hz."""
 
-    freq: NDArray[np.float64]
-    edges: NDArray[np.float64]
+    freq: Array
+    edges: Array
 
     @classmethod
     def of(cls, spectrum: xr.Dataset) -> "Bands":
@@ -116,7 +117,8 @@ class Limits:
 
 def _tail_weight(bands: Bands, limits: Limits, order: float) -> float:
     """Moment of the tail, per unit of density in the last band."""
-    start, stop = max(bands.edges[-1], limits.low), limits.high
+    start = max(bands.edges[-1], limits.low)
+    stop = limits.high
     if stop <= start:
         return 0.0
     power = order + 1 - limits.decay
@@ -142,7 +144,7 @@ def tail_strips(bands: Bands, limits: Limits) -> Bands:
     return Bands(centres, np.append(edges[:-1], limits.high))
 
 
-def strip_weights(bands: Bands, limits: Limits, order: float) -> NDArray[np.float64]:
+def strip_weights(bands: Bands, limits: Limits, order: float) -> Array:
     """The moment of the tail in each of its strips, per unit of density in the last band."""
     edges = tail_strips(bands, limits).edges
     if edges.size == 1:
@@ -162,7 +164,7 @@ def check_covered(bands: Bands, limits: Limits) -> None:
         )
 
 
-def moment_weights(bands: Bands, limits: Limits, orders: tuple[float, ...]) -> NDArray[np.float64]:
+def moment_weights(bands: Bands, limits: Limits, orders: tuple[float, ...]) -> Array:
     """Weights (order, freq) such that a moment is their dot product with the density.
 
     A band that a limit cuts counts by the part inside, so moments of adjoining ranges add up.

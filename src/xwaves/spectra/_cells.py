@@ -5,16 +5,15 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from xwaves._blockwise import Outputs, Rows, map_rows
 from xwaves.conventions._arguments import gathered
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._stored import BAND_SET
+from xwaves.core._blockwise import map_rows
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands
 from xwaves.spectra._join import native_grids
-
-Array = NDArray[np.float64]
 
 SPECTRAL = ("freq", "dir")
 

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves._blockwise import Rows
-from xwaves._physics import GRAVITY, WATER_DENSITY, deep_wavenumber, shoaling
 from xwaves.conventions._directions import bearing, direction_widths
 from xwaves.conventions._variables import DERIVED, OF_DEPTH
+from xwaves.core._physics import GRAVITY, WATER_DENSITY, deep_wavenumber, shoaling
+from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import (
     Bands,
     Limits,
@@ -21,8 +21,6 @@ from xwaves.spectra._bands import (
     tail_strips,
 )
 from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
-
-Array = NDArray[np.float64]
 
 #: Parameters that need the whole distribution over direction, and those that need its moments.
 RESOLVED = ("power_max", "power_direction", "directionality")
@@ -61,7 +59,9 @@ class _Sums:
         used = np.flatnonzero(moment_weights(bands, limits, (0.0,))[0])
         self.span = slice(used[0], used[-1] + 1) if used.size else slice(0, 0)
         self.rows = {k: v[:, self.span] if v.ndim > 1 else v for k, v in rows.items()}
-        self.bands, self.limits, self.degrees = bands, limits, degrees
+        self.bands = bands
+        self.limits = limits
+        self.degrees = degrees
         self.density = by_frequency(self.rows["efth"], degrees)
         #: The frequencies of the bands that are used, and then those of the tail's strips.
         self.freq = np.append(bands.freq[self.span], tail_strips(bands, limits).freq)
@@ -164,7 +164,8 @@ class _Sums:
         return self.correlation(lag).real.clip(min=-1)
 
     def get(self, name: str) -> Array:
-        m, get = self.m, self.get
+        m = self.m
+        get = self.get
         # The square of a tail falls twice as fast.
         squared = replace(self.limits, tail=2 * self.limits.decay if self.limits.tail else False)
         formulas = {
@@ -204,7 +205,8 @@ def parameters(
     spectrum: xr.Dataset, names: Sequence[str], limits: Limits, depth: xr.DataArray | None
 ) -> xr.Dataset:
     """The named parameters of a spectrum. A `depth` must be given for those that depend on it."""
-    bands, degrees = Bands.of(spectrum), directions(spectrum)
+    bands = Bands.of(spectrum)
+    degrees = directions(spectrum)
     check_covered(bands, limits)
     function = partial(_evaluate, names=names, limits=limits, degrees=degrees)
     moments = degrees is None and {"a1", "b1"} <= set(spectrum) and "stokes" in "".join(names)

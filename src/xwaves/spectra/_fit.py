@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, check_choice
 from xwaves.conventions._labels import described
 from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, check_choice
+from xwaves.core._types import Array, Rows
 from xwaves.spectra import _shapes
 from xwaves.spectra._bands import Bands, Limits, moment_weights
-from xwaves.spectra._cells import Array, by_frequency, directions, reduce_spectra
+from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
 
 #: The range of gamma, and that of Ochi and Hubble's shapes.
 BOUNDS = {"jonswap": (0.5, 20.0), "ochi_hubble": (0.25, 50.0)}
@@ -42,7 +42,8 @@ def _widths(bands: Bands, limits: Limits) -> Array:
 def _fit(bands: Bands, rows: Rows, model: str, limits: Limits, degrees: Array | None) -> Rows:
     from xwaves.spectra._fit_kernels import fit
 
-    widths, names = _widths(bands, limits), list(_PARAMETERS[model])
+    widths = _widths(bands, limits)
+    names = list(_PARAMETERS[model])
     used = widths > 0
     if used.sum() <= len(names):
         nothing = np.full(len(rows["efth"]), np.nan)

@@ -6,20 +6,25 @@ Ochi and Hubble's shape. One peak is JONSWAP, and two are Ochi-Hubble.
 
 import numpy as np
 
-from xwaves._jit import kernel
-from xwaves._solvers import solve_positive
 from xwaves.conventions._status import Status
+from xwaves.core._jit import kernel
+from xwaves.core._solvers import solve_positive
 from xwaves.spectra._shapes import SIGMA
 
-GOOD, NO_DATA, TOO_FEW = int(Status.GOOD), int(Status.NO_DATA), int(Status.TOO_FEW)
-NOT_CONVERGED, AT_BOUND = int(Status.NOT_CONVERGED), int(Status.AT_BOUND)
-CONSTANT, INVALID = int(Status.CONSTANT), int(Status.INVALID_VALUES)
+GOOD = int(Status.GOOD)
+NO_DATA = int(Status.NO_DATA)
+TOO_FEW = int(Status.TOO_FEW)
+NOT_CONVERGED = int(Status.NOT_CONVERGED)
+AT_BOUND = int(Status.AT_BOUND)
+CONSTANT = int(Status.CONSTANT)
+INVALID = int(Status.INVALID_VALUES)
 
 
 @kernel
 def _misfit(p: np.ndarray, data: tuple, work: np.ndarray) -> float:
     """The weighted sum of squares. `work` gets the normal matrix, the descent, and a spare row."""
-    n, (freq, density, widths) = p.size, data
+    n = p.size
+    (freq, density, widths) = data
     slope = work[n + 1]
     work[: n + 1] = 0
     total = 0.0
@@ -28,20 +33,26 @@ def _misfit(p: np.ndarray, data: tuple, work: np.ndarray) -> float:
     for f in range(density.size):
         residual = density[f]
         for part in range(n // 3):
-            x, log_x = freq[0, f] / peaks[part], freq[1, f] - p[3 * part + 1]
+            x = freq[0, f] / peaks[part]
+            log_x = freq[1, f] - p[3 * part + 1]
             wall = 1 / (x * x) ** 2
             if n == 3:
                 sigma = SIGMA[0] if x <= 1 else SIGMA[1]
                 off = (x - 1) / sigma
                 bump = np.exp(-off * off / 2) if abs(off) < 9 else 0.0
                 exponent = p[2] * (bump - 1) - 5 * log_x - 1.25 * (wall - 1)
-                by_peak, by_shape = 5 * (1 - wall) + p[2] * bump * off * x / sigma, bump - 1
+                by_peak = 5 * (1 - wall) + p[2] * bump * off * x / sigma
+                by_shape = bump - 1
             else:
-                form, b = 1 - wall - 4 * log_x, shapes[part] + 0.25
-                exponent, by_peak, by_shape = b * form, 4 * b * (1 - wall), shapes[part] * form
+                form = 1 - wall - 4 * log_x
+                b = shapes[part] + 0.25
+                exponent = b * form
+                by_peak = 4 * b * (1 - wall)
+                by_shape = shapes[part] * form
             value = np.exp(p[3 * part] + exponent) if exponent > -80 else 0.0
             residual -= value
-            slope[3 * part], slope[3 * part + 1] = value, value * by_peak
+            slope[3 * part] = value
+            slope[3 * part + 1] = value * by_peak
             slope[3 * part + 2] = value * by_shape
         total += widths[f] * residual * residual
         for i in range(n):
@@ -55,11 +66,15 @@ def _misfit(p: np.ndarray, data: tuple, work: np.ndarray) -> float:
 def _descend(p: np.ndarray, bounds: np.ndarray, data: tuple) -> tuple[float, bool]:
     """Improve `p` in place. Give the misfit, and whether it settled."""
     n = p.size
-    work, other = np.empty((n + 2, n)), np.empty((n + 2, n))
-    matrix, step, trial = np.empty((n, n)), np.empty(n), np.empty(n)
+    work = np.empty((n + 2, n))
+    other = np.empty((n + 2, n))
+    matrix = np.empty((n, n))
+    step = np.empty(n)
+    trial = np.empty(n)
     for i in range(n):
         p[i] = min(max(p[i], bounds[0, i]), bounds[1, i])
-    misfit, damping = _misfit(p, data, work), 1e-2
+    misfit = _misfit(p, data, work)
+    damping = 1e-2
     for _ in range(1000):
         for i in range(n):
             held = p[i] == bounds[int(work[n, i] > 0), i]
@@ -101,7 +116,8 @@ def _start(
     """Peaks at the densest bands on either side of a share of the variance."""
     share = (0.5, 0.75, 0.25, 0.9, 0.1)[attempt]
     split = min(max(np.searchsorted(cumulative, share * cumulative[-1]), 1), density.size - 1)
-    low, high = density[:split].argmax(), split + density[split:].argmax()
+    low = density[:split].argmax()
+    high = split + density[split:].argmax()
     if p.size == 3:
         peak = (low, high, split)[attempt]
         p[0], p[1], p[2] = np.log(density[peak] + 1e-9), log_freq[peak], np.log(2.0)
@@ -120,7 +136,9 @@ def fit(
     """For each spectrum: the parameters, no longer as logarithms; the misfit; the status."""
     n = 3 * peaks
     out = np.full((n + 2, len(densities)), np.nan)
-    bounds, p, best = np.empty((2, n)), np.empty(n), np.empty(n)
+    bounds = np.empty((2, n))
+    p = np.empty(n)
+    best = np.empty(n)
     grid = np.stack((freq, np.log(freq)))
     for part in range(peaks):
         bounds[0, 3 * part : 3 * part + 3] = (-20.0, grid[1, 0], np.log(shapes[0]))
@@ -135,12 +153,16 @@ def fit(
             continue
         density = measured / top
         scaled = widths / (density**2 * widths).sum()
-        cumulative, least, settled = np.cumsum(density * widths), np.inf, False
+        cumulative = np.cumsum(density * widths)
+        least = np.inf
+        settled = False
         for attempt in range(3 if peaks == 1 else 5):
             _start(p, attempt, grid[1], density, cumulative)
             misfit, done = _descend(p, bounds, (grid, density, scaled))
             if misfit < least * (1 - 1e-6) or (done and not settled and misfit < least * 1.01):
-                least, settled, best[:] = misfit, done, p
+                least = misfit
+                settled = done
+                best[:] = p
         if not settled:
             out[n + 1, r] = NOT_CONVERGED
             continue

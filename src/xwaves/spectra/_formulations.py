@@ -7,19 +7,19 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import InputError, check_choice, is_whole, listing
-from xwaves._physics import GRAVITY
 from xwaves.conventions._arguments import Value, argument, gathered, with_depth
 from xwaves.conventions._collisions import named_as_in
 from xwaves.conventions._labels import described
-from xwaves.conventions._provenance import call, with_history
+from xwaves.conventions._provenance import add_history, format_call
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import InputError, check_choice, is_whole, listing
+from xwaves.core._physics import GRAVITY
+from xwaves.core._types import Array, Rows
 from xwaves.spectra import _shapes
 from xwaves.spectra._bands import Bands, frequency_axis
 from xwaves.spectra._wind import friction_velocity, fully_developed_hs
 
-Array = _shapes.Array
 Formula = Callable[..., Array]
 
 #: Units of each argument, and whether it may be zero.
@@ -69,10 +69,9 @@ def _spectrum(
     result["efth"].attrs = VARIABLES["efth"].attrs
     if "depth" in arrays:
         result = with_depth(result, named_as_in(arrays["depth"], result))
-    history = with_history(None, call(name, **given, **(settings or {}), rescale=rescale or None))
-    return result.assign_coords(axis.coords).assign_attrs(
-        title="Parametric spectra", history=history
-    )
+    step = format_call(name, **given, **(settings or {}), rescale=rescale or None)
+    result = result.assign_coords(axis.coords).assign_attrs(title="Parametric spectra")
+    return add_history(result, step, earlier=())
 
 
 def _form(function: str, forms: Sequence[Sequence[str]], **given: object) -> int:

@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves._errors import InputError
 from xwaves.conventions._stored import BAND_SET, with_band_edges
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError
 from xwaves.spectra._bands import Bands
 
 MOST_BANDS = 10_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves._jit import kernel, summing_kernel
+from xwaves.core._jit import kernel, summing_kernel
 
 
 @kernel
@@ -10,7 +10,8 @@ def _peak_frequency(density: np.ndarray, freq: np.ndarray, peak: int, interior: 
     """Vertex of the parabola through the peak band and its neighbours, on any spacing."""
     if not interior:
         return freq[peak]
-    below, above = freq[peak] - freq[peak - 1], freq[peak + 1] - freq[peak]
+    below = freq[peak] - freq[peak - 1]
+    above = freq[peak + 1] - freq[peak]
     rise = (density[peak] - density[peak - 1]) / below
     fall = max(density[peak] - density[peak + 1], 0.0) / above
     # The slope is linear, and passes from rise to -fall between the two midpoints.
@@ -55,10 +56,14 @@ def integrate(
     """
     n_records, n_freq, n_dir = efth.shape
     n_moments = weights.shape[0]
-    width, cosine, sine = angles[0], angles[1], angles[2]
+    width = angles[0]
+    cosine = angles[1]
+    sine = angles[2]
     first, stop = peak_range
     out = np.full((n_moments + 5, n_records), np.nan)
-    density, north, east = np.empty(n_freq), np.empty(n_freq), np.empty(n_freq)
+    density = np.empty(n_freq)
+    north = np.empty(n_freq)
+    east = np.empty(n_freq)
     for r in range(n_records):
         if n_dir > 1:
             for f in range(n_freq):
@@ -68,7 +73,9 @@ def integrate(
                     total += value * width[d]
                     x += value * cosine[d]
                     y += value * sine[d]
-                density[f], north[f], east[f] = total, x, y
+                density[f] = total
+                north[f] = x
+                east[f] = y
         else:
             for f in range(n_freq):
                 density[f] = efth[r, f, 0]
@@ -92,13 +99,16 @@ def integrate(
             out[k, r] = total
         if m0 == 0:
             continue
-        out[n_moments + 1, r], out[n_moments + 2, r] = x / m0, y / m0
+        out[n_moments + 1, r] = x / m0
+        out[n_moments + 2, r] = y / m0
 
-        peak, highest = -1, 0.0
+        peak = -1
+        highest = 0.0
         for f in range(first, stop):
             # Buoys' rounded densities often tie. The lowest wins, whatever the last digits say.
             if density[f] > highest * (1 + 1e-6):
-                peak, highest = f, density[f]
+                peak = f
+                highest = density[f]
         if peak >= 0:
             interior = interpolate and first < peak < stop - 1
             out[n_moments, r] = _peak_frequency(density, freq, peak, interior)

@@ -8,16 +8,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves._blockwise import map_trailing
-from xwaves._errors import InputError, is_number
 from xwaves.conventions._collisions import set_aside
 from xwaves.conventions._directions import bearing, direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
+from xwaves.core._blockwise import map_trailing
+from xwaves.core._errors import InputError, is_number
+from xwaves.core._types import Array
 from xwaves.spectra._bands import Bands, Limits, check_covered, moment_weights
 from xwaves.spectra._join import native_grids
-
-Array = NDArray[np.float64]
 
 #: The moment that each period needs besides the zeroth.
 _ORDER = {"tm01": 1.0, "tz": 2.0, "te": -1.0}

@@ -8,16 +8,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows, map_rows
-from xwaves._errors import InputError, check_choice, checked_axis, is_number, is_whole
-from xwaves._physics import speeds
 from xwaves.conventions._arguments import gathered
 from xwaves.conventions._directions import direction_bins, direction_widths
 from xwaves.conventions._labels import described
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import MOMENTS
+from xwaves.core._blockwise import map_rows
+from xwaves.core._errors import InputError, check_choice, checked_axis, is_number, is_whole
+from xwaves.core._physics import speeds
+from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands
-from xwaves.spectra._cells import SPECTRAL, Array, along, by_frequency, directions, map_spectra
+from xwaves.spectra._cells import SPECTRAL, along, by_frequency, directions, map_spectra
 
 Surroundings = Mapping[str, xr.DataArray]
 
@@ -28,7 +29,8 @@ WIND_SHARE = 1 / 3
 
 _MOST_PARTS = 100
 # The steepness method integrates up to the first frequency in Hz, and has no swell over the second.
-_STEEPNESS_TOP, _SHORTEST_SWELL = 0.5, 0.25
+_STEEPNESS_TOP = 0.5
+_SHORTEST_SWELL = 0.25
 
 
 def _parted(

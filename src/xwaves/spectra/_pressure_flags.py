@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import warn
 from xwaves.conventions._directions import direction_widths
+from xwaves.core._errors import warn
 from xwaves.spectra._bands import Bands, Limits, moment_weights
 from xwaves.spectra._tail import PRESSURE_CUTOFF, last_whole_band
 

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError, checked_axis, is_whole
 from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_bins
 from xwaves.conventions._labels import described
 from xwaves.conventions._variables import MOMENTS, VARIABLES
+from xwaves.core._errors import InputError, checked_axis, is_whole
+from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands, frequency_axis
-from xwaves.spectra._cells import SPECTRAL, Array, along, directions, map_spectra
+from xwaves.spectra._cells import SPECTRAL, along, directions, map_spectra
 
 _MOST_DIRECTIONS = 3600
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves._jit import kernel
+from xwaves.core._jit import kernel
 
 
 @kernel
@@ -32,18 +32,23 @@ def remap(
             out[r] = np.nan
             continue
         for turn in range(-2, 2) if period else range(1):
-            shift, j = (shifts[r] % period + turn * period if period else shifts[r]), 0
+            shift = shifts[r] % period + turn * period if period else shifts[r]
+            j = 0
             for i in range(density.size):
-                low, width = old[0, i] + shift, old[1, i] - old[0, i]
+                low = old[0, i] + shift
+                width = old[1, i] - old[0, i]
                 if density[i] == 0 or low + width <= new[0, 0] or low >= new[1, -1]:
                     continue
                 while new[1, j] <= low:
                     j += 1
-                left, right = _edge(density, old, i, -1, period), _edge(density, old, i, 1, period)
-                square, cube = 3 * density[i] - 2 * left - right, left + right - 2 * density[i]
+                left = _edge(density, old, i, -1, period)
+                right = _edge(density, old, i, 1, period)
+                square = 3 * density[i] - 2 * left - right
+                cube = left + right - 2 * density[i]
                 weight = width * (factors[r, i] if factors.size else 1.0)
                 for k in range(j, new.shape[1]):
-                    a, b = max(0, (new[0, k] - low) / width), min(1, (new[1, k] - low) / width)
+                    a = max(0, (new[0, k] - low) / width)
+                    b = min(1, (new[1, k] - low) / width)
                     if a >= 1:
                         break
                     if b - a > 1e-12:

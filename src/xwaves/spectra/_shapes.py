@@ -7,15 +7,15 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xwaves._physics import GRAVITY, shoaling
+from xwaves.core._physics import GRAVITY, shoaling
+from xwaves.core._types import Array
 
-Array = NDArray[np.float64]
 Number = Array | float
 
 #: Phillips' constant, and the exponent's, of Pierson and Moskowitz (1964).
-PM_ALPHA, PM_BETA = 8.1e-3, 0.74
+PM_ALPHA = 8.1e-3
+PM_BETA = 0.74
 #: Relative widths of JONSWAP's peak, below it and above it.
 SIGMA = (0.07, 0.09)
 
@@ -99,13 +99,17 @@ def from_fetch(
     reach = GRAVITY * fetch / wind_speed**2
     usual: Number
     if relations == "hasselmann":
-        peak, alpha, usual = 3.5 * reach**-0.33, 0.076 * reach**-0.22, 3.3
+        peak = 3.5 * reach**-0.33
+        alpha = 0.076 * reach**-0.22
+        usual = 3.3
     elif relations == "mitsuyasu":
         peak = 2.92 * reach**-0.33
-        alpha, usual = 0.0326 * peak**0.857, 4.42 * peak**0.429
+        alpha = 0.0326 * peak**0.857
+        usual = 4.42 * peak**0.429
     else:
         peak = 0.97 * reach**-0.21
-        alpha, usual = 0.035 * peak**0.82, 4.7 * reach**-0.13
+        alpha = 0.035 * peak**0.82
+        usual = 4.7 * reach**-0.13
     density = from_alpha(
         freq, alpha, peak * GRAVITY / wind_speed, usual if gamma is None else gamma
     )
@@ -121,7 +125,8 @@ def ochi_hubble(freq: Array, hs: Array, tp: Array, shape: Array) -> Array:
     """One part of the six-parameter spectrum (Ochi 1998, eq. 2.81)."""
     from scipy.special import gammaln
 
-    x, b = np.maximum(freq * tp, 1e-3), shape + 0.25
+    x = np.maximum(freq * tp, 1e-3)
+    b = shape + 0.25
     exponent = shape * np.log(b) - gammaln(shape) - 4 * b * np.log(x) - b / x**4
     return np.where(hs == 0, 0, hs**2 / 4 * tp * np.exp(exponent))
 
@@ -148,7 +153,8 @@ def torsethaugen(freq: Array, hs: Array, tp: Array) -> Array:
     share = np.where(
         windy, 0.7 + 0.3 * np.exp(-((young / 0.5) ** 2)), 0.6 + 0.4 * np.exp(-((old / 0.3) ** 2))
     )
-    first, second = share * hs, np.sqrt((1 - share**2).clip(min=0)) * hs
+    first = share * hs
+    second = np.sqrt((1 - share**2).clip(min=0)) * hs
     gamma = np.where(windy, peakedness(first, tp), peakedness(hs, developed) * (1 + 6 * old))
     period = np.where(windy, developed + 2, 6.6 * np.cbrt(second))
     main = from_height(freq, first, tp, np.maximum(gamma, 1), power=4)

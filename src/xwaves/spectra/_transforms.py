@@ -6,17 +6,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves import _physics
-from xwaves._blockwise import Rows
-from xwaves._errors import InputError
 from xwaves.conventions._arguments import Value, argument, gathered
 from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._labels import described, product_units
 from xwaves.conventions._stored import BAND_SET, with_band_edges
 from xwaves.conventions._variables import BOUNDS_DIM, MOMENTS
+from xwaves.core import _physics
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands, frequency_axis
-from xwaves.spectra._cells import Array, by_frequency, directions, map_spectra
+from xwaves.spectra._cells import by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import band_bins, remapped
 
 # Bands are cut into strips, across each of which the encounter frequency is taken as linear.
@@ -48,7 +48,8 @@ def _against(
     attrs = described(
         f"variance density against {long_name}", product_units("m2", inverse, *per_degree)
     )
-    density, width = plain.variables["efth"] / slope, slope * plain.variables["width"]
+    density = plain.variables["efth"] / slope
+    width = slope * plain.variables["width"]
     density = density.transpose(..., "freq", "dir", missing_dims="ignore")
     result = plain.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
     result.coords[name] = (values.dims, values.data, described(long_name, units))
@@ -62,7 +63,8 @@ def _against(
 
 def to_angular(spectrum: xr.Dataset) -> xr.Dataset:
     """The density per rad/s (Ochi 1998, eq. 2.15)."""
-    plain, bounds = _plain(spectrum), as_bounds(Bands.of(spectrum).edges) * 2 * np.pi
+    plain = _plain(spectrum)
+    bounds = as_bounds(Bands.of(spectrum).edges) * 2 * np.pi
     units = product_units(str(plain["efth"].attrs["units"]), "rad-1")
     efth = (plain["efth"] / (2 * np.pi)).assign_attrs(plain["efth"].attrs, units=units)
     attrs = described("angular frequency", "rad s-1") | {"bounds": "omega_bounds"}
@@ -116,8 +118,10 @@ def _met(rows: Rows, bands: Bands, degrees: Array | None, edges: Array, by_headi
 
     count = bands.freq.size
     cuts = np.interp(np.arange(count * _STRIPS + 1) / _STRIPS, np.arange(count + 1), bands.edges)
-    strips, freq = band_bins(Bands(cuts[1:], cuts)), cuts.clip(min=0)
-    out, whole = np.empty((len(rows["efth"]), edges.size - 1)), np.empty(len(rows["efth"]))
+    strips = band_bins(Bands(cuts[1:], cuts))
+    freq = cuts.clip(min=0)
+    out = np.empty((len(rows["efth"]), edges.size - 1))
+    whole = np.empty(len(rows["efth"]))
     step = max(1, 2**20 // (_STRIPS * int(np.prod(rows["efth"].shape[1:]))))
     for start in range(0, len(out), step):
         part = {name: values[start : start + step] for name, values in rows.items()}
@@ -125,7 +129,8 @@ def _met(rows: Rows, bands: Bands, degrees: Array | None, edges: Array, by_headi
             efth = part["efth"] * direction_widths(degrees)
             angle = degrees + 180 - part["heading"][:, None]
         else:
-            efth, angle = by_frequency(part["efth"], degrees)[..., None], part["angle"][:, None]
+            efth = by_frequency(part["efth"], degrees)[..., None]
+            angle = part["angle"][:, None]
         energy = remapped(efth, 1, band_bins(bands), strips) * np.diff(cuts)[:, None]
         wavenumber = _physics.wavenumber(freq, part["depth"][:, None]) / (2 * np.pi)
         speeds = part["speed"][:, None] * np.cos(np.radians(angle))
@@ -158,7 +163,8 @@ def encounter(
     freq: ArrayLike | None,
 ) -> xr.Dataset:
     """The frequency spectrum that a moving vessel meets (Ochi 1998, section 2.4)."""
-    bands, degrees = Bands.of(spectrum), directions(spectrum)
+    bands = Bands.of(spectrum)
+    degrees = directions(spectrum)
     if (heading is None) == (angle is None) or (degrees is None and angle is None):
         raise InputError(
             "Pass either heading=, the vessel's course through a spectrum with a direction axis, "

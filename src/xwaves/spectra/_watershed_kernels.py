@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves._jit import kernel
+from xwaves.core._jit import kernel
 
 
 @kernel
@@ -20,13 +20,16 @@ def _climb(
     """Number each bin by the peak that its highest neighbours lead to, and count the peaks."""
     count = 0
     for i in range(values.size):
-        best, highest = i, values[i]
+        best = i
+        highest = values[i]
         if highest > 0:
             for j in neighbours[i]:
                 higher = values[j] > highest
-                best, highest = (j if higher else best), (values[j] if higher else highest)
+                best = j if higher else best
+                highest = values[j] if higher else highest
             if best == i:
-                basin[i], peaks[count] = count, i
+                basin[i] = count
+                peaks[count] = i
                 count += 1
         else:
             basin[i] = -1
@@ -47,7 +50,9 @@ def _merge(
     parent = np.arange(peaks.size)
     if peaks.size < 2:
         return parent
-    heights, ends, count = np.empty(4 * values.size), np.empty((4 * values.size, 2), np.int32), 0
+    heights = np.empty(4 * values.size)
+    ends = np.empty((4 * values.size, 2), np.int32)
+    count = 0
     for i in range(values.size):
         if basin[i] < 0:
             continue
@@ -58,7 +63,8 @@ def _merge(
                     heights[count], ends[count, 0], ends[count, 1] = -height, basin[i], basin[j]
                     count += 1
     for k in np.argsort(heights[:count]):
-        a, b = _root(parent, ends[k, 0]), _root(parent, ends[k, 1])
+        a = _root(parent, ends[k, 0])
+        b = _root(parent, ends[k, 1])
         a, b = (a, b) if values[peaks[a]] >= values[peaks[b]] else (b, a)
         if -heights[k] >= ratio * values[peaks[b]]:
             parent[b] = a
@@ -78,15 +84,19 @@ def label(
     is not, part 0 is the wind sea. The largest other `systems` follow, and then the rest.
     """
     out = np.empty(efth.shape, np.int8)
-    size, first = efth.shape[1], int(forced.size > 0)
-    up, basin, found = np.empty(size, np.int32), np.zeros(size, np.int32), np.empty(size, np.int32)
+    size = efth.shape[1]
+    first = int(forced.size > 0)
+    up = np.empty(size, np.int32)
+    basin = np.zeros(size, np.int32)
+    found = np.empty(size, np.int32)
     for r, values in enumerate(efth):
         if not np.isfinite(values.sum()):
             out[r] = -1
             continue
         peaks = found[: _climb(values, neighbours, up, basin, found)]
         parent = _merge(values, neighbours, basin, peaks, ratio)
-        energy, windy = np.zeros(peaks.size), np.zeros(peaks.size)
+        energy = np.zeros(peaks.size)
+        windy = np.zeros(peaks.size)
         for i in range(size):
             if basin[i] >= 0:
                 energy[parent[basin[i]]] += values[i] * areas[i]
@@ -95,7 +105,8 @@ def label(
         part = np.full(peaks.size, first + systems, np.int8)
         for k in range(peaks.size):
             if windy[k] > wind_share * energy[k]:
-                part[k], energy[k] = 0, 0
+                part[k] = 0
+                energy[k] = 0
         largest = np.argsort(-energy, kind="mergesort")[: min(systems, (energy > 0).sum())]
         for rank, k in enumerate(np.sort(largest) if by_period else largest):
             part[k] = first + rank

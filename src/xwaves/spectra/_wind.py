@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves._errors import check_choice
-from xwaves._physics import GRAVITY
 from xwaves.conventions._arguments import Value, argument, gathered
 from xwaves.conventions._labels import described
 from xwaves.conventions._variables import VARIABLES
-from xwaves.spectra._shapes import PM_ALPHA, PM_BETA, Array
+from xwaves.core._errors import check_choice
+from xwaves.core._physics import GRAVITY
+from xwaves.core._types import Array
+from xwaves.spectra._shapes import PM_ALPHA, PM_BETA
 
 _KARMAN = 0.4
 _WIND = {"standard_name": "wind_speed", **described("wind speed", "m s-1")}
@@ -44,7 +45,8 @@ def _friction(speed: Array, height: Array, method: str) -> Array:
             better = np.sqrt((0.8 + 0.065 * at_ten) * 1e-3) * at_ten
         else:
             better = speed / (11 + np.log(GRAVITY * height / friction**2) / _KARMAN)
-        change, friction = np.abs(better - friction), (better + friction) / 2
+        change = np.abs(better - friction)
+        friction = (better + friction) / 2
         if not (change > 1e-14).any():
             break
     return np.where(speed == 0, 0, np.where(change < 1e-9, friction, np.nan))
@@ -69,7 +71,8 @@ def friction_velocity(
     Ochi (1998), eqs. 2.51 and 2.50.
     """
     check_choice("method", method, ("wu", "charnock"))
-    attrs, formula = described("friction velocity", "m s-1"), partial(_friction, method=method)
+    attrs = described("friction velocity", "m s-1")
+    formula = partial(_friction, method=method)
     arrays = {"wind_speed": _speed(wind_speed), "height": _height("height", height)}
     return _labelled("friction_velocity", attrs, formula, **arrays)
 

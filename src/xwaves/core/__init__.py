@@ -1,0 +1,1 @@
+"""What every layer uses: errors, types, compilation, solvers and linear wave theory."""

@@ -1,0 +1,107 @@
+"""How bad input is reported."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xwaves.core._types import Array
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or variable, the cause and the remedy."""
+
+    __module__ = "xwaves"
+
+
+class DataWarning(UserWarning):
+    """A doubt about the data. The result is given, and the message says what to check."""
+
+    __module__ = "xwaves"
+
+
+class WriteError(OSError):
+    """The NetCDF library could not write. Its own words say little of why."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the first caller outside the package."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+        level = level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def listing(items: Iterable[object], limit: int = 12) -> str:
+    """Join names for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return (", ".join(names[:limit]) + more) or "none"
+
+
+def reason(error: BaseException) -> str:
+    """A library's own words for a failure, in one line."""
+    return str(getattr(error, "strerror", None) or error).partition("\n")[0]
+
+
+def missing_extra(extra: str, purpose: str) -> InputError:
+    """The error of an optional dependency that is not installed."""
+    return InputError(f"{purpose} need an extra. Install it: pip install 'xwaves[{extra}]'")
+
+
+def check_choice(option: str, value: object, choices: Collection[object]) -> None:
+    """Refuse a value that is not one of an option's choices."""
+    if value not in list(choices):
+        raise InputError(
+            f"{option}={value!r} is not known; choose from {listing(map(repr, choices), 30)}."
+        )
+
+
+def is_number(value: object) -> bool:
+    """Whether a value is one real number, of Python or numpy. It may be infinite, but not NaN."""
+    return isinstance(value, Real) and value == value
+
+
+def is_whole(value: object) -> bool:
+    """Whether a value is one integer, of Python or numpy."""
+    return isinstance(value, Integral)
+
+
+def check_positive(option: str, value: float, meaning: str) -> None:
+    """Refuse a value that is not a positive, finite number."""
+    if not (is_number(value) and 0 < value < math.inf):
+        raise InputError(f"{option}={value!r} must be a positive {meaning}.")
+
+
+def check_confidence(confidence: float) -> None:
+    """Refuse a confidence level that is not a fraction."""
+    if not (is_number(confidence) and 0 < confidence < 1):
+        raise InputError(f"confidence={confidence!r} must be between 0 and 1, such as 0.95.")
+
+
+def checked_axis(
+    option: str, values: ArrayLike, meaning: str, low: float = -math.inf, high: float = math.inf
+) -> Array:
+    """One or more finite numbers from `low` to `high`, as an ascending axis."""
+    if hasattr(values, "magnitude"):  # pint's, whose units would be stripped
+        raise InputError(f"{option} takes no quantity. Pass plain numbers, as from .m_as(units).")
+    try:
+        axis = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        axis = np.empty(0)
+    if (
+        axis.ndim > 1
+        or not axis.size
+        or not (np.isfinite(axis) & (axis >= low) & (axis <= high)).all()
+    ):
+        raise InputError(f"{option} must be {meaning}, not {values!r}.")
+    return np.unique(axis)

@@ -1,0 +1,1 @@
+"""Estimators: moments, L-moments, maximum likelihood and least squares."""

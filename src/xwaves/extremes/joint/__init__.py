@@ -1,0 +1,1 @@
+"""Joint distributions of wave height and period, and their environmental contours."""

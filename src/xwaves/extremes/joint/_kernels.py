@@ -1,0 +1,221 @@
+"""Joint laws of height and period: fitting their dependence, and mapping normal space to them.
+
+A dependence is a `link` of numbers. Six are ``a, b, c`` of the mean and then of the standard
+deviation of the log period (Ochi 1998, eq. 5.9). Three are the period's ``mu`` and ``sigma``,
+and Plackett's ``psi``.
+"""
+
+import math
+
+import numpy as np
+
+from xwaves.core._jit import kernel
+from xwaves.core._solvers import line_minimiser, root_finder
+from xwaves.distributions._kernels import log_constant, log_shape, quantile
+from xwaves.distributions._prentice import normal_quantile
+from xwaves.extremes.estimators._regression import straight_line
+
+# Normal space is explored this far, in so many steps.
+_FURTHEST = 9.0
+_STEPS = 180
+
+
+@kernel
+def _mean_misfit(power: float, hs: np.ndarray, mean: np.ndarray) -> float:
+    return straight_line(hs**power, mean, np.ones(hs.size))[2]
+
+
+@kernel
+def _deviation_line(
+    decay: float, hs: np.ndarray, deviation: np.ndarray
+) -> tuple[float, float, float]:
+    """``a + b exp(-decay hs)``, held to be positive at every height; and its misfit."""
+    x = np.exp(-decay * hs)
+    a, b, _ = straight_line(x, deviation, np.ones(hs.size))
+    if a < 0:
+        a = 0.0
+        b = np.sum(x * deviation) / np.sum(x * x)
+    elif a + b < 0:
+        a = np.sum((1 - x) * deviation) / np.sum((1 - x) ** 2)
+        b = -a
+    return a, b, np.sum((a + b * x - deviation) ** 2)
+
+
+@kernel
+def _deviation_misfit(log_decay: float, hs: np.ndarray, deviation: np.ndarray) -> float:
+    return _deviation_line(math.exp(log_decay) / hs[-1], hs, deviation)[2]
+
+
+_best_power = line_minimiser(_mean_misfit)
+_best_decay = line_minimiser(_deviation_misfit)
+
+
+@kernel
+def fit_conditional(hs: np.ndarray, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+    """Links (cell, 6) by least squares over the bins (cell, bin) that are not NaN."""
+    out = np.full((len(means), 6), np.nan)
+    for i in range(len(means)):
+        used = np.isfinite(means[i])
+        x = hs[used]
+        mean = means[i][used]
+        deviation = deviations[i][used]
+        if x.size > 3:
+            out[i, 2] = _best_power(0.01, 3.0, (x, mean))
+            out[i, 0], out[i, 1], _ = straight_line(x ** out[i, 2], mean, np.ones(x.size))
+            decay = math.exp(_best_decay(-7.0, 3.0, (x, deviation))) / x[-1]
+            out[i, 3], out[i, 4], _ = _deviation_line(decay, x, deviation)
+            out[i, 5] = -decay
+    return out
+
+
+@kernel
+def _spearman_misfit(log_psi: float, target: float) -> float:
+    """Ochi (1998), eq. 5.17, in a form that is even-handed about ``psi = 1``."""
+    if abs(log_psi) < 1e-3:
+        return log_psi / 3 - target
+    return (math.sinh(log_psi) - log_psi) / (math.cosh(log_psi) - 1) - target
+
+
+_solve_spearman = root_finder(_spearman_misfit)
+
+
+@kernel
+def plackett_psi(spearman: np.ndarray) -> np.ndarray:
+    """The coefficients of contingency that give these rank correlations."""
+    out = np.empty(spearman.size)
+    for i in range(spearman.size):
+        out[i] = math.exp(_solve_spearman(-20.0, 20.0, (spearman[i],)))
+    return out
+
+
+@kernel
+def _below(u: float) -> float:
+    return math.erfc(-u / math.sqrt(2)) / 2
+
+
+@kernel
+def _log_period(link: np.ndarray, hs: float, u1: float, u2: float) -> tuple[float, float]:
+    """The log period at normal scores `u1` of the height and `u2` given it.
+
+    Also the log of the period's conditional density there, up to a constant.
+    """
+    if link.size == 6:
+        sigma = link[3] + link[4] * math.exp(link[5] * hs)
+        log_period = link[0] + link[1] * hs ** link[2] + sigma * u2
+        return log_period, -u2 * u2 / 2 - math.log(sigma) - log_period
+    # Plackett's law is symmetric about its centre, so only lower tails need be worked out.
+    side = -1.0 if u2 > 0 else 1.0
+    u = _below(side * u1)
+    t = _below(side * u2)
+    psi = link[2]
+    a = t * (1 - t)
+    c = 2 * a * (u * psi**2 + 1 - u) + psi * (1 - 2 * a)
+    d = math.sqrt(psi * (psi + 4 * a * u * (1 - u) * (1 - psi) ** 2))
+    v = 2 * a * (1 + (psi - 1) * u) ** 2 / (c + (1 - 2 * t) * d)
+    z = side * normal_quantile(v, 1 - v)
+    s = 1 + (psi - 1) * (u + v)
+    copula = psi * (s - 2 * (psi - 1) * u * v) / (s * s - 4 * psi * (psi - 1) * u * v) ** 1.5
+    log_period = link[0] + link[1] * z
+    return log_period, math.log(copula) - z * z / 2 - log_period
+
+
+@kernel
+def heights(kind: int, theta: np.ndarray, u1: np.ndarray) -> np.ndarray:
+    """Heights at normal scores (cell, point)."""
+    out = np.full(u1.shape, np.nan)
+    for i in range(u1.shape[0]):
+        for j in range(u1.shape[1]):
+            if not np.isnan(theta[i].sum() + u1[i, j]):
+                out[i, j] = quantile(kind, theta[i], _below(u1[i, j]), _below(-u1[i, j]))
+    return out
+
+
+@kernel
+def periods(links: np.ndarray, hs: np.ndarray, u1: np.ndarray, u2: np.ndarray) -> np.ndarray:
+    """Periods at those heights, and at normal scores `u2` given them (Rosenblatt's transform)."""
+    out = np.full(hs.shape, np.nan)
+    for i in range(hs.shape[0]):
+        for j in range(hs.shape[1]):
+            if not np.isnan(links[i].sum() + hs[i, j]):
+                out[i, j] = math.exp(_log_period(links[i], hs[i, j], u1[i, j], u2[i, j])[0])
+    return out
+
+
+@kernel
+def _radius(drops: np.ndarray, drop: float) -> float:
+    """Where along a ray the log density has first fallen by `drop`."""
+    j = np.searchsorted(drops, drop)
+    if j == 0 or j > _STEPS:
+        return 0.0 if j == 0 else _FURTHEST
+    return (j - (drops[j] - drop) / (drops[j] - drops[j - 1])) * _FURTHEST / _STEPS
+
+
+@kernel
+def _outside_misfit(drop: float, drops: np.ndarray, chance: float) -> float:
+    outside = 0.0
+    for ray in drops:
+        outside += math.exp(-(_radius(ray, drop) ** 2) / 2)
+    return math.log(outside / len(drops) / chance)
+
+
+_solve_outside = root_finder(_outside_misfit)
+
+
+@kernel
+def density_radii(
+    kind: int, theta: np.ndarray, links: np.ndarray, chances: np.ndarray, angles: np.ndarray
+) -> np.ndarray:
+    """Radii (cell, chance, angle) in normal space of contours of equal density.
+
+    Each leaves its chance outside. Beyond radius r lies ``exp(-r**2 / 2)`` of a ray's probability.
+    """
+    out = np.full((len(theta), chances.shape[1], angles.size), np.nan)
+    scores = np.linspace(-_FURTHEST, _FURTHEST, 8 * _STEPS + 1)
+    marginal = np.empty(scores.size)
+    drops = np.empty((angles.size, _STEPS + 1))
+    for i in range(len(theta)):
+        if np.isnan(theta[i].sum() + links[i].sum()):
+            continue
+        hs = heights(kind, theta[i : i + 1], scores.reshape(1, -1))[0]
+        for j in range(scores.size):
+            marginal[j] = max(log_constant(kind, theta[i]) + log_shape(kind, theta[i], hs[j]), -1e3)
+        centre = marginal[4 * _STEPS] + _log_period(links[i], hs[4 * _STEPS], 0.0, 0.0)[1]
+        for a in range(angles.size):
+            deepest = 0.0
+            for step in range(_STEPS + 1):
+                r = step * _FURTHEST / _STEPS
+                u1 = r * math.cos(angles[a])
+                u2 = r * math.sin(angles[a])
+                place = (u1 / _FURTHEST + 1) * 4 * _STEPS
+                j = min(int(place), scores.size - 2)
+                height = hs[j] + (place - j) * (hs[j + 1] - hs[j])
+                density = marginal[j] + (place - j) * (marginal[j + 1] - marginal[j])
+                deepest = max(deepest, centre - density - _log_period(links[i], height, u1, u2)[1])
+                drops[a, step] = deepest
+        for k in range(chances.shape[1]):
+            drop = (
+                _solve_outside(1e-6, 100.0, (drops, chances[i, k]))
+                if chances[i, k] < 0.1
+                else np.nan
+            )
+            for a in range(angles.size if drop == drop else 0):
+                out[i, k, a] = _radius(drops[a], drop)
+    return out
+
+
+@kernel
+def sum_rayleigh(
+    hs: np.ndarray, waves: np.ndarray, levels: np.ndarray, largest: bool
+) -> np.ndarray:
+    """Expected numbers of waves above `levels` (cell, level), of `waves` (cell, node) in seas `hs`.
+
+    For the `largest`, minus the log of the chance that none is above (Ochi 1998, eq. 6.37).
+    """
+    out = np.zeros(levels.shape)
+    for i in range(len(hs)):
+        for j in range(hs.shape[1]):
+            if waves[i, j] != 0:
+                for k in range(levels.shape[1]):
+                    above = math.exp(-2 * (levels[i, k] / hs[i, j]) ** 2)
+                    out[i, k] += waves[i, j] * (-math.log1p(-above) if largest else above)
+    return out

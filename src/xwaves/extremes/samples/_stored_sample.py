@@ -1,0 +1,350 @@
+"""Maxima or peaks that are laid out in a Dataset, whatever xarray has done to them meanwhile.
+
+Masking and joining repeat a sample's totals for each of its values, and are undone here. Steps
+that leave no true sample, such as averaging or dropping the lowest values, give the status EDITED.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._doubts import DOUBT, FLAGS, UNOBSERVED, Doubt, bits, label_doubts
+from xwaves.conventions._fill_codes import valid_range
+from xwaves.conventions._status import WITH_NUMBERS, Status
+from xwaves.conventions._time import DAY, elapsed_seconds, has_dates
+from xwaves.core._blockwise import cell_coords, map_cells
+from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._outputs import Outputs
+from xwaves.core._types import Array, Mask, Rows
+from xwaves.extremes.samples._maxima import block_checksum
+from xwaves.extremes.samples._peaks import peak_checksums, sample_of
+from xwaves.extremes.samples._sample import Sample
+from xwaves.reduce._calendar_blocks import blocks_per_year
+from xwaves.reduce._coverage import Coverage, ObservedTime, year_fraction
+from xwaves.reduce._groups import Groups, group_coords
+from xwaves.reduce._months import Months
+
+_BESIDE_PEAKS = (
+    "peak_time",
+    "threshold",
+    "observed_years",
+    "maximum",
+    "weight",
+    "n_samples",
+    "checksum",
+)
+_BESIDE_MAXIMA = (
+    "observed_maximum",
+    "coverage",
+    "dropped",
+    "rate",
+    "rank",
+    "n_samples",
+    "checksum",
+)
+# So many values with a higher lag-one correlation are sea states, and no sample of that kind.
+_FEWEST_CORRELATED = 200
+_MOST_CORRELATION = {"annual": 0.6, "peaks": 0.6, "monthly": 0.88, "daily": 0.9}
+
+
+def _any(mask: np.ndarray) -> Mask:
+    return np.asarray(_flat(mask).any(axis=1))
+
+
+def _flat(array: np.ndarray) -> np.ndarray:
+    return array.reshape(len(array), -1)
+
+
+def _largest(array: Array) -> Array:
+    """The largest value of each row, which is its one value if that was only repeated."""
+    return np.fmax.reduce(_flat(array), axis=1)
+
+
+def _correlated(values: Array, most: float) -> Mask:
+    """Whether values (row, sample, ...) follow each other as sea states do. Sorted ones may."""
+    if values.shape[1] < _FEWEST_CORRELATED:
+        return np.zeros(len(values), bool)
+    known = np.isfinite(values)
+    mean = np.where(known, values, 0).sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True)
+    anomalies = np.where(known, values - mean, 0)
+    lagged = _flat(anomalies[:, 1:] * anomalies[:, :-1]).sum(axis=1)
+    steps = _flat(np.diff(values, axis=1))
+    turning = np.minimum((steps > 0).sum(axis=1), (steps < 0).sum(axis=1)) > 0.05 * steps.shape[1]
+    return turning & (lagged > most * _flat(anomalies**2).sum(axis=1))
+
+
+def _joined_years(rows: Rows) -> tuple[Array, Mask]:
+    """The observed years of peaks that may have been joined; and whether storms were lost.
+
+    Each storm carries its share of the years of the part that it came from.
+    """
+    values = rows["values"]
+    years = rows["observed_years"]
+    if "n_samples" not in rows:
+        return np.nansum(_flat(np.fmax.reduce(years, axis=1)), axis=1), np.zeros(len(values), bool)
+    counts = rows["n_samples"]
+    shares = np.where(np.isfinite(values) & (counts > 0), 1 / counts, 0)
+    stormless = np.fmax.reduce(np.where(counts == 0, years, 0), axis=1)
+    total = np.nansum(shares * years, axis=1) + stormless
+    parts = shares.sum(axis=1)
+    lost = np.abs(parts - np.round(parts)) > 1e-6
+    lost |= (parts == 0) & (counts > 0).any(axis=1)
+    if "checksum" in rows:
+        expected = np.nansum(shares * rows["checksum"], axis=1)
+        lost |= ~np.isclose(expected, peak_checksums(values).sum(axis=1), rtol=1e-6)
+    return np.nansum(_flat(total), axis=1), _any(lost)
+
+
+def _cut_by_value(rows: Rows) -> Mask:
+    """Whether the maxima that remain are just the highest, lowest or middle ones of a sample."""
+    ranks = np.where(np.isfinite(rows["values"]), rows["rank"], np.nan)
+    count = np.isfinite(ranks).sum(axis=1)
+    unbroken = np.fmax.reduce(ranks, axis=1) - np.fmin.reduce(ranks, axis=1) + 1 == count
+    cut = unbroken & (count < np.fmax.reduce(rows["n_samples"], axis=1))
+    return _any(cut)
+
+
+@dataclass(frozen=True)
+class _Calendar:
+    """The calendar months of monthly or daily maxima, which are weighted as sea states are."""
+
+    months: Months
+    #: The month of each block, and its length in seconds.
+    numbers: NDArray[np.intp]
+    seconds: Array
+    monthly: bool
+
+    def weigh(self, kept: Mask) -> tuple[Array, Array, Coverage]:
+        """The weights of the blocks (row, block, ...), the blocks in a year, and the coverage."""
+        held = kept.reshape(*kept.shape[:2], -1).sum(axis=2) * self.seconds
+        by_month = np.zeros((len(self.months), len(kept)))
+        np.add.at(by_month, self.numbers, held.T)
+        calendar_months = self.months.calendar_months
+        seconds = ((calendar_months == np.arange(12)[:, None]) @ by_month)[None]
+        observed = ObservedTime(seconds, seconds, by_month > 0)
+        coverage = Coverage.of(observed, self.months, coarse=False, whole_year=False)
+        weights = coverage.weights[:, 0, calendar_months[self.numbers]]
+        if self.monthly:
+            counts = (held / self.seconds) @ (calendar_months[self.numbers, None] == np.arange(12))
+            rate = 12 * year_fraction(counts * coverage.weights[:, 0], 360)
+        else:
+            rate = self.months.days_per_year * coverage.year_fraction[:, 0]
+        return weights.reshape(*weights.shape, *[1] * (kept.ndim - 2)), rate, coverage
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """From the rows of a Dataset's variables to what a function makes of their sample."""
+
+    function: Callable[[Sample], Rows]
+    kind: str
+    #: For each variable, whether it has each of the sample's dimensions.
+    axes: dict[str, tuple[bool, ...]]
+    years: NDArray[np.intp]
+    ceiling: float
+    separation: float
+    calendar: _Calendar | None
+    #: Whether the values come from the user, with nothing to show what they are.
+    unchecked: bool
+    #: Whether the groups each have only some calendar months.
+    seasonal: bool
+    #: Whether some blocks occur twice.
+    repeated: bool
+
+    def _peaks(self, rows: Rows, doubts: dict[str, np.ndarray]) -> tuple[Sample, Mask]:
+        values = rows["values"]
+        years, edited = _joined_years(rows)
+        lowest = np.fmin.reduce(_flat(rows["threshold"]), axis=1)
+        own = {
+            "values": _flat(values),
+            "weight": _flat(np.broadcast_to(rows.get("weight", 1.0), values.shape)),
+            "maximum": np.fmax(_largest(rows.get("maximum", values)), _largest(values)),
+            "threshold": lowest,
+            "observed_years": years,
+            "storm_doubt": doubts[DOUBT],
+        }
+        own["weight"] = np.nan_to_num(own["weight"], nan=1)
+        sample = sample_of(own, self.years, self.ceiling, self.separation)
+        unlike = _largest(rows["threshold"]) > lowest  # such peaks cannot be pooled
+        if "peak_time" in rows:  # parts that overlap have storms in common
+            times = np.sort(np.where(np.isfinite(values), rows["peak_time"], np.nan), axis=1)
+            edited |= _any(times[:, 1:] == times[:, :-1])
+        if UNOBSERVED in rows:
+            # Parts that cover different seasons have rates that add up, not years.
+            months = rows[UNOBSERVED]
+            edited |= _any(np.fmax.reduce(months, 1) > np.fmin.reduce(months, 1))
+            differ = _largest(months) > np.fmin.reduce(_flat(months), axis=1)
+            doubts[DOUBT] |= np.int16(Doubt.UNEVEN_SEASONS) * differ
+        return replace(sample, fault=np.where(unlike, Status.INVALID_VALUES, sample.fault)), edited
+
+    def _maxima(self, rows: Rows, doubts: dict[str, np.ndarray]) -> tuple[Sample, Mask]:
+        values = rows["values"]
+        n = len(values)
+        weights = None
+        rate = _largest(rows["rate"]) if "rate" in rows else np.full(n, blocks_per_year(self.kind))
+        if self.calendar is not None:
+            weights, rate, coverage = self.calendar.weigh(np.isfinite(values))
+            weights = _flat(np.broadcast_to(weights, values.shape))
+            if not self.seasonal:
+                doubts[DOUBT] |= coverage.doubt[:, 0]
+                doubts[UNOBSERVED] |= coverage.unobserved_months[:, 0]
+        most = _largest(values)
+        maximum = _largest(rows.get("observed_maximum", values))
+        maximum = np.where(most > maximum, most, maximum)  # as after a user's correction
+        trials = np.nansum(_flat(rows["coverage"]), axis=1) if "coverage" in rows else None
+        sample = Sample.of_values(
+            _flat(values), self.years, maximum, self.ceiling, trials=trials, weights=weights
+        )
+        dropped = np.nansum(_flat(rows["dropped"]), axis=1) if "dropped" in rows else np.zeros(n)
+        unseen = (dropped > 0) & (maximum > most * (1 + 1e-6))
+        doubts[DOUBT] |= np.int16(Doubt.MAXIMUM_DROPPED) * unseen
+        edited = np.full(n, self.repeated)
+        if "rate" in rows:  # maxima of different blocks were joined
+            edited |= _largest(rows["rate"]) > np.fmin.reduce(_flat(rows["rate"]), axis=1)
+        if {"checksum", "observed_maximum"} <= set(rows):
+            changed = np.abs(rows["checksum"] - block_checksum(rows["observed_maximum"])) > 1e-3
+            edited |= _any(changed & np.isfinite(values))
+        if {"rank", "n_samples"} <= set(rows):
+            edited |= _cut_by_value(rows)
+        return replace(sample, extras={"rate": rate, "n_dropped": dropped}), edited
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def __call__(self, given: Rows) -> Rows:
+        rows = {
+            key: array[(slice(None), *(slice(None) if has else None for has in self.axes[key]))]
+            for key, array in given.items()
+        }
+        rows = {key: array.astype(float) for key, array in rows.items()}
+        nothing = np.zeros(len(rows["values"]))
+        doubts = {k: np.bitwise_or.reduce(_flat(bits(rows.get(k, nothing))), axis=1) for k in FLAGS}
+        sample, edited = (self._peaks if self.kind == "peaks" else self._maxima)(rows, doubts)
+        if self.unchecked:
+            correlated = _correlated(rows["values"], _MOST_CORRELATION[self.kind])
+            sample = replace(sample, fault=np.where(correlated, Status.WRONG_SAMPLE, sample.fault))
+        results = self.function(sample)
+        edited &= np.isin(results["status"], WITH_NUMBERS)
+        return {**results, **doubts, "status": np.where(edited, Status.EDITED, results["status"])}
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Maxima or peaks that are laid out in a Dataset, as a `Source`."""
+
+    ds: xr.Dataset
+    name: str
+    kind: str
+    pooled: Sequence[Hashable]
+    #: Whether the user drew them, and only says what they are.
+    unchecked: bool = False
+
+    @cached_property
+    def _core(self) -> list[Hashable]:
+        """The dimension that the sample runs along, then any that are pooled."""
+        dims = self.ds[self.name].dims
+        if unknown := [dim for dim in self.pooled if dim not in dims]:
+            raise InputError(f"dim={listing(unknown)} is not among the dimensions {listing(dims)}.")
+        if empty := [dim for dim in dims if not self.ds.sizes[dim]]:
+            raise InputError(f"Dimension {empty[0]!r} is empty. Check the selection that made it.")
+        core = list(dict.fromkeys([*(d for d in ("storm", "time") if d in dims), *self.pooled]))
+        if not core and len(dims) != 1:
+            raise InputError(f"Pass dim= to say which of {listing(dims)} holds the sample.")
+        core = core or list(dims)
+        # Maxima that were regrouped by year have no other dimension to run along.
+        joined = [dim for dim in core if dim != "year" or len(core) > 1]
+        groups = [k for k in group_coords(self.ds) if set(self.ds[k].dims) & set(joined)]
+        if groups and not self.unchecked:
+            raise InputError(
+                f"The samples of each {groups[0]} cannot be pooled: they come from the same years, "
+                "and may share storms. Draw one sample without by=."
+            )
+        return core
+
+    @cached_property
+    def _year_of_each(self) -> NDArray[np.int32]:
+        if has_dates(self.ds) and self.kind != "peaks":
+            return np.asarray(self.ds.indexes["time"].year, np.int32)
+        per_year = math.inf if self.kind == "peaks" else blocks_per_year(self.kind)
+        return (np.arange(self.ds.sizes[self._core[0]]) / per_year + 1).astype(np.int32)
+
+    @property
+    def years(self) -> NDArray[np.int32]:
+        """Calendar years, or numbers from 1 if there are no dates."""
+        return np.unique(self._year_of_each)
+
+    @property
+    def extras(self) -> dict[str, type]:
+        """What `_Reader` adds."""
+        other: dict[str, type] = (
+            {"threshold": np.float64} if self.kind == "peaks" else {"n_dropped": np.int64}
+        )
+        return {"rate": np.float64, **other}
+
+    def avoiding(self, names: Iterable[Hashable]) -> "Stored":
+        """The same, with any coordinate renamed that a result's `names` would overwrite."""
+        cells = set(self.ds[self.name].dims) - set(self._core)
+        kept = {*cells, *cell_coords(self.ds, cells)}
+        ds = set_aside(self.ds, [name for name in names if name in kept])
+        return self if ds is self.ds else replace(self, ds=ds)
+
+    def _calendar(self) -> _Calendar | None:
+        """The months of monthly or daily maxima. Blocks that were resampled are told of."""
+        ds = self.ds
+        if self.kind == "peaks" or not has_dates(ds) or ds.sizes["time"] < 3:
+            return None
+        if str(ds.attrs.get("xwaves_format")) == "1" and "rate" in ds:
+            return None  # they keep the rate that they were stored with
+        if self.kind == "annual":
+            if "checksum" not in ds and np.diff(self.years).min(initial=9) > 1:
+                warn(
+                    "No two of these annual maxima are of neighbouring years. If each is the "
+                    "largest of several years, pass rate= with the number of them in a year, such "
+                    "as 0.2."
+                )
+            return None
+        ordered = xr.Dataset(coords={"time": ds.indexes["time"].sort_values().unique()})
+        seconds = elapsed_seconds(ordered["time"].values)
+        thinned = np.diff(seconds).min(initial=np.inf) > 1.5 * DAY
+        if self.kind == "daily" and thinned and "checksum" not in ds:
+            raise InputError(
+                "These were daily maxima, but there is no longer one for each day. Draw "
+                "sample='monthly' or sample='annual' from the series."
+            )
+        months = Months.of(ordered, Groups())
+        numbers = months.numbers(seconds[ordered.indexes["time"].get_indexer(ds.indexes["time"])])
+        monthly = self.kind == "monthly"
+        lengths = np.diff(months.edges)[numbers] if monthly else np.full(numbers.size, DAY)
+        return _Calendar(months, numbers, lengths, monthly)
+
+    def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
+        """What `function` makes of the sample, with its doubts."""
+        ds = self.ds
+        core = self._core
+        values = ds.variables[self.name]
+        keys = (*(_BESIDE_PEAKS if self.kind == "peaks" else _BESIDE_MAXIMA), *FLAGS)
+        inputs = {"values": values} | {k: ds.variables[k] for k in keys if k in ds.data_vars}
+        inputs = {key: v for key, v in inputs.items() if v.dtype.kind in "fiubM"}
+        years = np.searchsorted(self.years, self._year_of_each)
+        calendar = self._calendar()
+        reader = _Reader(
+            function,
+            self.kind,
+            {key: tuple(dim in v.dims for dim in core) for key, v in inputs.items()},
+            years.repeat(math.prod(ds.sizes[dim] for dim in core[1:])),
+            valid_range(self.name)[1],
+            3600 * float(ds.attrs.get("separation_hours", 0)),
+            calendar,
+            self.unchecked,
+            "observed_maximum" in ds and bool(group_coords(ds)),
+            has_dates(ds) and not ds.indexes["time"].is_unique,
+        )
+        if DOUBT in inputs or calendar is not None:
+            outputs = {**outputs, **dict.fromkeys(FLAGS, ({}, np.int16))}
+        variables = map_cells(reader, inputs, core, outputs)
+        label_doubts(variables)
+        return xr.Dataset(variables, cell_coords(ds, set(values.dims) - set(core)))

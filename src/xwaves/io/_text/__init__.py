@@ -1,1 +1,0 @@
-"""Text and spreadsheets: decoding, cells and dates, and one module for each format."""

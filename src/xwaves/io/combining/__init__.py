@@ -1,0 +1,1 @@
+"""Combining files along time and along site."""

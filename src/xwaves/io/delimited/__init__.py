@@ -1,0 +1,1 @@
+"""Delimited text and spreadsheets: decoding, cells, headers, numbers and dates."""

@@ -1,0 +1,212 @@
+"""The rows of delimited text, as a table of cells."""
+
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import NDArray
+
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array
+from xwaves.io._notes import note
+from xwaves.io.delimited import _passed
+from xwaves.io.delimited._file import check_size
+from xwaves.io.delimited._lines import is_comment, is_data, is_date, split, split_all
+from xwaves.io.delimited._numbers import BLANKS, Texts, has_decimals, to_numbers, without_thousands
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
+_SUMMARY = re.compile(
+    r"\W*(?:totals?|sum|mean|average|m(?:ax|in)(?:imum)?|count|std)\W*", re.IGNORECASE
+)
+_BLOCK = 20_000
+_SAMPLED_CELLS = 1000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows of equal width."""
+
+    #: (row, column), trimmed.
+    texts: Texts
+    line_numbers: NDArray[np.int64]
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The decimal marks in a sample of the rows."""
+        step = max(1, self.texts.size // _SAMPLED_CELLS)
+        sample = self.texts[::step].ravel().tolist()
+        return {mark for mark in ".," if has_decimals(sample, mark)}
+
+    def parsed(self, column: int, units: str = "") -> Array | int:
+        """As `to_numbers`, where the other columns and the `units` help to tell thousands."""
+        texts = self.texts[:, column]
+        millimetres = units.lower().startswith(("mm", "millim"))
+        if signs := millimetres + ("," in self._decimal_marks):
+            texts = without_thousands(texts, ".", signs)
+        if millimetres and self._decimal_marks == {"."}:
+            texts = without_thousands(texts, ",", 2)
+        return to_numbers(texts)
+
+    def numbers(self, column: int, name: str, units: str = "") -> Array:
+        """One column, in which blanks are NaN. Anything else that is no number is an error."""
+        values = self.parsed(column, units)
+        if isinstance(values, int):
+            raise InputError(
+                f"Line {self.line_numbers[values]} has {self.texts[values, column][:20]!r} under "
+                f"{name}, which is not a number. Correct it, or leave a missing value empty."
+            )
+        return values
+
+    def counts(self, column: int, name: str) -> Array:
+        """As `numbers`, where 1,200 and 1.200 among whole numbers are thousands.
+
+        A blank will count as none, so a spreadsheet's error must not pass for one.
+        """
+        texts = self.texts[:, column].tolist()
+        if broken := [
+            i for i, text in enumerate(texts) if re.match(r"#|\*|[-+]?inf", text.lower())
+        ]:
+            raise InputError(
+                f"Line {self.line_numbers[broken[0]]} has {texts[broken[0]][:20]!r} for a count. "
+                "Correct it."
+            )
+        marked = [text for text in texts if "." in text or "," in text]
+        if marked and all(map(_THOUSANDS.fullmatch, marked)):
+            whole = np.array([[re.sub("[.,]", "", text)] for text in texts], StringDType())
+            repeated = any(len(re.findall("[.,]", text)) > 1 for text in marked)
+            if repeated or abs(np.nansum(self.numbers(column, name)) - 100) > 0.5:
+                return Cells(whole, self.line_numbers).numbers(0, name)
+        return self.numbers(column, name)
+
+    def block(self, columns: Sequence[int], name: str) -> Array:
+        """Several columns, as (row, column)."""
+        return np.column_stack([self.numbers(column, name) for column in columns])
+
+
+def _is_cut(column: Sequence[str]) -> bool:
+    """Whether the last number has fewer decimals than those above it all have."""
+    *above, last = (re.fullmatch(r"[-+]?\d*[.,]?(\d*)", cell) for cell in column)
+    decimals = {len(match[1]) if match else -1 for match in above}
+    return (
+        len(above) >= 5 and len(decimals) == 1 and last is not None and len(last[1]) < min(decimals)
+    )
+
+
+def _is_remark(cells: Sequence[str], width: int) -> bool:
+    """Whether a line among the rows is text or a summary, and not a row with a fault."""
+    cells = [cell.strip() for cell in cells]
+    words = any(cell.lower() not in BLANKS for cell in cells)
+    if _SUMMARY.fullmatch(cells[0]) or (words and not re.search(r"\d", "".join(cells))):
+        return True
+    whole = len(cells) == width and (any(map(is_date, cells)) or all(cells[1:]))
+    return not (whole or is_data(cells))
+
+
+def _is_name(cell: str) -> bool:
+    return (
+        re.search(r"[^\W\d]", cell) is not None
+        and not is_data([cell])
+        and cell.lower() not in BLANKS
+    )
+
+
+def _sorted_lines(
+    lines: Sequence[str], start: int, separator: str | None, width: int, named: bool
+) -> tuple[list[int], list[int]]:
+    """The indices of the lines that may be rows, and of the comments."""
+    empty = ' \t"' + (separator or "")
+    numbered = [i for i in range(start, len(lines)) if lines[i].strip(empty)]
+    kept = [i for i in numbered if lines[i][0] in "-0123456789" or not is_comment(lines[i])]
+    if len(kept) == len(numbered):
+        return kept, []
+    comments = sorted(set(numbered).difference(kept))
+    firsts = [cell for i in kept[:20] for cell in split(lines[i], separator)[:1]]
+    if width > 1 and (named or 2 * sum(map(_is_name, firsts)) > len(firsts)):
+        rows = _passed.rows_among_comments(lines, comments, kept, separator, width)
+        return sorted(kept + rows), sorted(set(comments).difference(rows))
+    return kept, comments
+
+
+def _rows(
+    lines: Sequence[str], start: int, separator: str | None, width: int, spare: int, named: bool
+) -> Iterator[tuple[int, list[str]]]:
+    kept, passed = _sorted_lines(lines, start, separator, width, named)
+    for i, cells in zip(kept, split_all((lines[i] for i in kept), separator), strict=True):
+        while len(cells) > width and not cells[-1].strip():
+            cells.pop()
+        if not cells[0].lstrip(" -+.'")[:1].isdigit() and _is_remark(cells, width):
+            passed.append(i)  # a repeated header, a footnote
+        elif len(cells) == width:
+            yield i + 1, cells
+        elif width - spare <= len(cells) < width:
+            yield i + 1, cells + [""] * (width - len(cells))
+        elif i == kept[-1] and len(cells) < width:
+            note("The last row is cut short, and is left out.")
+        else:
+            raise InputError(
+                f"Line {i + 1} has {len(cells)} values where {width} are expected. Correct or "
+                "remove it."
+            )
+    _passed.check_passed(lines, start, sorted(passed), separator, width)
+
+
+def _check_shifts(cells: Cells, lines: Sequence[str], separator: str | None) -> None:
+    """Where rows end in an empty cell, one with a separator too many has as many values."""
+    filled = np.flatnonzero(cells.texts[:, -1] != "")
+    if separator is None or not 0 < filled.size < len(cells.texts) / 2:
+        return
+    usual = cells.line_numbers[(cells.texts[:, -1] == "").argmax()]
+    width = len(next(split_all([lines[usual - 1]], separator)))
+    for number in cells.line_numbers[filled]:
+        if (found := len(next(split_all([lines[number - 1]], separator)))) > width:
+            note(
+                f"Line {number} has {found} cells, and others {width}. Check that none is shifted."
+            )
+            return
+
+
+def _flattened(rows: Iterator[tuple[int, list[str]]], numbers: "array[int]") -> list[str]:
+    """The cells of `rows`, whose line numbers are added to `numbers`."""
+    flat = []
+    for number, cells in rows:
+        numbers.append(number)
+        flat += cells
+    return flat
+
+
+def read_cells(
+    lines: Sequence[str],
+    start: int,
+    separator: str | None,
+    width: int,
+    spare: int = 0,
+    named: bool = False,
+) -> Cells:
+    """The rows from index `start` on. They may lack their last `spare` cells.
+
+    `named` says that each begins with a name, which may begin as a comment does.
+    """
+    check_size((len(lines) - start) * width // 4)
+    rows = _rows(lines, start, separator, width, spare, named)
+    blocks = []
+    numbers = array("q")
+    # In blocks, since Python's strings are large, and flat, since lists wake the garbage collector.
+    while flat := _flattened(islice(rows, _BLOCK), numbers):
+        blocks.append(np.strings.strip(np.array(flat, StringDType()), " \t'").reshape(-1, width))
+    if not blocks:
+        raise InputError("No rows of numbers were found. Check what was saved.")
+    texts = np.concatenate(blocks)
+    unended = numbers[-1] == len(lines)
+    if unended and _is_cut(texts[-50:, -1].tolist()):
+        note("The last row is cut short, and is left out.")
+        texts = texts[:-1]
+        numbers = numbers[:-1]
+    cells = Cells(texts, np.array(numbers))
+    if not spare:
+        _check_shifts(cells, lines, separator)
+    return cells

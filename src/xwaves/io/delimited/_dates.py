@@ -1,0 +1,172 @@
+"""Dates in text, however they are spelled, as UTC."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from xwaves.core._errors import InputError
+from xwaves.core._types import Array
+
+Dates = NDArray[np.datetime64]
+Lines = Sequence[int] | NDArray[np.int64]
+
+# The starts of months' names in English, German, French, Spanish, Dutch and the Nordic languages.
+_MONTHS = (
+    *("jan|ene", "feb|fév|fev", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mei|maj", "jun|juin"),
+    *("jul|juil", "aug|aoû|ago", "sep", "oct|okt", "nov", "dec|dez|déc|dic|des"),
+)
+_WORD = r"[a-zéäû]{3,10}"
+# These match shapes, in which every digit is 0.
+_COMPACT = re.compile(r"^(0000)(00)(00)(?=$|[t_ .-]|00)")
+_SPELLING = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?P<a>0000|00?|{_WORD})(?P<mark>[-/., ]+)(?P<b>00?|{_WORD})[-/., ]+(?P<c>0000|00?)"
+    r"(?:[-t_ ,.]+(?P<hour>00?)(?:[-:.h]?(?P<minute>00)(?:[-:.]?(?P<second>00(?:[.,]0+)?))?)?"
+    r"h? ?(?P<half>[ap]m)?)?"
+    r" ?(?:z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_hours>00?):?(?P<zone_minutes>00)?)?"
+)
+_OFFSET = re.compile(r"([t ]00:00(?::00(?:\.0+)?)?) ?(-00(?::?00)?)$")
+_NUMBERS = ("a", "b", "c", "hour", "minute", "second", "zone_hours", "zone_minutes")
+_ZEROS = str.maketrans("123456789", "0" * 9)
+_EPOCH = np.datetime64("1970-01-01", "ns")
+
+
+def from_parts(parts: Array, lines: Lines, pivot: int = 50) -> Dates:
+    """Dates from the columns year, month, day and perhaps hour, minute and second.
+
+    Years of two digits below `pivot` are after 2000. 24:00 is the end of its day.
+    """
+    parts = np.column_stack([parts, np.zeros((len(parts), 6 - parts.shape[1]))])
+    sound = ((parts >= [0, 1, 1, 0, 0, 0]) & (parts <= [2261, 12, 31, 24, 59.99, 60])).all(axis=1)
+    sound &= (parts[:, :3] == np.round(parts[:, :3])).all(axis=1)
+    parts = np.where(sound[:, None], parts, 1)
+    year, month, day = parts[:, :3].astype(int).T
+    year = year + np.select([year < pivot, year < 100], [2000, 1900], 0)
+    months = ((year.clip(min=1678) - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    seconds = parts[:, 3:] @ [3600.0, 60.0, 1.0]
+    overrun = (days.astype("datetime64[M]") != months) | (seconds > 86400)
+    if (bad := ~sound | (year < 1678) | overrun).any():
+        raise InputError(
+            f"Line {lines[int(bad.argmax())]} does not have a valid year, month, day and hour. "
+            "Correct or remove it."
+        )
+    return days.astype("datetime64[ns]") + np.round(seconds * 1e6).astype("timedelta64[us]")
+
+
+def after(origin: str, seconds: Array, lines: Lines, resolution: float) -> Dates:
+    """Dates from seconds since `origin`, rounded to `resolution` seconds."""
+    total = seconds + (np.datetime64(origin, "s") - np.datetime64("1970", "s")).astype(float)
+    if (bad := ~(np.abs(total) < 9.2e9)).any():
+        raise InputError(
+            f"Line {lines[int(bad.argmax())]} has no valid time. Correct or remove it."
+        )
+    ticks = np.round(total / resolution).astype(np.int64)
+    return _EPOCH + (ticks * round(resolution * 1e9)).astype("timedelta64[ns]")
+
+
+def _month(word: str) -> float:
+    return next((i for i, names in enumerate(_MONTHS, 1) if re.match(names, word)), np.nan)
+
+
+def _of_one_shape(shape: str, texts: list[str]) -> dict[str, Any] | None:
+    """The fields of spellings that differ only in their digits, which `shape` has as zeros."""
+    plain = " ".join(shape.lower().replace("~", " ").split())
+    plain = _OFFSET.sub(r"\1 utc\2", _COMPACT.sub(r"\1-\2-\3 ", plain).rstrip())
+    if (match := _SPELLING.fullmatch(plain)) is None:
+        return None
+    characters = np.frombuffer("".join(texts).encode("utf-32-le"), "<u4").reshape(len(texts), -1)
+    digits = characters[:, [i for i, mark in enumerate(shape) if mark == "0"]] - float(ord("0"))
+
+    def number(group: str) -> object:
+        text = match[group] or ""
+        if text.isalpha():
+            return _month(text)
+        first = plain[: max(0, match.start(group))].count("0")
+        count = text.count("0")
+        whole = len(text) - len(text.lstrip("0"))
+        return digits[:, first : first + count] @ 10.0 ** (whole - 1 - np.arange(count))
+
+    return {name: number(name) for name in _NUMBERS} | {
+        "year_first": match["a"] == "0000",
+        "named_first": match["a"].isalpha(),
+        "named_second": match["b"].isalpha(),
+        "short_year": len(match["c"]) < 4,
+        "dotted": "." in match["mark"],
+        "half": {"am": 1, "pm": 2}.get(match["half"], 0),
+        "sign": -1 if match["sign"] == "-" else 1,
+    }
+
+
+def _fields(texts: Sequence[str], lines: Lines) -> dict[str, Array]:
+    """Each row's numbers and traits. A file has few shapes, so few are matched."""
+    codes, shapes = pd.factorize(np.array([text.translate(_ZEROS) for text in texts], object))
+    fields: dict[str, Array] = defaultdict(lambda: np.zeros(len(texts)))
+    for code, rows in pd.Series(codes).groupby(codes).indices.items():
+        found = _of_one_shape(shapes[code], [texts[i] for i in rows])
+        if found is None and "###" in shapes[code]:
+            raise InputError(
+                f"Line {lines[rows[0]]} has #### for its date, as a spreadsheet shows one in a "
+                "narrow column. Widen that and save it again, or remove the line."
+            )
+        if found is None:
+            raise InputError(
+                f"Line {lines[rows[0]]} has {texts[rows[0]][:30]!r} for its date, which cannot be "
+                "read. Write it as 2024-01-31 18:00, or remove the line."
+            )
+        for name, values in found.items():
+            fields[name][rows] = values
+    return fields
+
+
+def _day_is_first(first: Array, second: Array, dotted: bool, example: str) -> bool:
+    """What the dates themselves say of their order. With points, the day leads everywhere."""
+    late_first = (first > 12).any()
+    late_second = (second > 12).any()
+    if late_first != late_second:
+        return bool(late_first)
+    if not late_first and (dotted or (first == second).all()):
+        return True
+    cause = "Its dates mix day and month" if late_first else "Day and month cannot be told apart"
+    raise InputError(
+        f"{cause}, as in {example}. Pass dayfirst=True for day/month/year, or dayfirst=False for "
+        "month/day/year."
+    )
+
+
+def parse(texts: Sequence[str], lines: Lines, dayfirst: bool | None) -> Dates:
+    """Dates from their spellings, each with any time of day and offset from UTC."""
+    fields = _fields(texts, lines)
+    a, b, c, hour, minute, second, zone_hours, zone_minutes = (fields[name] for name in _NUMBERS)
+    year_first = fields["year_first"] > 0
+    named_first = fields["named_first"] > 0
+    open_order = ~(year_first | named_first) & (fields["named_second"] == 0)
+    if open_order.any() and dayfirst is None:
+        unequal = np.flatnonzero(open_order & (a != b))
+        row = unequal[0] if unequal.size else int(open_order.argmax())
+        example = f"{texts[row]!r} on line {lines[row]}"
+        dotted = bool(fields["dotted"][open_order].all())
+        dayfirst = _day_is_first(a[open_order], b[open_order], dotted, example)
+        # Days change faster than years. If these do not, the year may stand first.
+        if (
+            dayfirst
+            and fields["short_year"][open_order].any()
+            and not dotted
+            and len(set(a)) <= len(set(c))
+        ):
+            raise InputError(
+                f"Day and year cannot be told apart, as in {example}. Pass dayfirst=True for "
+                "day/month/year, or write the years with four digits."
+            )
+    month_first = named_first | (open_order & (not dayfirst))
+    if (half := fields["half"]).any():
+        hour = np.where(half == 0, hour, np.where(hour > 12, np.nan, hour % 12 + 12 * (half - 1)))
+    day = np.select([year_first, month_first], [c, b], a)
+    parts = [np.where(year_first, a, c), np.where(month_first, a, b), day, hour, minute, second]
+    offset = (fields["sign"] * (60 * zone_hours + zone_minutes)).astype("timedelta64[m]")
+    return from_parts(np.column_stack(parts), lines) - offset

@@ -1,0 +1,57 @@
+"""ERA5 grids and spectra, in the layouts of the old and the new Climate Data Store."""
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError
+from xwaves.io._hints import Hints
+from xwaves.io.readers.cf._layers import first_present
+
+_GOING_TO = {"standard_name": "sea_surface_wave_to_direction", "units": "degree"}
+
+
+def recognises(ds: xr.Dataset) -> bool:
+    """Whether a file has the marks of ECMWF's conversion from GRIB."""
+    converted = "grib_to_netcdf" in str(ds.attrs.get("history", "")) or "GRIB_centre" in ds.attrs
+    return converted or any(name in ds.variables for name in ("expver", "d2fd"))
+
+
+def _bin_numbers(ds: xr.Dataset, word: str, count: int) -> tuple[str, np.ndarray]:
+    """An axis of the spectrum, and its bins counted from 0."""
+    dim = next((str(dim) for dim in ds["d2fd"].dims if str(dim).startswith(word)), word)
+    if dim not in ds.coords or not np.isin(ds[dim], np.arange(1, count + 1)).all():
+        raise InputError(
+            f"The {word} axis of 'd2fd' does not hold ERA5's bin numbers, 1 to {count}. For "
+            "another ECMWF product, rebuild the axes with xarray and use the waves accessor."
+        )
+    return dim, ds[dim].values - 1
+
+
+def _spectra(ds: xr.Dataset) -> xr.Dataset:
+    """Unpack ``d2fd``: logarithms per radian, on axes that ECMWF defines outside the file."""
+    freq, steps = _bin_numbers(ds, "frequency", 30)
+    direction, sectors = _bin_numbers(ds, "direction", 24)
+    packed = ds.variables["d2fd"]
+    # A bin too weak to store is missing, and so is every bin over land or ice.
+    density = (10.0**packed).fillna(0).where(packed.notnull().any([freq, direction]))
+    ds = ds.drop_vars("d2fd").assign(efth=(density.dims, density.data, {"units": "m2 s rad-1"}))
+    return ds.rename({freq: "freq", direction: "dir"}).assign_coords(
+        freq=("freq", 0.03453 * 1.1**steps, VARIABLES["freq"].attrs),
+        dir=("dir", 7.5 + 15.0 * sectors, _GOING_TO),
+    )
+
+
+def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+    """Remove what comes of the download rather than of the waves."""
+    if "expver" in ds.dims:
+        # Recent months lie in a second layer, for preliminary data. Final data comes first.
+        layered = {k: v for k, v in ds.data_vars.variables.items() if "expver" in v.dims}
+        ds = ds.assign({name: first_present(v, "expver") for name, v in layered.items()})
+    ds = ds.drop_vars(
+        [n for n in ("expver", "number") if n in ds.variables and (n == "expver" or not ds[n].ndim)]
+    ).copy()
+    for variable in ds.variables.values():
+        if variable.attrs.get("standard_name") == "unknown":
+            del variable.attrs["standard_name"]
+    return _spectra(ds) if "d2fd" in ds else ds

@@ -1,0 +1,53 @@
+"""SWAN's NetCDF files: spectra at points, and maps."""
+
+import math
+
+import xarray as xr
+
+from xwaves.conventions._directions import SENSE_HINT
+from xwaves.conventions._variables import VARIABLES
+from xwaves.io._hints import Hints
+from xwaves.io.readers._moments import from_spread
+
+# The first that a file has counts.
+_NAMES = {
+    "efth": ("density_1d",),
+    "tp": ("tp", "tps"),
+    "te": ("tmm10",),
+    "dm": ("theta0",),
+    "dp": ("thetap",),
+    "dspr": ("spread",),
+}
+
+
+def recognises(ds: xr.Dataset) -> bool:
+    """Whether a file states its directional convention as SWAN does."""
+    return "Directional_convention" in ds.attrs and "xwaves_format" not in ds.attrs
+
+
+def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+    """Undo the scaling of each spectrum, and settle the sense of every direction."""
+    ds = ds.copy()
+    cartesian = "cartesian" in str(ds.attrs.get("Directional_convention")).lower()
+    if {"density", "scale_density"} <= set(ds):
+        density = ds.variables["density"]
+        scale = ds.variables["scale_density"]
+        units = [u for v in (density, scale) if (u := v.attrs.get("units", "1")) != "1"]
+        attrs = density.attrs | {"units": units[0] if units else ""}
+        ds["density"] = (density.dims, (density * scale).transpose(*density.dims).data, attrs)
+        ds = ds.drop_vars("scale_density")
+    for name, keys in _NAMES.items():
+        for rank, key in enumerate(key for key in keys if key in ds):
+            ds.variables[key].attrs.pop("standard_name", None)
+            if rank == 0:
+                ds.variables[key].attrs["standard_name"] = VARIABLES[name].standard_name
+    for key in {"direction", "theta0", "thetap"} & set(ds.variables):
+        ds.variables[key].attrs[SENSE_HINT] = "cartesian" if cartesian else "from"
+    if {"theta_1d", "spread_1d"} <= set(ds):
+        mean, spread = (
+            v * (180 / math.pi) if str(v.attrs.get("units")).startswith("rad") else v
+            for v in (ds.variables["theta_1d"], ds.variables["spread_1d"])
+        )
+        turned = cartesian and not hints.direction
+        ds = ds.assign(from_spread((270 - mean) % 360 if turned else mean, spread))
+    return ds.assign_attrs(Directional_convention="nautical")

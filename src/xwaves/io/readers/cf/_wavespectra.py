@@ -1,0 +1,137 @@
+"""wavespectra's Datasets and files. Its names are ours, but its attributes may be absent or stale.
+
+Its readers convert values to Hz, degrees that waves come from, and densities per degree, while
+the axes keep the labels of the model's file.
+"""
+
+import math
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._claims import has_axis_attributes
+from xwaves.conventions._contents import holds
+from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
+from xwaves.io._hints import Hints
+from xwaves.io.readers._moments import FROM_CARTESIAN, from_spread
+
+_OF_DIRECTIONS = re.compile("dir|theta|angle", re.IGNORECASE)
+_OWN_LONG_NAMES = (DIRECTIONAL_DENSITY.long_name, VARIABLES["efth"].long_name)
+# The step in which WAVEWATCH III packs log10(density + 1e-12).
+_LOGARITHMIC_STEP = 4e-4
+
+
+def recognises(ds: xr.Dataset) -> bool:
+    """Whether ``efth`` has wavespectra's axes, and its units or its packing."""
+    efth = ds.variables.get("efth")
+    if efth is None or "freq" not in efth.dims or "xwaves_format" in ds.attrs:
+        return False
+    packed = efth.encoding.get("scale_factor") == 1e-5 and "units" not in efth.attrs
+    return packed or efth.attrs.get("units") == DIRECTIONAL_DENSITY.units
+
+
+def _is_stale(axis: xr.Variable, efth: xr.Variable) -> bool:
+    """Whether a direction axis has no labels, or those from before it was converted."""
+    radians = str(axis.attrs.get("units")).startswith("rad") and (axis.values > 7).any()
+    labelled = {"standard_name", "long_name", "comment", "units"} & set(axis.attrs)
+    # Whoever converts the model's density by hand leaves its attributes, and turns nothing.
+    turned = "globwave_name" in axis.attrs and "globwave_name" not in efth.attrs
+    return bool(radians or turned or not labelled)
+
+
+def _has_inherited(attrs: Mapping[Hashable, Any]) -> bool:
+    """Whether arithmetic with an axis has left its attributes on a density."""
+    return has_axis_attributes(attrs) or "wave_frequency" in str(attrs.get("standard_name"))
+
+
+def is_unnamed_spectrum(array: xr.DataArray) -> bool:
+    """Whether an array is a spectrum that lost its name in this way, as in ``split``."""
+    return array.name is None and {"freq", "dir"} <= set(array.dims) and _has_inherited(array.attrs)
+
+
+def _has_era5_bands(axis: xr.Variable) -> bool:
+    steps = np.log(axis.values.clip(min=1e-9) / 0.03453) / math.log(1.1)
+    return not axis.attrs and axis.size == 30 and np.allclose(steps, np.arange(30), atol=1e-4)
+
+
+def _with_values_restored(ds: xr.Dataset) -> xr.Dataset:
+    """Undo what ``read_ww3`` and ``read_era5`` do wrongly."""
+    efth = ds.variables["efth"]
+    step = efth.encoding.get("scale_factor", 1)
+    of_model = "globwave_name" in ds.variables["freq"].attrs and "globwave_name" not in efth.attrs
+    if of_model and math.isclose(step, _LOGARITHMIC_STEP, rel_tol=1e-6):
+        # Logarithms were taken for densities, and turned from per radian to per degree.
+        per_radian = (10.0 ** (efth * (180 / math.pi)) - 1e-12).clip(min=0)
+        return ds.assign(efth=(efth.dims, per_radian.data * (math.pi / 180), efth.attrs))
+    # One partition or sector may have no energy at sea.
+    whole = efth.sizes.get("dir", 24) == 24 and ("part" in efth.dims or "part" not in ds.coords)
+    if whole and "standard_name" in efth.attrs and _has_era5_bands(ds.variables["freq"]):
+        # Land and ice were filled with zeros. ERA5 has no calm.
+        wet = (efth != 0).any([dim for dim in ("freq", "dir", "part") if dim in efth.dims])
+        return ds.assign(efth=(efth.dims, efth.where(wet).data, efth.attrs))
+    return ds
+
+
+def _with_moments(ds: xr.Dataset) -> xr.Dataset:
+    """Give the directions beside a buoy's frequency spectrum as our moments."""
+    given = {key: ds.variables[key] for key in MOMENTS if key in ds and not ds[key].attrs}
+    if given:  # only ``read_spotter`` has them, and keeps Sofar's angles
+        turned = {k: sign * given[of] for k, (of, sign) in FROM_CARTESIAN.items() if of in given}
+        labelled = {k: (v.dims, v.data, VARIABLES[k].attrs) for k, v in turned.items()}
+        return ds.drop_vars(given).assign(labelled)
+    if {"dmf", "dsprf"} <= set(ds) and "a1" not in ds:
+        return ds.assign(from_spread(ds.variables["dmf"], ds.variables["dsprf"]))
+    return ds
+
+
+def _restated(ds: xr.Dataset) -> xr.Dataset:
+    ds = ds.copy()
+    if _has_inherited(ds.variables["efth"].attrs):
+        ds.variables["efth"].attrs = {}
+    ours = ds.variables["efth"].attrs.get("long_name") in _OWN_LONG_NAMES
+    ds = ds if ours else _with_values_restored(ds)
+    ds.variables["freq"].attrs.setdefault("units", "Hz")
+    if ds.sizes.get("dir") == 1 and ds["dir"].item() == 0 and not ours:  # stands for no directions
+        ds = ds.squeeze("dir", drop=True)
+    efth = ds.variables["efth"]
+    if "dir" in ds.indexes and _is_stale(ds.variables["dir"], efth):
+        ds.variables["dir"].attrs = VARIABLES["dir"].attrs
+    efth.attrs.setdefault("units", DIRECTIONAL_DENSITY.units)
+    sliced = "dir" in ds.coords or any(_OF_DIRECTIONS.search(str(dim)) for dim in efth.dims)
+    if sliced or ours:
+        return ds
+    # A frequency spectrum keeps the units of the directional one that it was summed from.
+    efth.attrs = VARIABLES["efth"].attrs
+    return _with_moments(ds)
+
+
+def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+    """Declare its conventions: Hz, and degrees that waves come from."""
+    if not holds(ds, "spectrum") or "freq" not in ds.coords:
+        return ds
+    ds = _restated(ds)
+    if "dir" in ds.indexes and set(ds.variables["dir"].attrs) <= {"units"}:
+        ds.variables["dir"].attrs = VARIABLES["dir"].attrs | ds.variables["dir"].attrs
+    return ds
+
+
+def _is_bare_result(ds: xr.Dataset) -> bool:
+    """Whether one of its methods has left a density with an axis's attributes, or with none."""
+    efth = ds.variables["efth"]
+    if efth.attrs or "source" in efth.encoding or "dir" not in ds.indexes:
+        return _has_inherited(efth.attrs)
+    axis = ds.variables["dir"]
+    return _is_stale(axis, efth) if axis.attrs else axis.size == 1
+
+
+def adapt_in_memory(ds: xr.Dataset) -> xr.Dataset:
+    """The same for an object that wavespectra has returned. Others pass unchanged."""
+    efth = ds.variables.get("efth")
+    if efth is None or "freq" not in efth.dims or "freq" not in ds.indexes:
+        return ds
+    if efth.attrs.get("long_name") in _OWN_LONG_NAMES:
+        return ds
+    return _restated(ds) if recognises(ds) or _is_bare_result(ds) else ds

@@ -1,0 +1,50 @@
+"""WAVEWATCH III in NetCDF: point spectra, and fields on regular or unstructured grids.
+
+Its densities per radian, their logarithmic packing and its going-to directions are all declared
+in attributes, which the conventions read. Its ``th1m`` is not used: in some hindcasts it is
+constant over the lower bands.
+"""
+
+import xarray as xr
+
+from xwaves.conventions._recognise import find_sea_state
+from xwaves.conventions._variables import VARIABLES
+from xwaves.io._hints import Hints
+from xwaves.io.combining._parts import POSITIONS, steady
+from xwaves.io.readers.cf._layers import texts
+
+# These are of the whole sea, though the model gives them the standard names of wind waves.
+_PERIODS = {"t01": "tm01", "t02": "tz", "t0m1": "te"}
+_FREQUENCIES = {"fp": "tp", "f02": "tz", "f0m1": "te"}
+
+
+def recognises(ds: xr.Dataset) -> bool:
+    """Whether a file has spectra along the model's ``station``, or the marks of its fields."""
+    if "station" in ds.dims:
+        return any(name in ds and "station" in ds[name].dims for name in ("efth", "ef"))
+    return "MAPSTA" in ds or any(str(key).startswith("WAVEWATCH") for key in ds.attrs)
+
+
+def _with_periods(ds: xr.Dataset) -> xr.Dataset:
+    ds = ds.copy()
+    for key in _PERIODS.keys() & ds.keys():
+        ds.variables[key].attrs["standard_name"] = VARIABLES[_PERIODS[key]].standard_name
+    for key, name in _FREQUENCIES.items():
+        if key in ds and name not in ds and find_sea_state(ds, name) is None:
+            hertz = ds.variables[key]
+            ds[name] = (hertz.dims, (1 / hertz.where(hertz > 0)).data, VARIABLES[name].attrs)
+    return ds
+
+
+def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+    """Give periods for frequencies, and call stations ``site``, with their names and positions."""
+    ds = _with_periods(ds)
+    if "station" not in ds.dims:
+        return ds
+    if "station_name" in ds:
+        text_dims = [dim for dim in ds["station_name"].dims if dim != "station"]
+        names = texts(ds.variables["station_name"], "station")
+        ds = ds.drop_vars("station_name").drop_vars(text_dims, errors="ignore")
+        ds = ds.assign_coords(site_name=("station", names, {"long_name": "station name"}))
+    ds = ds.assign_coords({name: steady(ds.variables[name]) for name in POSITIONS if name in ds})
+    return ds.rename(station="site")

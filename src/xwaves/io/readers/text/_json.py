@@ -1,0 +1,28 @@
+"""A text file as one JSON object."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from xwaves.core._errors import InputError, reason
+from xwaves.io.delimited._file import TextFile
+
+
+def mentions(file: TextFile, *keys: str) -> bool:
+    """Whether a file begins as an object, and has one of `keys` in it."""
+    if not (file.head and file.head[0][1].lstrip().startswith("{")):
+        return False
+    return any(f'"{key}"' in line for line in file.lines for key in keys)
+
+
+@contextmanager
+def content(file: TextFile, layout: str) -> Iterator[Any]:
+    """The object. Whatever is missing from it or of another type is said to break `layout`."""
+    try:
+        yield json.loads("\n".join(file.lines))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
+        cause = f"no {error}" if isinstance(error, KeyError) else reason(error)
+        raise InputError(f"It is not whole JSON of {layout} ({cause}). Save it again.") from None

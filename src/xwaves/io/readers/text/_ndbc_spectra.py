@@ -1,0 +1,122 @@
+"""NDBC's values by frequency: density, and the four directional quantities, historical or live."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError, listing
+from xwaves.io._notes import note
+from xwaves.io.readers.text._ndbc_table import Header, Section, check_others
+
+STATION = r"(\d{5}|[a-z]{4}\d|\d\d[a-z]\d\d)"
+
+# By the letter after the station in a file's name, and by the name of a folder or an ending.
+_LETTERS = {"w": "efth", "d": "alpha1", "i": "alpha2", "j": "r1", "k": "r2"}
+_WORDS = {"swden": "efth", "swdir": "alpha1", "swdir2": "alpha2", "swr1": "r1", "swr2": "r2"}
+_ATTRS = {
+    "efth": VARIABLES["efth"].attrs,
+    "alpha1": {"long_name": "mean direction that waves come from", "units": "degree"},
+    "alpha2": {"long_name": "principal direction that waves come from", "units": "degree"},
+    "r1": {"long_name": "length of the first directional moment", "units": "1"},
+    "r2": {"long_name": "length of the second directional moment", "units": "1"},
+}
+_LIVE = re.compile(r"(SPEC|ALPHA[12]|R[12])_1")
+
+
+def _named_quantity(path: Path) -> str | None:
+    """The five historical files have one header, so only a name tells them apart."""
+    if letter := re.match(rf"{STATION}([wdijk])b?\d{{4}}", path.name.lower()):
+        return _LETTERS[letter[2]]
+    words = re.findall(
+        r"sw(?:den|dir2?|r[12])\b", "/".join(path.parts[-3:]).lower().replace("_", " ")
+    )
+    return _WORDS[words[-1]] if words else None
+
+
+def _dataset(
+    name: str, time: np.ndarray, freq: np.ndarray, values: np.ndarray, scale: float
+) -> xr.Dataset:
+    if not ((freq >= 0) & (freq < 10)).all():
+        raise InputError("Its frequencies are not all between 0 and 10 Hz. Check that it is whole.")
+    values[values == 999] = np.nan
+    if name != "efth":
+        values *= scale
+        if (impossible := (values < 0) | (values > (1 if name[0] == "r" else 360))).any():
+            note(f"{impossible.sum()} values of {name} are impossible, and are taken as missing.")
+            values[impossible] = np.nan
+    coords = {"time": time, "freq": ("freq", freq, VARIABLES["freq"].attrs)}
+    return xr.Dataset({name: (("time", "freq"), values, _ATTRS[name])}, coords)
+
+
+def is_live(header: Header) -> bool:
+    """Whether a header is that of the realtime feed, where each value has its frequency."""
+    return any(map(_LIVE.fullmatch, header.names))
+
+
+def live(section: Section) -> list[xr.Dataset]:
+    """One Dataset for each grid among rows of ``value (frequency)`` pairs. r1 and r2 run to 1."""
+    header = section.header
+    word = next(match[1] for name in header.names if (match := _LIVE.fullmatch(name)))
+    name = "efth" if word == "SPEC" else word.lower()
+    lead = header.names[: header.n_date_columns + ("SEP_FREQ" in header.names)]
+    lines = [line.replace("(", " ").replace(")", " ") for line in section.lines]
+    counts = [line.count("(") for line in section.lines]
+    rows = [i for i, count in enumerate(counts) if count and "#" not in lines[i]]
+    kept = set(rows)
+    check_others(
+        (n, x) for n, x in enumerate(section.lines, section.start) if n - section.start not in kept
+    )
+    unended = len(rows) > 1 and rows[-1] == len(lines) - 1
+    if unended and section.lines[-1].count(")") < counts[rows[-2]]:
+        note("The last row is cut short, and is left out.")
+        rows.pop()
+    by_count = defaultdict(set)
+    for i in rows:
+        by_count[counts[i]].add(i)
+    parts: list[xr.Dataset] = []
+    for count, members in by_count.items():
+        names = (*lead, *(["a band"] * (2 * count)))
+        own = [line if i in members else "" for i, line in enumerate(lines)]
+        time, pairs = Section(Header(names, header.separator), own, section.start).read(
+            range(len(lead), len(names))
+        )
+        grids, which = np.unique(np.nan_to_num(pairs[:, 1::2], nan=-1), axis=0, return_inverse=True)
+        if len(parts) + len(grids) > 20:
+            raise InputError(
+                "Its rows have over 20 different sets of frequencies. Check that it is whole."
+            )
+        for number, freq in enumerate(grids):
+            picked = which.ravel() == number
+            parts.append(_dataset(name, time[picked], freq, pairs[picked, ::2], 1.0))
+    return parts
+
+
+def historical(section: Section, path: Path) -> xr.Dataset:
+    """Rows under a header of frequencies. r1 and r2 are in hundredths."""
+    names = section.header.names
+    first = section.header.n_date_columns
+    try:
+        freq = np.array(names[first:], dtype=float)
+    except ValueError:
+        freq = np.empty(0)
+    if not freq.size:
+        raise InputError(
+            f"This NDBC file has neither WVHT nor frequencies in its header ({listing(names)}). "
+            "Use the stdmet (h) or swden (w) file."
+        )
+    time, values = section.read(range(first, len(names)))
+    name = _named_quantity(path)
+    # Unlike densities, the directional files hold whole numbers.
+    rows = (line for line in section.lines if line.lstrip(" \"'")[:1].isdigit())
+    decimals = any("." in cell for line in rows for cell in section.header.fields(line))
+    if name in (None, "efth") and not decimals and values[values < 999].any():
+        raise InputError(
+            "This NDBC file holds directions or their coefficients, and its name does not say "
+            "which. Give it its original name, such as 41010d2019.txt (d, i, j or k)."
+        )
+    hundredths = name in ("r1", "r2") and (not decimals or (values[values < 999] > 1).any())
+    return _dataset(name or "efth", time, freq, values, 0.01 if hundredths else 1.0)

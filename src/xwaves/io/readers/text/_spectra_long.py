@@ -1,0 +1,135 @@
+"""Spectra or bursts with a row for each value, as pandas and ``to_csv`` lay them out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xwaves.conventions._directions import SENSE_HINT
+from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
+from xwaves.core._errors import InputError, listing
+from xwaves.io._hints import HINTS_TAKEN
+from xwaves.io._notes import note
+from xwaves.io.delimited import _clock, _columns, _header, _remarks
+from xwaves.io.delimited._cells import Cells
+from xwaves.io.delimited._file import TextFile, check_size
+from xwaves.io.delimited._labels import Label
+from xwaves.io.readers.text import _series
+
+_PLACES = ("latitude", "longitude", "lat", "lon")
+
+
+def _axes(labels: Sequence[Label]) -> dict[str, int]:
+    """The columns that run within one spectrum or burst, by the name of their dimension."""
+    roles = {label.role: i for i, label in enumerate(labels)}
+    words = {label.words: i for i, label in enumerate(labels)}
+    if {"freq", "efth"} <= set(roles):
+        directions = [words[word] for word in ("dir", "direction") if word in words]
+        return {"freq": roles["freq"]} | dict(zip(["dir"], directions, strict=False))
+    return {"sample": words["sample"]} if "eta" in roles and "sample" in words else {}
+
+
+def recognises(file: TextFile) -> bool:
+    """Whether an axis such as the frequency starts again and again."""
+    start = " ".join(line for _, line in file.head[:60]).lower()
+    if not any(word in start for word in ("freq", "sample", "hz")):
+        return False
+    header = _header.find(file)
+    if header is None or not (axes := _axes(header.labels)):
+        return False
+    cells = header.cells(file)
+    return len(set(cells.texts[:, next(iter(axes.values()))].tolist())) <= len(cells.texts) / 2
+
+
+def _axis(name: str, label: Label, values: np.ndarray, file: TextFile) -> xr.Variable:
+    if name == "dir":
+        sense = file.hints.direction or label.sense
+        if sense is None:
+            note(f"{label.text!r} is taken as where waves come from. Confirm it: direction='from'.")
+        attrs = {"units": label.units or "degree", SENSE_HINT: sense or "from"}
+        return xr.Variable(name, values, attrs)
+    units = _columns.units_of(label) if name == "freq" else label.units or "s"
+    return xr.Variable(name, values, {"units": units})
+
+
+def _variable(label: Label, values: np.ndarray, directional: bool) -> tuple[str, xr.Variable]:
+    if label.role == "efth" and directional and not label.units:
+        label = replace(label, units=DIRECTIONAL_DENSITY.units)
+        note(
+            f"{label.text!r} has no units, and is taken to be in {label.units}. Confirm it: "
+            f"units={{'efth': {label.units!r}}}."
+        )
+    if label.role in ("efth", "eta", "east", "north"):
+        return _columns.wave_variable(label, values, "row")
+    if label.words in MOMENTS:
+        return label.words, xr.Variable("row", values, VARIABLES[label.words].attrs)
+    name = _columns.plain_name(replace(label, role=None), set())
+    return name, xr.Variable("row", values, {"long_name": label.name})
+
+
+def _groups(cells: Cells, columns: Sequence[int]) -> np.ndarray:
+    """For each row, the number of its time and place, in the order in which they first come."""
+    if not columns:
+        return np.zeros(len(cells.texts), int)
+    keys = pd.DataFrame(cells.texts[:, columns].astype(object))
+    return keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+
+
+def read(file: TextFile) -> list[xr.Dataset]:
+    """One spectrum or burst for each time and place. A value that has no row is missing."""
+    header = _header.require(file)
+    cells = header.cells(file)
+    axes = _axes(header.labels)
+    labels = _remarks.described(header.labels, file.lines[: header.index])
+    labels = _columns.with_hints(labels, file.hints)
+    hidden = [Label("", "", role="freq") if i in axes.values() else x for i, x in enumerate(labels)]
+    clock = _clock.find(hidden, cells, file.hints.dayfirst, False)
+    places = [i for i, x in enumerate(labels) if _header.is_station(x) or x.words in _PLACES]
+    outer = [*(clock.columns if clock else ()), *places]
+    groups = _groups(cells, outer if clock else [])
+    first = np.unique(groups, return_index=True)[1]
+
+    coords = {}
+    indices = [groups]
+    for name, i in axes.items():
+        values, index = np.unique(cells.numbers(i, labels[i].text), return_inverse=True)
+        if np.isnan(values[-1]):
+            raise InputError(
+                f"Line {cells.line_numbers[index.argmax()]} has no {name}. Fill it in."
+            )
+        coords[name] = _axis(name, labels[i], values, file)
+        indices.append(index)
+    shape = (first.size, *(axis.size for axis in coords.values()))
+    check_size(math.prod(shape))
+    flat = np.ravel_multi_index(indices, shape)
+    if (again := pd.Index(flat).duplicated()).any():
+        raise InputError(
+            f"Line {cells.line_numbers[again.argmax()]} repeats the time, place and "
+            f"{listing(axes)} of an earlier one. Remove it, or add a column 'time' or 'station'."
+        )
+
+    inner = xr.Dataset(coords=coords)
+    rest = []
+    for i, label in enumerate(labels):
+        if i in axes.values() or not (label.text or i in outer):
+            continue
+        constant = (cells.texts[:, i] == cells.texts[first, i][groups]).all()
+        if i in outer or (
+            constant and label.role not in ("efth", "eta") and label.words not in MOMENTS
+        ):
+            rest.append(i)
+            continue
+        name, variable = _variable(label, cells.numbers(i, label.text, label.units), "dir" in axes)
+        dense = np.full(math.prod(shape), np.nan)
+        dense[flat] = variable.values
+        inner[name] = (("time", *axes), dense.reshape(shape), variable.attrs)
+    if clock is None:
+        inner = inner.isel(time=0)
+        inner.encoding[HINTS_TAKEN] = True
+        return [inner]
+    bare = replace(file, hints=replace(file.hints, units={}, variables={}))
+    heads = Cells(cells.texts[first][:, rest], cells.line_numbers[first])
+    return _series.from_cells(bare, [labels[i] for i in rest], heads, header.start, inner)

@@ -1,0 +1,83 @@
+"""Spotter buoys' CSV: the dashboard's export, and displacements and parameters from the SD card."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._variables import VARIABLES
+from xwaves.core._errors import InputError
+from xwaves.io._flags import QARTOD
+from xwaves.io.delimited import _clock, _header
+from xwaves.io.delimited._cells import Cells
+from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._header import Header
+from xwaves.io.readers.text import _spotter_spectra
+
+# x points east and y north.
+_MOTION = {"x": "east", "y": "north", "z": "eta"}
+_MARKS = (
+    {"epochtime", "significantwaveheight"},
+    {"gpsepochtime", "outz"},
+    {"msec", "x", "y", "z"},
+    {"milisec", "significantwaveheight"},
+)
+
+
+def _keys(header: Header) -> list[str]:
+    return [label.words.replace(" ", "") for label in header.labels]
+
+
+def recognises(file: TextFile) -> bool:
+    """Whether its header has Sofar's names."""
+    if not any(re.search("epoch|m(?:ili)?sec", line, re.IGNORECASE) for _, line in file.head[:20]):
+        return False
+    header = _header.find(file)
+    return header is not None and any(marks <= set(_keys(header)) for marks in _MARKS)
+
+
+def _record(header: Header, cells: Cells, time: xr.Variable) -> xr.Dataset:
+    ds = xr.Dataset(coords={"time": time}, attrs={"source": "Sofar Spotter buoy"})
+    for i, key in enumerate(_keys(header)):
+        if name := _MOTION.get(key.removeprefix("out")):
+            units = header.labels[i].units or ("mm" if key.startswith("out") else "m")
+            ds[name] = ("time", cells.numbers(i, key), VARIABLES[name].attrs | {"units": units})
+    if cells.texts.shape[1] > header.width:
+        # An unnamed column: I while the filter starts, and V without a valid fix.
+        ds["flag"] = ("time", np.where(cells.texts[:, -1] == "", 1, 3).astype(np.int8), QARTOD)
+        for name in set(_MOTION.values()) & set(ds):
+            ds.variables[name].attrs["ancillary_variables"] = "flag"
+    return ds
+
+
+def read(file: TextFile) -> list[xr.Dataset]:
+    """Spectra with the buoy's own parameters, those alone, or a record of its motion."""
+    header = _header.require(file)
+    keys = _keys(header)
+    cells = header.cells(file, extra=int("outz" in keys))
+    record = "outz" in keys or "z" in keys
+    clock = _clock.find(
+        header.labels, cells, file.hints.dayfirst, record, file.lines[: header.start]
+    )
+    if clock is None:
+        raise InputError("It has no column of times, such as 'Epoch Time'. Export it again.")
+    if record:
+        return [_record(header, cells, clock.time)]
+    series = {}
+    columns = defaultdict(list)
+    for i, key in enumerate(keys):
+        if band := re.fullmatch(rf"({'|'.join(_spotter_spectra.BANDS)})(\d+)", key):
+            columns[band[1]].append((int(band[2]), i))
+        elif key in _spotter_spectra.PARAMETERS or key in _spotter_spectra.OTHERS:
+            series[key] = cells.numbers(i, header.labels[i].text)
+    bands = {key: cells.block([i for _, i in sorted(pairs)], key) for key, pairs in columns.items()}
+    parts = _spotter_spectra.datasets(clock.time.values, series, bands)
+    stated = {
+        _spotter_spectra.PARAMETERS.get(k): x.units
+        for k, x in zip(keys, header.labels, strict=True)
+    }
+    for ds in parts:
+        if "hs" in ds and stated["hs"]:  # the dashboard can export feet
+            ds.variables["hs"].attrs["units"] = stated["hs"]
+    return parts

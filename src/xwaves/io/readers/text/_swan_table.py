@@ -1,0 +1,120 @@
+"""SWAN's TABLE output with its header: one row for each location and time."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xwaves.conventions._variables import COORDINATES, VARIABLES
+from xwaves.core._errors import InputError
+from xwaves.io._hints import HINTS_TAKEN
+from xwaves.io.delimited import _columns, _dates
+from xwaves.io.delimited._cells import read_cells
+from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._labels import Label
+from xwaves.io.delimited._lines import separator_of, split
+
+# Role and rank. TPsmoo is the peak period between bands, and RTpeak that of the highest band.
+_ROLES = {
+    "hsig": ("hs", 0),
+    "hs": ("hs", 1),
+    "tpsmoo": ("tp", 0),
+    "rtpeak": ("tp", 1),
+    "tpeak": ("tp", 2),
+    "tm01": ("tm01", 0),
+    "tm02": ("tz", 0),
+    "tm_10": ("te", 0),
+    "dir": ("dm", 0),
+    "pkdir": ("dp", 0),
+    "dspr": ("dspr", 0),
+}
+_UNITS = {"sec": "s", "degr": "degree", "m/s": "m s-1"}
+# SWAN's default exception values, for the quantities that are not checked as wave variables.
+_EXCEPTIONS = (-9, -99, -999)
+
+
+def _comments(file: TextFile) -> list[tuple[int, str]]:
+    return [
+        (i, line.lstrip('%" ')) for i, line in file.head[:30] if line.lstrip('" ').startswith("%")
+    ]
+
+
+def recognises(file: TextFile) -> bool:
+    """Whether a header of ``%`` lines gives a SWAN version."""
+    return any(re.search(r"swan\W+version", line, re.IGNORECASE) for _, line in _comments(file))
+
+
+def _labels(file: TextFile, separator: str | None) -> tuple[int, list[Label]]:
+    comments = _comments(file)
+    row = next((k for k, (_, line) in enumerate(comments) if k and line.count("[") > 0), None)
+    if row is None:
+        raise InputError("It has no row of units such as '% [m]'. Write the table with HEADER.")
+    names = [name for name in split(comments[row - 1][1], separator) if name]
+    units = [unit.strip().lower() for unit in re.findall(r"\[([^]]{0,20})\]", comments[row][1])]
+    if len(names) != len(units):
+        raise InputError(f"Its header has {len(names)} names and {len(units)} units. Correct it.")
+    labels = [
+        Label(name, name, _UNITS.get(unit, unit), *_ROLES.get(name.lower(), (None, 0)))
+        for name, unit in zip(names, units, strict=True)
+    ]
+    return comments[row][0] + 1, _columns.with_hints(labels, file.hints)
+
+
+def _by_time(ds: xr.Dataset, times: np.ndarray) -> xr.Dataset:
+    """Rows as (time, site). A run that stopped may lack the last rows of its last time."""
+    codes, unique = pd.factorize(times)
+    sites = int((codes == 0).sum())
+    if not np.array_equal(codes, np.arange(codes.size) // sites):
+        raise InputError(f"Its times do not each have {sites} rows, as its first has. Check it.")
+    full = ds.pad(site=(0, unique.size * sites - codes.size))
+    variables = {
+        k: (("time", "site"), v.values.reshape(-1, sites), ds[k].attrs) for k, v in full.items()
+    }
+    return xr.Dataset(variables, {"time": unique})
+
+
+def read(file: TextFile) -> list[xr.Dataset]:
+    """Parameters along ``site``, and along ``time`` if there is such a column.
+
+    The table does not say whether its directions are nautical or Cartesian, so a hint must.
+    """
+    separator = separator_of(file)
+    start, labels = _labels(file, separator)
+    cells = read_cells(file.lines, start, separator, len(labels))
+    ds = xr.Dataset(attrs={"source": "SWAN"})
+    times = None
+    for i, label in enumerate(labels):
+        if label.words == "time":
+            stamps = [
+                re.sub(r"^(\d{8})[.,]?", r"\1.", t).ljust(15, "0")
+                for t in cells.texts[:, i].tolist()
+            ]
+            times = _dates.parse(stamps, cells.line_numbers, file.hints.dayfirst)
+            continue
+        values = cells.numbers(i, label.text)
+        if label.words not in ("xp", "yp"):
+            bearing = label.role is not None and VARIABLES[label.role].bearing
+            values[np.isin(values, _EXCEPTIONS[2:] if bearing else _EXCEPTIONS)] = np.nan
+        if label.role:
+            name, variable = _columns.wave_variable(label, values, "site")
+            ds[name] = variable
+        else:
+            attrs = {"long_name": label.name} | ({"units": label.units} if label.units else {})
+            ds[_columns.plain_name(label, set(map(str, ds)))] = ("site", values, attrs)
+    ds = ds if times is None else _by_time(ds, times).assign_attrs(ds.attrs)
+    for key, plane, sphere in (("xp", "x", "longitude"), ("yp", "y", "latitude")):
+        if key in ds:
+            axis = ds[key].isel(time=0, missing_dims="ignore").variable
+            spherical = axis.attrs.get("units") == "degree"
+            attrs = COORDINATES[sphere] if spherical else axis.attrs | {"long_name": plane}
+            ds = ds.drop_vars(key).assign_coords(
+                {sphere if spherical else plane: ("site", axis.values, attrs)}
+            )
+    ds.coords["site"] = (
+        "site",
+        np.arange(1, ds.sizes.get("site", 0) + 1),
+        {"long_name": "location"},
+    )
+    ds.encoding[HINTS_TAKEN] = True
+    return [ds]

@@ -1,0 +1,24 @@
+"""What wavespectra's ``to_json`` writes: a Dataset as xarray's dictionary."""
+
+import pandas as pd
+import xarray as xr
+
+from xwaves.io.delimited._file import TextFile
+from xwaves.io.readers.cf import _wavespectra
+from xwaves.io.readers.text import _json
+
+
+def recognises(file: TextFile) -> bool:
+    """Whether it is JSON with the keys of a Dataset."""
+    return _json.mentions(file, "data_vars")
+
+
+def read(file: TextFile) -> list[xr.Dataset]:
+    """The spectra, with their dates."""
+    with _json.content(file, "wavespectra") as content:
+        ds = xr.Dataset.from_dict(content)
+        if "time" in ds.indexes:
+            dates = pd.to_datetime(ds.indexes["time"], format="ISO8601", utc=True)
+            ds = ds.assign_coords(time=dates.tz_localize(None))
+        ds = ds.assign({k: v.astype(float) for k, v in ds.items() if k == "efth"})
+        return [_wavespectra.adapt(ds, file.hints)]

@@ -1,0 +1,1 @@
+"""Where data comes from: paths, URLs and catalogs."""

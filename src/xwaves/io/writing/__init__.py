@@ -1,0 +1,1 @@
+"""Writing NetCDF, Zarr and CSV safely."""

@@ -1,0 +1,134 @@
+"""Making a Dataset fit to be written as CF."""
+
+import datetime
+import math
+from collections.abc import Hashable, Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves._version import __version__
+from xwaves.conventions._provenance import FORMAT, add_history, inputs_of
+from xwaves.conventions._time import holds_dates
+from xwaves.conventions._variables import COORDINATES
+from xwaves.io.writing._mend import mended
+
+#: Key in a Dataset's ``encoding`` for a convention that it follows besides CF.
+FOLLOWS = "xwaves_follows"
+
+_STORED_CHUNK_BYTES = 4 * 2**20
+# These describe an input's packing. On unpacked values they would make readers mask good data.
+_PACKING = ("valid_min", "valid_max", "valid_range", "actual_range", "_FillValue", "missing_value")
+_ANY_CONTAINER = ("units", "dtype", "_FillValue", "coordinates")
+_SHORT_NAMES = {"lat": "latitude", "lon": "longitude"}
+_WITH_LEAP_SECONDS = ("standard", "gregorian", "proleptic_gregorian", "julian")
+
+
+def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """Attributes that NetCDF can hold: what it cannot becomes text, and empty ones go."""
+    given = {str(k): v for k, v in attrs.items() if v is not None and str(v)}
+    return {key: value if _is_plain(value) else str(value) for key, value in given.items()}
+
+
+def _is_plain(value: object) -> bool:
+    items = (
+        list(value)
+        if isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
+        else [value]
+    )
+    numbers = all(isinstance(item, Real) and not isinstance(item, bool) for item in items)
+    return numbers or all(isinstance(item, str) for item in items)
+
+
+def _stored_chunks(variable: xr.Variable, scale: int = 1) -> tuple[int, ...]:
+    """Chunks that follow dask's, so that each is compressed once, and are quick to read."""
+    sizes = [max(chunks) for chunks in variable.chunks] if variable.chunks else list(variable.shape)
+    for axis in range(len(sizes)):
+        further = math.prod(sizes[axis + 1 :]) * variable.dtype.itemsize
+        sizes[axis] = min(sizes[axis], max(1, scale * _STORED_CHUNK_BYTES // further))
+    return tuple(sizes)
+
+
+def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str, Any]:
+    attrs = {k: v for k, v in _storable(variable.attrs).items() if k not in _PACKING}
+    attrs = mended(attrs, variable, ds)
+    dates = holds_dates(variable)
+    role = _SHORT_NAMES.get(str(name), str(name))
+    if role in COORDINATES and (dates or role != "time"):
+        attrs |= COORDINATES[role]
+        if name not in ds.dims:
+            attrs.pop("axis", None)
+    if not dates and "units" not in attrs:
+        attrs.pop("axis", None)  # WAVEWATCH III calls its station numbers the X axis
+    if dates and variable.size:
+        first = variable.values.flat[0] if variable.dtype.kind == "O" else None
+        if getattr(first, "calendar", "standard") in _WITH_LEAP_SECONDS:
+            attrs["units_metadata"] = "leap_seconds: none"
+    attrs.setdefault("long_name", str(name))
+    if "bounds" in variable.encoding:
+        attrs["bounds"] = variable.encoding["bounds"]
+    for key in ("bounds", "ancillary_variables", "grid_mapping"):
+        if present := [n for n in str(attrs.pop(key, "")).split() if n in ds.variables]:
+            attrs[key] = " ".join(present)
+    return attrs
+
+
+def encode(ds: xr.Dataset) -> xr.Dataset:
+    """A shallow copy with CF attributes, provenance, compression and no packing."""
+    conventions = ", ".join(filter(None, ["CF-1.11", ds.encoding.get(FOLLOWS)]))
+    ds = ds.copy()
+    for name, variable in ds.variables.items():
+        variable.attrs = _describe(name, variable, ds)
+    bounds = {v.attrs["bounds"] for v in ds.variables.values() if "bounds" in v.attrs}
+    for name, variable in ds.variables.items():
+        encoding: dict[str, Any] = {}
+        if variable.dtype.kind in "fiu" and variable.ndim and variable.size:
+            encoding = {"zlib": True, "complevel": 1, "shuffle": True}
+            encoding["chunksizes"] = _stored_chunks(variable)
+        elif variable.dtype.kind in "UO" and name in ds.dims and not holds_dates(variable):
+            encoding = {"dtype": "S1"}  # a label: CF's coordinate variables are numeric
+        elif (
+            variable.dtype.kind == "M" and name in ds.data_vars
+        ):  # as floats, so that some may be missing
+            encoding = {
+                "units": "seconds since 1970-01-01",
+                "dtype": "f8",
+                "zlib": True,
+                "complevel": 1,
+            }
+        if name in ds.dims or name in bounds:
+            encoding["_FillValue"] = None
+        if name in bounds:
+            variable.attrs = {}
+            encoding["coordinates"] = None
+        variable.encoding = encoding
+
+    now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    attrs = {"title": "Ocean wave data", **_storable(ds.attrs)}
+    attrs.pop("conventions", None)
+    if inputs := inputs_of(ds):
+        attrs.setdefault("input_files", "\n".join(Path(path).name for path in inputs))
+    ds = ds.reset_coords(bounds & set(ds.coords))
+    ds.encoding = {}
+    ds.attrs = attrs | {"Conventions": conventions}
+    add_history(ds, f"written {now}")
+    ds.attrs |= {
+        "date_created": now,
+        "xwaves_version": __version__,
+        "xwaves_format": np.int32(FORMAT),
+    }
+    return ds
+
+
+def for_zarr(encoded: xr.Dataset, rechunk: bool = True) -> xr.Dataset:
+    """What `encode` gave, without NetCDF's filters, and in the even chunks that Zarr needs."""
+    ds = encoded.copy()
+    for variable in ds.variables.values():
+        kept = {k: v for k, v in variable.encoding.items() if k in _ANY_CONTAINER and v != "S1"}
+        if rechunk and variable.chunks and variable.size:
+            variable.data = variable.data.rechunk(_stored_chunks(variable, 8))
+        variable.encoding = kept
+    return ds

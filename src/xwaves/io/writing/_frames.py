@@ -1,0 +1,144 @@
+"""Results as pandas tables, laid out for reading."""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from xwaves.climate._margins import bin_dims, bin_edges, warn_if_cut, weighted_hours
+from xwaves.climate._means import AVERAGING
+from xwaves.conventions._contents import holds
+from xwaves.conventions._directions import bearing
+from xwaves.conventions._doubts import DOUBT, FLAGS
+from xwaves.core._errors import InputError, check_choice, listing
+
+_MOST_VALUES = 20_000_000
+_ALL = "All"
+_INTERNAL = ("checksum", "distribution_code", "period_code")
+# Dimensions that run across the page, best first.
+_ACROSS = ("return_period", "percentile", "duration", "month", "season", "sector")
+
+
+def _check_size(values: int) -> None:
+    if values > _MOST_VALUES:
+        raise InputError(
+            f"The table would hold {values:,} values; the limit is {_MOST_VALUES:,}. Select some "
+            "cells with .sel(), or use to_netcdf."
+        )
+
+
+def _labelled_bins(table: xr.Dataset, dim: str) -> xr.Dataset:
+    """The bins from the first occupied to the last, named so that no spreadsheet sees a date."""
+    table = table.sortby(dim)
+    edges = bin_edges(table, dim)
+    labels = [f"[{edges[i]:g}, {edges[i + 1]:g})" for i in range(edges.size - 1)]
+    occupied = np.flatnonzero(
+        (table["occurrences"] > 0).any([d for d in table["occurrences"].dims if d != dim])
+    )
+    used = slice(occupied[0], occupied[-1] + 1) if occupied.size else slice(0, 1)
+    return table.assign_coords({dim: labels}).isel({dim: used})
+
+
+def _with_totals(array: xr.DataArray, dims: list[str]) -> xr.DataArray:
+    for dim in dims:
+        array = xr.concat([array, array.sum(dim).expand_dims({dim: [_ALL]})], dim)
+    return array
+
+
+def _contingency(
+    table: xr.Dataset, variable: str | None, percent: bool, margins: bool
+) -> pd.DataFrame:
+    counts = table["occurrences"]
+    dims = bin_dims(table)
+    timed = "duration" if "duration" in table else "occurrences"
+    variable = variable or (timed if percent else "occurrences")
+    choices = [k for k, v in table.items() if v.dims == counts.dims and k != "seasonal_adjustment"]
+    check_choice("variable", variable, choices)
+    _check_size(counts.size)
+    table = table.compute()
+    if percent:
+        warn_if_cut(table)
+    for dim in dims:
+        table = _labelled_bins(table, dim)
+    values, weights = (table[key].reset_coords(drop=True) for key in (variable, timed))
+    if timed == "duration":
+        weights = weighted_hours(table).reset_coords(drop=True)
+        values = weights if percent and variable == "duration" else values
+    totalled = dims[:2] if margins else []
+    if variable in ("occurrences", "duration"):
+        values = _with_totals(100 * values / values.sum(dims) if percent else values, totalled)
+    elif percent:
+        raise InputError(f"{variable!r} is a mean, not a share. Leave percent= out.")
+    else:
+        weights = weights.where(values.notnull(), 0)
+
+        def mean(array: xr.DataArray) -> xr.DataArray:
+            return _with_totals(array * weights, totalled) / _with_totals(weights, totalled)
+
+        if table[variable].attrs.get(AVERAGING) == "circular":
+            angles = xr.ufuncs.deg2rad(values)
+            north = mean(xr.ufuncs.cos(angles))
+            east = mean(xr.ufuncs.sin(angles))
+            values = north.copy(data=bearing(north.values, east.values))
+        else:
+            values = mean(values)
+    rows = [*(dim for dim in values.dims if dim not in dims[:2]), *dims[:1]]
+    return _laid_out(values.rename(variable), rows, dims[1] if dims[1:] else None)
+
+
+def _laid_out(array: xr.DataArray, rows: list[Hashable], across: Hashable | None) -> pd.DataFrame:
+    """A frame in the order of the coordinates, which unstacking would sort."""
+    labels = [array[dim].to_index() for dim in rows]
+    index = pd.MultiIndex.from_product(labels) if len(rows) > 1 else next(iter(labels), None)
+    columns = [array.name] if across is None else array[across].to_index()
+    values = array.transpose(*rows, ...).values.reshape(-1, len(columns))
+    return pd.DataFrame(values, index, columns)
+
+
+def _label(value: object) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _other(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
+    if "cutoff" in ds.coords and {"efth", "eta"} & set(ds):  # needed to read it back whole
+        notes = [key for key in ("depth", "cutoff") if key in ds.coords and key not in ds.indexes]
+        ds = ds.reset_coords(notes)[[*ds.data_vars, *notes]]
+    if variable is not None:
+        check_choice("variable", variable, ds.data_vars)
+    shown = [k for k in ds.data_vars if not str(k).endswith("_bounds") and k not in _INTERNAL]
+    names = [variable] if variable else shown
+    if not variable and len(shown) > len(FLAGS) and DOUBT in shown:
+        # Columns of zeros would only clutter a table that has no doubts.
+        ds = ds.compute() if sum(ds[k].size for k in shown) <= _MOST_VALUES else ds
+        names = shown if ds[DOUBT].any() else [name for name in shown if name not in FLAGS]
+    if not names:
+        raise InputError("There are no variables to lay out.")
+    # The first variable decides the rows; those with other dimensions make tables of their own.
+    alone = len([name for name in names if name not in FLAGS]) <= 1
+    spread = [d for d in _ACROSS[:2] if d in ds.dims] or [d for d in _ACROSS[2:] if alone]
+    across = next((d for d in spread if any(d in ds[name].dims for name in names)), None)
+    rows = {d: n for d, n in ds[names[0]].sizes.items() if d != across}
+    names = [name for name in names if set(ds[name].dims) <= {*rows, across}]
+    _check_size(math.prod(rows.values()) * sum(ds[name].sizes.get(across, 1) for name in names))
+    ds = ds[names].compute()
+    frames = []
+    for name in names:
+        array = ds[name].broadcast_like(
+            ds[names[0]].isel({across: 0} if across in ds[names[0]].dims else {}, drop=True)
+        )
+        wide = across in ds[name].dims
+        frames.append(_laid_out(array, list(rows), across if wide else None))
+        if wide and len(names) > 1 and (not alone or name in FLAGS):
+            frames[-1].columns = [f"{name} {_label(label)}" for label in frames[-1].columns]
+    return pd.concat(frames, axis=1)
+
+
+def as_frame(ds: xr.Dataset, variable: str | None, percent: bool, margins: bool) -> pd.DataFrame:
+    """The accessor's ``to_pandas`` documents the layout."""
+    if holds(ds, "table"):
+        return _contingency(ds, variable, percent, margins)
+    if percent:
+        raise InputError(f"percent= is for contingency tables; this has {listing(ds.data_vars)}.")
+    return _other(ds, variable)

@@ -1,0 +1,46 @@
+"""A request as a layer of a dask graph. Imported on first use, since it imports dask."""
+
+from collections.abc import Iterator, KeysView
+from functools import cached_property
+from typing import Any
+
+from dask.highlevelgraph import Layer, MaterializedLayer
+
+from xwaves.reduce._request import Request, Tasks
+from xwaves.reduce._tree import tree_tasks
+
+
+class RequestLayer(Layer):
+    """Holds a request until its tasks are needed, when the tree executor makes them.
+
+    Until then `fuse` can hand the request to the single pass, and the tree is never built.
+    """
+
+    def __init__(self, request: Request) -> None:
+        super().__init__()
+        self.request = request
+
+    @cached_property
+    def _tasks(self) -> Tasks:
+        return tree_tasks(self.request)
+
+    def is_materialized(self) -> bool:
+        """Whether the tasks have been made."""
+        return "_tasks" in vars(self)
+
+    def get_output_keys(self) -> KeysView[Any]:
+        """The keys of all the tasks."""
+        return self._tasks.keys()
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._tasks[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._tasks)
+
+    def __len__(self) -> int:
+        return len(self._tasks)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A cluster's scheduler needs the tasks, and not the arrays that they were planned from.
+        return MaterializedLayer, (self._tasks, self.annotations, self.collection_annotations)
