@@ -12,7 +12,7 @@ from xwaves.core._blockwise import with_map_last
 from xwaves.core._outputs import Output, declared
 from xwaves.core._types import Rows
 from xwaves.reduce._protocol import Reduction, S
-from xwaves.reduce._request import Request
+from xwaves.reduce._request import Request, Tasks
 from xwaves.reduce._series import Series
 from xwaves.reduce._tiling import regions
 from xwaves.reduce._tree import run_in_memory
@@ -49,7 +49,9 @@ def _lazy_variables(request: Request) -> dict[str, xr.Variable]:
         key = f"{name}-{request.name}"
         pick = partial(_pick, name, order)
         origin = (0,) * len(output.sizes)
-        picks = {(key, *_permuted(order, *i, *origin)): (pick, (request.name, *i)) for i in indices}
+        picks: Tasks = {
+            (key, *_permuted(order, *i, *origin)): (pick, (request.name, *i)) for i in indices
+        }
         own = HighLevelGraph(
             {**graph.layers, key: picks}, {**graph.dependencies, key: {request.name}}
         )
