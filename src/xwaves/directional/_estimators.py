@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from xwaves.core._types import Array, Rows
 from xwaves.directional._instruments import Instrument
 from xwaves.directional._outcome import Outcome
 
-METHODS = ("mlm", "imlm", "eigenvector", "mep", "bdm", "mem", "fourier")
+DirectionalMethod = Literal["mlm", "imlm", "eigenvector", "mep", "bdm", "mem", "fourier"]
 
 # Harmonics of the logarithm that the Bayesian method solves for.
 _BAYESIAN_HARMONICS = 12
@@ -46,7 +47,7 @@ class Estimator:
     weighted: bool = True
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
+        check_choice("method", self.method, get_args(DirectionalMethod))
         if not self.weighted and self.method != "fourier":
             raise InputError("weighted= is for method='fourier'. Leave it out.")
 

@@ -8,6 +8,7 @@ and the depth, times a pattern in the direction. Sizes are taken from the measur
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -21,6 +22,21 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.core import _physics
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+
+Channel = Literal[
+    "eta",
+    "pressure",
+    "acceleration",
+    "east",
+    "north",
+    "slope_east",
+    "slope_north",
+    "u",
+    "v",
+    "curvature_east",
+    "curvature_north",
+    "curvature_cross",
+]
 
 MOST_CHANNELS = 16
 

@@ -1,6 +1,7 @@
 """The published spreading functions, which give a frequency spectrum its directions."""
 
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,8 @@ from xwaves.core._physics import GRAVITY
 from xwaves.core._types import Array, Rows
 from xwaves.spectra._cells import along, by_frequency, directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
+
+SpreadingFunction = Literal["cos2", "cos2s", "mitsuyasu", "hasselmann", "circular_normal"]
 
 #: The parameters, of which each function takes one.
 _TAKES = {
@@ -85,7 +88,7 @@ def spread(
     parameters: dict[str, Value],
 ) -> xr.Dataset:
     """A spectrum spread about the `direction` that it comes from."""
-    check_choice("model", function, _TAKES)
+    check_choice("model", function, get_args(SpreadingFunction))
     takes = _TAKES[function]
     if len(parameters) != bool(takes) or not set(parameters) <= set(takes):
         wanted = " or ".join(f"{name}=" for name in takes) or "no parameter"

@@ -1,6 +1,7 @@
 """Breaking in deep water: how often, and the energy that it takes (Ochi 1998, section 8.1)."""
 
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -16,6 +17,8 @@ from xwaves.core._types import Array, Rows
 from xwaves.shortterm._models import maxima_interval
 from xwaves.spectra._cells import along
 
+BreakingCriterion = Literal["irregular", "instability", "stokes"]
+
 #: A wave breaks if its height is this times g T**2, or more.
 CRITERIA = {"irregular": 0.020, "instability": 0.022, "stokes": 0.027}
 
@@ -23,7 +26,7 @@ CRITERIA = {"irregular": 0.020, "instability": 0.022, "stokes": 0.027}
 def coefficient(criterion: str | float) -> float:
     """The value of ``criterion=`` as a number."""
     if isinstance(criterion, str):
-        check_choice("criterion", criterion, CRITERIA)
+        check_choice("criterion", criterion, get_args(BreakingCriterion))
         return CRITERIA[criterion]
     check_positive("criterion", criterion, "ratio of height to g T**2")
     return float(criterion)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -11,6 +11,27 @@ from xwaves import distributions
 from xwaves.core._errors import check_choice, warn
 from xwaves.core._physics import GRAVITY, deep_wavenumber, shoaling, wavenumber
 from xwaves.core._types import Array, Rows
+
+#: The quantities that define a freak wave, those of which a wave has one, and all that have models.
+FreakQuantity = Literal["height", "crest"]
+WaveQuantity = Literal[FreakQuantity, "trough"]
+Quantity = Literal[WaveQuantity, "maximum", "half_cycle", "elevation", "period"]
+
+HeightModel = Literal["rayleigh", "naess", "tayfun", "forristall", "beta_rayleigh"]
+PeriodModel = Literal["longuet_higgins", "cavanie"]
+#: The models of a `WaveQuantity`, and those of any `Quantity`. `MODELS` says which goes with which.
+WaveModel = Literal[HeightModel, "arhan_plaisted"]
+ModelName = Literal[
+    WaveModel,
+    PeriodModel,
+    "all",
+    "positive",
+    "ochi_eckhoff",
+    "gaussian",
+    "gram_charlier",
+    "huang",
+    "ochi_ahn",
+]
 
 # Ratios of hs to the depth. The first is that at which a sea ceases to be Gaussian (Ochi 1998,
 # section 9.4). The second is half a wavelength deep for a steepness of 1 in 50.
@@ -159,7 +180,7 @@ def doubt_depth(hs: xr.Variable, depth: xr.Variable, unused: bool) -> None:
 
 def choose(quantity: str, model: str | None) -> tuple[str, str]:
     """The key of a model in `MODELS`, which unlike the model can be sent to a worker."""
-    check_choice("quantity", quantity, MODELS)
+    check_choice("quantity", quantity, get_args(Quantity))
     model = next(iter(MODELS[quantity])) if model is None else model
     check_choice("model", model, MODELS[quantity])
     return quantity, model

@@ -1,6 +1,7 @@
 """Parametric shapes fitted to measured spectra."""
 
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,8 @@ from xwaves.core._types import Array, Rows
 from xwaves.spectra import _shapes
 from xwaves.spectra._bands import Bands, Limits, moment_weights
 from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
+
+FittedShape = Literal["jonswap", "ochi_hubble"]
 
 #: The range of gamma, and that of Ochi and Hubble's shapes.
 BOUNDS = {"jonswap": (0.5, 20.0), "ochi_hubble": (0.25, 50.0)}
@@ -81,7 +84,7 @@ def _fit_below_cutoffs(
 
 def fit_spectrum(spectrum: xr.Dataset, model: str, limits: Limits) -> xr.Dataset:
     """The parameters of `model` for each spectrum."""
-    check_choice("model", model, _PARAMETERS)
+    check_choice("model", model, get_args(FittedShape))
     attrs = _PARAMETERS[model] | {
         "misfit": described("root-mean-square residual over density", "1")
     }

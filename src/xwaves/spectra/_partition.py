@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -20,6 +21,8 @@ from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands
 from xwaves.spectra._cells import SPECTRAL, along, by_frequency, directions, map_spectra
 
+PartitionMethod = Literal["bands", "sea_swell", "wave_age", "watershed"]
+SystemOrder = Literal["height", "period"]
 Surroundings = Mapping[str, xr.DataArray]
 
 #: Waves are under the wind if they are slower than this many times its speed along them.
@@ -251,7 +254,7 @@ def watershed(
     spectrum: xr.Dataset, known: Surroundings, age: float, systems: int, merge: float, order: str
 ) -> xr.Dataset:
     """The wind sea, if the wind is known; the largest other systems; and the rest."""
-    check_choice("order", order, ("height", "period"))
+    check_choice("order", order, get_args(SystemOrder))
     if not (is_whole(systems) and 1 <= systems <= _MOST_PARTS):
         raise InputError(f"systems={systems!r} must be a whole number from 1 to {_MOST_PARTS}.")
     if not (is_number(merge) and 0 < merge <= 1):
