@@ -12,8 +12,8 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._dates import with_dates, with_time
 from xwaves.conventions._samples import drawn_sample
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.derive import _ladder
-from xwaves.derive._arithmetic import without_factor
+from xwaves.derive import _parameters
+from xwaves.derive._cutoff import without_factor
 from xwaves.reduce._groups import By, Sectors, is_by_sector
 from xwaves.reduce._series import Series
 
@@ -34,7 +34,7 @@ def given(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def variables_for(ds: xr.Dataset, names: Sequence[str], by: By) -> xr.Dataset:
     """Some variables of the sea states, with the direction if the groups are sectors."""
-    return _ladder.series(ds, names, "sector" if is_by_sector(by) else None)
+    return _parameters.series(ds, names, "sector" if is_by_sector(by) else None)
 
 
 def listed(values: ArrayLike | None) -> object:
@@ -69,7 +69,7 @@ class Base:
         """The data, and what to study in it: by default ``hs``, or the DataArray itself."""
         ds = self._dated(variable or "hs", strict)
         if variable is None and isinstance(self._obj, xr.DataArray) and not holds(ds, "table"):
-            variable = _ladder.first_available(ds, SEA_STATE) or str(next(iter(ds)))
+            variable = _parameters.first_available(ds, SEA_STATE) or str(next(iter(ds)))
         return ds, variable or str(next(iter(drawn_sample(ds)), "hs"))
 
     def _series(

@@ -17,7 +17,7 @@ from xwaves.conventions._doubts import Doubt, warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.core._errors import InputError
-from xwaves.derive import _ladder
+from xwaves.derive import _parameters, _spectrum
 from xwaves.reduce._groups import By, Sectors, is_by_sector
 from xwaves.reduce._series import Series
 
@@ -105,7 +105,7 @@ class Climate(Base):
             and the lowest cut-off. Its directions are those of the spectra that have any.
         """
         ds = self._dated()
-        spectrum = _ladder.spectrum(ds)
+        spectrum = _spectrum.spectrum(ds)
         sea = variables_for(ds if is_by_sector(by) else spectrum, ["hs"], by)
         result = mean_spectrum(ds, spectrum, sea, dimensions(dim), by, sectors)
         step = format_call("climate.mean_spectrum", **grouping(by, sectors), dim=dim)
@@ -258,7 +258,7 @@ class Climate(Base):
         measured = Base(buoy)._dated(name)
         given = latitude is not None or longitude is not None
         place = (latitude, longitude) if given else _validation.position(measured)
-        model, observed = (_ladder.series(each, [name], None)[name] for each in (ds, measured))
+        model, observed = (_parameters.series(each, [name], None)[name] for each in (ds, measured))
         track = None if given else _validation.track(measured)
         result = _validation.validate(model, observed, place, track, tolerance, radius)  # type: ignore[arg-type]
         options = {"variable": variable, "latitude": latitude, "longitude": longitude}

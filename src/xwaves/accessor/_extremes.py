@@ -13,7 +13,7 @@ from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.core._errors import InputError
-from xwaves.derive import _ladder
+from xwaves.derive import _parameters
 from xwaves.extremes import _bayes, _compare, _individual, _thresholds
 from xwaves.extremes._levels import period_axis
 from xwaves.extremes._sampling import Sampling
@@ -196,7 +196,7 @@ class Extremes(Base):
             return _individual.of_table(ds, seconds)
         if seconds is not None:
             raise InputError("The dates already give the duration. Leave duration= out.")
-        return _individual.of_series(_ladder.series(ds, ["hs", "tz"], None))
+        return _individual.of_series(_parameters.series(ds, ["hs", "tz"], None))
 
     def individual_waves(self, heights: ArrayLike | None = None) -> xr.Dataset:
         """The long-term distribution of individual wave heights, as fatigue studies need it.

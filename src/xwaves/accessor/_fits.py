@@ -14,7 +14,7 @@ from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._samples import drawn_sample
 from xwaves.conventions._time import DAY, Duration, elapsed_seconds, has_dates
 from xwaves.core._errors import InputError, check_choice
-from xwaves.derive import _ladder
+from xwaves.derive import _parameters
 from xwaves.extremes._levels import return_level
 from xwaves.extremes._model import Model
 from xwaves.extremes._sampling import SEPARATION, Sampling, fit_sample
@@ -347,7 +347,7 @@ class FitMethods(Base):
         if holds(ds, "table"):
             period = period or next((name for name in WAVE_PERIODS if name in bin_dims(ds)), "tz")
         joining = Joining(
-            period or _ladder.first_available(ds, WAVE_PERIODS) or "tz", dependence, min_count
+            period or _parameters.first_available(ds, WAVE_PERIODS) or "tz", dependence, min_count
         )
         model = Model.of(distribution, method, "all")
         names = ["hs", joining.period]

@@ -7,8 +7,8 @@ from xwaves.accessor._records import OnRecords
 from xwaves.conventions._arguments import Value
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
-from xwaves.derive import _ladder
-from xwaves.derive._kept import as_coordinates
+from xwaves.derive import _records as derive_records
+from xwaves.derive._depth import as_coordinates
 from xwaves.records import _correlation, _crossing, _nonlinear, _sensors, _spectrum
 from xwaves.records._crossing import Crossing
 from xwaves.records._scheme import Scheme
@@ -163,7 +163,7 @@ class RecordTools(OnRecords):
         """
         options = given(locals())
         ds = self._data("pressure")
-        result = _sensors.elevation(*_ladder.sensed(ds, variable="pressure", **options))
+        result = _sensors.elevation(*derive_records.sensed(ds, variable="pressure", **options))
         result = as_coordinates(result, ds)
         return add_provenance(
             result, ds, "Wave records", format_call("records.elevation", **options)

@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike
 
 from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value, with_depth
-from xwaves.conventions._channels import channel, companions
+from xwaves.conventions._channels import channel, companions, sensed_name
 from xwaves.conventions._collisions import named_as_in, set_aside
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import SENSED
-from xwaves.derive import _ladder
-from xwaves.derive._kept import as_coordinates, keep_depth, keep_flags, keep_notes, without_depth
+from xwaves.derive import _depth as derive_depth
+from xwaves.derive import _records as derive_records
+from xwaves.derive import _spectrum as derive_spectrum
+from xwaves.derive._ancillary import keep_flags, keep_notes
+from xwaves.derive._depth import as_coordinates, keep_depth, without_depth
 from xwaves.directional import _simulate as directional
 from xwaves.directional._instruments import motion_keys
 from xwaves.directional._missing import only_directed
@@ -38,7 +41,7 @@ class OnRecords(Base):
         """
         ds = self._data(name or "eta")
         name = name or options.get("variable")
-        if name is None and isinstance(self._obj, xr.DataArray) and not _ladder.sensed_name(ds):
+        if name is None and isinstance(self._obj, xr.DataArray) and not sensed_name(ds):
             name = str(next(iter(ds)))
         first = channel(ds, name)
         channels = {str(first.name): first}
@@ -49,7 +52,7 @@ class OnRecords(Base):
             else:
                 other = channel(ds, other)
             channels["other" if other.name in channels else str(other.name)] = other
-        records = _ladder.cut(channels, options)
+        records = derive_records.cut(channels, options)
         if search:
             doubt_samples(records)
         return ds, records
@@ -230,12 +233,12 @@ class RecordMethods(OnRecords):
         ds = self._data()
         names = [channels] if isinstance(channels, str) else list(dict.fromkeys(channels))
         alone = names == ["eta"] and x is None and y is None
-        spectrum = _ladder.spectrum_at(ds, depth, need_sense=not alone)
+        spectrum = derive_spectrum.spectrum_at(ds, depth, need_sense=not alone)
         sea = Sea.plan(spectrum, duration, fs, seed, amplitudes)
         if alone:
             result = keep_depth(simulate(spectrum, sea), ds, {"depth": depth})
         else:
-            water = _ladder.depth_of_cells(ds, depth)
+            water = derive_depth.depth_of_cells(ds, depth)
             if x is not None or not set(names) <= set(SENSED):
                 spectrum = only_directed(spectrum)
             result = directional.simulate(spectrum, sea, names, water, sensor_height, x, y)

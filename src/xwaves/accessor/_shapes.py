@@ -8,8 +8,11 @@ from xwaves.conventions._arguments import Value, wind
 from xwaves.conventions._collisions import all_set_aside
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.core._errors import InputError, check_choice, check_positive, listing
-from xwaves.derive import _ladder
-from xwaves.derive._kept import keep_depth, keep_notes
+from xwaves.derive import _depth as derive_depth
+from xwaves.derive import _records as derive_records
+from xwaves.derive import _spectrum as derive_spectrum
+from xwaves.derive._ancillary import keep_notes
+from xwaves.derive._depth import keep_depth
 from xwaves.directional._missing import only_directed
 from xwaves.spectra import _partition
 from xwaves.spectra._bands import Limits
@@ -38,8 +41,8 @@ def _surroundings(ds: xr.Dataset, spectrum: xr.Dataset, method: str, options: di
             raise InputError("The wind's direction is unknown. Pass wind_direction=, coming from.")
         if direction is not None and ("dir" in spectrum["efth"].dims or "b1" in spectrum):
             known["wind_direction"] = direction
-        known["depth"] = _ladder.depth_of_cells(ds, options.get("depth"))
-    return {name: _ladder.of_cells(values, ds) for name, values in known.items()}
+        known["depth"] = derive_depth.depth_of_cells(ds, options.get("depth"))
+    return {name: derive_records.of_cells(values, ds) for name, values in known.items()}
 
 
 class ShapeMethods(Base):
@@ -106,7 +109,7 @@ class ShapeMethods(Base):
         """
         options = given(locals())
         ds, options = all_set_aside(self._data(), options, _OF_RESULT)
-        spectrum = _ladder.spectrum_at(ds, options.get("depth"))
+        spectrum = derive_spectrum.spectrum_at(ds, options.get("depth"))
         usual = "watershed" if "dir" in spectrum["efth"].dims else "sea_swell"
         method = options.pop("method", "bands" if {"freq", "dir"} & set(options) else usual)
         check_choice("method", method, _OPTIONS)
@@ -161,7 +164,9 @@ class ShapeMethods(Base):
         """
         options = given(locals())
         ds = self._data()
-        result = fit_spectrum(_ladder.spectrum(ds, need_sense=False), model, Limits(fmin, fmax))
+        result = fit_spectrum(
+            derive_spectrum.spectrum(ds, need_sense=False), model, Limits(fmin, fmax)
+        )
         result = keep_depth(result, ds, {})
         return add_provenance(
             result, ds, "Fitted spectral shapes", format_call("fit_spectrum", **options)

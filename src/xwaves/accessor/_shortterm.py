@@ -18,8 +18,11 @@ from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import MOMENTS
 from xwaves.core._errors import InputError, check_choice, check_positive, is_number, is_whole
-from xwaves.derive import _ladder
-from xwaves.derive._kept import keep_depth, keep_notes, with_call, without_depth
+from xwaves.derive import _depth as derive_depth
+from xwaves.derive import _parameters as derive_parameters
+from xwaves.derive import _spectrum as derive_spectrum
+from xwaves.derive._ancillary import keep_notes, with_call
+from xwaves.derive._depth import keep_depth, without_depth
 from xwaves.directional._missing import only_directed
 from xwaves.records import _crossing, _nonlinear
 from xwaves.records._simulate import Sea
@@ -42,7 +45,7 @@ def _seconds(duration: Duration, option: str = "duration") -> float:
 def _doubt_depth(ds: xr.Dataset, sea: xr.Dataset, depth: Value | None) -> None:
     """Say that a model ignores the depth, if one is known and may matter."""
     with suppress(*[InputError] * (depth is None)):
-        if (known := _ladder.known_depth(ds, {"depth": depth})) is not None:
+        if (known := derive_depth.known_depth(ds, {"depth": depth})) is not None:
             known = named_as_in(known, sea)
             gathered({"depth": known}, sea)  # refuses other labels
             unused = depth is not None and sensed_name(ds) != "pressure"
@@ -59,12 +62,12 @@ class OnSeas(OnRecords):
         limits = Limits(None, options.get("fmax", options.get("cutoff")))
         # An infinite depth agrees to a model of deep water, and is not that of a sensor.
         sensing = sensed_name(ds) == "pressure" and not (is_number(depth) and depth == math.inf)
-        sea = _ladder.parameters(ds, names, limits, depth=depth if sensing else None)
+        sea = derive_parameters.parameters(ds, names, limits, depth=depth if sensing else None)
         if depth is not None:
             sea = without_depth(sea)
         others = {}
         if "depth" in needs:
-            others["depth"] = named_as_in(_ladder.depth_of_cells(ds, depth), sea)
+            others["depth"] = named_as_in(derive_depth.depth_of_cells(ds, depth), sea)
         elif not set(needs) & set(_SHAPE):  # a measured skewness is that of its own depth
             _doubt_depth(ds, sea, depth)
         for name in set(needs) & set(_SHAPE):
@@ -307,12 +310,12 @@ class ShortTerm(OnSeas):
         """
         options = given(locals())
         ds = self._data()
-        spectrum = only_directed(_ladder.spectrum_at(ds, depth))
+        spectrum = only_directed(derive_spectrum.spectrum_at(ds, depth))
         if "dir" not in spectrum["efth"].dims and not set(MOMENTS) <= set(spectrum):
             raise InputError(
                 "The spectrum has no directions. Give it some with transform.spread()."
             )
-        water = _ladder.depth_of_cells(ds, depth)
+        water = derive_depth.depth_of_cells(ds, depth)
         result = _joint.height_direction(spectrum, Limits(None, fmax), water, heights, directions)
         return self._named(result, "height_direction", options)
 
@@ -368,7 +371,9 @@ class ShortTerm(OnSeas):
         options = given(locals())
         check_positive("cutoff", plain_number(cutoff, "Hz", "cutoff"), "frequency in Hz")
         sea = set_aside(self._sea(["tz", "epsilon"], options), ["loss"])
-        spectrum = _ladder.spectrum(set_aside(self._data(), ["hs", "tz", "epsilon", "loss"]))
+        spectrum = derive_spectrum.spectrum(
+            set_aside(self._data(), ["hs", "tz", "epsilon", "loss"])
+        )
         result = _breaking.after_breaking(spectrum, sea, _breaking.coefficient(criterion))
         result = keep_depth(keep_notes(result, spectrum), self._data(), {})
         return self._named(result, "breaking_loss", options)
@@ -441,7 +446,7 @@ class ShortTerm(OnSeas):
         options = given(locals())
         if not (is_whole(most) and 1 <= most <= 10_000):
             raise InputError(f"most={most!r} must be a whole number of groups, from 1 to 10,000.")
-        spectrum = _ladder.spectrum(set_aside(self._data(), ["hs"]), need_sense=False)
+        spectrum = derive_spectrum.spectrum(set_aside(self._data(), ["hs"]), need_sense=False)
         sea = Sea.plan(spectrum, simulated, float(4 * Bands.of(spectrum).edges[-1]), seed, "random")
         level = self._threshold(self._sea([], {}), threshold)
         seconds = _seconds(duration)
@@ -457,7 +462,7 @@ class ShortTerm(OnSeas):
         one beach. Ochi (1998), section 9.4 and eq. 9.61.
         """
         options = given(locals())
-        if _ladder.known_depth(self._data("hs"), options) is None:
+        if derive_depth.known_depth(self._data("hs"), options) is None:
             raise InputError("The water depth is unknown. Pass depth= in m.")
         return self._named(
             _marginal.depth_criterion(self._sea(["depth"], options)), "depth_criterion", options

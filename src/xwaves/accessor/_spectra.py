@@ -14,8 +14,10 @@ from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import OF_DEPTH
 from xwaves.core._errors import is_number, listing, warn
-from xwaves.derive import _ladder
-from xwaves.derive._kept import keep_depth, keep_flags, keep_notes, with_call, without_depth
+from xwaves.derive import _parameters as derive_parameters
+from xwaves.derive import _spectrum as derive_spectrum
+from xwaves.derive._ancillary import keep_flags, keep_notes, with_call
+from xwaves.derive._depth import keep_depth, without_depth
 from xwaves.spectra._bands import Limits
 from xwaves.spectra._parameters import moment
 from xwaves.spectra._pressure_flags import cutoff_flag, flags_of
@@ -37,7 +39,7 @@ class SpectralMethods(Base):
 
     def _parameter(self, name: str, limits: Limits, interpolate: bool = True) -> xr.DataArray:
         ds = self._data()
-        result = _ladder.parameters(ds, [name], limits, interpolate)
+        result = derive_parameters.parameters(ds, [name], limits, interpolate)
         step = format_call(name, **limits.attrs, interpolate=None if interpolate else interpolate)
         return with_call(result, ds, step)[name]
 
@@ -141,7 +143,7 @@ class SpectralMethods(Base):
         """
         options = given(locals())
         ds = self._data()
-        result = _ladder.spectrum(ds, **options)
+        result = derive_spectrum.spectrum(ds, **options)
         result = keep_depth(keep_flags(result, cutoff_flag(result, Limits())), ds, options)
         return add_provenance(result, ds, "Wave spectra", format_call("spectrum", **options))
 
@@ -198,7 +200,7 @@ class SpectralMethods(Base):
             raise TypeError(f"directional_spectrum() has no option {listing(unknown)}.")
         ds = self._data()
         options = given(options)
-        result, source = _ladder.directional(ds, method, directions, weighted, options)
+        result, source = derive_spectrum.directional(ds, method, directions, weighted, options)
         if "depth" in source.data_vars:  # from pressure
             result["depth"] = source.variables["depth"]
         result = keep_depth(keep_notes(result, source), ds, options)
@@ -265,7 +267,7 @@ class SpectralMethods(Base):
         ds = self._data()
         limits = Limits(fmin, fmax, tail)
         names = [names] if isinstance(names, str) else None if names is None else list(names)
-        result, flags = _ladder.flagged_parameters(ds, names, limits, interpolate, depth)
+        result, flags = derive_parameters.flagged_parameters(ds, names, limits, interpolate, depth)
         if depth is not None:
             _doubt_depth(list(result), depth)
         if "hs" in result:  # without a height there is nothing to climb to
@@ -362,8 +364,8 @@ class SpectralMethods(Base):
         """
         ds = self._data()
         limits = Limits(fmin, fmax, tail)
-        spectrum = _ladder.spectrum(ds, need_sense=False)
-        _ladder.checked_cutoff(spectrum, limits)
+        spectrum = derive_spectrum.spectrum(ds, need_sense=False)
+        derive_parameters.checked_cutoff(spectrum, limits)
         result = moment(continued(spectrum, limits), n, limits)
         return with_call(result.to_dataset(), ds, format_call("moment", n, **limits.attrs))[
             result.name

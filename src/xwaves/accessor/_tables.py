@@ -14,7 +14,7 @@ from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError, listing
-from xwaves.derive import _ladder
+from xwaves.derive import _parameters
 from xwaves.reduce._bins import BinSpec
 from xwaves.reduce._groups import By, Sectors
 from xwaves.reduce._series import Series
@@ -120,7 +120,7 @@ class TableMethods(Base):
         """
         ds, name = self._variable(names[0] if names else None)
         if not names and isinstance(self._obj, xr.Dataset):
-            names = tuple(n for n in SEA_STATE if _ladder.first_available(ds, [n]))
+            names = tuple(n for n in SEA_STATE if _parameters.first_available(ds, [n]))
         names = names or (name,)
         data = variables_for(ds, names, by)
         each = [Series.of(data, [name], dimensions(dim), by, sectors) for name in names]

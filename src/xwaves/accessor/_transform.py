@@ -10,8 +10,10 @@ from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value
 from xwaves.conventions._collisions import set_aside
 from xwaves.conventions._provenance import add_provenance, format_call
-from xwaves.derive import _ladder
-from xwaves.derive._kept import keep_depth, keep_notes
+from xwaves.derive import _depth as derive_depth
+from xwaves.derive import _spectrum as derive_spectrum
+from xwaves.derive._ancillary import keep_notes
+from xwaves.derive._depth import keep_depth
 from xwaves.directional._missing import only_directed
 from xwaves.directional._spreading import spread
 from xwaves.spectra import _regrid, _transforms
@@ -36,9 +38,9 @@ class Transform(Base):
         step = format_call(f"transform.{name}", **options)
         ds = set_aside(self._data(), _OF_RESULT.get(name, ()))
         depth = set_aside(options.get("depth"), _OF_RESULT.get(name, ()))
-        spectrum = _ladder.spectrum_at(ds, depth)
+        spectrum = derive_spectrum.spectrum_at(ds, depth)
         if in_water:
-            args = (_ladder.depth_of_cells(ds, depth), *args)
+            args = (derive_depth.depth_of_cells(ds, depth), *args)
         result = function(only_directed(spectrum) if "heading" in options else spectrum, *args)
         if name != "encounter":  # whose frequencies are not those of the waves
             result = keep_notes(result, spectrum, directions=name != "spread")

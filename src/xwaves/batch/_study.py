@@ -15,7 +15,7 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._samples import drawn_sample
 from xwaves.core._errors import InputError
-from xwaves.derive._ladder import first_available, series
+from xwaves.derive._parameters import first_available, series
 from xwaves.extremes._model import Model
 from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.io.writing._write import write

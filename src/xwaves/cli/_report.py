@@ -17,7 +17,7 @@ from xwaves.conventions._status import WITH_NUMBERS, Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import listing
-from xwaves.derive._ladder import first_available
+from xwaves.derive._parameters import first_available
 from xwaves.extremes._cautions import cautions
 from xwaves.io._catalog import Entry
 from xwaves.reduce._groups import GROUPS

@@ -11,8 +11,7 @@ from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import MOMENTS
 from xwaves.core._errors import InputError
-from xwaves.derive._kept import keep_depth
-from xwaves.derive._ladder import known_depth
+from xwaves.derive._depth import keep_depth, known_depth
 from xwaves.directional._missing import status_of_even_bands
 from xwaves.directional._outcome import NO_DIRECTIONS
 from xwaves.reduce._groups import By, Sectors

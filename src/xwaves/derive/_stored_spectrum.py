@@ -7,10 +7,11 @@ import xarray as xr
 from xwaves.conventions import _stored
 from xwaves.conventions._per_spectrum import per_spectrum
 from xwaves.core._errors import InputError
+from xwaves.derive._cutoff import confirmed_cutoff, cutoff_of_zeros
 from xwaves.directional._missing import ESTIMATED, is_band_status, status_of_even_bands
 from xwaves.records._sensors import DESCRIPTIONS
 from xwaves.spectra._bands import doubt_holes
-from xwaves.spectra._tail import FROM_PRESSURE, confirmed_cutoff, cutoff_of_zeros, is_cutoff
+from xwaves.spectra._tail import FROM_PRESSURE, is_cutoff
 
 
 def _has_own_depth(ds: xr.Dataset) -> bool:

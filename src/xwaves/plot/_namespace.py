@@ -11,7 +11,7 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError, check_choice, listing
-from xwaves.derive import _ladder
+from xwaves.derive import _parameters, _spectrum
 from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.plot import _canvas, _climate, _extremes, _seas, _tables
 from xwaves.reduce._bins import BinSpec
@@ -46,16 +46,16 @@ class Plot(Base):
         """
         ds = self._data("efth")
         options: dict[str, Any] = (
-            {"confidence": confidence} if confidence and _ladder.is_estimated(ds, {}) else {}
+            {"confidence": confidence} if confidence and _spectrum.is_estimated(ds, {}) else {}
         )
-        spectrum = _ladder.spectrum(ds, need_sense=False, **options)
+        spectrum = _spectrum.spectrum(ds, need_sense=False, **options)
         limits = {k: ds[k].variable for k in ("lower", "upper") if k in ds and "freq" in ds[k].dims}
         same = confidence and limits and spectrum.indexes["freq"].equals(ds.indexes["freq"])
         return _seas.spectrum(spectrum.assign(limits) if same else spectrum, ax, style)
 
     def spectrogram(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
         """Spectra against time, in logarithmic colours over three decades. Returns the mesh."""
-        spectra = _ladder.spectrum(self._data("efth"), need_sense=False)
+        spectra = _spectrum.spectrum(self._data("efth"), need_sense=False)
         return _seas.spectrogram(spectra, ax, add_colorbar, style)
 
     def polar(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
@@ -102,7 +102,7 @@ class Plot(Base):
         ds = self._data()
         if not holds(ds, "table"):
             periods = [*(() if contours is None else map(str, contours)), *WAVE_PERIODS]
-            period = _ladder.first_available(
+            period = _parameters.first_available(
                 ds, [p for p in periods if p in SEA_STATE and p != "hs"]
             )
             ds = ds.waves.contingency("hs", period or "tz")

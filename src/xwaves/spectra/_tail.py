@@ -35,21 +35,6 @@ def _as_cutoff(values: xr.Variable, name: str = f"{_CUTOFF} nothing is known") -
     return xr.Variable(values.dims, values.data, described(name, "Hz"))
 
 
-def cutoff_of_zeros(spectrum: xr.Dataset) -> xr.Variable:
-    """The cut-off of a spectrum from pressure that has lost it: the last band with any variance."""
-    freq = spectrum.variables["freq"].to_base_variable()
-    return _as_cutoff(freq.where(spectrum.variables["efth"] > 0, 0).max("freq"), PRESSURE_CUTOFF)
-
-
-def confirmed_cutoff(spectrum: xr.Dataset, given: xr.Variable) -> xr.Variable:
-    """A cut-off without a description, as from a table, wherever the density ends at it."""
-    ends = cutoff_of_zeros(spectrum)
-    ends = ends.max("dir") if "dir" in ends.dims else ends
-    top = spectrum["freq"].values[-1]
-    confirmed = (abs(given - ends) <= FADE * 1.5 * ends) & (given < top)
-    return _as_cutoff(given.where(given < ends, ends).where(confirmed, np.inf), PRESSURE_CUTOFF)
-
-
 def cutoff_on(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable | None:
     """Where `spectrum` ends, if the frequencies of a `result` of it would not show that."""
     if "cutoff" in spectrum.data_vars:

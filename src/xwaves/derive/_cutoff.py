@@ -4,11 +4,12 @@ They are variables, so that ``mean`` and ``resample`` keep them, and arithmetic 
 them. A variable of ones beside them undergoes the same arithmetic, and shows how to undo it.
 """
 
+import numpy as np
 import xarray as xr
 
 from xwaves.conventions._labels import described
 from xwaves.core._errors import listing, warn
-from xwaves.spectra._tail import has_cutoff
+from xwaves.spectra._tail import FADE, PRESSURE_CUTOFF, has_cutoff
 
 FACTOR = "arithmetic_factor"
 
@@ -45,3 +46,22 @@ def without_factor(ds: xr.Dataset) -> xr.Dataset:
         values = ds.variables[key] / factor
         restored[key] = xr.Variable(values.dims, values.data, ds.variables[key].attrs)
     return ds.drop_vars(FACTOR).assign(restored)
+
+
+def _as_cutoff(values: xr.Variable) -> xr.Variable:
+    return xr.Variable(values.dims, values.data, described(PRESSURE_CUTOFF, "Hz"))
+
+
+def cutoff_of_zeros(spectrum: xr.Dataset) -> xr.Variable:
+    """The cut-off of a spectrum from pressure that has lost it: the last band with any variance."""
+    freq = spectrum.variables["freq"].to_base_variable()
+    return _as_cutoff(freq.where(spectrum.variables["efth"] > 0, 0).max("freq"))
+
+
+def confirmed_cutoff(spectrum: xr.Dataset, given: xr.Variable) -> xr.Variable:
+    """A cut-off without a description, as from a table, wherever the density ends at it."""
+    ends = cutoff_of_zeros(spectrum)
+    ends = ends.max("dir") if "dir" in ends.dims else ends
+    top = spectrum["freq"].values[-1]
+    confirmed = (abs(given - ends) <= FADE * 1.5 * ends) & (given < top)
+    return _as_cutoff(given.where(given < ends, ends).where(confirmed, np.inf))

@@ -1,24 +1,54 @@
-"""What a result keeps so that it can be climbed further: above all, its depth."""
+"""The water depth of each sea state, and how results keep it."""
 
+import warnings
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import gathered, water_depth, with_depth
+from xwaves.conventions._arguments import (
+    Value,
+    depth_or_deep,
+    gathered,
+    water_depth,
+    with_depth,
+)
+from xwaves.conventions._channels import sensed_name
 from xwaves.conventions._collisions import named_as_in
 from xwaves.conventions._contents import holds
-from xwaves.conventions._provenance import add_history, inputs_of, with_inputs
 from xwaves.core._errors import InputError
-from xwaves.derive import _ladder
-from xwaves.derive._arithmetic import with_factor
-from xwaves.directional._missing import status_on
-from xwaves.spectra._pressure_flags import flags_of
-from xwaves.spectra._tail import cutoff_on, has_cutoff
+from xwaves.derive._ancillary import matches_sizes
+from xwaves.derive._cutoff import with_factor
+from xwaves.derive._records import of_cells, sensed
+from xwaves.records._sensors import shown_depth
+from xwaves.spectra._tail import (
+    has_cutoff,
+)
 
 
-def _fits(values: xr.DataArray | xr.Variable, result: xr.Dataset) -> bool:
-    return all(result.sizes.get(dim) == size for dim, size in values.sizes.items())
+def known_depth(ds: xr.Dataset, options: dict[str, Any]) -> xr.DataArray | None:
+    """The depth for each sea state: among the `options`, stored, or shown by gauge pressure."""
+    if (depth := water_depth(ds, options.get("depth"))) is not None:
+        return of_cells(depth, ds, options)
+    if "pressure" not in ds.data_vars or sensed_name(ds) != "pressure":
+        return None
+    with warnings.catch_warnings(action="ignore"):
+        return shown_depth(*sensed(ds, **options | {"cutoff": None}))
+
+
+def depth_of_cells(ds: xr.Dataset, depth: Value | None) -> xr.DataArray:
+    """`known_depth` or, with a warning, deep water."""
+    known = known_depth(ds, {"depth": depth})
+    return depth_or_deep(ds, None) if known is None else known
+
+
+def is_deep(ds: xr.Dataset) -> bool:
+    """Whether the stored depth is infinite, as after ``depth=numpy.inf``."""
+    with suppress(InputError):
+        depth = water_depth(ds, None)
+        return depth is not None and depth.chunks is None and bool((depth == np.inf).all())
+    return False
 
 
 def as_coordinates(result: xr.Dataset, ds: xr.Dataset) -> xr.Dataset:
@@ -32,12 +62,6 @@ def as_coordinates(result: xr.Dataset, ds: xr.Dataset) -> xr.Dataset:
     return result.set_coords(names) if names else result
 
 
-def keep_flags(result: xr.Dataset, flags: dict[str, xr.Variable]) -> xr.Dataset:
-    """Give `result` those of the `flags` that are on its cells."""
-    new = {k: v for k, v in flags.items() if k not in result.variables and _fits(v, result)}
-    return result.assign(new) if new else result
-
-
 def keep_depth(result: xr.Dataset, ds: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
     """Give `result` the depth that is among the `options`, or that `ds` has or shows."""
     from_pressure = "depth" in result.data_vars
@@ -48,7 +72,7 @@ def keep_depth(result: xr.Dataset, ds: xr.Dataset, options: dict[str, Any]) -> x
     depth = None
     # A stored depth that cannot be read is refused by the methods that need it.
     with suppress(*[InputError] * (given is None)):
-        depth = _ladder.known_depth(ds, options)
+        depth = known_depth(ds, options)
     if depth is None:
         return result
     if (
@@ -61,7 +85,7 @@ def keep_depth(result: xr.Dataset, ds: xr.Dataset, options: dict[str, Any]) -> x
     if "gauge" in depth.dims and "gauge" not in result.dims:
         depth = depth.mean("gauge")
     result = without_depth(result)
-    if not _fits(depth, result):
+    if not matches_sizes(depth, result):
         return result
     if given is not None:
         gathered({"depth": depth}, result)  # refuses other labels
@@ -81,25 +105,3 @@ def without_depth(result: xr.Dataset) -> xr.Dataset:
         ) - set(result.dims):
             return result.drop_vars([stored.name])
     return result
-
-
-def with_call(result: xr.Dataset, ds: xr.Dataset, step: str) -> xr.Dataset:
-    """Note the call, in place, on a variable that is returned without its Dataset.
-
-    Without options, it stays identical to the same variable of a Dataset.
-    """
-    for variable in () if step.endswith("()") else result.data_vars.variables.values():
-        add_history(variable, step, earlier=())
-    return with_inputs(result, inputs_of(ds))
-
-
-def keep_notes(result: xr.Dataset, spectrum: xr.Dataset, directions: bool = True) -> xr.Dataset:
-    """Give a `result` the cut-off of `spectrum` and, with its `directions`, their status."""
-    if not holds(result, "spectrum") and not holds(result, "record"):
-        return result
-    notes = {"cutoff": cutoff_on(result, spectrum)}
-    if directions and "status" in spectrum.data_vars and "dir" in result.dims:
-        notes["status"] = status_on(result, spectrum)
-    new = {k: v for k, v in notes.items() if v is not None and k not in result.variables}
-    result = result.assign({k: v for k, v in new.items() if _fits(v, result)})
-    return keep_flags(result, flags_of(spectrum))
