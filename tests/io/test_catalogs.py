@@ -12,7 +12,7 @@ from helpers import no_compute, saved, sea_states, series
 from typer.testing import CliRunner
 
 from xwaves.cli._app import app
-from xwaves.io import _catalog
+from xwaves.io.sources import _catalog
 
 pytestmark = pytest.mark.filterwarnings("ignore:Shell command not executed")
 

@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import no_compute
 
 import xwaves
-from xwaves.io.delimited import _file, _plain_rows
+from xwaves.io.delimited import _file, _numeric_rows
 
 # Synthetic rows under each generation of NDBC's header.
 REST = "WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS"
@@ -221,7 +221,7 @@ def test_the_fast_parser_gives_what_float_does_or_nothing():
         if rng.random() < 0.7:
             at = rng.integers(len(rows[1]))
             rows[1] = rows[1][:at] + rng.choice(list(" .-5x")) + rows[1][at + 1 :]
-        if (table := _plain_rows.parse(rows, ("MM", "999"))) is not None:
+        if (table := _numeric_rows.parse(rows, ("MM", "999"))) is not None:
             assert table.tolist() == [[*map(float, row.split())] for row in rows]
             parsed += 1
     assert parsed > 100

@@ -18,7 +18,7 @@ from xwaves.cli._inputs import Record, listed, open_inputs, pairs, with_cluster,
 from xwaves.cli._report import describe, list_entries
 from xwaves.conventions._contents import holds
 from xwaves.core._errors import InputError, listing
-from xwaves.io import _catalog
+from xwaves.io.sources import _catalog
 from xwaves.io.writing._endings import CSV, NETCDF, ZARR, check_folder, format_of
 from xwaves.io.writing._protect import Header
 from xwaves.io.writing._write import check_output

@@ -12,7 +12,6 @@ from xwaves.batch._select import Selection
 from xwaves.cli._cluster import running_on
 from xwaves.cli._console import progress
 from xwaves.core._errors import InputError
-from xwaves.io import _catalog
 from xwaves.io.readers._formats import FORMATS
 
 
@@ -118,7 +117,9 @@ def open_inputs(inputs: list[str], options: Mapping[str, Any]) -> xr.Dataset:
         def advance(done: int, total: int) -> None:
             bars.update(bar, completed=done, total=total)
 
-        return _catalog.open_inputs(inputs, options, advance)
+        from xwaves.io import _inputs  # importing the readers would slow the start of a command
+
+        return _inputs.open_inputs(inputs, options, advance)
 
 
 def set_signature(

@@ -19,7 +19,7 @@ from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import listing
 from xwaves.derive._parameters import first_available
 from xwaves.extremes._cautions import cautions
-from xwaves.io._catalog import Entry
+from xwaves.io.sources._catalog import Entry
 from xwaves.reduce._groups import GROUPS
 
 

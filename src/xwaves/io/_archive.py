@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 import xarray as xr
@@ -15,48 +14,21 @@ import xarray as xr
 from xwaves.conventions._lineage import Inputs, inputs_of, with_inputs
 from xwaves.conventions._sea_states import with_calms_masked
 from xwaves.core._errors import InputError, check_choice, listing, warn
-from xwaves.io import _flags
-from xwaves.io._hints import HINTS_TAKEN, Hints
+from xwaves.io import _quality_flags
+from xwaves.io._hints import HINTS_TAKEN
 from xwaves.io._notes import noting, warn_of
+from xwaves.io._options import Chunks, ReadOptions
 from xwaves.io._origin import ORIGIN, Origin, as_opened, span_of
-from xwaves.io._standard import standardise
-from xwaves.io.combining._join import join
+from xwaves.io._standardise import standardise
+from xwaves.io.combining._join_files import join
+from xwaves.io.combining._ndbc_sets import assemble
 from xwaves.io.combining._parts import Part, sharing_axes
-from xwaves.io.combining._repeats import check_within
-from xwaves.io.readers import _formats
-from xwaves.io.readers.text._ndbc_sets import assemble
+from xwaves.io.combining._repeated_times import check_within
+from xwaves.io.readers import _dispatch
 from xwaves.io.sources import _remote
 from xwaves.io.sources._paths import PathLike, Source, expand, is_store, name_of
 
 _MOST_THREADS = 8
-
-
-@dataclass(frozen=True)
-class Request:
-    """The options of `open_dataset`."""
-
-    hints: Hints
-    format: str | None = None
-    keep_flagged: bool = False
-    errors: str = "raise"
-    chunks: int | str | Mapping[Any, Any] | None = None
-    storage_options: _remote.Options = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if self.format is not None:
-            check_choice("format", self.format, _formats.FORMATS)
-        check_choice("errors", self.errors, ("raise", "skip"))
-        check_choice("keep_flagged", self.keep_flagged, (False, True))
-
-    @classmethod
-    def of(cls, **options: Any) -> "Request":
-        """From any of `open_dataset`'s keywords. None stands for the default."""
-        given = {name: value for name, value in options.items() if value is not None}
-        hints = {each.name: given.pop(each.name) for each in fields(Hints) if each.name in given}
-        return cls(hints=Hints(**hints), **given)
-
-
-OPTIONS = tuple(each.name for each in (*fields(Request), *fields(Hints)) if each.name != "hints")
 
 
 @dataclass
@@ -67,7 +39,7 @@ class _File:
     local: Source
     read: list[xr.Dataset] | None = None
     parts: list[Part] = field(default_factory=list)
-    tallies: list[_flags.Tally] = field(default_factory=list)
+    tallies: list[_quality_flags.Tally] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     #: Rows that repeat a time and add no other value.
     copies: int = 0
@@ -86,28 +58,28 @@ class _File:
             self.error = type(error)(f"{name_of(self.source)}: {cause}")
 
 
-def _fetched(request: Request, source: Source) -> _File:
+def _fetched(options: ReadOptions, source: Source) -> _File:
     """The steps that many threads may take at once: downloading, and parsing text."""
     file = _File(source, source)
     with file.guarded():
         if isinstance(source, str) and not is_store(source):
-            file.local = _remote.fetch(source, request.storage_options)
-        if not _formats.is_cf(file.local):
-            file.read = _formats.read_text(Path(file.local), request.format, request.hints)
+            file.local = _remote.fetch(source, options.storage_options)
+        if not _dispatch.is_cf(file.local):
+            file.read = _dispatch.read_text(Path(file.local), options.format, options.hints)
     return file
 
 
-def _finish(file: _File, request: Request) -> None:
+def _finish(file: _File, options: ReadOptions) -> None:
     """The steps for one file at a time, since HDF5 is not thread-safe."""
     with file.guarded():
         if file.read is None:
-            sizes = request.chunks if isinstance(request.chunks, Mapping) else {}
-            file.read = _formats.read_cf(
-                file.local, request.format, request.hints, sizes, request.storage_options
+            sizes = options.chunks if isinstance(options.chunks, Mapping) else {}
+            file.read = _dispatch.read_cf(
+                file.local, options.format, options.hints, sizes, options.storage_options
             )
         for ds in file.read:
             delimited = bool(ds.encoding.get(HINTS_TAKEN))
-            ds, tally = _flags.apply(request.hints.apply(ds), request.keep_flagged)
+            ds, tally = _quality_flags.apply(options.hints.apply(ds), options.keep_flagged)
             ds = standardise(ds)
             file.copies += check_within(ds, told=delimited)
             file.parts.append(Part(name_of(file.source), ds))
@@ -116,19 +88,19 @@ def _finish(file: _File, request: Request) -> None:
 
 
 def _read_all(
-    sources: Sequence[Source], request: Request, advance: Callable[[int, int], None]
+    sources: Sequence[Source], options: ReadOptions, advance: Callable[[int, int], None]
 ) -> list[_File]:
     files: list[_File] = []
     last: list[Part] = []
     pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
     try:
         each = pool.map if len(sources) > 1 else map  # a new thread's memory is slow to fill
-        for file in each(partial(_fetched, request), sources):
+        for file in each(partial(_fetched, options), sources):
             if file.error is None:
-                _finish(file, request)
+                _finish(file, options)
             if isinstance(file.error, InputError) and isinstance(file.source, str):
                 _remote.distrust(file.source)
-            if file.error is not None and request.errors == "raise":
+            if file.error is not None and options.errors == "raise":
                 remedy = ' errors="skip" goes on without it.' if len(sources) > 1 else ""
                 raise type(file.error)(f"{file.error}{remedy}")
             file.parts = [sharing_axes(part, last[-1]) if last else part for part in file.parts]
@@ -140,7 +112,7 @@ def _read_all(
     return files
 
 
-def in_chunks(ds: xr.Dataset, chunks: int | str | Mapping[Any, Any] | None) -> xr.Dataset:
+def in_chunks(ds: xr.Dataset, chunks: Chunks) -> xr.Dataset:
     """`ds` with its numbers in dask arrays, of the user's `chunks` if there are any."""
     numeric = {k: v.variable for k, v in ds.data_vars.items() if v.ndim and v.dtype.kind in "fiu"}
     # Named at random, since hashing the values would take as long as parsing them.
@@ -158,7 +130,7 @@ def in_chunks(ds: xr.Dataset, chunks: int | str | Mapping[Any, Any] | None) -> x
 def _report(ds: xr.Dataset, files: Sequence[_File], failures: Sequence[str]) -> None:
     """Warn of what was left out, and record it in the attributes."""
     warn_of((name_of(file.source), message) for file in files for message in file.notes)
-    if flagged := _flags.report([tally for file in files for tally in file.tallies]):
+    if flagged := _quality_flags.report([tally for file in files for tally in file.tallies]):
         ds.attrs["flagged_values"] = flagged
         warn(
             f"The provider's quality flags mark values as bad or suspect, and these are now NaN: "
@@ -181,17 +153,17 @@ def _report(ds: xr.Dataset, files: Sequence[_File], failures: Sequence[str]) -> 
 
 def open_archive(
     source: PathLike | Iterable[PathLike],
-    request: Request,
+    options: ReadOptions,
     advance: Callable[[int, int], None] = lambda done, total: None,
 ) -> xr.Dataset:
     """Do what `open_dataset` describes, telling `advance` of each file that is done."""
-    sources = expand(source, request.storage_options, lenient=request.errors == "skip")
-    files = _read_all(sources, request, advance)
+    sources = expand(source, options.storage_options, lenient=options.errors == "skip")
+    files = _read_all(sources, options, advance)
     failures = [str(file.error) for file in files if file.error is not None]
     if not (files := [file for file in files if file.error is None]):
         raise InputError(f"No file could be read. {listing(failures, 3)}")
 
-    ds = in_chunks(join(assemble([part for f in files for part in f.parts])), request.chunks)
+    ds = in_chunks(join(assemble([part for f in files for part in f.parts])), options.chunks)
     ds = with_calms_masked(ds)
     if "xwaves_format" not in ds.attrs or "input_files" not in ds.attrs:
         ds.attrs["input_files"] = "\n".join(Path(name_of(file.local)).name for file in files)
@@ -201,7 +173,7 @@ def open_archive(
         name_of(path): span_of(part.ds for part in file.parts)
         for path, file in zip(local, files, strict=True)
     }
-    reading = repr((request.hints, request.format, request.keep_flagged))
+    reading = repr((options.hints, options.format, options.keep_flagged))
     as_opened(ds, spans, sources).encoding[ORIGIN] = Origin(reading, spans)
     return ds
 

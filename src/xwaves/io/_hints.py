@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -10,15 +11,16 @@ from xwaves.conventions._directions import SENSE_HINT, sense
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._recognise import find, find_sea_state, sea_state_claims
 from xwaves.conventions._stored import spectrum_keys
-from xwaves.conventions._time import has_dates, name_time
+from xwaves.conventions._time import elapsed_seconds, has_dates, name_time
 from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
 from xwaves.core._errors import InputError, check_choice, check_positive, listing
-from xwaves.io.combining._repeats import unrounded
-from xwaves.io.readers._moments import FROM_CARTESIAN
+from xwaves.io._moments import FROM_CARTESIAN
 
 #: Key in ``encoding`` by which a reader says that it has used `variables`, `units` and `direction`.
 HINTS_TAKEN = "xwaves_hints_taken"
 
+#: The direction convention of a file.
+Direction = Literal["from", "to", "cartesian"]
 _TURNS = {"from": {}, "to": {"a1": ("a1", -1), "b1": ("b1", -1)}, "cartesian": FROM_CARTESIAN}
 
 
@@ -37,7 +39,7 @@ class Hints:
 
     variables: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
-    direction: str | None = None
+    direction: Direction | None = None
     fs: float | None = None
     depth: float | None = None
     dayfirst: bool | None = None
@@ -53,7 +55,7 @@ class Hints:
                 )
         for name in self.variables:
             check_choice("variables", name, VARIABLES)
-        check_choice("direction", self.direction or "from", ("from", "to", "cartesian"))
+        check_choice("direction", self.direction or "from", get_args(Direction))
         check_choice("dayfirst", self.dayfirst, (None, True, False))
         object.__setattr__(self, "fs", plain_number(self.fs, "Hz", "fs"))
         object.__setattr__(self, "depth", plain_number(self.depth, "m", "depth"))
@@ -137,3 +139,26 @@ def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
     ds = ds.drop_vars([dim], errors="ignore")
     ds = ds if dim == name else ds.rename_dims({dim: name})
     return ds.assign_coords({name: (name, np.arange(ds.sizes[name]) / fs, attrs)})
+
+
+def unrounded(stamps: np.ndarray, fs: float) -> np.ndarray:
+    """The times of samples at `fs`, from dates that were cut to whole seconds or minutes."""
+    seconds = elapsed_seconds(stamps)
+    steps = np.diff(seconds)
+    if stamps.dtype.kind != "M" or np.isnat(stamps).any() or (steps < 0).any():
+        raise InputError("The record's dates are missing or out of order. Correct them.")
+    tick = steps[steps > 0].min(initial=np.inf)
+    # After a gap the count of samples starts again.
+    starts = np.flatnonzero(np.r_[True, steps > 1.5 * tick])
+    lengths = np.diff([*starts, seconds.size])
+    counted = (np.arange(seconds.size) - np.repeat(starts, lengths)) / fs
+    lag = seconds - counted
+    origins = np.maximum.reduceat(lag, starts)
+    if (origins - np.minimum.reduceat(lag, starts) > tick + 1 / fs).any():
+        rate = seconds.size / np.unique(seconds).size / tick
+        raise InputError(
+            f"fs={fs:g} does not fit the record's dates, which give about {rate:.3g} Hz. Correct "
+            "fs, or the file if it has lost samples."
+        )
+    exact = np.repeat(origins, lengths) + counted
+    return stamps[0] + np.round(exact * 1e9).astype("timedelta64[ns]")

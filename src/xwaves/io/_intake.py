@@ -8,7 +8,8 @@ from intake.catalog.local import LocalCatalogEntry
 from intake.source.base import DataSource, Schema
 
 from xwaves._version import __version__
-from xwaves.io import _catalog
+from xwaves.io._inputs import open_entry
+from xwaves.io.sources import _catalog
 
 
 class WaveSource(DataSource):
@@ -30,7 +31,7 @@ class WaveSource(DataSource):
 
     def to_dask(self) -> xr.Dataset:
         """The archive, in dask arrays."""
-        return _catalog.open_entry(self.arguments)
+        return open_entry(self.arguments)
 
     read_chunked = to_dask
 

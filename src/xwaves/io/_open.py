@@ -5,23 +5,26 @@ from typing import Any
 
 import xarray as xr
 
+from xwaves.io._hints import Direction
+from xwaves.io._options import Chunks, OnError
+from xwaves.io.readers._formats import Format
 from xwaves.io.sources._paths import PathLike
 
 
 def open_dataset(
     source: PathLike | Iterable[PathLike],
     *,
-    format: str | None = None,
+    format: Format | None = None,
     variables: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
-    direction: str | None = None,
+    direction: Direction | None = None,
     fs: float | None = None,
     depth: float | None = None,
     dayfirst: bool | None = None,
     sheet: str | None = None,
     keep_flagged: bool = False,
-    errors: str = "raise",
-    chunks: int | str | Mapping[Any, Any] | None = None,
+    errors: OnError = "raise",
+    chunks: Chunks = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """Open a wave archive of one file or many, in dask arrays.
@@ -82,7 +85,7 @@ def open_dataset(
         If a file is absent or its download fails.
     """
     options = {key: value for key, value in locals().items() if key != "source"}
-    from xwaves.io._catalog import open_inputs  # the readers would slow the import
+    from xwaves.io._inputs import open_inputs  # the readers would slow the import
 
     # What is left at its default must not overrule a catalog entry's own.
     usual = {"keep_flagged": False, "errors": "raise"}

@@ -8,11 +8,11 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, listing, warn
+from xwaves.io._location import POSITIONS
 
 #: A moored buoy is laid again up to this far from its old position.
 MOORING_DEGREES = 0.1
 
-POSITIONS = ("latitude", "longitude")
 
 # Bursts that lack no more than this share of their samples count as whole.
 _SHORT_BURST = 0.02
@@ -41,15 +41,6 @@ def same(name: Hashable, ours: xr.Variable, theirs: xr.Variable) -> bool:
         return bool(np.array_equal(ours.values, theirs.values))
     slack = MOORING_DEGREES if name in POSITIONS and ours.size == 1 else 1e-4
     return bool(np.allclose(ours.values, theirs.values, rtol=1e-6, atol=slack, equal_nan=True))
-
-
-def steady(position: xr.Variable) -> xr.Variable:
-    """A position, without ``time`` if it is only repeated along it."""
-    if not position.sizes.get("time"):
-        return position
-    position = position.compute(scheduler="synchronous")
-    first = position.isel(time=0)
-    return first if (position == first).all() else position
 
 
 def sharing_axes(part: Part, other: Part) -> Part:

@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.conventions._bounds import axis_values
-from xwaves.io.combining._parts import MOORING_DEGREES, POSITIONS, Part, refusal, same, wave_dims
+from xwaves.io._location import POSITIONS, STATION_ATTRS
+from xwaves.io.combining._parts import MOORING_DEGREES, Part, refusal, same, wave_dims
 
-STATION_ATTRS = ("station", "platform_code", "site_name")
 SITE_DIMS = ("site", "station", "points")
 _OF_A_MOORING = (*POSITIONS, "sea_floor_depth_below_sea_surface")
 _PLANES = (POSITIONS, ("y", "x"))

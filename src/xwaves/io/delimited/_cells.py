@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
 from xwaves.io._notes import note
-from xwaves.io.delimited import _passed
+from xwaves.io.delimited import _skipped_lines
 from xwaves.io.delimited._file import check_size
 from xwaves.io.delimited._lines import is_comment, is_data, is_date, split, split_all
 from xwaves.io.delimited._numbers import BLANKS, Texts, has_decimals, to_numbers, without_thousands
@@ -127,7 +127,7 @@ def _sorted_lines(
     comments = sorted(set(numbered).difference(kept))
     firsts = [cell for i in kept[:20] for cell in split(lines[i], separator)[:1]]
     if width > 1 and (named or 2 * sum(map(_is_name, firsts)) > len(firsts)):
-        rows = _passed.rows_among_comments(lines, comments, kept, separator, width)
+        rows = _skipped_lines.rows_among_comments(lines, comments, kept, separator, width)
         return sorted(kept + rows), sorted(set(comments).difference(rows))
     return kept, comments
 
@@ -152,7 +152,7 @@ def _rows(
                 f"Line {i + 1} has {len(cells)} values where {width} are expected. Correct or "
                 "remove it."
             )
-    _passed.check_passed(lines, start, sorted(passed), separator, width)
+    _skipped_lines.check_passed(lines, start, sorted(passed), separator, width)
 
 
 def _check_shifts(cells: Cells, lines: Sequence[str], separator: str | None) -> None:

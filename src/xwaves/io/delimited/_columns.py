@@ -15,7 +15,7 @@ from xwaves.core._errors import InputError, listing
 from xwaves.core._types import Array
 from xwaves.io._hints import Hints
 from xwaves.io._notes import note
-from xwaves.io.delimited._fills import without_declared, without_fills, without_outlying_codes
+from xwaves.io.delimited._fill_values import without_declared, without_fills, without_outlying_codes
 from xwaves.io.delimited._labels import Label
 
 # Heights under these names are in metres by their providers' definitions.

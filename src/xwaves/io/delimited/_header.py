@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError
-from xwaves.io.delimited import _groups, _labels, _passed
+from xwaves.io.delimited import _column_groups, _labels, _skipped_lines
 from xwaves.io.delimited._cells import Cells, read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
@@ -59,7 +59,9 @@ class Header:
         cells = read_cells(
             lines, self.start, self.separator, self.width + extra, spare + extra, named
         )
-        _passed.check_above(lines[: self.start], lines[cells.line_numbers[0] - 1], self.separator)
+        _skipped_lines.check_above(
+            lines[: self.start], lines[cells.line_numbers[0] - 1], self.separator
+        )
         return cells
 
 
@@ -150,7 +152,7 @@ def _candidates(
             start = (next_index if units else index) + 1
             for beside in (index - 1 if index - 1 in lines else index - 2, start):
                 groups = _headings(lines.get(beside, ""), separator, len(cells))
-                if grouped := _groups.grouped(labels, groups, separator is None):
+                if grouped := _column_groups.grouped(labels, groups, separator is None):
                     labels = grouped
                     start = max(start, beside + 1)
                     break

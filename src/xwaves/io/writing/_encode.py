@@ -14,7 +14,7 @@ from xwaves._version import __version__
 from xwaves.conventions._provenance import FORMAT, add_history, inputs_of
 from xwaves.conventions._time import holds_dates
 from xwaves.conventions._variables import COORDINATES
-from xwaves.io.writing._mend import mended
+from xwaves.io.writing._attribute_fixes import mended
 
 #: Key in a Dataset's ``encoding`` for a convention that it follows besides CF.
 FOLLOWS = "xwaves_follows"

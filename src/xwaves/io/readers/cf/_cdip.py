@@ -9,13 +9,15 @@ import xarray as xr
 from xwaves.conventions._variables import COORDINATES
 from xwaves.core._errors import InputError
 from xwaves.io._hints import Hints
+from xwaves.io.readers.cf._cf_file import CFFile
 
 _HEAVE = "xyzZDisplacement"
 _POSITIONS = {"latitude": "metaDeployLatitude", "longitude": "metaDeployLongitude"}
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file has CDIP's variable names."""
+    ds = file.ds
     return bool({"waveHs", "waveEnergyDensity", _HEAVE} & set(ds))
 
 
@@ -47,13 +49,14 @@ def _displacements(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
     return record if _HEAVE in hints.variables.values() else record.rename({_HEAVE: "eta"})
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Name the station and its position. Of a file with both, give spectra unless asked."""
-    asked = _HEAVE in hints.variables.values()
+    ds = file.ds
+    asked = _HEAVE in file.hints.variables.values()
     if _HEAVE in ds and (asked or not {"waveHs", "waveEnergyDensity"} & set(ds)):
-        ds = _displacements(ds, hints)
+        ds = _displacements(ds, file.hints)
     for name, key in _POSITIONS.items():
         if key in ds and ds[key].size == 1 and name not in ds.variables:
             ds = ds.assign_coords({name: ((), float(ds[key].squeeze()), COORDINATES[name])})
     station = ds.attrs.get("cdip_station_id")
-    return ds if station is None else ds.assign_attrs(station=str(station))
+    return [ds if station is None else ds.assign_attrs(station=str(station))]

@@ -2,13 +2,14 @@
 
 import xarray as xr
 
-from xwaves.io._hints import Hints
-from xwaves.io.combining._parts import steady
-from xwaves.io.readers.cf._layers import first_present
+from xwaves.io._location import steady
+from xwaves.io.readers.cf._cf_file import CFFile
+from xwaves.io.readers.cf._collapse import first_present
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file has the layout of OceanSITES, with waves among the depths."""
+    ds = file.ds
     return "DEPTH" in ds.dims and "time" in ds.dims and "platform_code" in ds.attrs
 
 
@@ -26,9 +27,9 @@ def _at_surface(ds: xr.Dataset) -> xr.Dataset:
     return ds.assign(merged)
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Rid the waves of their depths, and put positions along time, or nowhere if they are fixed."""
-    ds = _at_surface(ds)
+    ds = _at_surface(file.ds)
     for dim in ("LATITUDE", "LONGITUDE", "POSITION"):
         if ds.sizes.get(dim) in (1, ds.sizes.get("time", 1)):
             own = {k: v.to_base_variable() for k, v in ds.variables.items() if v.dims == (dim,)}
@@ -36,4 +37,4 @@ def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
             for key, v in own.items():
                 moved = v[0] if v.size == 1 else xr.Variable("time", v.data, v.attrs)
                 ds[key] = steady(moved) if key == dim else moved
-    return ds
+    return [ds]

@@ -5,14 +5,15 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
-from xwaves.io._hints import Hints
-from xwaves.io.readers.cf._layers import first_present
+from xwaves.io.readers.cf._cf_file import CFFile
+from xwaves.io.readers.cf._collapse import first_present
 
 _GOING_TO = {"standard_name": "sea_surface_wave_to_direction", "units": "degree"}
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file has the marks of ECMWF's conversion from GRIB."""
+    ds = file.ds
     converted = "grib_to_netcdf" in str(ds.attrs.get("history", "")) or "GRIB_centre" in ds.attrs
     return converted or any(name in ds.variables for name in ("expver", "d2fd"))
 
@@ -42,8 +43,9 @@ def _spectra(ds: xr.Dataset) -> xr.Dataset:
     )
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Remove what comes of the download rather than of the waves."""
+    ds = file.ds
     if "expver" in ds.dims:
         # Recent months lie in a second layer, for preliminary data. Final data comes first.
         layered = {k: v for k, v in ds.data_vars.variables.items() if "expver" in v.dims}
@@ -54,4 +56,4 @@ def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
     for variable in ds.variables.values():
         if variable.attrs.get("standard_name") == "unknown":
             del variable.attrs["standard_name"]
-    return _spectra(ds) if "d2fd" in ds else ds
+    return [_spectra(ds) if "d2fd" in ds else ds]

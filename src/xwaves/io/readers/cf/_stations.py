@@ -13,9 +13,8 @@ from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import has_dates, holds_dates
 from xwaves.conventions._wording import words
 from xwaves.core._errors import InputError
-from xwaves.io.combining._parts import POSITIONS, steady
-from xwaves.io.combining._places import STATION_ATTRS
-from xwaves.io.readers.cf._layers import texts
+from xwaves.io._location import POSITIONS, STATION_ATTRS, steady
+from xwaves.io.readers.cf._collapse import texts
 
 _STATION = re.compile(r"(?:station|site|buoy|platform|location|stn|wmo)(?: ?(?:id|name|code|no))?")
 _STATION_NAMES = ("platform_id", "platform_name")

@@ -6,8 +6,8 @@ import xarray as xr
 
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io._hints import Hints
-from xwaves.io.readers._moments import from_spread
+from xwaves.io._moments import from_spread
+from xwaves.io.readers.cf._cf_file import CFFile
 
 # The first that a file has counts.
 _NAMES = {
@@ -20,14 +20,15 @@ _NAMES = {
 }
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file states its directional convention as SWAN does."""
+    ds = file.ds
     return "Directional_convention" in ds.attrs and "xwaves_format" not in ds.attrs
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Undo the scaling of each spectrum, and settle the sense of every direction."""
-    ds = ds.copy()
+    ds = file.ds.copy()
     cartesian = "cartesian" in str(ds.attrs.get("Directional_convention")).lower()
     if {"density", "scale_density"} <= set(ds):
         density = ds.variables["density"]
@@ -48,6 +49,6 @@ def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
             v * (180 / math.pi) if str(v.attrs.get("units")).startswith("rad") else v
             for v in (ds.variables["theta_1d"], ds.variables["spread_1d"])
         )
-        turned = cartesian and not hints.direction
+        turned = cartesian and not file.hints.direction
         ds = ds.assign(from_spread((270 - mean) % 360 if turned else mean, spread))
-    return ds.assign_attrs(Directional_convention="nautical")
+    return [ds.assign_attrs(Directional_convention="nautical")]

@@ -15,8 +15,8 @@ import xarray as xr
 from xwaves.conventions._claims import has_axis_attributes
 from xwaves.conventions._contents import holds
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
-from xwaves.io._hints import Hints
-from xwaves.io.readers._moments import FROM_CARTESIAN, from_spread
+from xwaves.io._moments import FROM_CARTESIAN, from_spread
+from xwaves.io.readers.cf._cf_file import CFFile
 
 _OF_DIRECTIONS = re.compile("dir|theta|angle", re.IGNORECASE)
 _OWN_LONG_NAMES = (DIRECTIONAL_DENSITY.long_name, VARIABLES["efth"].long_name)
@@ -24,7 +24,7 @@ _OWN_LONG_NAMES = (DIRECTIONAL_DENSITY.long_name, VARIABLES["efth"].long_name)
 _LOGARITHMIC_STEP = 4e-4
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def _has_layout(ds: xr.Dataset) -> bool:
     """Whether ``efth`` has wavespectra's axes, and its units or its packing."""
     efth = ds.variables.get("efth")
     if efth is None or "freq" not in efth.dims or "xwaves_format" in ds.attrs:
@@ -108,7 +108,7 @@ def _restated(ds: xr.Dataset) -> xr.Dataset:
     return _with_moments(ds)
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def declare_conventions(ds: xr.Dataset) -> xr.Dataset:
     """Declare its conventions: Hz, and degrees that waves come from."""
     if not holds(ds, "spectrum") or "freq" not in ds.coords:
         return ds
@@ -116,6 +116,16 @@ def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
     if "dir" in ds.indexes and set(ds.variables["dir"].attrs) <= {"units"}:
         ds.variables["dir"].attrs = VARIABLES["dir"].attrs | ds.variables["dir"].attrs
     return ds
+
+
+def recognises(file: CFFile) -> bool:
+    """Return whether wavespectra wrote the file."""
+    return _has_layout(file.ds)
+
+
+def read(file: CFFile) -> list[xr.Dataset]:
+    """Read a NetCDF file or Zarr store that wavespectra wrote."""
+    return [declare_conventions(file.ds)]
 
 
 def _is_bare_result(ds: xr.Dataset) -> bool:
@@ -134,4 +144,4 @@ def adapt_in_memory(ds: xr.Dataset) -> xr.Dataset:
         return ds
     if efth.attrs.get("long_name") in _OWN_LONG_NAMES:
         return ds
-    return _restated(ds) if recognises(ds) or _is_bare_result(ds) else ds
+    return _restated(ds) if _has_layout(ds) or _is_bare_result(ds) else ds

@@ -9,17 +9,18 @@ import xarray as xr
 
 from xwaves.conventions._recognise import find_sea_state
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io._hints import Hints
-from xwaves.io.combining._parts import POSITIONS, steady
-from xwaves.io.readers.cf._layers import texts
+from xwaves.io._location import POSITIONS, steady
+from xwaves.io.readers.cf._cf_file import CFFile
+from xwaves.io.readers.cf._collapse import texts
 
 # These are of the whole sea, though the model gives them the standard names of wind waves.
 _PERIODS = {"t01": "tm01", "t02": "tz", "t0m1": "te"}
 _FREQUENCIES = {"fp": "tp", "f02": "tz", "f0m1": "te"}
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file has spectra along the model's ``station``, or the marks of its fields."""
+    ds = file.ds
     if "station" in ds.dims:
         return any(name in ds and "station" in ds[name].dims for name in ("efth", "ef"))
     return "MAPSTA" in ds or any(str(key).startswith("WAVEWATCH") for key in ds.attrs)
@@ -36,15 +37,15 @@ def _with_periods(ds: xr.Dataset) -> xr.Dataset:
     return ds
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Give periods for frequencies, and call stations ``site``, with their names and positions."""
-    ds = _with_periods(ds)
+    ds = _with_periods(file.ds)
     if "station" not in ds.dims:
-        return ds
+        return [ds]
     if "station_name" in ds:
         text_dims = [dim for dim in ds["station_name"].dims if dim != "station"]
         names = texts(ds.variables["station_name"], "station")
         ds = ds.drop_vars("station_name").drop_vars(text_dims, errors="ignore")
         ds = ds.assign_coords(site_name=("station", names, {"long_name": "station name"}))
     ds = ds.assign_coords({name: steady(ds.variables[name]) for name in POSITIONS if name in ds})
-    return ds.rename(station="site")
+    return [ds.rename(station="site")]

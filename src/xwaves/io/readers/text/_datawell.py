@@ -11,14 +11,14 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
-from xwaves.io._flags import QARTOD
-from xwaves.io.delimited import _dates
+from xwaves.io._moments import from_spread
+from xwaves.io._quality_flags import QARTOD
+from xwaves.io.delimited import _date_parsing
 from xwaves.io.delimited._cells import Cells, read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._lines import is_data, is_date, separator_of, split
 from xwaves.io.delimited._numbers import NUMBER
-from xwaves.io.readers._moments import from_spread
-from xwaves.io.readers.text._spectra import provided, spectrum
+from xwaves.io.readers.text._spectrum_dataset import provided, spectrum
 
 _RATE = 1.28
 _WIDTHS = {"spt": 6, "raw": 4, "his": 19}
@@ -110,7 +110,7 @@ def _record(file: TextFile, cells: Cells) -> xr.Dataset:
 
 
 def _history(file: TextFile, cells: Cells) -> xr.Dataset:
-    time = _dates.parse(cells.texts[:, 0].tolist(), cells.line_numbers, file.hints.dayfirst)
+    time = _date_parsing.parse(cells.texts[:, 0].tolist(), cells.line_numbers, file.hints.dayfirst)
     ds = xr.Dataset(coords={"time": time}).assign_coords(
         time=lambda ds: ds["time"].dt.round("s").values
     )

@@ -10,7 +10,7 @@ import xarray as xr
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, listing
 from xwaves.io._notes import note
-from xwaves.io.readers.text._ndbc_table import Header, Section, check_others
+from xwaves.io.readers.text._ndbc_sections import Header, Section, check_others
 
 STATION = r"(\d{5}|[a-z]{4}\d|\d\d[a-z]\d\d)"
 

@@ -12,18 +12,18 @@ from xwaves.conventions._time import has_dates
 from xwaves.conventions._units import parse as parse_units
 from xwaves.conventions._variables import COORDINATES, SEA_STATE, SENSED
 from xwaves.core._errors import InputError, listing
-from xwaves.io._flags import QARTOD
 from xwaves.io._hints import HINTS_TAKEN
+from xwaves.io._location import POSITIONS, steady
 from xwaves.io._notes import note
-from xwaves.io.combining._parts import POSITIONS, steady
-from xwaves.io.delimited import _clock, _columns, _header, _remarks
+from xwaves.io._quality_flags import QARTOD
+from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._file import TextFile, check_size
-from xwaves.io.delimited._fills import without_declared
+from xwaves.io.delimited._fill_values import without_declared
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import is_date
+from xwaves.io.delimited._missing_samples import with_missing_samples
 from xwaves.io.delimited._numbers import NUMBER, to_numbers
-from xwaves.io.delimited._samples import with_missing_samples
 
 _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
@@ -197,7 +197,9 @@ def from_cells(
         )
     cells = cells if record or inner is not None else _without_padding(labels, cells)
     clock = (
-        None if spectral else _clock.find(labels, cells, hints.dayfirst, record, file.lines[:start])
+        None
+        if spectral
+        else _time_columns.find(labels, cells, hints.dayfirst, record, file.lines[:start])
     )
     if inner is not None and clock is None:
         raise InputError("No column of dates was found. Head one 'time'.")
@@ -234,6 +236,6 @@ def read(file: TextFile) -> list[xr.Dataset]:
     """The series in a file."""
     header = _header.require(file)
     cells = header.cells(file)
-    labels = _remarks.described(header.labels or _bare(file, cells), file.lines[: header.index])
+    labels = _preamble.described(header.labels or _bare(file, cells), file.lines[: header.index])
     labels = labels if file.hints.variables else _columns.with_sensor(labels)
     return from_cells(file, labels, cells, header.start)

@@ -13,7 +13,7 @@ from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLE
 from xwaves.core._errors import InputError, listing
 from xwaves.io._hints import HINTS_TAKEN
 from xwaves.io._notes import note
-from xwaves.io.delimited import _clock, _columns, _header, _remarks
+from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._file import TextFile, check_size
 from xwaves.io.delimited._labels import Label
@@ -83,10 +83,10 @@ def read(file: TextFile) -> list[xr.Dataset]:
     header = _header.require(file)
     cells = header.cells(file)
     axes = _axes(header.labels)
-    labels = _remarks.described(header.labels, file.lines[: header.index])
+    labels = _preamble.described(header.labels, file.lines[: header.index])
     labels = _columns.with_hints(labels, file.hints)
     hidden = [Label("", "", role="freq") if i in axes.values() else x for i, x in enumerate(labels)]
-    clock = _clock.find(hidden, cells, file.hints.dayfirst, False)
+    clock = _time_columns.find(hidden, cells, file.hints.dayfirst, False)
     places = [i for i, x in enumerate(labels) if _header.is_station(x) or x.words in _PLACES]
     outer = [*(clock.columns if clock else ()), *places]
     groups = _groups(cells, outer if clock else [])

@@ -10,7 +10,7 @@ import xarray as xr
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.io._notes import note
-from xwaves.io.delimited import _clock, _labels, _remarks
+from xwaves.io.delimited import _labels, _preamble, _time_columns
 from xwaves.io.delimited._cells import read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
@@ -71,7 +71,7 @@ def _header(file: TextFile) -> _Header | None:
         labels = [_labels.parse(cell) for i, cell in enumerate(headings) if i not in bands]
         dated = min(freq.values()) < 1 and any(map(is_date, below[0][1][: min(bands)]))
         units = next((match[2] for match in bands.values() if match[2]), "").lower()
-        if (dated or _clock.is_named(labels)) and _is_spectral(
+        if (dated or _time_columns.is_named(labels)) and _is_spectral(
             file, labels, [*freq.values()], units
         ):
             return _Header(index, separator, headings, freq, units.replace("hz", "Hz"))
@@ -133,7 +133,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
     start = header.index + 1
     cells = read_cells(file.lines, start, header.separator, len(header.headings))
     values = cells.block(list(header.freq), "a frequency")
-    values[np.isin(values, _remarks.missing_codes(file.lines[: header.index]))] = np.nan
+    values[np.isin(values, _preamble.missing_codes(file.lines[: header.index]))] = np.nan
     if (codes := (values < 0) | np.isin(values, _CODES)).any():
         note(f"Densities such as {values[codes][0]:g} are taken as missing.")
         values[codes] = np.nan
@@ -143,7 +143,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
     spectra = xr.Dataset({"efth": (("time", "freq"), values, attrs)}, {"freq": freq})
     rest = [i for i in range(len(header.headings)) if i not in header.freq]
     labels: list[Label] = [_labels.parse(header.headings[i]) for i in rest]
-    labels = _remarks.described(labels, file.lines[: header.index])
+    labels = _preamble.described(labels, file.lines[: header.index])
     others = {key: v for key, v in file.hints.units.items() if key not in ("freq", "efth")}
     file = replace(file, hints=replace(file.hints, units=others))
     return _series.from_cells(

@@ -10,7 +10,7 @@ import xarray as xr
 from xwaves.core._errors import InputError
 from xwaves.io._notes import note
 from xwaves.io.delimited._file import TextFile, check_size
-from xwaves.io.readers.text import _json, _spotter_spectra
+from xwaves.io.readers.text import _json, _spotter_dataset
 
 Entries = Sequence[Mapping[str, Any]]
 
@@ -59,13 +59,13 @@ def read(file: TextFile) -> list[xr.Dataset]:
         if not rows:
             raise InputError("The response holds no waves. Ask for other dates.")
         keys = {key for row in rows for key in row}
-        known = [*_spotter_spectra.PARAMETERS, *_spotter_spectra.OTHERS]
+        known = [*_spotter_dataset.PARAMETERS, *_spotter_dataset.OTHERS]
         series = {
             k: np.array([float(np.nan if (v := row.get(k)) is None else v) for row in rows])
             for k in known
             if k in keys
         }
-        names = {name: "frequency" if name == "f" else name for name in _spotter_spectra.BANDS}
+        names = {name: "frequency" if name == "f" else name for name in _spotter_dataset.BANDS}
         bands = {
             name: _padded([row.get(key) or [] for row in rows])
             for name, key in names.items()
@@ -73,5 +73,5 @@ def read(file: TextFile) -> list[xr.Dataset]:
         }
     station = {"station": str(data["spotterId"])} if "spotterId" in data else {}
     return [
-        ds.assign_attrs(station) for ds in _spotter_spectra.datasets(time.to_numpy(), series, bands)
+        ds.assign_attrs(station) for ds in _spotter_dataset.datasets(time.to_numpy(), series, bands)
     ]

@@ -12,11 +12,12 @@ import xarray as xr
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+from xwaves.io._moments import from_spread
 from xwaves.io._notes import note
-from xwaves.io.delimited import _dates
+from xwaves.io.delimited import _date_parsing
 from xwaves.io.delimited._file import TextFile, check_size
-from xwaves.io.readers._moments import from_spread
-from xwaves.io.readers.text._spectra import Cursor, EndOfText, spectrum
+from xwaves.io.readers.text._cursor import Cursor, EndOfText
+from xwaves.io.readers.text._spectrum_dataset import spectrum
 
 _START = re.compile(r"\s*SWAN\s+\d+\b", re.IGNORECASE)
 _RHO_G = 1025 * 9.81  # SWAN's defaults; the file does not state them
@@ -165,7 +166,7 @@ def _records(
     values = np.empty((len(blocks), *shape))
     for i, block in enumerate(blocks):
         values[i] = block
-    times = _dates.parse(stamps, lines, dayfirst) if stamps else None
+    times = _date_parsing.parse(stamps, lines, dayfirst) if stamps else None
     return values.reshape(-1, layout.sites, *shape), times
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 from xwaves.conventions._variables import COORDINATES, VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.io._hints import HINTS_TAKEN
-from xwaves.io.delimited import _columns, _dates
+from xwaves.io.delimited import _columns, _date_parsing
 from xwaves.io.delimited._cells import read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
@@ -90,7 +90,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
                 re.sub(r"^(\d{8})[.,]?", r"\1.", t).ljust(15, "0")
                 for t in cells.texts[:, i].tolist()
             ]
-            times = _dates.parse(stamps, cells.line_numbers, file.hints.dayfirst)
+            times = _date_parsing.parse(stamps, cells.line_numbers, file.hints.dayfirst)
             continue
         values = cells.numbers(i, label.text)
         if label.words not in ("xp", "yp"):

@@ -10,14 +10,14 @@ from numpy.dtypes import StringDType
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError, listing
 from xwaves.io._notes import note
-from xwaves.io.delimited import _clock, _columns, _labels
+from xwaves.io.delimited import _columns, _labels, _time_columns
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import is_date, separator_of, split
 from xwaves.io.delimited._numbers import to_numbers
-from xwaves.io.readers.text import _table
-from xwaves.io.readers.text._table import TOTAL, Span, span_of
+from xwaves.io.readers.text import _table_bins
+from xwaves.io.readers.text._table_bins import TOTAL, Span, span_of
 
 _MANGLED = re.compile(
     r"\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[-. ]+\d\d?|\d{4}-\d\d-\d\d.*", re.IGNORECASE
@@ -59,7 +59,7 @@ def _heads_rows(heading: _Heading, under: list[list[str]]) -> bool:
     """Whether a row of bins has a row under it that begins with a bin."""
     column = len(heading.corner) - 1
     if (
-        _clock.is_named([*map(_labels.parse, heading.corner)])
+        _time_columns.is_named([*map(_labels.parse, heading.corner)])
         and not _mentioned(heading.corner[-1])[1:]
     ):
         return False  # a series
@@ -170,7 +170,7 @@ def _body(file: TextFile, heading: _Heading) -> _Body:
             filled = any(span_of(cell) for cell in cells[column + 1 :])
             if filled and re.search(r"\d", label) and not TOTAL.fullmatch(label):
                 raise _no_bin(number, label)
-            if _table.SUM.fullmatch(label):
+            if _table_bins.SUM.fullmatch(label):
                 body.sums.append((cells[column + 1 :] + [""] * width)[:width])
             elif filled and not any(map(TOTAL.fullmatch, cells[: column + 1])):
                 unbinned.append(number)
@@ -185,8 +185,8 @@ def _body(file: TextFile, heading: _Heading) -> _Body:
             raise InputError(
                 f"Line {number} lacks some of its {width} cells. Write 0 in empty ones."
             )
-        if (len(body.spans) + 1) * width > _table.MOST_BINS:
-            raise InputError(f"The table has over {_table.MOST_BINS:,} bins. Coarsen it.")
+        if (len(body.spans) + 1) * width > _table_bins.MOST_BINS:
+            raise InputError(f"The table has over {_table_bins.MOST_BINS:,} bins. Coarsen it.")
         body.spans.append(span)
         body.line_numbers.append(number)
         body.margin += filter(None, cells[:column])
@@ -238,6 +238,6 @@ def read(file: TextFile) -> list[xr.Dataset]:
     labels = [*_variables(file, heading, body.margin), *further]
     labels = _columns.with_hints(labels, replace(file.hints, variables={}))
     remarks = " ".join([*file.lines[: heading.index], *heading.corner, *texts.ravel()[:500]])
-    table = _table.build(labels, spans, values, remarks, beside)
+    table = _table_bins.build(labels, spans, values, remarks, beside)
     _check_margins(file, heading, body, values)
     return [table]

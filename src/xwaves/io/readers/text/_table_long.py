@@ -14,8 +14,8 @@ from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._header import is_units
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import is_date, separator_of, split
-from xwaves.io.readers.text import _table, _table_grid
-from xwaves.io.readers.text._table import TOTAL, Span, span_of
+from xwaves.io.readers.text import _table_bins, _table_grid
+from xwaves.io.readers.text._table_bins import TOTAL, Span, span_of
 
 _VALUE = re.compile(
     r"(?:(?:number|no|frequency|probability|percent(?:age)?) (?:of )?)?"
@@ -95,7 +95,7 @@ def _spans(cells: Cells, column: int) -> list[Span]:
 def _is_total(cells: list[str], binned: set[int]) -> bool:
     """Whether a row is a total. Beside its bins, a name such as Margate is no margin."""
     whole = all(span_of(cells[i]) for i in binned if i < len(cells))
-    return any(map((_table.SUM if whole else TOTAL).fullmatch, cells))
+    return any(map((_table_bins.SUM if whole else TOTAL).fullmatch, cells))
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
@@ -111,11 +111,11 @@ def read(file: TextFile) -> list[xr.Dataset]:
     }
     lines = [
         "" if i >= start and _is_total(split(line, separator)[:counts], binned) else line
-        for i, line in enumerate(file.lines[: 2 * _table.MOST_BINS])
+        for i, line in enumerate(file.lines[: 2 * _table_bins.MOST_BINS])
     ]
     cells = read_cells(lines, start, separator, len(headings), named=0 not in binned)
-    if len(cells.texts) > _table.MOST_BINS or len(lines) < len(file.lines):
-        raise InputError(f"The table has over {_table.MOST_BINS:,} bins. Coarsen it.")
+    if len(cells.texts) > _table_bins.MOST_BINS or len(lines) < len(file.lines):
+        raise InputError(f"The table has over {_table_bins.MOST_BINS:,} bins. Coarsen it.")
     uppers = {labels[i].role: i for i, side in enumerate(sides) if side == 1}
     rest = [
         replace(x, role=None) if i == counts or sides[i] == 1 else x for i, x in enumerate(labels)
@@ -135,4 +135,4 @@ def read(file: TextFile) -> list[xr.Dataset]:
     values = cells.counts(counts, headings[counts])
     remarks = " ".join([*file.lines[:start], headings[counts], cells.texts[0, counts]])
     beside = {headings[i]: cells.texts[:, i].tolist() for i in range(counts) if i not in binned}
-    return [_table.build(list(columns.values()), spans, values, remarks, beside)]
+    return [_table_bins.build(list(columns.values()), spans, values, remarks, beside)]

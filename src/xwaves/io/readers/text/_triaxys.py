@@ -10,9 +10,10 @@ import xarray as xr
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
 from xwaves.io._notes import note
-from xwaves.io.delimited import _dates
+from xwaves.io.delimited import _date_parsing
 from xwaves.io.delimited._file import TextFile
-from xwaves.io.readers.text._spectra import Cursor, spectrum
+from xwaves.io.readers.text._cursor import Cursor
+from xwaves.io.readers.text._spectrum_dataset import spectrum
 
 _TITLE = "TRIAXYS BUOY DATA REPORT"
 # Degrees and minutes run together, as in 4857.6668S16631.6837W.
@@ -57,7 +58,7 @@ def _report(file: TextFile) -> xr.Dataset:
             f"It is a TRIAXYS report of type {kind!r}. Open a dated DIRSPEC or NONDIRSPEC file."
         )
     coords: dict[str, object] = {
-        "time": _dates.parse([re.sub(r"[()]", " ", date)], [line], file.hints.dayfirst)
+        "time": _date_parsing.parse([re.sub(r"[()]", " ", date)], [line], file.hints.dayfirst)
     }
     title = " ".join(
         " ".join(text.upper().split()) for _, text in file.head[:10] if "=" not in text

@@ -21,4 +21,4 @@ def read(file: TextFile) -> list[xr.Dataset]:
             dates = pd.to_datetime(ds.indexes["time"], format="ISO8601", utc=True)
             ds = ds.assign_coords(time=dates.tz_localize(None))
         ds = ds.assign({k: v.astype(float) for k, v in ds.items() if k == "efth"})
-        return [_wavespectra.adapt(ds, file.hints)]
+        return [_wavespectra.declare_conventions(ds)]

@@ -9,9 +9,10 @@ from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
 from xwaves.io._notes import note
-from xwaves.io.delimited import _dates
+from xwaves.io.delimited import _date_parsing
 from xwaves.io.delimited._file import TextFile
-from xwaves.io.readers.text._spectra import Cursor, EndOfText, spectrum
+from xwaves.io.readers.text._cursor import Cursor, EndOfText
+from xwaves.io.readers.text._spectrum_dataset import spectrum
 
 _START = re.compile(r"\W*WAVEWATCH III SPECTRA\W+(\d+)\s+(\d+)\s+(\d+)", re.IGNORECASE)
 # The numbers after a point's name have fixed widths, and may touch.
@@ -94,7 +95,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
         np.where(efth < 0, np.nan, efth),
         freq,
         (dirs, {SENSE_HINT: "to"}),
-        time=_dates.parse(stamps, lines, None),
+        time=_date_parsing.parse(stamps, lines, None),
         site=("site", np.arange(1, n_site + 1), {"long_name": "station"}),
         site_name=("site", list(names[:n_site]), {"long_name": "station name"}),
         **position,

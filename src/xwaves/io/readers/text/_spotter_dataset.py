@@ -10,9 +10,9 @@ from xwaves.conventions._stored import with_band_edges
 from xwaves.conventions._variables import COORDINATES, MOMENTS, VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+from xwaves.io._moments import FROM_CARTESIAN
 from xwaves.io._notes import note
-from xwaves.io.readers._moments import FROM_CARTESIAN
-from xwaves.io.readers.text._spectra import provided, spectrum
+from xwaves.io.readers.text._spectrum_dataset import provided, spectrum
 
 Arrays = Mapping[str, Array]
 

@@ -8,12 +8,12 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
-from xwaves.io._flags import QARTOD
-from xwaves.io.delimited import _clock, _header
+from xwaves.io._quality_flags import QARTOD
+from xwaves.io.delimited import _header, _time_columns
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._header import Header
-from xwaves.io.readers.text import _spotter_spectra
+from xwaves.io.readers.text import _spotter_dataset
 
 # x points east and y north.
 _MOTION = {"x": "east", "y": "north", "z": "eta"}
@@ -57,7 +57,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
     keys = _keys(header)
     cells = header.cells(file, extra=int("outz" in keys))
     record = "outz" in keys or "z" in keys
-    clock = _clock.find(
+    clock = _time_columns.find(
         header.labels, cells, file.hints.dayfirst, record, file.lines[: header.start]
     )
     if clock is None:
@@ -67,14 +67,14 @@ def read(file: TextFile) -> list[xr.Dataset]:
     series = {}
     columns = defaultdict(list)
     for i, key in enumerate(keys):
-        if band := re.fullmatch(rf"({'|'.join(_spotter_spectra.BANDS)})(\d+)", key):
+        if band := re.fullmatch(rf"({'|'.join(_spotter_dataset.BANDS)})(\d+)", key):
             columns[band[1]].append((int(band[2]), i))
-        elif key in _spotter_spectra.PARAMETERS or key in _spotter_spectra.OTHERS:
+        elif key in _spotter_dataset.PARAMETERS or key in _spotter_dataset.OTHERS:
             series[key] = cells.numbers(i, header.labels[i].text)
     bands = {key: cells.block([i for _, i in sorted(pairs)], key) for key, pairs in columns.items()}
-    parts = _spotter_spectra.datasets(clock.time.values, series, bands)
+    parts = _spotter_dataset.datasets(clock.time.values, series, bands)
     stated = {
-        _spotter_spectra.PARAMETERS.get(k): x.units
+        _spotter_dataset.PARAMETERS.get(k): x.units
         for k, x in zip(keys, header.labels, strict=True)
     }
     for ds in parts:

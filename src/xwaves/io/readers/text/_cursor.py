@@ -1,12 +1,10 @@
 """What the readers of spectral text share: a cursor over its lines, and the Dataset."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-import xarray as xr
 
-from xwaves.conventions._variables import COORDINATES, DIRECTIONAL_DENSITY, VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
 
@@ -91,26 +89,3 @@ class Cursor:
         if len(values) > count:
             raise self.refusal(f"the end of {due}")
         return np.where(np.isinf(values), np.nan, values)
-
-
-def spectrum(
-    dims: Sequence[str],
-    efth: np.ndarray,
-    freq: np.ndarray,
-    direction: tuple[np.ndarray, Mapping[str, str]] | None = None,
-    **coords: object,
-) -> xr.Dataset:
-    """Densities per hertz and degree along `dims`, then ``freq`` and any ``dir``."""
-    axes = {"freq": ("freq", freq, VARIABLES["freq"].attrs)}
-    if direction is not None:
-        axes["dir"] = ("dir", direction[0], {"units": "degree", **direction[1]})
-    row = VARIABLES["efth"] if direction is None else DIRECTIONAL_DENSITY
-    ds = xr.Dataset({"efth": ((*dims, *axes), efth, row.attrs)}, {**axes, **coords})
-    for name in {"latitude", "longitude"} & set(coords):
-        ds.variables[name].attrs = COORDINATES[name]
-    return ds
-
-
-def provided(name: str, dims: str | Sequence[str], values: object) -> xr.Variable:
-    """A provider's own parameter, in the units of the table of variables."""
-    return xr.Variable(dims, values, VARIABLES[name].attrs)

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.conventions._channels import sensed_name
-from xwaves.conventions._time import elapsed_seconds, has_dates
+from xwaves.conventions._time import has_dates
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, listing, warn
 from xwaves.io._notes import note
@@ -167,26 +167,3 @@ def warn_of_overlaps(parts: Sequence[Part]) -> None:
             f"{listing(unread, 2)} share times, at which they are too large to compare. The file "
             "that starts first counts."
         )
-
-
-def unrounded(stamps: np.ndarray, fs: float) -> np.ndarray:
-    """The times of samples at `fs`, from dates that were cut to whole seconds or minutes."""
-    seconds = elapsed_seconds(stamps)
-    steps = np.diff(seconds)
-    if stamps.dtype.kind != "M" or np.isnat(stamps).any() or (steps < 0).any():
-        raise InputError("The record's dates are missing or out of order. Correct them.")
-    tick = steps[steps > 0].min(initial=np.inf)
-    # After a gap the count of samples starts again.
-    starts = np.flatnonzero(np.r_[True, steps > 1.5 * tick])
-    lengths = np.diff([*starts, seconds.size])
-    counted = (np.arange(seconds.size) - np.repeat(starts, lengths)) / fs
-    lag = seconds - counted
-    origins = np.maximum.reduceat(lag, starts)
-    if (origins - np.minimum.reduceat(lag, starts) > tick + 1 / fs).any():
-        rate = seconds.size / np.unique(seconds).size / tick
-        raise InputError(
-            f"fs={fs:g} does not fit the record's dates, which give about {rate:.3g} Hz. Correct "
-            "fs, or the file if it has lost samples."
-        )
-    exact = np.repeat(origins, lengths) + counted
-    return stamps[0] + np.round(exact * 1e9).astype("timedelta64[ns]")

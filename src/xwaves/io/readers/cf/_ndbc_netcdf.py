@@ -3,29 +3,30 @@
 import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io._hints import Hints
-from xwaves.io.readers._moments import from_polar
+from xwaves.io._moments import from_polar
+from xwaves.io.readers.cf._cf_file import CFFile
 
 # The standard names in these files are not CF's. The mean direction is that at the peak.
 _SEA_STATE = {"wave_height": "hs", "dominant_wpd": "tp", "average_wpd": "tz", "mean_wave_dir": "dp"}
 _POLAR = {1: ("wave_spectrum_r1", "mean_wave_dir"), 2: ("wave_spectrum_r2", "principal_wave_dir")}
 
 
-def recognises(ds: xr.Dataset) -> bool:
+def recognises(file: CFFile) -> bool:
     """Whether a file has NDBC's variable names."""
+    ds = file.ds
     return "spectral_wave_density" in ds or {"wave_height", "dominant_wpd"} <= set(ds)
 
 
-def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
+def read(file: CFFile) -> list[xr.Dataset]:
     """Turn r1, alpha1, r2 and alpha2 into moments, and name the sea-state parameters."""
-    ds = ds.copy()
+    ds = file.ds.copy()
     for order, names in _POLAR.items():
         if set(names) <= set(ds):
             ds = ds.assign(from_polar(order, *(ds.variables[name] for name in names)))
     if "spectral_wave_density" in ds:
         density = ds.variables["spectral_wave_density"]
         ds["spectral_wave_density"] = density.where(density != 999)
-        return ds
+        return [ds]
     for key in _SEA_STATE.keys() & ds.keys():
         variable = ds.variables[key]
         row = VARIABLES[_SEA_STATE[key]]
@@ -33,4 +34,4 @@ def adapt(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
         known &= (ds.variables["wave_height"] != 0) | (row.name == "hs")  # a calm has no period
         attrs = variable.attrs | {"standard_name": row.standard_name}
         ds[key] = (variable.dims, variable.where(known).data, attrs)
-    return ds
+    return [ds]

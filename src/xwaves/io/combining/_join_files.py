@@ -11,10 +11,10 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._time import has_dates, holds_dates
 from xwaves.conventions._variables import COORDINATES
 from xwaves.core._errors import InputError, warn
+from xwaves.io.combining._along_site import side_by_side
 from xwaves.io.combining._parts import Part, refusal, same, with_equal_bursts, without_side_axes
 from xwaves.io.combining._places import by_place
-from xwaves.io.combining._repeats import warn_of_overlaps
-from xwaves.io.combining._sites import side_by_side
+from xwaves.io.combining._repeated_times import warn_of_overlaps
 from xwaves.spectra._join import on_common_bands
 
 # Each further copy of a time adds to the graph. Of any beyond these, only the last is looked at.

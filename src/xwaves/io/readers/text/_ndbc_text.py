@@ -10,7 +10,7 @@ from xwaves.core._errors import InputError, listing
 from xwaves.io.delimited import _labels
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.readers.text import _ndbc_spectra
-from xwaves.io.readers.text._ndbc_table import Header, Section, sections
+from xwaves.io.readers.text._ndbc_sections import Header, Section, sections
 
 _WIND_SPEED = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1"}
 _WIND_DIRECTION = {

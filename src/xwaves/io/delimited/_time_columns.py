@@ -11,7 +11,7 @@ import xarray as xr
 from xwaves.conventions._units import parse as parse_units
 from xwaves.core._errors import InputError
 from xwaves.io._notes import note
-from xwaves.io.delimited import _dates, _zones
+from xwaves.io.delimited import _date_parsing, _time_zones
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import is_date
@@ -65,7 +65,9 @@ def _split_columns(labels: Sequence[Label]) -> list[int]:
 
 
 def _elapsed(seconds: np.ndarray, cells: Cells, resolution: float) -> np.ndarray:
-    return _dates.after("1970", seconds, cells.line_numbers, resolution) - np.datetime64(0, "ns")
+    return _date_parsing.after("1970", seconds, cells.line_numbers, resolution) - np.datetime64(
+        0, "ns"
+    )
 
 
 def _seconds_of_day(cells: Cells, column: int, label: Label) -> np.ndarray:
@@ -73,7 +75,7 @@ def _seconds_of_day(cells: Cells, column: int, label: Label) -> np.ndarray:
     values = to_numbers(cells.texts[:, column])
     if isinstance(values, int):
         texts = [f"1970-01-01 {text}" for text in cells.texts[:, column].tolist()]
-        return _dates.parse(texts, cells.line_numbers, None).astype(np.int64) / 1e9
+        return _date_parsing.parse(texts, cells.line_numbers, None).astype(np.int64) / 1e9
     top = np.nanmax(values, initial=0)
     digits = np.strings.str_len(cells.texts[:, column]).max()
     whole = bool((np.strings.isdigit(cells.texts[:, column])).all())
@@ -92,9 +94,9 @@ def _from_numbers(
     texts = cells.texts[:, column]
     if since := re.fullmatch(r"(\w+?)s? since (.+)", label.units, re.IGNORECASE):
         step = 86400.0 if since[1].lower() == "day" else (parse_units(since[1]) or (np.nan,))[0]
-        origin = _dates.parse([since[2]], [lines[0] - 1], None)[0].astype("datetime64[s]")
+        origin = _date_parsing.parse([since[2]], [lines[0] - 1], None)[0].astype("datetime64[s]")
         return xr.Variable(
-            "time", _dates.after(str(origin), values * step, lines, 1e-3 if record else 1.0)
+            "time", _date_parsing.after(str(origin), values * step, lines, 1e-3 if record else 1.0)
         )
     if re.fullmatch(
         r"(?:19|2[01]|18)\d\d[01]\d[0-3]\d(?:\.\d{4,6}|(?:\d\d){0,3})", texts[0]
@@ -103,17 +105,19 @@ def _from_numbers(
         or "unix" in label.words
         or (texts[0][1] == "8" and len(texts[0]) == 10)
     ):
-        return xr.Variable("time", _dates.parse(texts.tolist(), lines, None))
+        return xr.Variable("time", _date_parsing.parse(texts.tolist(), lines, None))
     usual = np.nanmedian(values) if np.isfinite(values).any() else np.nan
     if usual > 1e8:  # Unix time, in seconds or milliseconds
         seconds = values / (1e3 if usual > 1e11 else 1)
-        return xr.Variable("time", _dates.after("1970", seconds, lines, 1e-3))
+        return xr.Variable("time", _date_parsing.after("1970", seconds, lines, 1e-3))
     units = label.units or (re.search(r"\b(s|ms|sec|second)s?$", label.words) or [""])[0]
     if not units and 6.9e5 < usual < 7.8e5:  # MATLAB's datenum
         seconds = (values - 719529) * 86400
-        return xr.Variable("time", _dates.after("1970", seconds, lines, 1e-3 if record else 1.0))
+        return xr.Variable(
+            "time", _date_parsing.after("1970", seconds, lines, 1e-3 if record else 1.0)
+        )
     if not record and 1e4 < usual < 8e4 and not parse_units(units or "?"):  # a spreadsheet's days
-        return xr.Variable("time", _dates.after("1899-12-30", values * 86400, lines, 1.0))
+        return xr.Variable("time", _date_parsing.after("1899-12-30", values * 86400, lines, 1.0))
     size, powers = (1e-3, (0, 1, 0)) if units == "ms" else parse_units(units or "?") or (1.0, None)
     if record and (powers == (0, 1, 0) or (not units and (values % 1 > 0).any())):
         if not units:
@@ -168,17 +172,17 @@ def find(
         parts = cells.block(columns, "the date")
         if len(columns) == 7:
             parts = np.column_stack([parts[:, :5], parts[:, 5] + parts[:, 6] / 1e3])
-        time = xr.Variable("time", _dates.from_parts(parts, lines))
+        time = xr.Variable("time", _date_parsing.from_parts(parts, lines))
     elif not dated and all(found := [_first(labels, names) for names in (_PARTS[0], _DAY_OF_YEAR)]):
         columns = [*found[0], *found[1]]
         year, day = cells.block(columns, "the date").T
-        start = _dates.from_parts(np.column_stack([year, np.ones((len(year), 2))]), lines)
+        start = _date_parsing.from_parts(np.column_stack([year, np.ones((len(year), 2))]), lines)
         time = xr.Variable("time", start + _elapsed((day - 1) * 86400, cells, 1.0))
     elif columns := (dated or named)[:1]:
         values = to_numbers(cells.texts[:, columns[0]])
         if isinstance(values, int):
             time = xr.Variable(
-                "time", _dates.parse(cells.texts[:, columns[0]].tolist(), lines, dayfirst)
+                "time", _date_parsing.parse(cells.texts[:, columns[0]].tolist(), lines, dayfirst)
             )
         else:
             time = _from_numbers(values, cells, columns[0], labels[columns[0]], record)
@@ -193,5 +197,5 @@ def find(
             time = time + _elapsed(seconds, cells, 1e-3)
             columns = [*columns, *of_day, *minutes]
     if time.dtype.kind == "M" and not _is_epoch(cells, columns, time.values):
-        time = xr.Variable("time", _zones.in_utc(time.values, labels, columns, cells, above))
+        time = xr.Variable("time", _time_zones.in_utc(time.values, labels, columns, cells, above))
     return Clock(time, tuple(columns))

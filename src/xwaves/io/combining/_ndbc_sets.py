@@ -10,9 +10,9 @@ import xarray as xr
 from xwaves.conventions._contents import holds
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import listing, warn
+from xwaves.io._moments import from_polar
 from xwaves.io.combining._parts import Part
-from xwaves.io.readers._moments import from_polar
-from xwaves.io.readers.text._ndbc import INSTITUTION
+from xwaves.io.readers.text._ndbc_text import INSTITUTION
 
 _PAIRS = {1: ("r1", "alpha1"), 2: ("r2", "alpha2")}
 _DIRECTIONAL = {name for pair in _PAIRS.values() for name in pair}

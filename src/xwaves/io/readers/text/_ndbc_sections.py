@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
 from xwaves.io._notes import note
-from xwaves.io.delimited import _plain_rows
-from xwaves.io.delimited._dates import from_parts
+from xwaves.io.delimited import _numeric_rows
+from xwaves.io.delimited._date_parsing import from_parts
 from xwaves.io.delimited._lines import is_comment, uncommented
 from xwaves.io.delimited._numbers import BLANKS
-from xwaves.io.delimited._passed import note_commented_rows, note_rows_above, note_text
+from xwaves.io.delimited._skipped_lines import note_commented_rows, note_rows_above, note_text
 
 # NDBC's records begin in 1970, and it wrote two digits until 1998.
 _FIRST_YEAR = 70
@@ -125,7 +125,7 @@ class Section:
         if any(line.strip() and ("#" not in line or _is_row(line)) for line in self.lines[:first]):
             return None
         rows = self.lines[first : None if self.lines[-1].strip() else -1]
-        table = _plain_rows.parse(rows, ("MM", "999"))
+        table = _numeric_rows.parse(rows, ("MM", "999"))
         if table is None or table.shape[1] != len(self.header.names):
             return None
         return table, range(self.start + first, self.start + first + len(rows))

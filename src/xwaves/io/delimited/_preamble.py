@@ -7,7 +7,7 @@ from dataclasses import replace
 from xwaves.conventions import _sense
 from xwaves.conventions._wording import words
 from xwaves.io._notes import note
-from xwaves.io.delimited._fills import is_code
+from xwaves.io.delimited._fill_values import is_code
 from xwaves.io.delimited._labels import Label
 
 _MAX_LINES = 400

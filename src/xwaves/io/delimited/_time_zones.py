@@ -10,7 +10,7 @@ import pandas as pd
 
 from xwaves.io._notes import note
 from xwaves.io.delimited._cells import Cells
-from xwaves.io.delimited._dates import Dates
+from xwaves.io.delimited._date_parsing import Dates
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import split
 from xwaves.io.delimited._numbers import NUMBER
