@@ -78,11 +78,11 @@ def test_every_installed_entry_is_listed_and_complete():
     listed = [line for line in run("catalog").splitlines() if not line.startswith(" ")]
     assert {line.partition(":")[0] for line in listed} == {"cdip", "examples", "local", "ndbc"}
     for entry in listed:
-        assert "{{" not in str(_catalog.arguments(entry))
+        assert "{{" not in str(_catalog.entry_arguments(entry))
     assert intake.cat.xwaves.examples.buoy_46001.read().occurrences.dims == ("hs", "tz")
-    assert _catalog.arguments("cdip:displacement,station=67,deployment=3")["urlpath"].endswith(
-        "/cdip/archive/067p1/067p1_d03.nc"
-    )
+    assert _catalog.entry_arguments("cdip:displacement,station=67,deployment=3")[
+        "urlpath"
+    ].endswith("/cdip/archive/067p1/067p1_d03.nc")
 
 
 def mirrored(name, host, server):
