@@ -23,7 +23,7 @@ from distributed import Client, LocalCluster
 
 import xwaves
 from xwaves.batch import _study
-from xwaves.batch._settings import Settings
+from xwaves.batch._settings import StudySettings
 from xwaves.core._blockwise import graph_of
 from xwaves.reduce._single_pass import Resources
 
@@ -67,7 +67,7 @@ def archive(years, shape=GRID, layout=()):
 
 
 def study(ds, name="study"):
-    return _study.study(ds, _folder() / name, Settings(), lambda share: None)
+    return _study.write_study(ds, _folder() / name, StudySettings(), lambda share: None)
 
 
 def best(job, repeats=2):
@@ -161,7 +161,7 @@ def globe():
     times = pd.date_range("1981", "2021", freq="h", inclusive="left")
     coords = {"time": times, "latitude": range(361), "longitude": range(720)}
     sizes = times.to_series().groupby([times.year, times.month]).size()
-    _study.resources = lambda advance: Resources(100, 7.6e9, advance)
+    _study.available_resources = lambda advance: Resources(100, 7.6e9, advance)
     for name, (steps, rows, columns) in (("time step", (16, 361, 720)), ("month", (744, 60, 90))):
         along = tuple(min(steps, n - i) for n in sizes for i in range(0, n, steps))
         chunks = (along, rows, columns)
@@ -170,15 +170,15 @@ def globe():
         }
         ds = xr.Dataset({k: (tuple(coords), v) for k, v in arrays.items()}, coords)
         start = time.perf_counter()
-        results, _ = _study.planned(ds, Settings(), print)
+        results, _ = _study.plan(ds, StudySettings(), print)
         lazy = [v.data for r in results.values() for v in r.variables.values() if v.chunks]
         graph = graph_of(lazy)
         seconds = time.perf_counter() - start
-        folds = [key for key in graph if "fold-" in str(key[0])]
+        scans = [key for key in graph if "scan-" in str(key[0])]
         print(
             f"Stored by {name}: {ds.nbytes / 1e12:.1f} TB, {3 * arrays['hs'].npartitions:,} chunks",
             f"{len(graph):,} tasks, {len(pickle.dumps(graph)) / 1e6:.0f} MB, in {seconds:.0f} s",
-            f"{len(folds)} of them read, in {len({key[1] for key in folds})} tiles",
+            f"{len(scans)} of them read, in {len({key[1] for key in scans})} tiles",
             sep="; ",
         )
 

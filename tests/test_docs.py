@@ -3,6 +3,7 @@
 import re
 from operator import attrgetter
 from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import pytest
@@ -11,7 +12,9 @@ from helpers import run
 from typer.testing import CliRunner
 
 import xwaves
+from xwaves.batch._products import PRODUCTS
 from xwaves.cli._app import app
+from xwaves.extremes._families import FAMILIES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -36,9 +39,11 @@ def demo_folder(tmp_path_factory):
 def test_examples_run(path, demo_folder, monkeypatch):
     monkeypatch.chdir(demo_folder)
     plt.switch_backend("agg")
-    names = {}
-    for block in code(path):
-        exec(compile(block, path.name, "exec"), names)
+    # The architecture page adds a statistic and a distribution, which no other test should meet.
+    with patch.dict(PRODUCTS), patch.dict(FAMILIES):
+        names = {}
+        for block in code(path):
+            exec(compile(block, path.name, "exec"), names)
     plt.close("all")
     assert "xwaves" in names
 
@@ -62,7 +67,7 @@ def test_the_map_of_the_sources_names_what_exists():
 
 
 def test_the_settings_in_the_manual_are_read(tmp_path):
-    page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/climatology.md").read_text(encoding="utf-8")
     (tmp_path / "a.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     line = f"climatology examples:hindcast -o {tmp_path} --settings {tmp_path}/a.toml"
     run(f"{line} --box 50,-22,51,-20")

@@ -16,6 +16,7 @@ from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
 from xwaves.accessor._transform import Transform
 from xwaves.conventions._lineage import inputs_of
+from xwaves.core._errors import InputError, listing
 from xwaves.io.writing._csv import write_csv
 from xwaves.io.writing._endings import CSV, NETCDF, ZARR
 from xwaves.io.writing._frames import as_frame
@@ -30,9 +31,10 @@ class Waves(
 ):
     """Wave statistics of a Dataset or DataArray.
 
-    Each method climbs from what the object holds: record, spectrum, sea states, contingency
-    table, fit, return level. Other dimensions broadcast, and on dask data only plots and the
-    ``to_`` methods compute.
+    Each method starts from what the object holds, and derives what it needs in this order:
+    record, spectrum, sea states, contingency table, fit, return level. Other dimensions broadcast,
+    and on dask data only plots and the ``to_`` methods compute. A node of a DataTree, such as one
+    result of `xwaves.climatology`, stands for its Dataset.
     """
 
     @property
@@ -136,3 +138,21 @@ class Waves(
         ds = self._dataset()
         check_output(path, ds, ZARR, method=True)
         write_zarr(path, ds)
+
+
+@xr.register_datatree_accessor("waves")
+class _NodeWaves(Waves):
+    """The same methods for the Dataset that a node of a DataTree holds at the time of the call."""
+
+    def __init__(self, node: xr.DataTree) -> None:
+        self._node = node
+
+    @property
+    def _obj(self) -> xr.Dataset:  # type: ignore[override]
+        node = self._node
+        if node.children and not node.data_vars:
+            raise InputError(
+                f"This node of the tree holds no variables. Choose one of "
+                f"{listing(node.children)}, as in tree[{next(iter(node.children))!r}].waves."
+            )
+        return node.to_dataset()

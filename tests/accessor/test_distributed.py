@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import xarray as xr
 from helpers import LOCAL, random_spectra
@@ -21,6 +22,9 @@ def test_worker_processes_read_reduce_and_write_what_threads_do(tmp_path):
         xr.testing.assert_allclose(
             persisted.waves.peaks(quantile=0.9).compute(), results[3].compute()
         )
+        studies = [xwaves.climatology(each).compute() for each in (tmp_path / "in*.nc", persisted)]
+    for study in studies:
+        np.testing.assert_allclose(study["statistics/hs_max"], results[0].hs.max("time"))
     for number, result in enumerate(results):
         written = xr.load_dataset(tmp_path / f"out{number}.nc")
         xr.testing.assert_allclose(written.set_coords(result.coords), result)

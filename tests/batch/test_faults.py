@@ -20,8 +20,8 @@ from archives import monthly
 from helpers import LOCAL, run
 
 import xwaves
-from xwaves.batch._settings import Settings
-from xwaves.batch._study import study
+from xwaves.batch._settings import StudySettings
+from xwaves.batch._study import write_study
 from xwaves.io.writing import _store
 from xwaves.reduce import _single_pass
 
@@ -98,7 +98,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(files, cluster, job, tmp_pat
 
     def work(ds, folder):
         return (
-            study(ds, folder, Settings(), lambda _: None)
+            write_study(ds, folder, StudySettings(), lambda _: None)
             if job == "study"
             else xwaves.export(ds, folder)
         )

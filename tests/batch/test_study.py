@@ -13,7 +13,7 @@ from helpers import cf_errors, no_compute, random_spectra, run
 
 import xwaves
 from xwaves.batch import _study
-from xwaves.batch._settings import Settings, read
+from xwaves.batch._settings import StudySettings, read_settings
 from xwaves.io.readers.cf import _netcdf
 from xwaves.reduce import _single_pass
 from xwaves.reduce._fusion import fuse
@@ -53,7 +53,7 @@ def everything(ds, by):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_sweeps_give_what_the_tree_gives_however_they_are_cut(files, seed, monkeypatch):
+def test_single_passes_give_what_the_tree_gives_however_they_are_cut(files, seed, monkeypatch):
     rng = np.random.default_rng(seed)
     ds = xwaves.open_dataset(files).compute()
     kept = rng.random(ds.sizes["time"]) > 0.1 * (seed % 2)  # outages, and uneven steps
@@ -76,8 +76,8 @@ def test_sweeps_give_what_the_tree_gives_however_they_are_cut(files, seed, monke
         int(rng.integers(1, 9)), 10 ** rng.uniform(6, 8), done.append
     )
     with no_compute():
-        swept, passes = fuse(dict(enumerate(everything(ds.chunk(chunks), by))), resources)
-    computed = dask.compute(*swept.values())
+        fused, passes = fuse(dict(enumerate(everything(ds.chunk(chunks), by))), resources)
+    computed = dask.compute(*fused.values())
     assert passes == 2
     assert sum(done) == pytest.approx(2)
     for ours, expected in zip(computed, everything(ds, by), strict=True):
@@ -91,7 +91,7 @@ def test_the_whole_study_reads_the_archive_once_and_a_quantile_reads_heights_aga
     windows = {"limits": {"hs": 2}}
     for fits, passes in ((FITS[:4], 3), (FITS, 4)):
         reads.clear()
-        _study.study(ds, tmp_path, Settings(fits=fits, windows=windows), print)
+        _study.write_study(ds, tmp_path, StudySettings(fits=fits, windows=windows), print)
         assert reads["values"] == passes * ds.hs.size
 
 
@@ -159,7 +159,7 @@ intervals = true
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_settings_as_editors_save_them(tmp_path, encoding):
     (tmp_path / "study.toml").write_text(SETTINGS.replace("= ", "=\xa0"), encoding, newline="\r")
-    assert read(tmp_path / "study.toml")["bins"] == tomllib.loads(SETTINGS)["bins"]
+    assert read_settings(tmp_path / "study.toml")["bins"] == tomllib.loads(SETTINGS)["bins"]
 
 
 def test_settings_come_from_a_file_yield_to_flags_and_are_recorded(files, tmp_path):
@@ -213,7 +213,7 @@ def test_bad_settings(text, message, tmp_path):
 
 def test_the_graph_grows_with_the_cells_and_not_with_the_years(monkeypatch):
     monkeypatch.setattr(
-        _study, "resources", lambda advance: _single_pass.Resources(20, 8e9, advance)
+        _study, "available_resources", lambda advance: _single_pass.Resources(20, 8e9, advance)
     )
     sizes = []
     for years in (1, 10):
@@ -223,7 +223,7 @@ def test_the_graph_grows_with_the_cells_and_not_with_the_years(monkeypatch):
             for k in ("hs", "tz")
         }
         with no_compute():
-            results, _ = _study.planned(xr.Dataset(ones, {"time": time}), Settings(), print)
+            results, _ = _study.plan(xr.Dataset(ones, {"time": time}), StudySettings(), print)
         sizes.append(len(results["extremes"].level.data.dask))
     assert sizes[1] < 1.1 * sizes[0] < 5000
 

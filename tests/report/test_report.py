@@ -195,3 +195,22 @@ def test_a_real_buoy_with_flagged_values_and_outages(data, tmp_path):
     page = Page(tmp_path / "a.html")
     assert page.texts["h2"] == SECTIONS
     assert any("quality flags" in text for text in page.texts["li"])
+
+
+def test_from_python_it_is_written_warns_and_shows_in_a_notebook(site, tmp_path):
+    brief = site[["hs"]].isel(time=slice(2 * 2922))
+    with pytest.warns(xwaves.DataWarning) as caught:
+        report = xwaves.site_report(brief, tmp_path / "a.html", title=HOSTILE, return_periods=20)
+    page = Page(report.path)
+    assert page.texts["h1"] == [HOSTILE]
+    assert [str(each.message) for each in caught] == page.texts["li"]
+    level = brief.waves.return_level(20).level.item()
+    assert page.table("Significant wave height, in m")[1][:2] == ["20", f"{level:.2f}"]
+
+    frames = []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attrs: frames.append((tag, dict(attrs)))
+    parser.feed(report._repr_html_())
+    ((tag, attrs),) = frames
+    assert (tag, attrs["srcdoc"]) == ("iframe", report.path.read_text("utf-8"))
+    assert "sandbox" in attrs

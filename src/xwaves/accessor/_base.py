@@ -48,6 +48,11 @@ def grouping(by: By, sectors: Sectors = 12) -> dict[str, object]:
     return {"by": shown, "sectors": listed(sectors) if is_by_sector(by) else None}
 
 
+def as_dated(obj: xr.Dataset | xr.DataArray, unnamed: str, strict: bool = False) -> xr.Dataset:
+    """A user's object as a Dataset, with its dates read from whichever form they have."""
+    return with_dates(without_factor(as_dataset(obj, unnamed)), strict)
+
+
 class Base:
     """Holds the Dataset or DataArray that methods are called on."""
 
@@ -63,7 +68,7 @@ class Base:
 
     def _dated(self, unnamed: str = "unnamed", strict: bool = False) -> xr.Dataset:
         """The data, with its dates read from whichever form they have."""
-        return with_dates(without_factor(self._dataset(unnamed)), strict)
+        return as_dated(self._obj, unnamed, strict)
 
     def _variable(self, variable: str | None, strict: bool = False) -> tuple[xr.Dataset, str]:
         """The data, and what to study in it: by default ``hs``, or the DataArray itself."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor._base import Base, Dims, dimensions, grouping, listed, variables_for
+from xwaves.accessor._base import Base, Dims, as_dated, dimensions, grouping, listed, variables_for
 from xwaves.climate import _data_coverage, _seasonal_model, _spells, _trend, _validation
 from xwaves.climate._exceedance import exceedance, exceedance_of_series
 from xwaves.climate._margins import Margin
@@ -49,7 +49,7 @@ class Climate(Base):
         Parameters
         ----------
         levels : sequence of float, optional
-            By default the edges of the variable's usual bins, or of the table's.
+            By default the edges of the variable's default bins, or of the table's.
         variable : str, optional
         by, sectors, dim
             As in `contingency`. Percentages are of each group's own time.
@@ -233,7 +233,7 @@ class Climate(Base):
         Parameters
         ----------
         buoy : Dataset or DataArray
-            One series, on any rung up to sea states. If it moves, it is followed.
+            One series of records, spectra or sea states. If it moves, it is followed.
         variable : str, optional
         latitude, longitude : float, optional
             The buoy's position, if it does not have one.
@@ -255,7 +255,7 @@ class Climate(Base):
                 "The buoy must be a Dataset or DataArray. Open it with xwaves.open_dataset."
             )
         ds, name = self._variable(variable)
-        measured = Base(buoy)._dated(name)
+        measured = as_dated(buoy, name)
         given = latitude is not None or longitude is not None
         place = (latitude, longitude) if given else _validation.position(measured)
         model, observed = (_parameters.series(each, [name], None)[name] for each in (ds, measured))

@@ -45,7 +45,8 @@ def as_stations(ds: xr.Dataset) -> xr.Dataset:
     names = names or [str(n + 1) for n in range(ds.sizes.get("site", 1))]
     attrs = {"long_name": "station", "cf_role": "timeseries_id"}
     ds = ds.assign_coords(site_name=("site", names, attrs) if dim else ((), names[0], attrs))
-    return ds.transpose(*["site"] * bool(dim), "time", ...).assign_attrs(featureType="timeSeries")
+    leading = ("site", "time") if dim else ("time",)
+    return ds.transpose(*leading, ...).assign_attrs(featureType="timeSeries")
 
 
 def _extent(ds: xr.Dataset) -> dict[str, Any]:
@@ -70,7 +71,7 @@ def _extent(ds: xr.Dataset) -> dict[str, Any]:
 
 
 def discoverable(ds: xr.Dataset, name: str, own: Mapping[str, Any]) -> xr.Dataset:
-    """`ds` with the ACDD attributes that its content tells, and then the user's `own`."""
+    """`ds` with the ACDD attributes that follow from its content, and then the user's `own`."""
     ds, extent = ds.copy(), _extent(ds)
     contents = [str(v.attrs.get("long_name", key)) for key, v in ds.data_vars.items()]
     standard = [v.attrs["standard_name"] for v in ds.values() if "standard_name" in v.attrs]

@@ -1,30 +1,34 @@
 """``xwaves.export``."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import pandas as pd
 import xarray as xr
 
+from xwaves.batch._scheduling import Advance, no_progress
 from xwaves.batch._select import Selection
+from xwaves.batch._source import Source, open_source
 from xwaves.conventions._provenance import add_history, format_call, history_of
 from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
 from xwaves.core._errors import InputError, check_choice, listing
-from xwaves.io._open import open_dataset
 from xwaves.io._origin import ORIGIN
 from xwaves.io.sources._paths import PathLike, at_home
 from xwaves.io.writing._endings import ZARR, check_folder, format_of
 
+ExportProduct = Literal["parameters", "spectra"]
+FilePer = Literal["year", "month", "site"]
+
 
 def export(
-    source: PathLike | Iterable[PathLike] | xr.Dataset,
+    source: Source,
     output: PathLike,
     *,
-    product: str = "parameters",
-    by: str | None = None,
+    product: ExportProduct = "parameters",
+    by: FilePer | None = None,
     names: Sequence[str] | None = None,
     fmin: float | None = None,
     fmax: float | None = None,
@@ -86,54 +90,46 @@ def export(
         If some files could not be written. The others have been.
     """
     selection = Selection.of(time, box, points, sites)
-    if not isinstance(source, xr.Dataset):
-        archive = open_dataset(source, **hints)
-    elif hints:
-        raise InputError(
-            f"{listing(hints)} is for files, and the source is a Dataset. Leave it out."
-        )
-    else:
-        archive = source.copy()
-        archive.encoding = {key: v for key, v in source.encoding.items() if key != ORIGIN}
+    archive = open_source(source, hints)
     names = [names] if isinstance(names, str) else names
     options = {"names": names, "fmin": fmin, "fmax": fmax, "tail": tail}
-    settings = Settings(product, by, options, record, attrs or {}, overwrite)
-    return list(run(archive, at_home(output), selection, settings))
+    settings = ExportSettings(product, by, options, record, attrs or {}, overwrite)
+    return list(export_archive(archive, at_home(output), selection, settings))
 
 
 @dataclass(frozen=True)
-class Settings:
+class ExportSettings:
     """The options of `export` that say what is written."""
 
-    product: str
-    by: str | None
-    #: Those of ``parameters``.
+    product: ExportProduct
+    by: FilePer | None
+    #: The options of ``ds.waves.parameters``.
     options: Mapping[str, Any]
     record: Duration | None
     attrs: Mapping[str, Any]
     overwrite: bool
 
     def __post_init__(self) -> None:
-        check_choice("product", self.product, ("parameters", "spectra"))
+        check_choice("product", self.product, get_args(ExportProduct))
         if self.by is not None:
-            check_choice("by", self.by, ("year", "month", "site"))
+            check_choice("by", self.by, get_args(FilePer))
         if self.product == "spectra" and (unused := [k for k, v in self.options.items() if v]):
             raise InputError(f"{listing(unused)} is for parameters, not spectra. Leave it out.")
-        if odd := [
+        if invalid := [
             key for key in self.attrs if not re.fullmatch(r"[A-Za-z]\w*", str(key), re.ASCII)
         ]:
-            raise InputError(f"The attribute {odd[0]!r} needs a name of letters, digits and _.")
+            raise InputError(f"The attribute {invalid[0]!r} needs a name of letters, digits and _.")
 
 
-def run(
+def export_archive(
     archive: xr.Dataset,
     output: Path,
     selection: Selection,
-    settings: Settings,
-    advance: Callable[[float], None] = lambda share: None,
+    settings: ExportSettings,
+    advance: Advance = no_progress,
 ) -> dict[Path, bool]:
-    """Export an archive as it was opened. Give each path, and whether it was written now."""
-    from xwaves.batch import _discovery, _ledger, _pieces, _to_files, _to_zarr
+    """Export an archive as it was opened. Return each path, and whether it was written now."""
+    from xwaves.batch import _discovery, _manifest, _pieces, _to_files, _to_zarr
 
     store = format_of(output) == ZARR
     record = settings.record
@@ -154,18 +150,24 @@ def run(
     result.attrs = _discovery.credits_of(archive) | result.attrs
     seconds = 0 if record is None else duration_seconds(record, "record")
     options = {k: v for k, v in settings.options.items() if v}
-    what = (settings.product, options, seconds, selection.given | {"time": None}, settings.attrs)
-    ledger = _ledger.Ledger.of(
-        result, archive.encoding.get(ORIGIN), what, pd.Timedelta(seconds, "s")
+    definition = (
+        settings.product,
+        options,
+        seconds,
+        selection.options | {"time": None},
+        settings.attrs,
+    )
+    manifest = _manifest.Manifest.of(
+        result, archive.encoding.get(ORIGIN), definition, pd.Timedelta(seconds, "s")
     )
     attrs = dict(settings.attrs)
     # The user's own history goes before the steps, and not in their place.
     earlier = [*str(attrs.pop("history", None) or "").splitlines(), *history_of(result)]
     by = None if store else settings.by or "year"
-    stated = {"record": record, **options, **selection.given, "attrs": attrs or None}
+    stated = {"record": record, **options, **selection.options, "attrs": attrs or None}
     step = format_call("export", product=settings.product, by=by, **stated)
     result = add_history(result.copy(), step, earlier=earlier)
-    job = _pieces.Export(result, ledger, attrs, settings.overwrite)
+    job = _pieces.Export(result, manifest, attrs, settings.overwrite)
     if by is None:
         return _to_zarr.to_zarr(job, output, advance)
     return _to_files.to_files(job, output.absolute(), settings.product, by, advance)

@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves.batch._ledger import Entry, Ledger
-from xwaves.batch._running import Advance, each, relayed
+from xwaves.batch._manifest import Entry, Manifest
+from xwaves.batch._scheduling import Advance, map_in_parallel, relay_progress
 from xwaves.conventions._lineage import inputs_of
 from xwaves.core._errors import InputError, listing
 
@@ -28,7 +28,7 @@ class Export:
     """A lazy result, and how it is to be written."""
 
     result: xr.Dataset
-    ledger: Ledger
+    manifest: Manifest
     attrs: Mapping[str, Any]
     overwrite: bool
 
@@ -37,7 +37,7 @@ class Export:
         foreign = [
             path
             for path, (old, new) in existing.items()
-            if not (old and old.gives_way_to(new, self.ledger.inputs))
+            if not (old and old.is_superseded_by(new, self.manifest.inputs))
         ]
         if foreign and not self.overwrite:
             raise InputError(
@@ -63,7 +63,7 @@ class _Shared:
 
 
 def _write(pieces: Sequence[Piece], shared: _Shared) -> str | None:
-    """Write pieces in one pass, and give the cause if that fails."""
+    """Write pieces in one pass, and return the cause if that fails."""
     shared.advance(0)
     try:
         shared.write(shared.export, pieces)
@@ -78,11 +78,11 @@ def write_all(
 ) -> None:
     """Write batches in parallel. One that fails stops no other."""
     total = sum(map(len, batches))
-    with relayed(lambda count: advance(count / total)) as tell:
-        causes = each(_write, batches, _Shared(export, write, tell))
+    with relay_progress(lambda count: advance(count / total)) as report_progress:
+        causes = map_in_parallel(_write, batches, _Shared(export, write, report_progress))
     failed = [p.path.name for b, cause in zip(batches, causes, strict=True) if cause for p in b]
     if failed:
         raise OSError(
             f"{next(filter(None, causes))}\n{len(failed)} of {total} pieces were not written: "
-            f"{listing(failed, 4)}. Run the export again when that is mended; it goes on from here."
+            f"{listing(failed, 4)}. Run the export again when that is fixed; it resumes here."
         )

@@ -11,6 +11,7 @@ import xarray as xr
 from xwaves.climate._validation import CANDIDATES, great_circle_distance
 from xwaves.conventions._lineage import inputs_of, with_inputs
 from xwaves.conventions._provenance import add_history, format_call
+from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import has_dates
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, is_number, listing, warn
@@ -20,10 +21,10 @@ from xwaves.io.combining._places import SITE_DIMS
 _DATE = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?)?")
 # A point's cell is within so many kilometres, or within one step of a coarser grid.
 _RADIUS = 100.0
-# Times at which cells are looked at, to tell sea from land.
-_GLANCES = 13
+# The number of times at which cells are read, to tell sea from land.
+_SEA_CHECKS = 13
 # Positions are often stored in single precision.
-_SLACK = 1e-4
+_TOLERANCE = 1e-4
 
 
 def _degrees(name: str, value: Any, parts: str) -> tuple[float, ...]:
@@ -33,8 +34,8 @@ def _degrees(name: str, value: Any, parts: str) -> tuple[float, ...]:
         numbers = tuple(map(float, texts))
     except (TypeError, ValueError):
         numbers = ()
-    sound = len(numbers) == len(parts.split(",")) and all(map(is_number, numbers))
-    if not sound or max(map(abs, numbers[::2])) > 90 or max(map(abs, numbers[1::2])) > 360:
+    valid = len(numbers) == len(parts.split(",")) and all(map(is_number, numbers))
+    if not valid or max(map(abs, numbers[::2])) > 90 or max(map(abs, numbers[1::2])) > 360:
         raise InputError(f"The {name} {value!r} must be {parts} in degrees, in that order.")
     return numbers
 
@@ -53,6 +54,8 @@ class Selection:
         cls, time: Any = None, box: Any = None, points: Any = None, sites: Any = None
     ) -> "Selection":
         """From flags, settings or arguments."""
+        if isinstance(time, slice):
+            time = (time.start, time.stop)
         if time is not None:
             time = "/".join(str(end or "") for end in time) if np.ndim(time) else str(time)
             ends = [end.strip() for end in time.split("/")]
@@ -76,19 +79,19 @@ class Selection:
         )
 
     @property
-    def given(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         """The parts that are set."""
         return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not None}
 
     def over(self, other: "Selection") -> "Selection":
         """The `other`, overruled by what is set here."""
-        return replace(other, **self.given)
+        return replace(other, **self.options)
 
     def __call__(self, ds: xr.Dataset) -> xr.Dataset:
-        """The selected part. It is lazy, but for a glance at the cells around points."""
-        if not self.given:
+        """The selected part. It is lazy, but a few times are read at the cells around points."""
+        if not self.options:
             return ds
-        selected = ds
+        selected = ds if self.box is None and self.points is None else _with_named_positions(ds)
         for part, function in (
             (self.time, _during),
             (self.sites, _at_sites),
@@ -97,7 +100,7 @@ class Selection:
         ):
             selected = selected if part is None else function(selected, part)  # type: ignore[arg-type]
         selected = with_inputs(
-            add_history(selected.copy(), format_call("select", **self.given)), inputs_of(ds)
+            add_history(selected.copy(), format_call("select", **self.options)), inputs_of(ds)
         )
         selected.encoding = ds.encoding | selected.encoding
         return selected
@@ -152,6 +155,13 @@ def _at_sites(ds: xr.Dataset, sites: Sequence[str]) -> xr.Dataset:
     return ds if dim is None else ds.isel({dim: list(dict.fromkeys(chosen))})
 
 
+def _with_named_positions(ds: xr.Dataset) -> xr.Dataset:
+    """A user's own Dataset, with coordinates such as ``lat`` and ``lon`` under the usual names."""
+    found = {find_position(ds, name): name for name in POSITIONS if name not in ds.variables}
+    names = {key: name for key, name in found.items() if key in ds.coords}
+    return ds.rename(names) if names else ds
+
+
 def _positions(ds: xr.Dataset, strict: bool = True) -> dict[str, xr.Variable]:
     """Latitude and longitude of every cell. What drifts is taken where it is halfway."""
     if not set(POSITIONS) <= set(ds.coords):
@@ -168,7 +178,7 @@ def _positions(ds: xr.Dataset, strict: bool = True) -> dict[str, xr.Variable]:
     }
 
 
-def _run(indices: np.ndarray) -> Any:
+def _as_slice(indices: np.ndarray) -> Any:
     """A slice if that will do, so that only that part of a file is read."""
     return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices
 
@@ -177,8 +187,8 @@ def _in_box(ds: xr.Dataset, box: Sequence[float]) -> xr.Dataset:
     (south, west, north, east) = box
     (lat, lon) = _positions(ds).values()
     width = 360 if east - west >= 360 else (east - west) % 360
-    inside = (lat >= south - _SLACK) & (lat <= north + _SLACK)
-    inside &= (lon - west + _SLACK) % 360 <= width + 2 * _SLACK
+    inside = (lat >= south - _TOLERANCE) & (lat <= north + _TOLERANCE)
+    inside &= (lon - west + _TOLERANCE) % 360 <= width + 2 * _TOLERANCE
     if not inside.any():
         span = tuple(round(float(f(v)), 3) for f in (np.nanmin, np.nanmax) for v in (lat, lon))
         raise InputError(
@@ -190,13 +200,13 @@ def _in_box(ds: xr.Dataset, box: Sequence[float]) -> xr.Dataset:
     }
     if "longitude" in ds.indexes and (np.diff(picks["longitude"]) > 1).any():
         # The box spans the grid's seam, so its two sides are put together, from west to east.
-        eastward = west + (ds["longitude"].values - west + _SLACK) % 360 - _SLACK
+        eastward = west + (ds["longitude"].values - west + _TOLERANCE) % 360 - _TOLERANCE
         whole_turns = 360 * np.round((eastward - ds["longitude"].values) / 360)
         picks["longitude"] = picks["longitude"][np.argsort(eastward[picks["longitude"]])]
         ds = ds.assign_coords(
             longitude=ds["longitude"].copy(data=ds["longitude"].values + whole_turns).variable
         )
-    picks = {dim: _run(indices) for dim, indices in picks.items()}
+    picks = {dim: _as_slice(indices) for dim, indices in picks.items()}
     ds = ds.isel(picks)
     inside = inside.isel(picks)
     if inside.all():
@@ -210,7 +220,7 @@ def _at_sea(ds: xr.Dataset, cells: dict[Hashable, xr.Variable]) -> np.ndarray:
     keys = [k for k in VARIABLES if k in ds.data_vars and set(cells) <= set(ds[k].dims)]
     values = ds.variables[keys[0] if keys else next(iter(ds))]
     if "time" in values.dims:
-        steps = np.unique(np.linspace(0, values.sizes["time"] - 1, _GLANCES).astype(int))
+        steps = np.unique(np.linspace(0, values.sizes["time"] - 1, _SEA_CHECKS).astype(int))
         values = xr.Variable.concat([values.isel(time=[step]) for step in steps], "time")
     present = values.notnull().any(set(values.dims) - set(cells)).compute()
     return np.asarray(present.isel(cells).values)

@@ -1,25 +1,31 @@
-"""The settings of a climatology, from flags and from TOML."""
+"""The settings of a climatology, from keywords or flags and from TOML."""
 
 import datetime
+import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+import xarray as xr
+
 from xwaves.batch._select import Selection
 from xwaves.core._errors import InputError, listing, reason
 from xwaves.io.delimited._file import decode
+from xwaves.io.sources._paths import PathLike, at_home
 from xwaves.reduce._groups import GroupName
 
 RETURN_PERIODS = (1.0, 10.0, 50.0, 100.0)
 
-_MOST_BYTES = 2**20
+_MAX_BYTES = 2**20
 _NUMBER = (int, float)
 _LENGTH = (str, int, float)
-# What each key takes. A list's items are in brackets; one item by itself will do.
-_KINDS: dict[str, Any] = {
+# The types that each key takes. A list's are in brackets, and one item may stand for the list.
+_SCHEMA: dict[str, Any] = {
     "by": (str, dict),
     "sectors": (int, list),
     "record": _LENGTH,
@@ -45,27 +51,83 @@ _KINDS: dict[str, Any] = {
         }
     ],
 }
-_CALLED = {str: "text in quotes", bool: "true or false", dict: "a table", list: "a list"}
+# The options that apply to the first fit.
+_FIT_OPTIONS = (
+    "distribution",
+    "method",
+    "sample",
+    "years",
+    "rate",
+    "threshold",
+    "quantile",
+    "separation",
+    "coverage",
+    "intervals",
+)
+_TYPE_NAMES = {
+    str: "text in quotes",
+    bool: "true or false",
+    dict: "a table of names and values",
+    list: "a list",
+}
 
 
-def _checked(key: str, value: Any, kind: Any) -> Any:
-    if isinstance(kind, list):
-        return [_checked(key, v, kind[0]) for v in (value if isinstance(value, list) else [value])]
-    if isinstance(kind, dict):
-        if unknown := set(_checked(key, value, dict)) - set(kind):
+def _checked(key: str, value: Any, expected: Any) -> Any:
+    if isinstance(expected, list):
+        return [
+            _checked(key, v, expected[0]) for v in (value if isinstance(value, list) else [value])
+        ]
+    if isinstance(expected, dict):
+        if unknown := set(_checked(key, value, dict)) - set(expected):
             raise InputError(
                 f"{listing(map(repr, sorted(unknown)))} is not known in {key}; choose from "
-                f"{listing(kind, 20)}."
+                f"{listing(expected, 20)}."
             )
-        return {name: _checked(repr(name), each, kind[name]) for name, each in value.items()}
-    if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
-        first = kind[0] if isinstance(kind, tuple) else kind
-        raise InputError(f"{key} must be {_CALLED.get(first, 'a number')}, not {value!r}.")
+        return {name: _checked(repr(name), each, expected[name]) for name, each in value.items()}
+    if not isinstance(value, expected) or (isinstance(value, bool) and expected is not bool):
+        first = expected[0] if isinstance(expected, tuple) else expected
+        raise InputError(f"{key} must be {_TYPE_NAMES.get(first, 'a number')}, not {value!r}.")
     return value
 
 
+def _validated(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The content of a settings file, with its types checked and its selection parsed."""
+    stored = _checked("the settings", content, _SCHEMA)
+    return dict(stored, select=Selection.of(**stored.get("select", {})))
+
+
+def _plain(key: str, value: Any) -> Any:
+    """A value from Python in the types of TOML, in which a study records its settings."""
+    if isinstance(value, Mapping):
+        return {str(name): _plain(str(name), v) for name, v in value.items() if v is not None}
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return f"{pd.Timedelta(value).total_seconds():.15g}s"
+    if isinstance(value, str | bool | int | float | datetime.date) and not isinstance(
+        value, np.generic
+    ):
+        return value
+    if isinstance(value, np.generic):  # by its text, so that 0.1 in single precision stays 0.1
+        return float(str(value)) if isinstance(value, np.floating) else value.item()
+    if isinstance(value, xr.DataArray) and key in ("by", "threshold") and value.ndim:
+        raise InputError(
+            f"A study records its settings as text, so {key}= cannot be a DataArray. Pass it to "
+            "the methods of ds.waves instead."
+        )
+    if isinstance(value, xr.DataArray | np.ndarray | pd.Index | pd.Series):
+        array = np.asarray(value)
+        return _plain(key, list(array) if array.ndim else array[()])
+    if isinstance(value, list | tuple | range):
+        return [_plain(key, each) for each in value]
+    raise InputError(f"{key}={value!r:.60} must be made of plain numbers, text and lists.")
+
+
+def _take(options: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Remove some keys from `options`, and return those that were there."""
+    return {key: options.pop(key) for key in keys if key in options}
+
+
 @dataclass(frozen=True)
-class Settings:
+class StudySettings:
     """What a climatology computes. What is empty is chosen from the archive."""
 
     by: GroupName | Mapping[str, Any] | None = None
@@ -82,7 +144,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.windows and not self.windows.get("limits"):
-            raise InputError("Weather windows need limits, as in --window hs=1.5.")
+            raise InputError(
+                "Weather windows need limits, as in windows={'hs': 1.5} or --window hs=1.5."
+            )
         names = [name.lower() for name in self.fit_names]
         if len(set(names)) < len(names) or not all(re.fullmatch(r"[\w.-]+", n) for n in names):
             raise InputError(
@@ -105,13 +169,33 @@ class Settings:
         return ["extremes", *(f"extremes-{name or 'all'}" for name in own)]
 
     @classmethod
-    def of(cls, stored: Mapping[str, Any], flags: Mapping[str, Any]) -> "Settings":
-        """From a file's settings and the `flags` that overrule them, and its first fit."""
-        values = {**stored, **{k: v for k, v in flags.items() if v is not None and v != {}}}
-        first, *others = stored.get("fits") or [{}]
-        values["fits"] = (first | values.pop("fit", {}), *others)
-        values["windows"] = stored.get("windows", {}) | flags.get("windows", {})
-        values["select"] = flags.get("select", Selection()).over(stored.get("select", Selection()))
+    def of(cls, settings: PathLike | Mapping[str, Any] | None, **options: Any) -> "StudySettings":
+        """Combine a settings file, or its content, with the `options` that overrule it.
+
+        The options are the keywords of `xwaves.climatology`. Those that are None were not given.
+        """
+        if settings is None or isinstance(settings, Mapping):
+            stored = _validated(_plain("settings", settings or {}))
+        elif isinstance(settings, str | os.PathLike):
+            stored = read_settings(at_home(settings))
+        else:
+            raise InputError("settings= must be the path of a TOML file, or a mapping like one.")
+        selection = Selection.of(**{key: options.pop(key, None) for key in _SCHEMA["select"]})
+        options = {key: _plain(key, value) for key, value in options.items() if value is not None}
+        fit = _take(options, _FIT_OPTIONS)
+        windows = _take(options, ("duration", "max_gap"))
+        if limits := _checked("'windows'", options.pop("windows", {}), dict):
+            windows = (limits if "limits" in limits else {"limits": limits}) | windows
+
+        values = stored | {
+            k: v for k, v in _checked("the settings", options, _SCHEMA).items() if v != {}
+        }
+        first, *others = values.get("fits") or [{}]
+        values["fits"] = (first | _checked("the fit", fit, _SCHEMA["fits"][0]), *others)
+        values["windows"] = stored.get("windows", {}) | _checked(
+            "'windows'", windows, _SCHEMA["windows"]
+        )
+        values["select"] = selection.over(stored["select"])
         return cls(**values)
 
     def as_toml(self) -> str:
@@ -119,21 +203,20 @@ class Settings:
         import tomli_w
 
         values = {f.name: getattr(self, f.name) for f in fields(self)} | {
-            "select": self.select.given
+            "select": self.select.options
         }
         return tomli_w.dumps({k: v for k, v in values.items() if v is not None and v != {}})
 
 
-def read(path: Path) -> dict[str, Any]:
+def read_settings(path: Path) -> dict[str, Any]:
     """The checked content of a settings file."""
     try:
         with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-        if len(content) > _MOST_BYTES:
+            content = file.read(_MAX_BYTES + 1)
+        if len(content) > _MAX_BYTES:
             raise InputError("It is over 1 MB, which no settings are. Check the path.")
         text = re.sub("\r\n?", "\n", decode(content)).replace("\N{NO-BREAK SPACE}", " ")
-        stored = _checked("the settings", tomllib.loads(text), _KINDS)
-        return stored | {"select": Selection.of(**stored.get("select", {}))}
+        return _validated(tomllib.loads(text))
     except OSError as error:
         raise OSError(f"{path}: {reason(error)}. Check the path.") from None
     except InputError as error:

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from xwaves.batch._discovery import discoverable
-from xwaves.batch._ledger import LEDGER, Entry, entries_in, written
+from xwaves.batch._manifest import MANIFEST, Entry, as_attribute, entries_in
 from xwaves.batch._pieces import Export, Piece, write_all
-from xwaves.batch._running import Advance
+from xwaves.batch._scheduling import Advance
 from xwaves.batch._stale import warn_of_stale
 from xwaves.core._errors import InputError
 from xwaves.io.writing._protect import Header
@@ -27,7 +27,7 @@ def _periods(ds: xr.Dataset, by: str) -> Iterator[tuple[str, dict[str, Any]]]:
     codes = np.asarray(time.year) * 12 + (np.asarray(time.month) if by == "month" else 0)
     starts = np.unique(codes, return_index=True)[1].tolist()
     for start, stop in zip(starts, [*starts[1:], codes.size], strict=True):
-        month = f"-{time[start].month:02d}" * (by == "month")
+        month = f"-{time[start].month:02d}" if by == "month" else ""
         yield f"{time[start].year:04d}{month}", {"time": slice(start, stop)}
 
 
@@ -45,7 +45,7 @@ def _sites(ds: xr.Dataset) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _entry_of(path: Path) -> Entry | None:
-    return next(iter(entries_in(Header.of(path).attrs.get(LEDGER))), None)
+    return next(iter(entries_in(Header.of(path).attrs.get(MANIFEST))), None)
 
 
 def _write(export: Export, pieces: Sequence[Piece]) -> None:
@@ -53,7 +53,7 @@ def _write(export: Export, pieces: Sequence[Piece]) -> None:
     for piece in pieces:
         ds = export.result.isel(piece.region)
         names = "\n".join(Path(path).name for path in piece.inputs)
-        own = {"input_files": names, **export.attrs, **written([piece.entry])}
+        own = {"input_files": names, **export.attrs, **as_attribute([piece.entry])}
         files[piece.path] = discoverable(ds, piece.path.stem, own)
     write(files, alone=True)
 
@@ -77,20 +77,20 @@ def _batches(ds: xr.Dataset, pieces: list[Piece]) -> list[list[Piece]]:
 def to_files(
     export: Export, folder: Path, stem: str, by: str, advance: Advance
 ) -> dict[Path, bool]:
-    """Write what is missing or stale. Give all the paths, and whether each was written now."""
+    """Write what is missing or stale. Return all the paths, and whether each was written now."""
     ds = export.result
     pieces = []
     for label, region in _sites(ds) if by == "site" else _periods(ds, by):
         path = folder / f"{stem}_{label}.nc"
         time = ds.indexes["time"][region.get("time", slice(None))]
-        pieces.append(Piece(path, region, *export.ledger.entry(time, label)))
+        pieces.append(Piece(path, region, *export.manifest.entry(time, label)))
     inputs = export.inputs
     targets = [target_of(piece.path, inputs, store=False) for piece in pieces]
     found = {p.path: (_entry_of(p.path), p.entry) for p in pieces if p.path.exists()}
     export.check(found)
-    due = [p for p in pieces if p.path not in found or found[p.path][0] != p.entry]
+    pending = [p for p in pieces if p.path not in found or found[p.path][0] != p.entry]
     remove_drafts(targets)  # of a killed run, which may be what fills the disk
-    write_all(export, _batches(ds, due), _write, advance)
+    write_all(export, _batches(ds, pending), _write, advance)
     remove_drafts(targets)  # of a killed worker
-    warn_of_stale(folder, [f"{stem}_*.nc"], [piece.path for piece in pieces], LEDGER)
-    return dict.fromkeys((piece.path for piece in pieces), False) | {p.path: True for p in due}
+    warn_of_stale(folder, [f"{stem}_*.nc"], [piece.path for piece in pieces], MANIFEST)
+    return dict.fromkeys((piece.path for piece in pieces), False) | {p.path: True for p in pending}

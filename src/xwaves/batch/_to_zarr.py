@@ -14,16 +14,16 @@ from pathlib import Path
 import xarray as xr
 
 from xwaves.batch._discovery import discoverable
-from xwaves.batch._ledger import LEDGER, Entry, entries_in, written
+from xwaves.batch._manifest import MANIFEST, Entry, as_attribute, entries_in
 from xwaves.batch._pieces import Export, Piece, write_all
-from xwaves.batch._running import Advance
+from xwaves.batch._scheduling import Advance
 from xwaves.io.writing._encode import encode, for_zarr
 from xwaves.io.writing._write import drafts_of, remove, remove_drafts, require_zarr, target_of
 
 _CHUNK_BYTES = 2**24
-# Steps of time in a chunk, at most and at least; and about so many in a piece.
-_LONGEST = 4096
-_SHORTEST = 32
+# The range of time steps in a chunk, and their approximate number in a piece.
+_MAX_STEPS = 4096
+_MIN_STEPS = 32
 _PIECE_STEPS = 4096
 
 
@@ -32,9 +32,9 @@ def _chunks(ds: xr.Dataset) -> dict[Hashable, int]:
     largest = max(ds.values(), key=lambda array: array.size)
     chunks = {dim: size for dim, size in largest.sizes.items() if dim != "time"}
     for dim in chunks:
-        excess = 8 * _SHORTEST * math.prod(chunks.values()) / _CHUNK_BYTES
+        excess = 8 * _MIN_STEPS * math.prod(chunks.values()) / _CHUNK_BYTES
         chunks[dim] = max(1, min(chunks[dim], int(chunks[dim] / excess)))
-    steps = min(_LONGEST, max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values()))))
+    steps = min(_MAX_STEPS, max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values()))))
     return chunks | {"time": 2 ** int(math.log2(steps))}
 
 
@@ -64,13 +64,13 @@ def _write(export: Export, pieces: Sequence[Piece]) -> None:
     (piece,) = pieces
     chunks = _chunks(export.result)
     ds = export.result[_in_pieces(export.result)].isel(piece.region)
-    with drafts_of([piece.path], (), store=True) as (draft,):
-        _save(ds.assign_attrs(written([piece.entry])), draft, chunks, values=True)
+    with drafts_of([piece.path], (), store=True) as (temporary,):
+        _save(ds.assign_attrs(as_attribute([piece.entry])), temporary, chunks, values=True)
 
 
 def _entries_of(store: Path) -> list[Entry]:
     try:
-        return entries_in(json.loads((store / ".zattrs").read_bytes()).get(LEDGER))
+        return entries_in(json.loads((store / ".zattrs").read_bytes()).get(MANIFEST))
     except (OSError, ValueError):
         return []
 
@@ -88,21 +88,21 @@ def _link(source: Path, target: Path, axis: int, moves: dict[int, int]) -> None:
 
 
 def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
-    """Write what is missing or stale. Give the path, and whether it was written now."""
+    """Write what is missing or stale. Return the path, and whether it was written now."""
     require_zarr()
     ds = export.result
     target = target_of(path, export.inputs, store=True)
     chunks = _chunks(ds)
     time = ds.indexes["time"]
-    each = max(1, _PIECE_STEPS // chunks["time"])
-    steps = each * chunks["time"]
+    chunks_per_piece = max(1, _PIECE_STEPS // chunks["time"])
+    steps = chunks_per_piece * chunks["time"]
     parts = target.with_name(f".xwaves-parts-{target.name}")
     pieces = []
     for number, start in enumerate(range(0, time.size, steps)):
         rows = slice(start, start + steps)
-        entry = export.ledger.entry(time[rows], list(chunks.items()), steps)
+        entry = export.manifest.entry(time[rows], list(chunks.items()), steps)
         pieces.append(Piece(parts / f"{time[start]:%Y%m%d}-{number}", {"time": rows}, *entry))
-    whole = export.ledger.entry(time)[0]
+    whole = export.manifest.entry(time)[0]
     stored = _entries_of(target)
     if target.exists():
         export.check({path: (stored[0] if stored else None, whole)})
@@ -113,23 +113,35 @@ def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
         return {path: False}
 
     kept = {n for n, (old, p) in enumerate(zip(stored[1:], pieces, strict=False)) if old == p.entry}
-    due = [p for n, p in enumerate(pieces) if n not in kept and _entries_of(p.path) != [p.entry]]
+    pending = [
+        p for n, p in enumerate(pieces) if n not in kept and _entries_of(p.path) != [p.entry]
+    ]
     remove_drafts([piece.path for piece in pieces])
-    for piece in due:
+    for piece in pending:
         remove(piece.path)
-    write_all(export, [[piece] for piece in due], _write, advance)
-    with drafts_of([path], export.inputs, store=True) as (draft,):
+    write_all(export, [[piece] for piece in pending], _write, advance)
+    with drafts_of([path], export.inputs, store=True) as (temporary,):
         _save(
-            discoverable(ds, path.stem, {**export.attrs, **written(entries)}), draft, chunks, False
+            discoverable(ds, path.stem, {**export.attrs, **as_attribute(entries)}),
+            temporary,
+            chunks,
+            False,
         )
         for key in map(str, _in_pieces(ds)):
             axis = ds[key].dims.index("time")
             if kept:
-                same = {i: i for n in kept for i in range(n * each, (n + 1) * each)}
-                _link(target / key, draft / key, axis, same)
+                same = {
+                    i: i
+                    for n in kept
+                    for i in range(n * chunks_per_piece, (n + 1) * chunks_per_piece)
+                }
+                _link(target / key, temporary / key, axis, same)
             for n in set(range(len(pieces))) - kept:
                 _link(
-                    pieces[n].path / key, draft / key, axis, {i: n * each + i for i in range(each)}
+                    pieces[n].path / key,
+                    temporary / key,
+                    axis,
+                    {i: n * chunks_per_piece + i for i in range(chunks_per_piece)},
                 )
     remove(parts)
     return {path: True}

@@ -1,21 +1,36 @@
 """The commands and their options."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 import xarray as xr
 
 from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
+from xwaves._jobs import Job
 from xwaves._version import __version__
 from xwaves.batch import _export
 from xwaves.batch._select import Selection
-from xwaves.batch._settings import Settings
-from xwaves.cli._climatology import climatology, publish, report, warn_of_earlier_study, write_page
-from xwaves.cli._console import advancing, computing, plain_errors, progress, say
-from xwaves.cli._inputs import Record, listed, open_inputs, pairs, with_cluster, with_inputs
-from xwaves.cli._report import describe, list_entries
+from xwaves.batch._settings import StudySettings
+from xwaves.batch._study import warn_of_earlier_study
+from xwaves.cli._climatology import Terminal, climatology, report
+from xwaves.cli._console import (
+    plain_errors,
+    print_line,
+    progress,
+    progress_of_dask,
+    progress_of_job,
+)
+from xwaves.cli._inputs import (
+    Record,
+    open_inputs,
+    split_names,
+    split_pairs,
+    with_cluster,
+    with_inputs,
+)
+from xwaves.cli._printing import describe, list_entries
 from xwaves.conventions._contents import holds
 from xwaves.core._errors import InputError, listing
 from xwaves.io.sources import _catalog
@@ -28,11 +43,15 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 
 Names = Annotated[
-    str | None, typer.Option(help="Such as hs,tp,dm. By default, all that the data gives.")
+    str | None,
+    typer.Option(help="Parameters, such as hs,tp,dm. By default, all that the data gives."),
 ]
-Fmin = Annotated[float | None, typer.Option(help="Lower limit in Hz.")]
-Fmax = Annotated[float | None, typer.Option(help="Upper limit in Hz.")]
-Tail = Annotated[float | None, typer.Option(metavar="POWER", help="Add a tail, such as -5.")]
+Fmin = Annotated[float | None, typer.Option(help="The lowest frequency to integrate, in Hz.")]
+Fmax = Annotated[float | None, typer.Option(help="The highest frequency to integrate, in Hz.")]
+Tail = Annotated[
+    float | None,
+    typer.Option(metavar="POWER", help="Add a high-frequency tail of this power, such as -5."),
+]
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="NAME.nc, NAME.zarr or NAME.csv.")
 ]
@@ -54,7 +73,7 @@ def _save(ds: xr.Dataset, output: Path, description: str) -> None:
     check_output(output, ds, NETCDF, ZARR, CSV)
     ds = _in_rows(ds) if format_of(output) == CSV and not holds(ds, "table") else ds
     writers = {ZARR: ds.waves.to_zarr, CSV: ds.waves.to_csv}
-    with computing(description):
+    with progress_of_dask(description):
         writers.get(format_of(output) or NETCDF, ds.waves.to_netcdf)(output)
 
 
@@ -75,7 +94,7 @@ def _write_hindcast(folder: Path) -> list[Path]:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        say(f"xwaves {__version__}")
+        print_line(f"xwaves {__version__}")
         raise typer.Exit
 
 
@@ -112,14 +131,14 @@ def parameters(
 ) -> None:
     """Write sea-state parameters as CF NetCDF, Zarr or CSV."""
     ds = archive if record is None else archive.waves.spectrum(record=record)
-    result = ds.waves.parameters(listed(names), fmin=fmin, fmax=fmax, tail=tail or False)
+    result = ds.waves.parameters(split_names(names), fmin=fmin, fmax=fmax, tail=tail or False)
     if any(flag.chunks is not None for flag in flags_of(result).values()):
         check_output(output, result, NETCDF, ZARR, CSV)
-        with computing("Checking "):
+        with progress_of_dask("Checking "):
             result = result.compute()
         warn_of_flags(flags_of(result))
     _save(result, output, "Computing")
-    say(f"Wrote {', '.join(result.data_vars)} to {output}")
+    print_line(f"Wrote {', '.join(result.data_vars)} to {output}")
 
 
 app.command()(plain_errors()(with_inputs(climatology)))
@@ -153,13 +172,20 @@ def export(
     ] = False,
 ) -> None:
     """Write parameters or spectra in pieces. Run it again to resume, or to bring it up to date."""
-    options = {"names": listed(names), "fmin": fmin, "fmax": fmax, "tail": tail or False}
-    attrs = pairs("--attribute", attributes)
-    settings = _export.Settings(product, by, options, record, attrs, overwrite)
-    with advancing("Writing  ") as advance:
-        paths = _export.run(archive, output, selection, settings, advance)
+    options = {"names": split_names(names), "fmin": fmin, "fmax": fmax, "tail": tail or False}
+    attrs = split_pairs("--attribute", attributes)
+    settings = _export.ExportSettings(
+        cast(_export.ExportProduct, product),
+        cast(_export.FilePer | None, by),
+        options,
+        record,
+        attrs,
+        overwrite,
+    )
+    with progress_of_job("Writing  ") as advance:
+        paths = _export.export_archive(archive, output, selection, settings, advance)
     fresh = sum(paths.values())
-    say(f"{output}: {fresh} written, {len(paths) - fresh} up to date")
+    print_line(f"{output}: {fresh} written, {len(paths) - fresh} up to date")
 
 
 @app.command()
@@ -171,7 +197,7 @@ def convert(
 ) -> None:
     """Write an archive, joined and in the conventions, as CF NetCDF, Zarr or CSV."""
     _save(archive, output, "Writing  ")
-    say(f"Wrote {listing(archive.data_vars)} to {output}")
+    print_line(f"Wrote {listing(archive.data_vars)} to {output}")
 
 
 @app.command()
@@ -194,34 +220,38 @@ def catalog(
 @plain_errors()
 @with_cluster
 def demo(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder.")] = Path(
-        "xwaves-demo"
-    ),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+    ] = Path("xwaves-demo"),
 ) -> None:
     """Study a synthetic hindcast and a published buoy table. Needs no network."""
     check_folder(output)
-    say("1. A synthetic hindcast: 3 years on 3 x 4 cells, one of them land, in monthly files")
+    print_line(
+        "1. A synthetic hindcast: 3 years on 3 x 4 cells, one of them land, in monthly files"
+    )
     files = _write_hindcast(output / "hindcast")
     archive = open_inputs([str(file) for file in files], {})
-    results = publish(archive, output, Settings())
+    hindcast_job = Job(archive, StudySettings(), Terminal())
+    results = hindcast_job.write_results(output)
 
-    say(f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)")
+    print_line(
+        f"\n2. Real data: {_buoy_46001.YEARS} years of NOAA buoy 46001 (Ochi 1998, Table 5.2)"
+    )
     table = _buoy_46001.table()
     fit = table.waves.fit("gengamma", years=_buoy_46001.YEARS)
-    say(
+    print_line(
         f"m = {float(fit['m']):.2f}, c = {float(fit['c']):.2f}, scale = {float(fit['scale']):.2f} m"
     )
-    folder = output / "buoy-46001"
-    paths = publish(table, folder, Settings(fits=({"years": _buoy_46001.YEARS},)))
-    warn_of_earlier_study(folder, list(paths.values()))
+    settings = StudySettings(fits=({"years": _buoy_46001.YEARS},))
+    Job(table, settings, Terminal()).write_climatology(output / "buoy-46001")
     written = list(results.values())
     try:
-        write_page(archive, output / "report.html", Settings(), "A synthetic hindcast", results)
+        hindcast_job.report(output / "report.html", "A synthetic hindcast", results)
     except InputError as error:  # all else works without the extra
-        say(f"\n{error}")
+        print_line(f"\n{error}")
     else:
         written.append(output / "report.html")
-        say(f"\nOpen {output / 'report.html'} in a browser.")
+        print_line(f"\nOpen {output / 'report.html'} in a browser.")
     warn_of_earlier_study(output, written)
 
 

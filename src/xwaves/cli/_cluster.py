@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from xwaves.cli._console import caution
+from xwaves.cli._console import print_warning
 from xwaves.core._errors import InputError, missing_extra, reason
 
 # A worker takes this much with its libraries and kernels, and a few chunks.
-_LEAST_MEMORY = 6e8
+_MIN_MEMORY = 6e8
 
 
 def _limit(text: str | None) -> int | str:
@@ -20,7 +20,7 @@ def _limit(text: str | None) -> int | str:
         limit = None if text is None else parse_bytes(text)
     except ValueError:
         limit = 0
-    if limit is not None and limit < _LEAST_MEMORY:
+    if limit is not None and limit < _MIN_MEMORY:
         raise InputError(f"--memory-limit {text} must be a size of 600MB or more, such as 4GB.")
     return limit or "auto"
 
@@ -68,7 +68,7 @@ def running_on(
                 "its address, such as tcp://HOST:8786."
             ) from None
         if (present := len(client.nthreads())) < (workers or 1):
-            caution(f"The cluster has {present} workers. Waiting for {workers or 1}.")
+            print_warning(f"The cluster has {present} workers. Waiting for {workers or 1}.")
             client.wait_for_workers(workers or 1)
         try:
             yield

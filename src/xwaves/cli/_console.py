@@ -16,21 +16,21 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def say(message: str) -> None:
+def print_line(message: str) -> None:
     """Print a line of results."""
     console().print(message, soft_wrap=True)
 
 
 #: The library's warnings in the current command, for a report to repeat.
-heard: list[str] = []
+library_warnings: list[str] = []
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:
-    heard.append(str(message))
-    caution(message)
+    library_warnings.append(str(message))
+    print_warning(message)
 
 
-def caution(message: object) -> None:
+def print_warning(message: object) -> None:
     """Print a warning."""
     console(stderr=True).print(f"Warning: {message}", style="yellow", soft_wrap=True)
 
@@ -42,7 +42,7 @@ def progress() -> Progress:
 
 
 @contextmanager
-def computing(description: str) -> Iterator[None]:
+def progress_of_dask(description: str) -> Iterator[None]:
     """Show the progress of what dask computes meanwhile."""
     from dask.callbacks import Callback
 
@@ -59,8 +59,8 @@ def computing(description: str) -> Iterator[None]:
 
 
 @contextmanager
-def advancing(description: str) -> Iterator[Callable[[float], None]]:
-    """Show the progress of a job that tells each share of itself that is done."""
+def progress_of_job(description: str) -> Iterator[Callable[[float], None]]:
+    """Show the progress of a job that reports each share of itself that is done."""
     with progress() as bars:
         bar = bars.add_task(description, total=1)
         yield partial(bars.advance, bar)
@@ -72,7 +72,7 @@ def plain_errors() -> Iterator[None]:
     """Turn warnings into lines of text, and a failure into one message and exit status 1."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        heard.clear()
+        library_warnings.clear()
         warnings.showwarning = _show_warning  # type: ignore[assignment]
         try:
             yield

@@ -34,21 +34,34 @@ _OPTIONS = {
     "format": Annotated[str | None, _hint("--format", help=", ".join(FORMATS), metavar="FORMAT")],
     "variables": Annotated[
         list[str] | None,
-        _hint("--variable", help="Such as hs=H_sig. Repeatable.", metavar="OURS=NAME"),
+        _hint(
+            "--variable",
+            help="Which variable is which, as hs=H_sig. Repeatable.",
+            metavar="OURS=NAME",
+        ),
     ],
     "units": Annotated[
-        list[str] | None, _hint("--units", help="Such as hs=ft. Repeatable.", metavar="NAME=UNITS")
+        list[str] | None,
+        _hint(
+            "--units", help="Units that the file lacks, as hs=ft. Repeatable.", metavar="NAME=UNITS"
+        ),
     ],
     "direction": Annotated[
         str | None,
-        _hint("--direction", help="Sense of the file's directions.", metavar="from|to|cartesian"),
+        _hint(
+            "--direction",
+            help="The convention of the file's directions.",
+            metavar="from|to|cartesian",
+        ),
     ],
     "fs": Annotated[float | None, _hint("--fs", help="Sample rate of a record.", metavar="HZ")],
     "depth": Annotated[float | None, _hint("--depth", help="Water depth.", metavar="METRES")],
     "dayfirst": Annotated[
         bool | None, _hint("--dayfirst/--monthfirst", help="The order in dates such as 01/02/2024.")
     ],
-    "sheet": Annotated[str | None, _hint("--sheet", help="Of a workbook.", metavar="NAME")],
+    "sheet": Annotated[
+        str | None, _hint("--sheet", help="The sheet of a workbook.", metavar="NAME")
+    ],
     "keep_flagged": Annotated[
         bool | None, _hint("--keep-flagged", help="Keep values that the provider flagged as bad.")
     ],
@@ -58,16 +71,24 @@ _OPTIONS = {
 }
 _SELECTION = {
     "time": Annotated[
-        str | None, _part("--time", help="Such as 2001 or 2001-06/2010.", metavar="START/END")
+        str | None,
+        _part(
+            "--time", help="Keep these times, such as 2001 or 2001-06/2010.", metavar="START/END"
+        ),
     ],
     "box": Annotated[
-        str | None, _part("--box", help="In degrees.", metavar="SOUTH,WEST,NORTH,EAST")
+        str | None,
+        _part(
+            "--box", help="Keep the cells in this box, in degrees.", metavar="SOUTH,WEST,NORTH,EAST"
+        ),
     ],
     "points": Annotated[
         list[str] | None,
         _part("--point", help="The nearest cell that has waves. Repeatable.", metavar="LAT,LON"),
     ],
-    "sites": Annotated[list[str] | None, _part("--site", help="Repeatable.", metavar="NAME")],
+    "sites": Annotated[
+        list[str] | None, _part("--site", help="Keep this station. Repeatable.", metavar="NAME")
+    ],
 }
 _CLUSTER = {
     "workers": Annotated[
@@ -80,7 +101,8 @@ _CLUSTER = {
         ),
     ],
     "memory_limit": Annotated[
-        str | None, _where("--memory-limit", help="Of each process, such as 4GB.", metavar="SIZE")
+        str | None,
+        _where("--memory-limit", help="The memory of each process, such as 4GB.", metavar="SIZE"),
     ],
     "scheduler": Annotated[
         str | None, _where("--scheduler", help="Use a cluster that is running.", metavar="ADDRESS")
@@ -93,12 +115,12 @@ Record = Annotated[
 ]
 
 
-def listed(text: str | None) -> list[str] | None:
-    """Names that commas or spaces part."""
+def split_names(text: str | None) -> list[str] | None:
+    """Split names at commas or spaces."""
     return None if text is None else text.replace(",", " ").split()
 
 
-def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+def split_pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
     """The values of a repeated option of the form NAME=VALUE."""
     found = {}
     for text in texts or []:
@@ -139,9 +161,9 @@ def with_cluster(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options that say where it runs."""
 
     @wraps(command)
-    def running(**given: Any) -> None:
-        with running_on(*(given.pop(name) for name in _CLUSTER)):
-            command(**given)
+    def running(**arguments: Any) -> None:
+        with running_on(*(arguments.pop(name) for name in _CLUSTER)):
+            command(**arguments)
 
     return set_signature(running, list(inspect.signature(command).parameters.values()), _CLUSTER)
 
@@ -155,17 +177,17 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
     selects = own.pop("selection", None) is not None
 
     @wraps(command)
-    def opening(inputs: list[str], **given: Any) -> None:
-        selection = Selection.of(**{name: given.pop(name) for name in _SELECTION})
-        options = {name: given.pop(name) for name in _OPTIONS}
-        options["variables"] = pairs("--variable", options["variables"])
-        options["units"] = pairs("--units", options["units"])
+    def opening(inputs: list[str], **arguments: Any) -> None:
+        selection = Selection.of(**{name: arguments.pop(name) for name in _SELECTION})
+        options = {name: arguments.pop(name) for name in _OPTIONS}
+        options["variables"] = split_pairs("--variable", options["variables"])
+        options["units"] = split_pairs("--units", options["units"])
         stated = {name: value for name, value in options.items() if value not in (None, {})}
         archive = open_inputs(inputs, stated)
         if selects:
-            command(archive, selection=selection, **given)
+            command(archive, selection=selection, **arguments)
         else:
-            command(selection(archive), **given)
+            command(selection(archive), **arguments)
 
     first = inspect.Parameter("inputs", _KIND, annotation=_INPUTS)
     return with_cluster(set_signature(opening, [first, *own.values()], _SELECTION | _OPTIONS))

@@ -52,7 +52,7 @@ def exceedance(margin: Margin, levels: ArrayLike | None) -> xr.Dataset:
 
 
 def exceedance_of_series(series: Series, levels: ArrayLike | None) -> xr.Dataset:
-    """`exceedance` of the first variable, by default at the edges of its usual bins."""
+    """`exceedance` of the first variable, by default at the edges of its default bins."""
     name = series.names[0]
     levels = Bins.of(name, None).edges if levels is None else checked_levels(levels)
     low, high = valid_range(name) if name in CODED else (-np.inf, np.inf)

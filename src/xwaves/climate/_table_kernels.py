@@ -7,7 +7,7 @@ from xwaves.reduce._bin_kernels import is_exact_in_float32, locate
 from xwaves.reduce._constants import MISSING
 
 # Samples binned at a time: few enough for their indices to stay in the nearest cache.
-_TILE = 2048
+_SAMPLES_AT_ONCE = 2048
 
 
 @kernel
@@ -114,10 +114,10 @@ def tabulate(
     # The usual case, which is much the quickest: the columns are the cells, in their order.
     by_rows = column_places.size == n_cells >= 8 and groups.size == 0 and excesses.size == 0
     by_rows = by_rows and bool((column_places == np.arange(n_cells)).all())
-    tile = max(1, _TILE // n_cells) * n_cells if by_rows else _TILE
-    buffer = np.empty(tile, np.int32)
-    for start in range(0, values[0].size, tile):
-        stop = min(start + tile, values[0].size)
+    at_once = max(1, _SAMPLES_AT_ONCE // n_cells) * n_cells if by_rows else _SAMPLES_AT_ONCE
+    buffer = np.empty(at_once, np.int32)
+    for start in range(0, values[0].size, at_once):
+        stop = min(start + at_once, values[0].size)
         bins = buffer[: stop - start]
         _bin_indices(values, start, edges, rules, bins)
         row, column = divmod(start, column_places.size)

@@ -72,7 +72,7 @@ class Bins:
 
     @classmethod
     def of(cls, name: str, spec: BinSpec | None) -> "Bins":
-        """Bins from a step, from edges, or with the variable's usual step."""
+        """Bins from a step, from edges, or with the variable's default step."""
         bearing = name in SEA_STATE and VARIABLES[name].bearing
         if spec is None or is_number(spec):
             return cls(name, _stepped(name, spec), bearing)  # type: ignore[arg-type]

@@ -46,10 +46,6 @@ _MAX_BATCH_SAMPLES = 2**21
 _ReadChunk = tuple[int, list[np.ndarray]]
 
 
-def _ignore(share: float) -> None:
-    """Report no progress."""
-
-
 @dataclass(frozen=True)
 class Resources:
     """What a single pass may use."""
@@ -58,7 +54,7 @@ class Resources:
     #: Bytes for each thread.
     memory: float
     #: Is called with each share of a pass that is done, in the process that did it.
-    advance: Callable[[float], None] = _ignore
+    advance: Callable[[float], None]
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from xwaves.extremes._cautions import cautions, too_heavy, too_light
 from xwaves.reduce._groups import GROUPS
 from xwaves.report._page import Page, Table, number, picture
 
-_MOST_GROUPS = 12
-_MOST_SITES = 100
+_MAX_GROUPS = 12
+_MAX_SITES = 100
 
 
 def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
@@ -30,7 +30,7 @@ def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
         )
         return
     scale = {"vmin": float(array.min()), "vmax": float(array.max())} if array.count() else {}
-    for value in array[group].values[-_MOST_GROUPS:]:
+    for value in array[group].values[-_MAX_GROUPS:]:
         part = array.sel({group: value}, drop=True).drop_vars("return_period", errors="ignore")
         yield f"{caption}, {group} {value}.", partial(part.waves.plot.map, **scale)
 
@@ -38,15 +38,15 @@ def _maps(array: xr.DataArray, caption: str) -> Iterator[tuple[str, partial]]:
 def _by_site(extremes: xr.Dataset) -> Table:
     levels = extremes["level"].transpose(..., "return_period").values
     columns = zip(site_labels(extremes)[0], extremes["maximum"].values, levels, strict=True)
-    rows = [[name, number(most), *map(number, own)] for name, most, own in columns]
+    rows = [[name, number(maximum), *map(number, own)] for name, maximum, own in columns]
     periods = [f"{p:g}-year" for p in extremes["return_period"].values]
     doubted = np.flatnonzero(too_light(extremes) | too_heavy(extremes)).tolist()
     caption = "Significant wave height in m. Rows in italics are in doubt."
-    return Table(caption, ["Site", "Greatest", *periods], rows, marked=doubted)
+    return Table(caption, ["Site", "Maximum", *periods], rows, marked=doubted)
 
 
 def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[Hashable, int]:
-    """Map the results in a study's files. Give the cell that has seen the highest sea."""
+    """Map the results in a study's files. Return the cell that has seen the highest sea."""
     extremes = xr.load_dataset(study["extremes"], engine="netcdf4")
     highest = extremes["maximum"].max(set(extremes["maximum"].dims) - set(cells))
     if not highest.count():
@@ -56,7 +56,7 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
         page.cautions += [f"Over the area: {text}" for text in doubts]
         level = extremes["level"].isel(return_period=-1)
         fields = {f"The {float(level['return_period']):g}-year significant wave height": level}
-        fields["The greatest on record"] = highest.assign_attrs(extremes["maximum"].attrs)
+        fields["The maximum on record"] = highest.assign_attrs(extremes["maximum"].attrs)
         if "statistics" in study:
             statistics = xr.load_dataset(study["statistics"], engine="netcdf4")
             means = {k: v for k, v in statistics.items() if str(k).endswith("_mean")}
@@ -64,7 +64,7 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
             fields |= {
                 f"Mean {str(k)[:-5]}": v for k, v in means.items() if k == "hs_mean" or not grouped
             }
-        if level.dims == (site_dim(extremes),) and level.size <= _MOST_SITES:
+        if level.dims == (site_dim(extremes),) and level.size <= _MAX_SITES:
             parts.append(_by_site(extremes))
         parts += [picture(*each) for text, array in fields.items() for each in _maps(array, text)]
         parts.append(

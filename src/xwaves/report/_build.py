@@ -2,7 +2,7 @@
 
 import datetime
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,34 +11,33 @@ import xarray as xr
 
 from xwaves._version import __version__
 from xwaves.batch._select import site_labels
-from xwaves.batch._settings import Settings
-from xwaves.batch._study import prepared, study
+from xwaves.batch._settings import StudySettings
+from xwaves.batch._study import prepare, write_study
 from xwaves.climate._margins import bin_dims
 from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import is_bearing
-from xwaves.conventions._provenance import inputs_of
+from xwaves.conventions._provenance import history_of
 from xwaves.conventions._time import has_dates
 from xwaves.core._errors import InputError, listing
-from xwaves.io.writing._write import drafts_of, target_of
-from xwaves.plot._canvas import require
 from xwaves.reduce._groups import GROUPS
 from xwaves.report import _area, _climate, _design
 from xwaves.report._page import Page
 
 _METHODS = (
-    "The significant wave height hs is four times the root of the spectrum's variance. Directions "
-    "are those that waves come from, clockwise from north. Each sea state is weighted by the time "
-    "that it stands for, and each calendar month by its own coverage. Percentiles (P) are within "
+    "The significant wave height hs is four times the square root of the spectrum's variance. "
+    "Directions are those that waves come from, clockwise from north. Each sea state is weighted "
+    "by its duration, and each calendar month by its own coverage. Percentiles (P) are within "
     "0.8% of the exact ones.",
-    "A return level x solves F(x) = 1 − risk / (rate × period), where F is the fitted law and rate "
-    "is its samples in an observed year (Ochi 1998, eq. 6.30). A law of all sea states counts "
-    "every sea state of a storm, so fewer storms pass its level than the period says. Laws of "
-    "annual maxima and of storm peaks count storms.",
-    "Limits are from a jackknife over whole years for all sea states and for monthly or daily "
-    "maxima, and from the profile likelihood for annual maxima and storm peaks; peaks take that "
-    "of the generalized Pareto law, whichever is fitted. A tail is called too light if the law "
-    "gives the record's own maximum a chance under 1%, and too heavy if a level within ten times "
-    "the record's length is over twice that maximum.",
+    "A return level x solves F(x) = 1 − risk / (rate × period), where F is the fitted distribution "
+    "and rate is the number of samples in an observed year (Ochi 1998, eq. 6.30). A distribution "
+    "of all sea states counts every sea state of a storm, so fewer storms exceed its level than "
+    "the return period says. Distributions of annual maxima and of peaks over threshold count "
+    "storms.",
+    "Confidence intervals are from a jackknife over whole years for all sea states and for monthly "
+    "or daily maxima, and from the profile likelihood for annual maxima and peaks over threshold. "
+    "Peaks take that of the generalized Pareto distribution, whichever is fitted. A tail is called "
+    "too light if the fit gives the observed maximum an exceedance probability under 1%, and too "
+    "heavy if a return level within ten times the record length is over twice that maximum.",
     "Ochi, M. K. (1998). Ocean Waves: The Stochastic Approach. Cambridge University Press.",
 )
 _CREDITS = {
@@ -63,13 +62,13 @@ def _place(site: xr.Dataset) -> str:
     return ", ".join(words)
 
 
-def _of_site(page: Page, site: xr.Dataset, names: list[str], settings: Settings) -> None:
+def _of_site(page: Page, site: xr.Dataset, names: Sequence[str], settings: StudySettings) -> None:
     if holds(site, "table"):
         table = site
     elif not site["hs"].count():
         raise InputError(
             "The site has no waves: it may be land, or all its values flagged. Choose another "
-            "with --point, or pass --keep-flagged."
+            "with points= (--point), or pass keep_flagged=True (--keep-flagged)."
         )
     else:
         table = site.waves.contingency(*names, bins=settings.bins)
@@ -88,60 +87,63 @@ def _of_site(page: Page, site: xr.Dataset, names: list[str], settings: Settings)
         _climate.weather_windows(page, site, settings)
 
 
-def report(
-    archive: xr.Dataset,
-    path: Path,
-    settings: Settings,
-    title: str | None = None,
-    results: Mapping[str, Path] | None = None,
-    notes: list[str] | None = None,
-) -> list[str]:
-    """Write the page. An area is mapped from the `results` of its study, which is run if need be.
+def _cell_dims(data: xr.Dataset) -> list[Hashable]:
+    """The dimensions along which the sites or cells of a study lie."""
+    if not holds(data, "table"):
+        if not (has_dates(data) and data.sizes["time"] > 1):
+            raise InputError(
+                "A report needs a dated series of sea states, or a table. Give more files, or cut "
+                "an elevation series with record='30min' (--record 30min)."
+            )
+        return [dim for dim in data["hs"].dims if dim != "time"]
+    cells = [dim for dim in data["occurrences"].dims if dim not in ("time", *bin_dims(data))]
+    if set(cells) & set(GROUPS) and any(data.sizes[dim] > 1 for dim in cells):
+        raise InputError("The table is in groups. Make the report from one without by= (--by).")
+    return cells
 
-    `notes` are the warnings that reading the archive gave. Returns all the page's warnings.
-    """
-    require("Reports")
-    target_of(path, inputs_of(archive), store=False)
-    states, names, complete = prepared(archive, settings)
-    page = Page("")
-    tabled = holds(states, "table")
-    if not tabled and not (has_dates(states) and states.sizes["time"] > 1):
-        raise InputError(
-            "A report needs a dated series of sea states, or a table. Give more files, or cut an "
-            "elevation series with --record 30min."
-        )
-    main = states["occurrences" if tabled else "hs"]
-    own = {"time", *(bin_dims(states) if tabled else ())}
-    cells = [dim for dim in main.dims if dim not in own]
-    chosen = dict.fromkeys(cells, 0)
-    if several := any(main.sizes[dim] > 1 for dim in cells):
-        if tabled and set(cells) & set(GROUPS):
-            raise InputError("The table is in groups. Make the report from one without --by.")
-        with tempfile.TemporaryDirectory() as folder:
-            brief = replace(settings, windows={}, fits=settings.fits[:1])
-            results = results or study(archive, Path(folder), brief, lambda share: None)
-            chosen = _area.area(page, results, cells)
-    site = states.isel(chosen).compute()
-    place = _place(site)
-    page.title = title or "Wave climate" + f" {'around' if several else 'at'} {place}" * bool(place)
-    page.facts |= {"Site": place} if place else {}
-    page.facts |= {
-        text: str(archive.attrs[key]) for key, text in _CREDITS.items() if archive.attrs.get(key)
-    }
+
+def _facts(archive: xr.Dataset, site: xr.Dataset, place: str) -> dict[str, str]:
+    """What the head of the page says of the data."""
+    facts = {"Site": place} if place else {}
+    facts |= {text: str(archive.attrs[k]) for k, text in _CREDITS.items() if archive.attrs.get(k)}
     if has_dates(site) and site["hs"].count():
         dates = site.indexes["time"][np.flatnonzero(site["hs"].notnull())[[0, -1]]]
-        page.facts["Period"] = " to ".join(date.strftime("%Y-%m-%d") for date in dates)
-    _of_site(page, site, names, complete)
-    page.cautions += notes or [
+        facts["Period"] = " to ".join(date.strftime("%Y-%m-%d") for date in dates)
+    return facts
+
+
+def build_page(
+    archive: xr.Dataset,
+    settings: StudySettings,
+    title: str | None = None,
+    results: Mapping[str, Path] | None = None,
+    reading_warnings: Sequence[str] = (),
+) -> Page:
+    """Compute a report. An area is mapped from the `results` of its study, or else of a new one."""
+    study = prepare(archive, settings)
+    page = Page("")
+    cells = _cell_dims(study.data)
+    chosen = dict.fromkeys(cells, 0)
+    is_area = any(study.data.sizes[dim] > 1 for dim in cells)
+    if is_area:
+        with tempfile.TemporaryDirectory() as folder:
+            brief = replace(settings, windows={}, fits=settings.fits[:1])
+            results = results or write_study(archive, Path(folder), brief)
+            chosen = _area.area(page, results, cells)
+    site = study.data.isel(chosen).compute()
+    place = _place(site)
+    where = f" {'around' if is_area else 'at'} {place}" if place else ""
+    page.title = title or f"Wave climate{where}"
+    page.facts |= _facts(archive, site, place)
+    _of_site(page, site, study.table_variables, study.settings)
+    page.cautions += reading_warnings or [
         f"{text}: {archive.attrs[key]}" for key, text in _LEFT_OUT.items() if key in archive.attrs
     ]
     page.facts["Made"] = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%d}, by xwaves {__version__}"
     page.sections["Methods and settings"] = list(_METHODS)
-    page.records["Settings"] = complete.as_toml()
-    if history := str(archive.attrs.get("history", "")):
-        page.records["History"] = history
+    page.records["Settings"] = study.settings.as_toml()
+    if history := history_of(archive):
+        page.records["History"] = "\n".join(history)
     if files := str(archive.attrs.get("input_files", "")).splitlines():
         page.records["Input files"] = listing(files, 60)
-    with drafts_of([path], inputs_of(archive)) as (draft,):
-        draft.write_text(page.html(), encoding="utf-8", errors="replace")
-    return list(dict.fromkeys(page.cautions))
+    return page

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves.batch._settings import Settings
+from xwaves.batch._settings import StudySettings
 from xwaves.climate._margins import weighted_hours
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
@@ -30,7 +30,7 @@ def coverage(page: Page, site: xr.Dataset) -> None:
         parts.append(picture(caption, observed.waves.plot.coverage, wide=True, height=2.6))
 
 
-def _statistics(site: xr.Dataset, name: str, monthly: xr.Dataset, settings: Settings) -> Table:
+def _statistics(site: xr.Dataset, name: str, monthly: xr.Dataset, settings: StudySettings) -> Table:
     yearly = site.waves.statistics(name, percentiles=settings.percentiles)
     rows = []
     for label, ds in zip(
@@ -47,10 +47,12 @@ def _statistics(site: xr.Dataset, name: str, monthly: xr.Dataset, settings: Sett
     attrs = VARIABLES[name].attrs if name in SEA_STATE else site[name].attrs
     text = str(attrs.get("long_name", name))
     caption = f"{text[:1].upper()}{text[1:]}, in {attrs.get('units', 'its own units')}."
-    return Table(caption, ["", "Sea states", "Mean", "Deviation", *shares, "Greatest"], rows)
+    return Table(
+        caption, ["", "Sea states", "Mean", "Standard deviation", *shares, "Maximum"], rows
+    )
 
 
-def climate(page: Page, site: xr.Dataset, names: list[str], settings: Settings) -> None:
+def climate(page: Page, site: xr.Dataset, names: list[str], settings: StudySettings) -> None:
     """Monthly statistics, and the seasonal cycle."""
     with page.section("Wave climate") as parts:
         tables = []
@@ -79,7 +81,7 @@ def directions(page: Page, site: xr.Dataset) -> None:
         rows = [
             ["Time, %", *(number(v, 1) for v in 100 * hours / hours.sum())],
             ["Mean hs, m", *(number(v, 1) for v in heights["hs_mean"])],
-            ["Greatest, m", *(number(v, 1) for v in heights["hs_max"])],
+            ["Maximum, m", *(number(v, 1) for v in heights["hs_max"])],
         ]
         parts.append(Table("By sector.", ["", *_SECTORS], rows))
 
@@ -95,8 +97,8 @@ def contingency(page: Page, table: xr.Dataset) -> None:
             page.cautions.append(f"{outside:,} sea states lie outside the bins of the table.")
 
 
-def weather_windows(page: Page, site: xr.Dataset, settings: Settings) -> None:
-    """The chance of starting a job, and the wait for it."""
+def weather_windows(page: Page, site: xr.Dataset, settings: StudySettings) -> None:
+    """The probability of starting a job, and the wait for it."""
     with page.section("Weather windows") as parts:
         windows = site.waves.weather_windows(**settings.windows, by="month")
         limits = " and ".join(
@@ -105,7 +107,7 @@ def weather_windows(page: Page, site: xr.Dataset, settings: Settings) -> None:
             else f"{name} below {limit:g}"
             for name, limit in settings.windows["limits"].items()
         )
-        caption = f"The chance that a job can start at once, with {limits} throughout."
+        caption = f"The probability that a job can start at once, with {limits} throughout."
         parts.append(picture(caption, windows.waves.plot.weather_windows, wide=True, height=2.8))
         waits = windows["mean_wait"].transpose("duration", "month")
         rows = [[f"{float(w['duration']):g} h", *(number(v, 0) for v in w)] for w in waits]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves.batch._settings import Settings
-from xwaves.batch._study import with_levels
+from xwaves.batch._products import with_levels
+from xwaves.batch._settings import StudySettings
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import has_dates
@@ -21,7 +21,7 @@ from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.reduce._groups import group_dim
 from xwaves.report._page import Page, Table, number, picture
 
-_LAWS = {
+_TITLES = {
     "gengamma": "Generalized gamma",
     "weibull3": "3-parameter Weibull",
     "expweibull": "Exponentiated Weibull",
@@ -29,22 +29,26 @@ _LAWS = {
     "gpd": "Generalized Pareto",
     "type3": "Type III",
 }
-_METHODS = {"mle": "likelihood", "lsq": "least squares", "lmoments": "L-moments"}
+_METHODS = {"mle": "maximum likelihood", "lsq": "least squares", "lmoments": "L-moments"}
 _SAMPLES = {"all": "all sea states", "peaks": "storm peaks"}
 # Periods beyond so many times the record's length are pointed out.
-_REACH = 4
-# Laws that disagree by over this part of the design value are pointed out.
+_MAX_EXTRAPOLATION = 4
+# Distributions that disagree by over this part of the design value are pointed out.
 _DISAGREEMENT = 0.2
 
 
-def _words(fit: xr.Dataset) -> tuple[str, str, str]:
-    law, method, sample = (fit.attrs[key] for key in ("distribution", "method", "sample"))
+def _description(fit: xr.Dataset) -> tuple[str, str, str]:
+    distribution, method, sample = (fit.attrs[key] for key in ("distribution", "method", "sample"))
     kind = _SAMPLES.get(sample, f"{sample} maxima")
     kind += f" over {float(fit['threshold']):.2f} m" if sample == "peaks" else ""
-    return _LAWS.get(law, law.replace("_", " ").capitalize()), kind, _METHODS.get(method, method)
+    return (
+        _TITLES.get(distribution, distribution.replace("_", " ").capitalize()),
+        kind,
+        _METHODS.get(method, method),
+    )
 
 
-def _fitted(site: xr.Dataset, options: Mapping[str, Any], settings: Settings) -> xr.Dataset:
+def _fitted(site: xr.Dataset, options: Mapping[str, Any], settings: StudySettings) -> xr.Dataset:
     """A fit with its levels, and with intervals if it can have them."""
     options = {k: v for k, v in options.items() if k != "name"} | {"diagnostics": True}
     try:
@@ -53,7 +57,7 @@ def _fitted(site: xr.Dataset, options: Mapping[str, Any], settings: Settings) ->
         fit = site.waves.fit(**options | {"intervals": False})
     with warnings.catch_warnings(
         action="ignore", category=DataWarning
-    ):  # each section tells its own
+    ):  # each section reports its own
         return with_levels(fit, settings.return_periods, settings.risk)
 
 
@@ -66,7 +70,7 @@ def _doubt(fit: xr.Dataset) -> str:
     return "maximum dropped" if Doubt.MAXIMUM_DROPPED in doubt_messages(fit) else ""
 
 
-def _with_limits(at: xr.Dataset) -> str:
+def _with_interval(at: xr.Dataset) -> str:
     known = "lower" in at and np.isfinite(at["lower"])
     upper = "∞" if known and np.isinf(at["upper"]) else number(at.get("upper", np.nan), 1)
     return number(at["level"], 1) + (f" ({number(at['lower'], 1)}–{upper})" if known else "")
@@ -82,18 +86,18 @@ def _levels(caption: str, labels: list[str], fit: xr.Dataset, rows: list[list[st
     return Table(caption, header, rows, len(labels), [n for n, row in enumerate(rows) if row[-1]])
 
 
-def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Dataset | None:
+def design_values(page: Page, site: xr.Dataset, settings: StudySettings) -> xr.Dataset | None:
     """The levels of the first fit, which is returned, and how well it follows the sample."""
     fit = None
     with page.section("Design values") as parts:
         fit = _fitted(site, settings.fits[0], settings)
-        law, sample, method = _words(fit)
+        distribution, sample, method = _description(fit)
         risk = (
             ""
             if settings.risk == 1
-            else f" Each has a chance of about {settings.risk:g} of being passed in its period."
+            else f" Each is exceeded in its period with a probability of about {settings.risk:g}."
         )
-        parts.append(f"{law} law, fitted to {sample} by {method}.{risk}")
+        parts.append(f"{distribution} distribution, fitted to {sample} by {method}.{risk}")
         rows = [
             [
                 f"{float(at['return_period']):g}",
@@ -101,10 +105,15 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
             ]
             for at in _by_period(fit)
         ]
-        header = ["Return period, years", "Height", "Lower 95% limit", "Upper 95% limit"]
-        doubted = range(len(rows) * bool(_doubt(fit)))
+        header = [
+            "Return period, years",
+            "Height",
+            "Lower 95% confidence limit",
+            "Upper 95% confidence limit",
+        ]
+        doubted = range(len(rows)) if _doubt(fit) else ()
         parts.append(Table("Significant wave height, in m.", header, rows, marked=doubted))
-        page.facts["Greatest height"] = f"{number(fit['maximum'])} m"
+        page.facts["Maximum height"] = f"{number(fit['maximum'])} m"
         page.cautions += [*cautions(fit), *doubt_messages(fit).values()]
         if fit["level"].isnull().all():
             page.cautions.append(
@@ -113,15 +122,16 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
             return None
         if "lower" not in fit or fit["lower"].isnull().all():
             page.cautions.append(
-                "The design values have no confidence limits, which need a dated record of five "
-                "years or more and a law that can be fitted without any one of them."
+                "The design values have no confidence intervals, which need a dated record of five "
+                "years or more and a distribution that can be fitted without any one of them."
             )
         years = float(fit["n_samples"] / fit["rate"])
         longest = float(fit["return_period"].max())
-        if longest / settings.risk > _REACH * years:
+        if longest / settings.risk > _MAX_EXTRAPOLATION * years:
             page.cautions.append(
                 f"The {longest:g}-year value is extrapolated from {years:.1f} years of data. Its "
-                "limits do not allow for a wrong law, or for errors in the data."
+                "confidence interval does not allow for a wrong distribution, or for errors in the "
+                "data."
             )
         parts.append(
             picture(
@@ -131,14 +141,14 @@ def design_values(page: Page, site: xr.Dataset, settings: Settings) -> xr.Datase
         )
         parts.append(
             picture(
-                "Probability paper: a good law is followed by the points.",
+                "Probability plot: the points follow the line of a good fit.",
                 fit.waves.plot.probability,
             )
         )
     return fit
 
 
-def by_group(page: Page, site: xr.Dataset, settings: Settings) -> None:
+def by_group(page: Page, site: xr.Dataset, settings: StudySettings) -> None:
     """The levels of each month, season, year or sector by itself."""
     with page.section("Design values") as parts:
         by = str(group_dim(settings.by))
@@ -149,18 +159,23 @@ def by_group(page: Page, site: xr.Dataset, settings: Settings) -> None:
             if text not in page.cautions
         ]
         groups = [fits.sel({by: value}) for value in fits[by].values]
-        rows = [[str(g[by].item()), *map(_with_limits, _by_period(g)), _doubt(g)] for g in groups]
-        caption = f"By {by}, in m, with 95% limits. Each is passed that often within its own {by}."
+        rows = [[str(g[by].item()), *map(_with_interval, _by_period(g)), _doubt(g)] for g in groups]
+        caption = (
+            f"By {by}, in m, with 95% confidence intervals. Each is exceeded that often within "
+            f"its own {by}."
+        )
         parts.append(_levels(caption, [by.capitalize()], fits, rows))
 
 
-def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Dataset | None) -> None:
-    """Other laws and samples, as a measure of the uncertainty that the limits leave out."""
+def comparison(
+    page: Page, site: xr.Dataset, settings: StudySettings, chosen: xr.Dataset | None
+) -> None:
+    """Other distributions and samples, which show the uncertainty that intervals leave out."""
     with page.section("Fits compared") as parts:
         shared = {k: v for k, v in settings.fits[0].items() if k in ("years", "rate")}
-        usual = (MODELS if has_dates(site) else TABLE_MODELS).values()
+        standard = (MODELS if has_dates(site) else TABLE_MODELS).values()
         fits = [_fitted(site, {**shared, **each}, settings) for each in settings.fits[1:]]
-        for each in usual:
+        for each in standard:
             # A sample that the data is not suited to is left out, and not warned of.
             with (
                 suppress(DataWarning),
@@ -169,49 +184,56 @@ def comparison(page: Page, site: xr.Dataset, settings: Settings, chosen: xr.Data
                 fits.append(_fitted(site, {**shared, **each}, settings))
         if not fits:
             raise InputError("The data is a sample already, so no others can be drawn from it.")
-        distinct = {_words(fit): fit for fit in ([] if chosen is None else [chosen]) + fits}
+        distinct = {_description(fit): fit for fit in ([] if chosen is None else [chosen]) + fits}
         rows = [
-            [f"{law}, {method}", sample, *map(_with_limits, _by_period(fit)), _doubt(fit)]
-            for (law, sample, method), fit in distinct.items()
+            [
+                f"{distribution}, {method}",
+                sample,
+                *map(_with_interval, _by_period(fit)),
+                _doubt(fit),
+            ]
+            for (distribution, sample, method), fit in distinct.items()
         ]
-        caption = "Significant wave height in m, with 95% limits. Rows in italics are in doubt."
-        parts.append(_levels(caption, ["Law", "Sample"], fits[0], rows))
-        sound = [float(f["level"][-1]) for f in distinct.values() if not _doubt(f)]
-        sound = [level for level in sound if np.isfinite(level)]
+        caption = (
+            "Significant wave height in m, with 95% confidence intervals. Rows in italics are in "
+            "doubt."
+        )
+        parts.append(_levels(caption, ["Distribution", "Sample"], fits[0], rows))
+        undoubted = [float(f["level"][-1]) for f in distinct.values() if not _doubt(f)]
+        undoubted = [level for level in undoubted if np.isfinite(level)]
         if (
-            sound
+            undoubted
             and chosen is not None
-            and np.abs(np.array(sound) / float(chosen["level"][-1]) - 1).max() > _DISAGREEMENT
+            and np.abs(np.array(undoubted) / float(chosen["level"][-1]) - 1).max() > _DISAGREEMENT
         ):
             page.cautions.append(
-                f"The choice of law matters: those that pass their checks give "
+                f"The choice of distribution matters: those that pass their checks give "
                 f"{max(settings.return_periods):g}-year heights from "
-                f"{min(sound):.1f} to {max(sound):.1f} m."
+                f"{min(undoubted):.1f} to {max(undoubted):.1f} m."
             )
 
 
-def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: Settings) -> None:
+def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: StudySettings) -> None:
     """Pairs of height and period that are equally rare."""
     with page.section("Environmental contours") as parts:
         period = next((str(d) for d in table["occurrences"].dims if d in WAVE_PERIODS), None)
         if period is None:
             raise InputError("The table has no wave period.")
         first = settings.fits[0]
-        keys = (
-            "years",
-            "rate",
-            *("distribution", "method") * (first.get("sample", "all") == "all"),
-        )
+        keys = ["years", "rate"]
+        if first.get("sample", "all") == "all":
+            keys += ["distribution", "method"]
         joint = site.waves.fit_joint(period, **{k: first[k] for k in keys if k in first})
         lines = joint.waves.contour(settings.return_periods, risk=settings.risk).compute()
         if lines["hs"].isnull().all():
             raise InputError(
                 f"The joint model's status is '{Status(int(joint['status'])).name.lower()}'."
             )
-        law, _, method = _words(joint)
+        distribution, _, method = _description(joint)
         parts.append(
-            f"IFORM contours of all sea states: a {law.lower()} law of the height, by {method}, "
-            "and a lognormal law of the period given the height. Nothing limits their steepness."
+            f"IFORM contours of all sea states: a {distribution.lower()} distribution of the "
+            f"height, by {method}, and a lognormal distribution of the period given the height. "
+            "Nothing limits their steepness."
         )
         draw = partial(table.waves.plot.contingency, contours=lines)
         parts.append(

@@ -1,4 +1,4 @@
-"""The threads or the cluster that dask is set to use, and hearing from tasks that run there."""
+"""The threads or the cluster that dask is set to use, and the progress of tasks there."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -14,10 +14,16 @@ T = TypeVar("T")
 R = TypeVar("R")
 Advance = Callable[[float], None]
 
-# What a thread may use if nobody says, and what a process takes with its libraries and kernels.
+# The memory that a thread may use where no limit is known.
 _THREAD_BYTES = 2e9
+# What a process takes with its libraries and kernels.
 _IDLE_BYTES = 4e8
-_LEAST_BYTES = 1e8
+_MIN_BYTES = 1e8
+
+
+def no_progress(share: float) -> None:
+    """Report no progress."""
+
 
 _listeners: dict[str, Advance] = {}
 
@@ -34,15 +40,15 @@ def client() -> Any:
     return getattr(_scheduler(), "__self__", None)
 
 
-def resources(advance: Advance) -> Resources:
-    """The threads that there are now, and the memory of the poorest."""
+def available_resources(advance: Advance) -> Resources:
+    """The present number of threads, and the memory of the one that has least."""
     import dask
     from dask.system import CPU_COUNT
 
     if client() is None:
         threads = dask.config.get("num_workers", None) or CPU_COUNT
         memory = _THREAD_BYTES
-        with suppress(AttributeError, ValueError):  # Windows does not tell
+        with suppress(AttributeError, ValueError):  # Windows has no sysconf
             memory = min(
                 memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / threads / 2
             )
@@ -51,11 +57,11 @@ def resources(advance: Advance) -> Resources:
     shares = [
         (w["memory_limit"] - _IDLE_BYTES) / w["nthreads"] for w in workers if w["memory_limit"]
     ]
-    memory = max(min(shares, default=_THREAD_BYTES), _LEAST_BYTES)
+    memory = max(min(shares, default=_THREAD_BYTES), _MIN_BYTES)
     return Resources(max(1, sum(client().nthreads().values())), memory, advance)
 
 
-def _tell(topic: str, process: int, amount: float) -> None:
+def _report_progress(topic: str, process: int, amount: float) -> None:
     if topic in _listeners:
         _listeners[topic](amount)
     elif process == os.getpid():  # after an interruption, which must not wait for long tasks
@@ -68,7 +74,7 @@ def _tell(topic: str, process: int, amount: float) -> None:
 
 
 @contextmanager
-def relayed(advance: Advance) -> Iterator[Advance]:
+def relay_progress(advance: Advance) -> Iterator[Advance]:
     """A function that tasks can call anywhere, and that calls `advance` here."""
     topic = f"xwaves-{uuid4().hex}"
     cluster = client()
@@ -77,14 +83,14 @@ def relayed(advance: Advance) -> Iterator[Advance]:
         cluster.subscribe_topic(topic, lambda event: advance(event[1]))
     try:
         # A worker on another host may have this process's number.
-        yield partial(_tell, topic, -1 if cluster else os.getpid())
+        yield partial(_report_progress, topic, -1 if cluster else os.getpid())
     finally:
         del _listeners[topic]
         if cluster is not None and cluster.status == "running":
             cluster.unsubscribe_topic(topic)
 
 
-def each(function: Callable[[T, S], R], items: Sequence[T], shared: S) -> list[R]:
+def map_in_parallel(function: Callable[[T, S], R], items: Sequence[T], shared: S) -> list[R]:
     """Call `function` for all items in parallel. What is `shared` is sent to each worker once."""
     name = f"{function.__name__.strip('_')}-{uuid4().hex}"
     tasks: dict[Any, Any] = {(name, n): (partial(function, v), name) for n, v in enumerate(items)}

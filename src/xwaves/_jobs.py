@@ -1,0 +1,184 @@
+"""A study or a report from start to end, for the public functions and for the commands alike."""
+
+import os
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from xwaves.accessor._base import as_dated
+from xwaves.batch._checks import doubt_warnings, fit_warnings, table_warnings
+from xwaves.batch._scheduling import Advance, no_progress
+from xwaves.batch._settings import StudySettings
+from xwaves.batch._source import Source, check_hints, open_source
+from xwaves.batch._study import plan, warn_of_earlier_study, write_study
+from xwaves.conventions._lineage import inputs_of
+from xwaves.core._errors import DataWarning, InputError, warn
+from xwaves.io._origin import with_companions
+from xwaves.io.sources._paths import PathLike, at_home
+from xwaves.io.writing._endings import HTML, check_folder
+from xwaves.io.writing._write import check_output, drafts_of
+from xwaves.plot._canvas import require
+from xwaves.report._build import build_page
+from xwaves.report._display import Report
+
+
+@dataclass
+class Observer:
+    """How a job speaks to its user. This one only warns, and the command line's prints too."""
+
+    #: The warnings that the library has given so far, which a report lists.
+    earlier_warnings: list[str] = field(default_factory=list)
+
+    def progress(self, description: str) -> AbstractContextManager[Advance]:
+        """A function to call with each share of a long step that is done."""
+        return nullcontext(no_progress)
+
+    def fitted(self, extremes: xr.Dataset) -> None:
+        """Show some fits with their return levels."""
+
+    def wrote(self, paths: Collection[Path]) -> None:
+        """Announce new files."""
+
+    def caution(self, message: str) -> None:
+        """Give a warning about the results."""
+        warn(message)
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Add the library's warnings meanwhile to the earlier ones, and then let them through."""
+        caught: list[warnings.WarningMessage] = []
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", DataWarning)
+                yield
+        finally:
+            for each in caught:
+                if issubclass(each.category, DataWarning):
+                    self.earlier_warnings.append(str(each.message))
+                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+
+
+@dataclass(frozen=True)
+class Job:
+    """An archive, and the settings to study it with."""
+
+    archive: xr.Dataset
+    settings: StudySettings
+    observer: Observer
+
+    @classmethod
+    def of(
+        cls,
+        source: Source | xr.DataArray,
+        options: Mapping[str, Any],
+        hints: Mapping[str, Any],
+        caller: Callable[..., object],
+    ) -> "Job":
+        """Check the arguments of a public function, and then open its source."""
+        check_hints(hints, caller)
+        settings = StudySettings.of(**options)
+        observer = Observer()
+        with observer.listening():
+            if isinstance(source, xr.Dataset | xr.DataArray):
+                source = as_dated(source, "hs")
+            archive = open_source(source, hints)
+        return cls(protecting(archive, options["settings"]), settings, observer)
+
+    def climatology(self, output: PathLike | None, report: bool = False) -> xr.DataTree:
+        """The results of the study, from the files in `output` if there is one."""
+        if output is not None:
+            paths = self.write_climatology(at_home(output), report)
+            results = {name: _reopen(path) for name, path in paths.items()}
+        elif report:
+            raise InputError("report=True needs a folder. Pass output=, or call site_report().")
+        else:
+            with self.observer.listening():
+                results = plan(self.archive, self.settings)[0]
+            if not any(ds.chunks for ds in results.values()):
+                self._review(results)
+        return xr.DataTree.from_dict(results)
+
+    def write_climatology(self, folder: Path, report: bool = False) -> dict[str, Path]:
+        """Write the study, and optionally its report. Return the study's files by name."""
+        check_folder(folder)
+        page = folder / "report.html"
+        if report:
+            self._check_report(page)
+        paths = self.write_results(folder)
+        written = list(paths.values())
+        if report:
+            self.report(page, results=paths)
+            written.append(page)
+        warn_of_earlier_study(folder, written)
+        return paths
+
+    def write_results(self, folder: Path) -> dict[str, Path]:
+        """Write the NetCDF files of the study, and review them."""
+        with self.observer.progress("Computing") as advance, self.observer.listening():
+            paths = write_study(self.archive, folder, self.settings, advance)
+        with ExitStack() as files:
+            results = {name: files.enter_context(_reopen(path)) for name, path in paths.items()}
+            self._review(results, ".nc")
+        self.observer.wrote(paths.values())
+        return paths
+
+    def _review(self, results: Mapping[str, xr.Dataset], suffix: str = "") -> None:
+        """Show the return levels, and warn of what is wrong with any result."""
+        observer = self.observer
+        for number, name in enumerate(self.settings.fit_names):
+            extremes = results[name].compute()
+            observer.fitted(extremes)
+            messages = list(fit_warnings(extremes))
+            if number == 0:
+                messages += table_warnings(results["contingency"], extremes)
+            for message in messages:
+                observer.caution(message)
+        named = {name + suffix: ds for name, ds in results.items()}
+        for message in doubt_warnings(named, observer.earlier_warnings):
+            observer.caution(message)
+
+    def _check_report(self, path: Path | None) -> None:
+        if path is not None:
+            check_output(path, self.archive, HTML)
+        require("Reports")
+
+    def report(
+        self,
+        output: PathLike | None,
+        title: str | None = None,
+        results: Mapping[str, Path] | None = None,
+    ) -> Report:
+        """Make the report. If it follows a study, `results` are that study's files."""
+        path = None if output is None else at_home(output)
+        self._check_report(path)
+        earlier = list(self.observer.earlier_warnings)
+        with self.observer.progress("Reporting"), self.observer.listening():
+            page = build_page(self.archive, self.settings, title, results, earlier)
+            text = page.html()
+        if path is not None:
+            with drafts_of([path], inputs_of(self.archive)) as (temporary,):
+                temporary.write_text(text, encoding="utf-8", errors="replace")
+        if results is None:  # a study has given its own warnings
+            for message in dict.fromkeys(page.cautions):
+                if message not in self.observer.earlier_warnings:
+                    self.observer.caution(message)
+        if path is not None:
+            self.observer.wrote([path])
+        return Report(text, path)
+
+
+def protecting(archive: xr.Dataset, settings: object) -> xr.Dataset:
+    """The archive, with a note that no result may replace the settings file, if there is one."""
+    if isinstance(settings, str | os.PathLike):
+        return with_companions(archive, [at_home(settings)])
+    return archive
+
+
+def _reopen(path: Path) -> xr.Dataset:
+    # In chunks, since the tables of a large grid may not fit in memory.
+    return xr.open_dataset(path, engine="netcdf4", chunks={}, decode_coords="all")

@@ -1,0 +1,40 @@
+"""The first argument of the functions that work on a whole archive."""
+
+import difflib
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import xarray as xr
+
+from xwaves.core._errors import InputError, listing
+from xwaves.io._open import open_dataset
+from xwaves.io._origin import ORIGIN
+from xwaves.io.sources._paths import PathLike
+
+Source = PathLike | Iterable[PathLike] | xr.Dataset
+
+
+def check_hints(hints: Mapping[str, Any], function: Callable[..., object]) -> None:
+    """Refuse a further keyword of `function` that `open_dataset` does not take either."""
+    accepted = inspect.signature(open_dataset).parameters
+    for name in (name for name in hints if name not in accepted):
+        similar = difflib.get_close_matches(
+            name, [*inspect.signature(function).parameters, *accepted], 1
+        )
+        remedy = f"Did you mean {similar[0]}=?" if similar else "Leave it out."
+        raise InputError(f"{name}= is neither a setting nor a hint for open_dataset. {remedy}")
+
+
+def open_source(source: Source, hints: Mapping[str, Any]) -> xr.Dataset:
+    """Open files with some hints, or copy a Dataset."""
+    if not isinstance(source, xr.Dataset):
+        return open_dataset(source, **hints)
+    if hints:
+        raise InputError(
+            f"{listing(hints)} is for files, and the source is a Dataset. Leave it out."
+        )
+    archive = source.copy()
+    # It may have been changed since it was opened.
+    archive.encoding = {key: value for key, value in source.encoding.items() if key != ORIGIN}
+    return archive
