@@ -15,7 +15,7 @@ from xwaves.batch import _to_zarr
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_to_zarr, "_LONGEST", 128)
+    monkeypatch.setattr(_to_zarr, "_MAX_STEPS", 128)
     monkeypatch.setattr(_to_zarr, "_PIECE_STEPS", 256)
     return monthly(tmp_path / "in", 14)
 

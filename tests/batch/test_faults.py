@@ -148,7 +148,7 @@ def test_reading_and_writing_from_many_threads_and_processes(files, cluster, tmp
 KILLING = """
 import os, sys, xwaves, zarr, dask.array, netCDF4
 from xwaves.batch import _export, _to_zarr
-_to_zarr._LONGEST = _to_zarr._PIECE_STEPS = 512
+_to_zarr._MAX_STEPS = _to_zarr._PIECE_STEPS = 512
 files, output = sys.argv[1:]
 archive = xwaves.open_dataset(files)
 _export.open_dataset = lambda source: archive  # so that the kills fall while it writes
