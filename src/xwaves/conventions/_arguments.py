@@ -9,7 +9,7 @@ import xarray as xr
 from xwaves.conventions._per_spectrum import per_spectrum
 from xwaves.conventions._quantities import is_quantity, labelled_magnitude, plain_array
 from xwaves.conventions._units import parse
-from xwaves.core._blockwise import ASIDE
+from xwaves.core._coordinates import INPUT_PREFIX
 from xwaves.core._errors import InputError, is_number, listing, warn
 
 #: A number in the stated units, or a DataArray that broadcasts and whose units are converted.
@@ -106,10 +106,9 @@ def gathered(arrays: Mapping[str, xr.DataArray], beside: xr.Dataset | None = Non
         coords |= each.coords.variables
     variables = {} if beside is None else dict(beside.data_vars.variables)
     taken = {*coords, *(dim for each in everything for dim in each.dims)}
-    variables |= {
-        ASIDE * (name in taken) + name: array.variable.to_base_variable()
-        for name, array in arrays.items()
-    }
+    for name, array in arrays.items():
+        key = INPUT_PREFIX + name if name in taken else name
+        variables[key] = array.variable.to_base_variable()
     return xr.Dataset(variables, coords)
 
 

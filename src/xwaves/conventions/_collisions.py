@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from xwaves.core._blockwise import GIVEN, given_names
+from xwaves.core._coordinates import CLASH_PREFIX, given_names
 
 T = TypeVar("T")
 
@@ -26,4 +26,4 @@ def all_set_aside(
 
 def named_as_in(array: xr.DataArray, result: xr.Dataset) -> xr.DataArray:
     """Rename the dimensions of an input that were set aside in making `result`."""
-    return set_aside(array, [dim for dim in array.dims if f"{GIVEN}{dim}" in result.dims])
+    return set_aside(array, [dim for dim in array.dims if f"{CLASH_PREFIX}{dim}" in result.dims])

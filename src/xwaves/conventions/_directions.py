@@ -11,6 +11,7 @@ import xarray as xr
 from xwaves.conventions import _sense
 from xwaves.conventions._units import convert
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core import _compat
 from xwaves.core._errors import InputError, warn
 from xwaves.core._types import Array
 
@@ -148,9 +149,9 @@ def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
         degrees = degrees.astype(float)
     turn = partial(_turned, given=given, limit=np.inf if name == "dir" else 360.5)
     data = degrees.data
-    return degrees.copy(
-        data=data.map_blocks(turn, meta=data._meta) if hasattr(data, "dask") else turn(data)
-    )
+    if hasattr(data, "dask"):
+        return degrees.copy(data=data.map_blocks(turn, meta=_compat.chunk_prototype(data)))
+    return degrees.copy(data=turn(data))
 
 
 def _reaches(directions: Array) -> Array:

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.coding.variables import lazy_elemwise_func
-from xarray.core.indexing import MemoryCachedArray
 
 from xwaves.conventions._units import parse
 from xwaves.conventions._validity import (
@@ -23,6 +21,7 @@ from xwaves.conventions._validity import (
     validity_of,
 )
 from xwaves.conventions._variables import VARIABLES
+from xwaves.core import _compat
 from xwaves.core._errors import InputError, warn
 
 #: Key in ``encoding`` of a variable whose invalid values are NaN already.
@@ -123,8 +122,7 @@ def with_invalid_masked(ds: xr.Dataset, *, every: bool = False) -> xr.Dataset:
     for key, rule in rules.items():
         variable = ds.variables[key]
         if variable.chunks is None:  # wrapped, so that only the variables that are used are read
-            data = lazy_elemwise_func(variable._data, rule, float_type(variable.dtype))
-            variable.data = MemoryCachedArray(data)
+            variable.data = _compat.map_on_read(rule, variable, float_type(variable.dtype))
         else:
             variable.data = _mapped(rule, variable).data
         variable.encoding[MASKED] = True

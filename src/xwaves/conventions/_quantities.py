@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._units import parse
+from xwaves.core import _compat
 from xwaves.core._errors import InputError
 
 # pint's symbols that CF spells otherwise.
@@ -44,21 +45,27 @@ def _magnitude(block: Any, units: Any) -> Any:
     return block.m_as(units) if is_quantity(block) else block
 
 
+def _chunk_quantity(data: Any) -> Any:
+    """Return an empty quantity like the chunks of a dask array, or None if they have no units."""
+    if "pint" not in sys.modules or not hasattr(data, "dask"):
+        return None
+    prototype = _compat.chunk_prototype(data)
+    return prototype if is_quantity(prototype) else None
+
+
 def _held(variable: xr.Variable) -> Any:
-    """The quantity in a variable or in its dask chunks, without reading a file."""
-    data = variable._data
-    if is_quantity(data):
-        return data
-    meta = getattr(data, "_meta", None)
-    return meta if is_quantity(meta) else None
+    """Return the quantity in a variable or in its dask chunks, or None. No file is read."""
+    data = _compat.wrapped_data(variable)
+    return data if is_quantity(data) else _chunk_quantity(data)
 
 
 def _plain(variable: xr.Variable, quantity: Any) -> xr.Variable:
     data = variable.data
     if is_quantity(data):
         data = data.magnitude
-    if is_quantity(getattr(data, "_meta", None)):
-        data = data.map_blocks(_magnitude, quantity.units, meta=data._meta.magnitude)
+    prototype = _chunk_quantity(data)
+    if prototype is not None:
+        data = data.map_blocks(_magnitude, quantity.units, meta=prototype.magnitude)
     units, factor = _units_and_factor(quantity)
     # The packing of a file no longer describes values that may have been converted.
     encoding = {key: value for key, value in variable.encoding.items() if key == "source"}

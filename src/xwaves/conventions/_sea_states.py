@@ -11,8 +11,8 @@ from xwaves.conventions._directions import coming_from
 from xwaves.conventions._missing import MASKED, mark_masked, valid_outside_calms, valid_values
 from xwaves.conventions._recognise import sea_state_claims, tie
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
-from xwaves.core._blockwise import read_again
 from xwaves.core._errors import DataWarning, InputError, warn
+from xwaves.core._graphs import read_again
 
 #: Variables with more values than this at each time are grids, too large to read on opening.
 MOST_COUNTED = 1000

@@ -1,4 +1,4 @@
-"""How bad input is reported."""
+"""The errors and warnings of the package, and the checks of simple options."""
 
 import inspect
 import math
@@ -22,13 +22,13 @@ class InputError(ValueError):
 
 
 class DataWarning(UserWarning):
-    """A doubt about the data. The result is given, and the message says what to check."""
+    """A concern about the data. The result is returned, and the message says what to check."""
 
     __module__ = "xwaves"
 
 
 class WriteError(OSError):
-    """The NetCDF library could not write. Its own words say little of why."""
+    """The NetCDF library could not write. Its message seldom gives the cause."""
 
 
 def warn(message: str) -> None:
@@ -37,7 +37,7 @@ def warn(message: str) -> None:
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, DataWarning, stacklevel=level)
 
 
@@ -49,12 +49,12 @@ def listing(items: Iterable[object], limit: int = 12) -> str:
 
 
 def reason(error: BaseException) -> str:
-    """A library's own words for a failure, in one line."""
+    """Return the first line of the message of an error, without its error number."""
     return str(getattr(error, "strerror", None) or error).partition("\n")[0]
 
 
 def missing_extra(extra: str, purpose: str) -> InputError:
-    """The error of an optional dependency that is not installed."""
+    """Return the error for an optional dependency that is not installed."""
     return InputError(f"{purpose} need an extra. Install it: pip install 'xwaves[{extra}]'")
 
 
@@ -67,12 +67,12 @@ def check_choice(option: str, value: object, choices: Collection[object]) -> Non
 
 
 def is_number(value: object) -> bool:
-    """Whether a value is one real number, of Python or numpy. It may be infinite, but not NaN."""
+    """Return whether a value is one real number. It may be infinite, but not NaN."""
     return isinstance(value, Real) and value == value
 
 
 def is_whole(value: object) -> bool:
-    """Whether a value is one integer, of Python or numpy."""
+    """Return whether a value is one Python or numpy integer."""
     return isinstance(value, Integral)
 
 
@@ -91,17 +91,14 @@ def check_confidence(confidence: float) -> None:
 def checked_axis(
     option: str, values: ArrayLike, meaning: str, low: float = -math.inf, high: float = math.inf
 ) -> Array:
-    """One or more finite numbers from `low` to `high`, as an ascending axis."""
-    if hasattr(values, "magnitude"):  # pint's, whose units would be stripped
+    """Return the values sorted and unique, if they are finite numbers from `low` to `high`."""
+    if hasattr(values, "magnitude"):  # a pint quantity, whose units would be stripped
         raise InputError(f"{option} takes no quantity. Pass plain numbers, as from .m_as(units).")
     try:
         axis = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         axis = np.empty(0)
-    if (
-        axis.ndim > 1
-        or not axis.size
-        or not (np.isfinite(axis) & (axis >= low) & (axis <= high)).all()
-    ):
+    in_range = np.isfinite(axis) & (axis >= low) & (axis <= high)
+    if axis.ndim > 1 or not axis.size or not in_range.all():
         raise InputError(f"{option} must be {meaning}, not {values!r}.")
     return np.unique(axis)

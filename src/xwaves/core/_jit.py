@@ -1,63 +1,111 @@
-"""The one way kernels are compiled. Only modules that are imported on first use import this."""
+"""Compiling and caching numba kernels. Only modules that are imported on first use import this.
+
+numba invalidates a cache when the kernel's own file changes, yet it also compiles in the kernels
+and constants that come from other files. So each cache is named after a hash of all the source
+that the kernel can depend on.
+"""
 
 import ast
 import hashlib
 import sys
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from xwaves.core import IMPORTED_AT, _compat
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _source_file(module: str) -> Path | None:
+    """Return the file of a module that has been imported, or None if it has no such file."""
+    path = Path(getattr(sys.modules.get(module), "__file__", None) or "")
+    return path if path.suffix == ".py" and path.is_file() else None
 
 
 @cache
 def _source(module: str) -> bytes:
-    """The text of a module that has been imported. It is empty if there is no such file."""
-    try:
-        return Path(str(sys.modules[module].__file__)).read_bytes()
-    except (KeyError, AttributeError, OSError):
-        return b""
+    path = _source_file(module)
+    return b"" if path is None else path.read_bytes()
+
+
+def _imported_modules(node: ast.AST, package: str | None) -> Iterator[str]:
+    """Yield the modules that some code imports, other than inside its functions."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        for alias in node.names:
+            submodule = f"{module}.{alias.name}"
+            yield submodule if submodule in sys.modules else module
+    elif not isinstance(node, ast.FunctionDef | ast.expr):
+        for child in ast.iter_child_nodes(node):
+            yield from _imported_modules(child, package)
 
 
 @cache
 def _imports(module: str) -> frozenset[str]:
-    """The modules of its own package that a module imports at its top."""
-    return frozenset(
-        name for name in _imported_names(module) if name.split(".")[0] == module.split(".")[0]
-    )
+    """Return the modules of the same top-level package that a module imports directly."""
+    package = getattr(sys.modules.get(module), "__package__", None)
+    names = _imported_modules(ast.parse(_source(module)), package)
+    return frozenset(name for name in names if name.split(".")[0] == module.split(".")[0])
 
 
-def _imported_names(module: str) -> Iterator[str]:
-    for node in ast.parse(_source(module)).body:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            for alias in node.names:
-                submodule = f"{node.module}.{alias.name}"
-                yield submodule if submodule in sys.modules else node.module
+def _changed_since_import(module: str) -> bool:
+    path = _source_file(module)
+    return path is not None and IMPORTED_AT < path.stat().st_mtime <= time.time()
 
 
 @cache
-def _fingerprint(module: str) -> str:
-    """A hash of a module's source and of all that it imports from its package, at any depth."""
-    reached = {module}
-    while new := {name for each in reached for name in _imports(each)} - reached:
-        reached |= new
+def _fingerprint(module: str) -> str | None:
+    """Hash the source of a module and of all that it imports from its package, at any depth.
+
+    Return None if a file has changed since xwaves was imported, as in an upgrade. The code in
+    memory may then be the old one, and must not be cached under the hash of the new.
+    """
+    reached = set()
+    pending = {module}
+    while pending:
+        name = pending.pop()
+        reached.add(name)
+        pending |= _imports(name) - reached
+    if any(map(_changed_since_import, reached)):
+        return None
     return hashlib.sha256(b"".join(map(_source, sorted(reached)))).hexdigest()[:10]
+
+
+@cache
+def _remove_stale_files(folder: Path, module: str, fingerprint: str) -> None:
+    """Delete what numba has cached for other versions of a module's kernels.
+
+    This is safe beside other processes, since numba compiles again if a file is missing.
+    """
+    with suppress(OSError):
+        for path in folder.glob(f"{module.rpartition('.')[2]}.*.nb[ci]"):
+            if f"_{fingerprint}-" not in path.name:
+                path.unlink(missing_ok=True)
 
 
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}
-    # numba watches a kernel's own file only, yet it freezes in the kernels and constants that come
-    # from others. It names the cache after the kernel, so a changed name leaves a stale one unread.
-    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
+    fingerprint = _fingerprint(function.__module__)
+    if fingerprint is None:
+        return cast(F, numba.njit(**options)(function))
+    function.__qualname__ += f"_{fingerprint}"  # numba names the cache files after this
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no writable cache folder, as on some cluster nodes
         return cast(F, numba.njit(**options)(function))
+    folder = _compat.cache_folder(dispatcher)
+    if folder is not None:
+        _remove_stale_files(folder, function.__module__, fingerprint)
+    return cast(F, dispatcher)
 
 
 def kernel(function: F) -> F:

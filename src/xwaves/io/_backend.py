@@ -1,18 +1,18 @@
-"""The readers as ``xarray.open_dataset(..., engine="xwaves")``."""
+"""The readers as the xarray engines ``"xwaves"`` and ``"ocean_waves"``."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray, BackendEntrypoint, plugins
-from xarray.core import indexing
+from xarray.backends import BackendArray, BackendEntrypoint
 
+from xwaves.core import _compat
 from xwaves.io._open import open_dataset
 
 
-class _Deferred(BackendArray):
-    """A dask array as an engine must offer it, so that xarray can chunk it as the user asks."""
+class _DaskBackendArray(BackendArray):
+    """A dask array in the form that xarray expects of an engine, and chunks as the user asks."""
 
     def __init__(self, array: Any) -> None:
         self.array = array
@@ -22,19 +22,30 @@ class _Deferred(BackendArray):
     def _read(self, key: tuple[Any, ...]) -> np.ndarray:
         return np.asarray(self.array[key].compute(scheduler="synchronous"))
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        support = indexing.IndexingSupport.BASIC
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+    def __getitem__(self, key: Any) -> Any:
+        return _compat.index_with_slices(key, self.shape, self._read)
+
+
+def open_for_xarray(
+    source: Any, drop_variables: str | Iterable[str] | None, hints: dict[str, Any]
+) -> xr.Dataset:
+    """Open a source with `xwaves.open_dataset`, and leave its chunking to xarray."""
+    ds = open_dataset(source, **hints).drop_vars(drop_variables or [], errors="ignore").copy()
+    for variable in ds.variables.values():
+        if variable.chunks:
+            variable.encoding["preferred_chunks"] = dict(variable.chunksizes)
+            variable.data = _compat.lazily_indexed(_DaskBackendArray(variable.data))
+    return ds
 
 
 class Backend(BackendEntrypoint):
-    """Takes the hints of `xwaves.open_dataset`."""
+    """The engine ``"xwaves"``. It takes the hints of `xwaves.open_dataset`."""
 
     description = "Open wave archives in xwaves' conventions"
     open_dataset_parameters = ("filename_or_obj", "drop_variables")
 
-    def __init__(self, namesake: BackendEntrypoint | None) -> None:
-        self.namesake = namesake
+    def __init__(self, mat_engine: BackendEntrypoint | None) -> None:
+        self.mat_engine = mat_engine
 
     def open_dataset(  # type: ignore[override]
         self,
@@ -44,31 +55,18 @@ class Backend(BackendEntrypoint):
         **hints: Any,
     ) -> xr.Dataset:
         """Open one file."""
-        if self.namesake is not None and str(filename_or_obj).lower().endswith(".mat"):
-            return self.namesake.open_dataset(
+        if self.mat_engine is not None and str(filename_or_obj).lower().endswith(".mat"):
+            return self.mat_engine.open_dataset(
                 filename_or_obj, drop_variables=drop_variables, **hints
             )
-        opened = open_dataset(filename_or_obj, **hints)
-        ds = opened.drop_vars(drop_variables or [], errors="ignore").copy()
-        for variable in ds.variables.values():
-            if variable.chunks:
-                variable.encoding["preferred_chunks"] = dict(variable.chunksizes)
-                variable.data = indexing.LazilyIndexedArray(_Deferred(variable.data))
-        return ds
+        return open_for_xarray(filename_or_obj, drop_variables, hints)
 
 
 def register() -> None:
-    """Make ``engine="xwaves"`` ours, once xarray first looks for engines.
+    """Register ``engine="xwaves"`` in this process.
 
-    An entry point will not do. wavespectra has an engine of this name, for the MAT files of the
-    XWaves program, and with two xarray warns on every open and picks one at random. MAT files
-    are passed on to it.
+    This name cannot be an entry point. wavespectra has an engine of the same name, for the MAT
+    files of the XWaves program, and with two such entry points xarray warns on every open and
+    picks one at random. MAT files are passed on to wavespectra's engine.
     """
-    build = plugins.build_engines
-
-    def build_engines(entrypoints: Any) -> dict[str, BackendEntrypoint]:
-        engines = build(entrypoints)
-        return engines | {"xwaves": Backend(engines.get("xwaves"))}
-
-    plugins.build_engines = build_engines
-    plugins.list_engines.cache_clear()
+    _compat.override_engine("xwaves", Backend, "Or use engine='ocean_waves', which is the same.")

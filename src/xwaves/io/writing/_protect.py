@@ -1,4 +1,4 @@
-"""Whether writing to a path would destroy an input."""
+"""Checking that writing to a path would not destroy an input."""
 
 import json
 import os
@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from xarray.backends import file_manager
-
 from xwaves.conventions._lineage import Inputs
+from xwaves.core import _compat
 from xwaves.core._errors import InputError
 
 # Device, inode, size and time of change, which are the same under every name of a file.
@@ -32,13 +31,6 @@ def note_opened(paths: Iterable[str]) -> None:
     _opened.update(filter(None, map(_identity, paths)))
 
 
-def _open_in_xarray() -> set[_Identity | None]:
-    """The files that plain xarray holds open. Their paths are among the keys of its cache."""
-    keys = list(getattr(file_manager, "FILE_CACHE", ()))
-    arguments = (part for key in keys for part in key if isinstance(part, tuple) and part)
-    return {_identity(part[0]) for part in arguments if isinstance(part[0], str | Path)}
-
-
 def note_written(path: Path) -> None:
     """Remember that this process wrote a file. A CSV file has no other sign of its author."""
     _written.update(filter(None, [_identity(path)]))
@@ -46,14 +38,14 @@ def note_written(path: Path) -> None:
 
 @dataclass(frozen=True)
 class Header:
-    """What a NetCDF file or Zarr store says of itself. It is empty for any other file."""
+    """The attributes and variable names of a NetCDF file or Zarr store; empty for other files."""
 
     attrs: dict[str, Any]
     variables: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, path: Path) -> "Header":
-        """Read it, and none of the data."""
+        """Read the header, and none of the data."""
         import netCDF4
 
         from xwaves.io.readers.cf._lock import HDF5
@@ -65,46 +57,49 @@ class Header:
                 return cls(json.loads(stored.read_bytes()) if stored.exists() else {}, arrays)
             if path.is_file():
                 with HDF5, netCDF4.Dataset(path) as file:
-                    return cls(dict(file.__dict__), frozenset(file.variables))
+                    attrs = {name: file.getncattr(name) for name in file.ncattrs()}
+                    return cls(attrs, frozenset(file.variables))
         except (OSError, RuntimeError, ValueError):
             pass
         return cls({})
 
     @property
     def is_ours(self) -> bool:
-        """Whether xwaves wrote it."""
+        """Whether xwaves wrote the file."""
         return "xwaves_format" in self.attrs
 
     @property
     def steps(self) -> int:
-        """How many of xwaves' steps its history has."""
+        """The number of lines of the history that xwaves wrote."""
         lines = str(self.attrs.get("history", "")).splitlines()
         return sum(line.startswith("xwaves ") for line in lines)
 
 
 def _is_among(target: Path, names: Iterable[str]) -> bool:
-    """Whether `target` is one of some files or stores, holds one, or lies within one."""
+    """Return whether `target` is one of some files or stores, contains one, or lies within one."""
     identity = _identity(target)
     for name in names:
-        if (theirs := _identity(name)) is None:
+        source_identity = _identity(name)
+        if source_identity is None:
             continue
         source = Path(name).resolve()
         within = source in target.parents and source.is_dir()
-        if theirs == identity or within or target in source.parents:
+        if source_identity == identity or within or target in source.parents:
             return True
     return False
 
 
-def _may_be_input(target: Path, inputs: Inputs) -> bool:
-    """Whether data that has lost track of some of its files may have come from `target`.
+def _may_be_input(target: Path, inputs: Inputs, open_paths: Iterable[str | Path]) -> bool:
+    """Return whether data that has lost track of some of its files may have come from `target`.
 
-    That is so if this process has opened it, or if it is like the first known input, as the
-    files of one archive are. An earlier result is neither: xwaves wrote it, some steps further on.
+    That is so if this process has opened it, with xwaves or as one of xarray's `open_paths`, or
+    if it resembles the first known input, as the files of one archive do. An earlier result is
+    neither, since xwaves wrote it and its history has more steps.
     """
     identity = _identity(target)
     if identity is None:
         return False
-    opened = identity in _opened or identity in _open_in_xarray()
+    opened = identity in _opened or identity in map(_identity, open_paths)
     if not (inputs or opened):
         return False
     header = Header.of(target)
@@ -124,8 +119,20 @@ def check_not_input(path: object, target: Path, inputs: Iterable[str]) -> None:
     known = Inputs.of(inputs)
     if _is_among(target, (*known, *known.companions)):
         raise InputError(f"{path} is also an input, and would be lost. Choose another name.")
-    if not known.complete and _may_be_input(target, known):
+    if known.complete:
+        return
+    open_paths = _compat.paths_open_in_xarray()
+    if _may_be_input(target, known, open_paths or ()):
         raise InputError(
             f"{path} may also be an input, and would be lost: after steps such as concat or "
-            "where, data does not tell all its files. Choose another name, or delete it first."
+            "where, the data no longer records all its files. Choose another name, or delete it "
+            "first."
+        )
+    if open_paths is None and _may_be_input(target, known, [target]):
+        raise _compat.IncompatibleDependencyError(
+            _compat.incompatibility(
+                "xarray",
+                f"its open files cannot be listed, so {path} may be an input, and would be lost",
+                "Or choose another name, or delete the file first.",
+            )
         )

@@ -1,6 +1,7 @@
-"""Filling NetCDF files from this process alone, whoever computes their chunks.
+"""Writing NetCDF files from this process alone, wherever their chunks are computed.
 
-A worker that died with a file open would spoil it, and one that died with its lock would hang all.
+A worker that died with a file open would corrupt it, and one that died while holding its lock
+would block all the others.
 """
 
 import itertools
@@ -16,13 +17,13 @@ from uuid import uuid4
 
 import numpy as np
 import xarray as xr
-from xarray.backends import NetCDF4DataStore
 
-from xwaves.core._blockwise import graph_of
+from xwaves.core import _compat
 from xwaves.core._errors import WriteError
-from xwaves.io.readers.cf._lock import HDF5
+from xwaves.core._graphs import chunk_keys, chunk_regions, graph_of
+from xwaves.io.readers.cf._lock import HDF5, locked_store
 
-# Chunks along time are asked for in windows of this size, so that workers do not run far ahead.
+# Chunks along time are requested in windows of this size, so that workers do not run far ahead.
 _WINDOW_BYTES = 2**28
 _CACHE_BYTES = 2**24
 
@@ -32,18 +33,18 @@ class _Target:
     """A variable of an open file."""
 
     variable: Any
-    #: Its axis of time, if it has one.
-    axis: int | None
+    time_axis: int | None
 
-    def place(self, region: tuple[slice, ...]) -> tuple[int, ...]:
-        """When and roughly where a region lies.
+    def sort_key(self, region: tuple[slice, ...]) -> tuple[int, ...]:
+        """Return where a region starts in time and along the first other axis.
 
-        Those without time all have one place, since they may share a pass over the whole archive.
+        Regions without time all have the empty key, since they may share one pass over the
+        whole archive.
         """
-        if self.axis is None:
+        if self.time_axis is None:
             return ()
         starts = [part.start for part in region]
-        return (starts.pop(self.axis), *starts[:1])
+        return (starts.pop(self.time_axis), *starts[:1])
 
     def __setitem__(self, region: Any, values: Any) -> None:
         try:
@@ -56,43 +57,33 @@ class _Target:
 Window = dict[Any, list[tuple[_Target, Any]]]
 
 
-class _Deferring:
-    """In the place of xarray's writer: writes what is in memory, and lists what is lazy."""
-
-    def __init__(self) -> None:
-        self.lazy: list[tuple[Any, _Target]] = []
-
-    def add(self, source: Any, target: Any, region: Any = None) -> None:
-        """Take one variable."""
-        if not hasattr(source, "dask"):
-            target[region or ...] = source
-            return
-        stored = target.get_array()
-        dims = stored.dimensions
-        self.lazy.append((source, _Target(target, dims.index("time") if "time" in dims else None)))
-        if source.ndim and source.size:  # the default would keep 16 MB of every variable
-            row = max(source.chunks[0]) * math.prod(source.shape[1:]) * source.itemsize
-            stored.set_var_chunk_cache(size=min(_CACHE_BYTES, 2 * row))
+def _write_or_defer(lazy: list[tuple[Any, _Target]], source: Any, target: Any) -> None:
+    """Write a variable that is in memory, or append a lazy one to `lazy`."""
+    if not hasattr(source, "dask"):
+        target[...] = source
+        return
+    stored = _compat.netcdf_variable(target)
+    dims = stored.dimensions
+    lazy.append((source, _Target(target, dims.index("time") if "time" in dims else None)))
+    if source.ndim and source.size:  # the default cache would keep 16 MB of every variable
+        row_bytes = max(source.chunks[0]) * math.prod(source.shape[1:]) * source.itemsize
+        stored.set_var_chunk_cache(size=min(_CACHE_BYTES, 2 * row_bytes))
 
 
 def _windows(lazy: Sequence[tuple[Any, _Target]]) -> Iterator[Window]:
-    """All chunks, in order of time."""
-    from dask.array.core import slices_from_chunks
-    from dask.core import flatten
-
+    """Group all chunks into windows of bounded size, in order of time."""
     chunks = [
-        (target.place(region), key, target, region, source.itemsize)
+        (target.sort_key(region), key, target, region, source.itemsize)
         for source, target in lazy
-        for key, region in zip(
-            flatten(source.__dask_keys__()), slices_from_chunks(source.chunks), strict=True
-        )
+        for key, region in zip(chunk_keys(source), chunk_regions(source), strict=True)
     ]
     window: Window = {}
     size = 0
-    for _, neighbours in itertools.groupby(sorted(chunks, key=itemgetter(0)), itemgetter(0)):
-        for place, key, target, region, itemsize in neighbours:
+    for start, neighbours in itertools.groupby(sorted(chunks, key=itemgetter(0)), itemgetter(0)):
+        for _, key, target, region, itemsize in neighbours:
             window.setdefault(key, []).append((target, region))
-            size += bool(place) * itemsize * math.prod(s.stop - s.start for s in region)
+            if start:
+                size += itemsize * math.prod(part.stop - part.start for part in region)
         if size > _WINDOW_BYTES:
             yield window
             window = {}
@@ -101,48 +92,56 @@ def _windows(lazy: Sequence[tuple[Any, _Target]]) -> Iterator[Window]:
         yield window
 
 
-def _put(places: list[tuple[_Target, Any]], values: Any) -> None:
-    for target, region in places:
+def _write_chunk(destinations: list[tuple[_Target, Any]], values: Any) -> None:
+    for target, region in destinations:
         target[region] = np.asarray(values)
 
 
-def _from_threads(graph: dict[Any, Any], windows: Iterable[Window], get: Any) -> None:
+def _write_from_threads(graph: dict[Any, Any], windows: Iterable[Window], get: Any) -> None:
     chunks = [pair for window in windows for pair in window.items()]
     name = f"put-{uuid4().hex}"
-    puts = {(name, n): (partial(_put, places), key) for n, (key, places) in enumerate(chunks)}
-    get(graph | puts, list(puts))
+    writes = {
+        (name, n): (partial(_write_chunk, destinations), key)
+        for n, (key, destinations) in enumerate(chunks)
+    }
+    get(graph | writes, list(writes))
 
 
-def _from_processes(graph: dict[Any, Any], windows: Iterable[Window], get: Any) -> None:
+def _write_from_processes(graph: dict[Any, Any], windows: Iterable[Window], get: Any) -> None:
     from dask.optimization import cull
 
-    client = getattr(get, "__self__", None)
+    client = _compat.client_of(get)
     for window in windows:
         keys = list(window)
-        own = cull(graph, keys)[0]
-        results = _arriving(client, own, keys) if client else zip(keys, get(own, keys), strict=True)
+        tasks = cull(graph, keys)[0]
+        if client:
+            results = _as_completed(client, tasks, keys)
+        else:
+            results = zip(keys, get(tasks, keys), strict=True)
         for key, values in results:
-            _put(window[key], values)
+            _write_chunk(window[key], values)
 
 
-def _arriving(client: Any, graph: Any, keys: list[Any]) -> Iterator[tuple[Any, Any]]:
-    """Each key's value as it is ready. The cluster then forgets it."""
+def _as_completed(client: Any, graph: Any, keys: list[Any]) -> Iterator[tuple[Any, Any]]:
+    """Yield each key and its value as it becomes ready, and release it on the cluster."""
     from distributed import as_completed
 
-    pending = as_completed(client.get(graph, keys, sync=False), loop=client.loop)
+    pending = as_completed(client.get(graph, keys, sync=False), loop=_compat.event_loop(client))
     try:
         for batch in pending.batches():
             while batch:
-                some = batch[:32]
+                futures = batch[:32]
                 batch = batch[32:]
-                yield from zip((future.key for future in some), client.gather(some), strict=True)
-                for future in some:
+                yield from zip(
+                    (future.key for future in futures), client.gather(futures), strict=True
+                )
+                for future in futures:
                     future.release()
     finally:
         pending.clear()
 
 
-def _close(store: NetCDF4DataStore) -> None:
+def _close(store: Any) -> None:
     try:
         store.close()
     except (OSError, RuntimeError) as error:
@@ -150,16 +149,18 @@ def _close(store: NetCDF4DataStore) -> None:
 
 
 def store(files: Mapping[Path, xr.Dataset], alone: bool) -> None:
-    """Write encoded Datasets, computing what they share once. Their variables may be loaded."""
+    """Write encoded Datasets, computing what they share once. Their variables may be loaded.
+
+    With `alone`, everything is computed in the calling thread, as it must be inside a task.
+    """
     import dask.local
     import dask.threaded
-    from dask.base import get_scheduler
 
-    writer = _Deferring()
+    lazy: list[tuple[Any, _Target]] = []
     scheduler = dask.local.get_sync if alone else None
     with ExitStack() as stack:
         for path, ds in files.items():
-            # Nothing may be read while the lock is held, as these would be.
+            # xarray would load these while the lock is held, and other threads could not read.
             for variable in ds.variables.values():
                 if variable.chunks is None:
                     variable.load()
@@ -167,14 +168,20 @@ def store(files: Mapping[Path, xr.Dataset], alone: bool) -> None:
                     variable.load(scheduler=scheduler)
             try:
                 with HDF5:
-                    opened = NetCDF4DataStore.open(path, "w", lock=HDF5)
+                    opened = locked_store(path, "w")
                     stack.callback(_close, opened)
-                    ds.dump_to_store(opened, writer=writer)
+                    _compat.define_variables(ds, opened, partial(_write_or_defer, lazy))
+            except _compat.IncompatibleDependencyError:
+                raise
             except (OSError, RuntimeError) as error:
                 raise WriteError(error) from error
-        if not writer.lazy:
+        if not lazy:
             return
-        sources = [source for source, _ in writer.lazy]
-        get = get_scheduler(scheduler=scheduler, collections=sources)
-        fill = _from_threads if get in (dask.threaded.get, dask.local.get_sync) else _from_processes
-        fill(graph_of(sources), _windows(writer.lazy), get)
+        sources = [source for source, _ in lazy]
+        get = scheduler or _compat.current_scheduler()
+        write = (
+            _write_from_threads
+            if get in (dask.threaded.get, dask.local.get_sync)
+            else _write_from_processes
+        )
+        write(graph_of(sources), _windows(lazy), get)

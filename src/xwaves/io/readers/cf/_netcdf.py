@@ -9,28 +9,29 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import NetCDF4DataStore
 
 from xwaves.conventions._dates import with_time
 from xwaves.conventions._missing import with_invalid_masked
 from xwaves.conventions._provenance import FORMAT
+from xwaves.core import _compat
 from xwaves.core._errors import InputError, listing, reason
 from xwaves.io._notes import note
-from xwaves.io.readers.cf._lock import HDF5
+from xwaves.io.readers.cf._lock import HDF5, locked_store
 
 _CHUNK_BYTES = 32 * 2**20
 # Longer variables of one dimension, such as a year of buoy motion, are data and not coordinates.
-_LONGEST_AXIS = _CHUNK_BYTES // 8
-_SHORTEST_RUN = 2048
-_OF_ONE_SEA = re.compile("freq|dir|sample|omega", re.IGNORECASE)
+_MAX_AXIS_LENGTH = _CHUNK_BYTES // 8
+# In a file without chunks, a contiguous run of this many values reads quickly.
+_MIN_RUN_LENGTH = 2048
+_SPECTRUM_OR_BURST_DIM = re.compile("freq|dir|sample|omega", re.IGNORECASE)
 
 
 def recognises(start: bytes) -> bool:
-    """Whether a file that begins so is classic NetCDF or HDF5."""
+    """Return whether the first bytes of a file are those of classic NetCDF or HDF5."""
     return start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n"))
 
 
-def _check_whole(path: Path) -> None:
+def _check_not_truncated(path: Path) -> None:
     """Refuse a classic file that was cut short: the library would read the rest as zeros."""
     from scipy.io import netcdf_file
 
@@ -47,10 +48,10 @@ def _check_whole(path: Path) -> None:
 
 
 def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
-    """Whole chunks of the file, joined up to a size that suits dask.
+    """Choose dask chunks that join whole chunks of the file up to a convenient size.
 
-    Spectra and bursts are kept whole. Then time comes before space, since a cell's statistics
-    take memory for as long as it is being read.
+    Spectra and bursts are kept whole. Chunks then grow along time before space, since the
+    statistics of a cell take memory for as long as it is being read.
     """
     largest = max(ds.data_vars.values(), key=lambda array: array.size)
     if not largest.size or "time" not in largest.dims:
@@ -58,20 +59,21 @@ def default_chunks(ds: xr.Dataset) -> dict[Hashable, int]:
     sizes = dict(largest.sizes)
     stored = largest.encoding.get("chunksizes")
     last_first = [dim for dim in reversed(sizes) if dim != "time"]
-    if stored is None or len(stored) != largest.ndim:  # any long run of values reads quickly
+    if stored is None or len(stored) != largest.ndim:
         stored = []
-        wanted = _SHORTEST_RUN
+        run_length = _MIN_RUN_LENGTH
         for size in reversed(largest.shape):
-            stored.insert(0, min(size, wanted))
-            wanted = -(-wanted // size)
+            stored.insert(0, min(size, run_length))
+            run_length = -(-run_length // size)
     chunks = {dim: min(n, sizes[dim]) for dim, n in zip(sizes, stored, strict=True)}
-    for dim in (*(d for d in last_first if _OF_ONE_SEA.search(str(d))), "time", *last_first):
-        times = max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values())))
-        chunks[dim] = min(sizes[dim], chunks[dim] * times)
+    kept_whole = [dim for dim in last_first if _SPECTRUM_OR_BURST_DIM.search(str(dim))]
+    for dim in (*kept_whole, "time", *last_first):
+        factor = max(1, _CHUNK_BYTES // (8 * math.prod(chunks.values())))
+        chunks[dim] = min(sizes[dim], chunks[dim] * factor)
     return chunks
 
 
-def _stamp(path: Path) -> tuple[int, int]:
+def _size_and_mtime(path: Path) -> tuple[int, int]:
     status = path.stat()
     return status.st_size, status.st_mtime_ns
 
@@ -83,18 +85,20 @@ class _Source:
     make memory grow with the number of files.
     """
 
-    def __init__(self, variable: xr.Variable, store: NetCDF4DataStore, path: Path) -> None:
+    def __init__(self, variable: xr.Variable, store: Any, path: Path) -> None:
         self.variable = variable
         self.store = store
         self.path = path
-        self.stamp = _stamp(path)
+        self.stamp = _size_and_mtime(path)
         self.shape = variable.shape
         self.dtype = variable.dtype
         self.ndim = variable.ndim
 
     def __getitem__(self, key: Any) -> np.ndarray:
         try:
-            if _stamp(self.path) != self.stamp:  # its packing or its times may be others now
+            if (
+                _size_and_mtime(self.path) != self.stamp
+            ):  # its packing or its times may have changed
                 raise InputError(f"{self.path} has changed since it was opened. Open it again.")
             return self.variable[key].values
         except (OSError, RuntimeError) as error:
@@ -106,8 +110,8 @@ class _Source:
             self.store.close()
 
 
-def _defer(
-    ds: xr.Dataset, store: NetCDF4DataStore, path: Path, chunks: Mapping[Hashable, Any]
+def _wrap_in_dask(
+    ds: xr.Dataset, store: Any, path: Path, chunks: Mapping[Hashable, Any]
 ) -> xr.Dataset:
     """Put the data in dask arrays, and load coordinates and other small variables."""
     import dask.array as da
@@ -117,52 +121,55 @@ def _defer(
     ds = ds.set_coords(bounds)
     sizes = default_chunks(ds) | dict(chunks)
     for name, variable in ds.variables.items():
-        large = variable.ndim > 1 or "time" in variable.dims or variable.size > _LONGEST_AXIS
+        large = variable.ndim > 1 or "time" in variable.dims or variable.size > _MAX_AXIS_LENGTH
         if name in ds.coords or not large or variable.dtype.kind not in "fiu":
             variable.load()
             continue
         source = _Source(variable.copy(deep=False), store, path)
-        own = tuple(sizes.get(dim, _LONGEST_AXIS) for dim in variable.dims)
+        variable_chunks = tuple(sizes.get(dim, _MAX_AXIS_LENGTH) for dim in variable.dims)
         variable.data = da.from_array(
             source,
-            own,
-            name=f"read-{name}-{tokenize(str(path), source.stamp, own)}",
+            variable_chunks,
+            name=f"read-{name}-{tokenize(str(path), source.stamp, variable_chunks)}",
             fancy=False,
             meta=np.empty((0,) * variable.ndim, variable.dtype),
         )
     return ds
 
 
-def _decoded(store: NetCDF4DataStore) -> xr.Dataset:
-    """The file as xarray decodes it, but for a scale factor of 0, which would leave no data."""
-    ds = xr.open_dataset(store, decode_timedelta=False, cache=False)
+def _decode(store: Any) -> xr.Dataset:
+    """Decode a file as xarray does, but ignore a scale factor of 0, which would erase the data."""
+    ds = _compat.open_store(store, decode_timedelta=False, cache=False)
     scales = {key: v.encoding.get("scale_factor", 1) for key, v in ds.variables.items()}
-    if not (unscaled := [key for key, scale in scales.items() if np.all(scale == 0)]):
+    unscaled = [key for key, scale in scales.items() if np.all(scale == 0)]
+    if not unscaled:
         return ds
     note(f"The scale_factor of {listing(unscaled)} is 0, and is ignored. Check the values.")
-    raw = xr.open_dataset(store, decode_cf=False, cache=False)
+    raw = _compat.open_store(store, decode_cf=False, cache=False)
     for key in unscaled:
         del raw.variables[key].attrs["scale_factor"]
     return xr.decode_cf(raw, decode_timedelta=False)
 
 
 def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
-    """The file, with ``time`` named and its data unread. It is not left open."""
-    _check_whole(path)
+    """Open a file lazily, with its axis of dates named ``time``. The file is not left open."""
+    _check_not_truncated(path)
     path = path.resolve()
     try:
-        with HDF5, closing(NetCDF4DataStore.open(path, lock=HDF5)) as store:
-            ds = with_invalid_masked(_decoded(store), every=True)
-            ds = _defer(with_time(ds), store, path, chunks) if ds.data_vars else ds
+        with HDF5, closing(locked_store(path, "r")) as store:
+            ds = with_invalid_masked(_decode(store), every=True)
+            ds = _wrap_in_dask(with_time(ds), store, path, chunks) if ds.data_vars else ds
+    except _compat.IncompatibleDependencyError:
+        raise
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise InputError(
             f"It cannot be read as NetCDF ({reason(error)}). Check that it is whole."
         ) from error
-    return checked(ds)
+    return check_supported(ds)
 
 
-def checked(ds: xr.Dataset) -> xr.Dataset:
-    """`ds`, unless it is empty or from a later version."""
+def check_supported(ds: xr.Dataset) -> xr.Dataset:
+    """Return `ds`, or raise an error if it is empty or was written by a later version."""
     if not ds.data_vars:
         raise InputError("It holds no variables outside groups. Open the group with xarray.")
     version = ds.attrs.get("xwaves_format", FORMAT)

@@ -8,13 +8,13 @@ import xarray as xr
 from xwaves.conventions._dates import with_time
 from xwaves.conventions._missing import with_invalid_masked
 from xwaves.core._errors import InputError, missing_extra, reason
-from xwaves.io.readers.cf._netcdf import checked
+from xwaves.io.readers.cf._netcdf import check_supported
 from xwaves.io.sources import _remote
 from xwaves.io.sources._paths import Source
 
 
 def read(source: Source, options: _remote.Options) -> xr.Dataset:
-    """The store, in its own chunks. A remote one is read in place, not downloaded."""
+    """Open a store in its own chunks. A remote store is read in place, not downloaded."""
     if find_spec("zarr") is None:
         raise missing_extra("zarr", "Zarr stores")
     remote = _remote.options_for(source, options) if isinstance(source, str) else None
@@ -26,7 +26,7 @@ def read(source: Source, options: _remote.Options) -> xr.Dataset:
                 decode_timedelta=False,
                 storage_options=remote or None,
             )
-        ds = with_time(with_invalid_masked(checked(ds)))
+        ds = with_time(with_invalid_masked(check_supported(ds)))
         ds = ds.set_coords({v.attrs.get("bounds") for v in ds.variables.values()} & set(ds))
         for name, variable in ds.variables.items():
             small = name in ds.coords or variable.dtype.kind not in "fiu" or not variable.ndim
