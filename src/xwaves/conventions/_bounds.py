@@ -11,7 +11,10 @@ from xwaves.core._types import Array
 
 
 def midpoint_edges(centres: Array, name: Hashable = "freq") -> Array:
-    """Edges midway between ascending centres; an end band is as wide as its one neighbour gap."""
+    """Return the edges midway between ascending centres.
+
+    Each end band is as wide as the gap to its one neighbour.
+    """
     if centres.size < 2:
         raise InputError(
             f"{name!r} has one value and no bounds, so its width is unknown. Keep at least two "
@@ -27,7 +30,7 @@ def as_bounds(edges: Array) -> Array:
 
 
 def axis_values(variable: xr.Variable) -> Array:
-    """The numbers of an axis or of its bounds.
+    """Return the values of an axis, or of its bounds, as floats in memory.
 
     They are needed to lay out a computation, like an index, and so are read at once even where
     ``chunk()`` or ``open_mfdataset`` has wrapped them in dask.
@@ -37,7 +40,7 @@ def axis_values(variable: xr.Variable) -> Array:
 
 
 def stored_bounds(ds: xr.Dataset, axis: Hashable) -> Array | None:
-    """The lower and upper edge of each cell of `axis`, if the Dataset has them."""
+    """Return the lower and upper edge of each cell of `axis`, if the Dataset has them."""
     variable = ds.variables[axis]
     name = variable.attrs.get("bounds") or variable.encoding.get("bounds") or f"{axis}_bounds"
     sides = [f"{axis}1", f"{axis}2"]  # as WAVEWATCH III writes them
@@ -57,13 +60,13 @@ def stored_bounds(ds: xr.Dataset, axis: Hashable) -> Array | None:
 
 
 def checked_edges(bounds: Array, centres: Array, name: Hashable) -> Array:
-    """Edges from ascending bounds, which must meet: stale ones would give wrong integrals."""
+    """Turn ascending bounds into edges. They must meet, since stale ones give wrong integrals."""
     lower, upper = bounds.T
     width = upper - lower
-    slack = 0.02 * np.where(np.isfinite(width), width, 0)
-    meet = np.abs(lower[1:] - upper[:-1]) <= np.maximum(slack[1:], slack[:-1])
-    inside = (lower - slack <= centres) & (centres <= upper + slack) & (width > 0)
-    if not (meet.all() and inside.all()):
+    tolerance = 0.02 * np.where(np.isfinite(width), width, 0)
+    contiguous = np.abs(lower[1:] - upper[:-1]) <= np.maximum(tolerance[1:], tolerance[:-1])
+    inside = (lower - tolerance <= centres) & (centres <= upper + tolerance) & (width > 0)
+    if not (contiguous.all() and inside.all()):
         raise InputError(
             f"The bounds of {name!r} overlap, leave gaps or miss their centres, as happens after "
             "interpolating or thinning the axis. Correct the bounds variable, or drop it to use "

@@ -17,19 +17,19 @@ _PASCALS |= {"dbar": 1e4, "db": 1e4, "decibar": 1e4, "decibars": 1e4, "bar": 1e5
 
 
 def sensed_name(ds: xr.Dataset) -> str | None:
-    """What the record of the surface in `ds` measures, if there is one."""
+    """Return the quantity that the surface record in `ds` measures, or None if there is none."""
     if _stored.elevation_key(ds) is not None:
         return "eta"
     found = [name for name in SENSED[1:] if name in ds.data_vars and _stored.is_record(ds, name)]
     found = [name for name in found if "air_" not in str(ds[name].attrs.get("standard_name"))]
-    # Beside sea states or spectra, pressure is the weather.
+    # Beside sea states or spectra, a pressure is that of the air.
     if not found or _stored.spectrum_keys(ds) or any(find_sea_state(ds, n) for n in SEA_STATE):
         return None
     return found[0]
 
 
 def pascals(pressure: xr.DataArray) -> xr.DataArray:
-    """A pressure in Pa."""
+    """Convert a pressure, or a head of sea water, to Pa."""
     text = stated(pressure, "pressure")
     if is_length(pressure):  # a head of sea water
         return in_units(pressure, "m", "'pressure'") * (WATER_DENSITY * GRAVITY)
@@ -42,7 +42,10 @@ def pascals(pressure: xr.DataArray) -> xr.DataArray:
 
 
 def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
-    """The named channel or, by default, the record of the surface; in SI units if it is ours."""
+    """Return the named channel or, by default, the surface record.
+
+    A channel that is in the variable table is converted to SI units.
+    """
     name = name or sensed_name(ds)
     if name == "eta" and sensed_name(ds) == "pressure":
         raise InputError(
@@ -72,13 +75,15 @@ def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
 
 
 def companions(ds: xr.Dataset, first: xr.DataArray) -> dict[str, xr.DataArray]:
-    """The measurements that go with a channel: all but flags, counts and results of it."""
-    own = (_stored.elevation_key(ds) if first.name == "eta" else first.name, "valid_fraction")
+    """Return the measurements that accompany a channel, without flags, counts and its results."""
+    first_key = _stored.elevation_key(ds) if first.name == "eta" else first.name
     dim = "sample" if "sample" in first.dims else "time"
-    return {
-        str(key): array
-        for key, array in ds.data_vars.items()
-        if key not in own and array.dtype.kind in "fiu" and "flag_meanings" not in array.attrs
-        if array.dtype.kind == "f" or key in VARIABLES or dim not in array.dims
-        if dim in array.dims or set(array.dims) <= set(first.dims)
-    }
+    found = {}
+    for key, array in ds.data_vars.items():
+        if key in (first_key, "valid_fraction") or "flag_meanings" in array.attrs:
+            continue
+        is_count = array.dtype.kind != "f" and key not in VARIABLES and dim in array.dims
+        is_aligned = dim in array.dims or set(array.dims) <= set(first.dims)
+        if array.dtype.kind in "fiu" and is_aligned and not is_count:
+            found[str(key)] = array
+    return found

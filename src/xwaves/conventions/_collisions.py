@@ -1,4 +1,4 @@
-"""Users' coordinates that have the name of a result, and are renamed ``given_...`` to make way."""
+"""Renaming a user's coordinates to ``given_...`` where a result needs their names."""
 
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any, TypeVar
@@ -20,10 +20,10 @@ def set_aside(obj: T, names: Iterable[Hashable]) -> T:
 def all_set_aside(
     ds: xr.Dataset, options: dict[str, Any], names: Collection[Hashable]
 ) -> tuple[xr.Dataset, dict[str, Any]]:
-    """`set_aside` in some data, and in the options that go with it."""
+    """Apply `set_aside` to a Dataset and to the options that go with it."""
     return set_aside(ds, names), {key: set_aside(value, names) for key, value in options.items()}
 
 
 def named_as_in(array: xr.DataArray, result: xr.Dataset) -> xr.DataArray:
-    """Rename the dimensions of an input that were set aside in making `result`."""
+    """Rename the dimensions of an input as they were renamed in making `result`."""
     return set_aside(array, [dim for dim in array.dims if f"{CLASH_PREFIX}{dim}" in result.dims])

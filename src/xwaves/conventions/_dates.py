@@ -25,40 +25,42 @@ _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _YEAR_FIRST = re.compile(r"\s*\d{4}")
 
 
-def _loaded(variable: xr.Variable) -> xr.Variable:
-    """Dates lay out a computation, like an index, and so are read at once."""
+def _load(variable: xr.Variable) -> xr.Variable:
+    """Load a variable at once. Dates lay out a computation, as an index does."""
     return variable.compute(scheduler="synchronous") if variable.chunks else variable
 
 
-def _parsed(text: pd.Series, key: Hashable) -> pd.DatetimeIndex:
-    """Dates from text, unless the day and the month could be either way round."""
-    readings: list[pd.DatetimeIndex] = []
+def _parse_text(text: pd.Series, key: Hashable) -> pd.DatetimeIndex:
+    """Parse dates from text. It is an error if the day and the month could be swapped."""
+    candidates: list[pd.DatetimeIndex] = []
     year_first = bool(_YEAR_FIRST.match(text.dropna().iloc[0]))
-    ways = [{"format": "ISO8601"}, {}] if year_first else [{"dayfirst": False}, {"dayfirst": True}]
+    attempts = (
+        [{"format": "ISO8601"}, {}] if year_first else [{"dayfirst": False}, {"dayfirst": True}]
+    )
     cause = ""
-    for options in ways:
+    for options in attempts:
         try:
             with warnings.catch_warnings(action="ignore"):
-                readings.append(pd.DatetimeIndex(pd.to_datetime(text, utc=True, **options)))
+                candidates.append(pd.DatetimeIndex(pd.to_datetime(text, utc=True, **options)))
         except (ValueError, OverflowError) as error:
             cause = reason(error)
-        if readings and year_first:
+        if candidates and year_first:
             break
-    if len(readings) == 2 and readings[0].day.max() > 12:
+    if len(candidates) == 2 and candidates[0].day.max() > 12:
         # Some formats are read date by date, and then a wrong order of fields only shuffles them.
-        readings = [each for each in readings if each.is_monotonic_increasing] or readings
-    if len(readings) == 2 and not readings[0].equals(readings[1]):
+        candidates = [each for each in candidates if each.is_monotonic_increasing] or candidates
+    if len(candidates) == 2 and not candidates[0].equals(candidates[1]):
         cause = "the day and the month could be either way round"
-    elif readings:
-        return readings[0]
+    elif candidates:
+        return candidates[0]
     raise InputError(
         f"{key!r} holds dates as text, such as {text.dropna().iloc[0]!r}, that cannot be read: "
         f"{cause.rstrip('.')}. Convert them with pandas.to_datetime and its format=."
     )
 
 
-def _decoded(variable: xr.Variable, key: Hashable) -> np.ndarray:
-    """Dates from numbers in CF's units, such as ``hours since 1900-01-01``."""
+def _decode_numbers(variable: xr.Variable, key: Hashable) -> np.ndarray:
+    """Decode dates from numbers in CF's units, such as ``hours since 1900-01-01``."""
     plain = xr.Variable(variable.dims, variable.values, variable.attrs)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -70,8 +72,8 @@ def _decoded(variable: xr.Variable, key: Hashable) -> np.ndarray:
         ) from None
 
 
-def _read(variable: xr.Variable, key: Hashable, axis: bool) -> np.ndarray | None:
-    """The dates that a variable holds in some other form than numpy's or cftime's, in UTC."""
+def _convert_dates(variable: xr.Variable, key: Hashable, is_axis: bool) -> np.ndarray | None:
+    """Convert dates in any form other than numpy's or cftime's to UTC. Return None for the rest."""
     dtype = variable.dtype
     named = bool(_DATE_NAME.search(str(key)))
     dates: pd.DatetimeIndex | None = None
@@ -80,11 +82,11 @@ def _read(variable: xr.Variable, key: Hashable, axis: bool) -> np.ndarray | None
     elif isinstance(dtype, pd.PeriodDtype):
         dates = pd.PeriodIndex(variable.to_index()).to_timestamp()
     elif dtype.kind in "fiu":
-        if " since " not in str(variable.attrs.get("units", "")) or not (named or axis):
+        if " since " not in str(variable.attrs.get("units", "")) or not (named or is_axis):
             return None
-        return _decoded(_loaded(variable), key)
+        return _decode_numbers(_load(variable), key)
     elif dtype.kind in "OUST" and (named or not variable.chunks):
-        cells = pd.Series(_loaded(variable).values, dtype=object)
+        cells = pd.Series(_load(variable).values, dtype=object)
         if isinstance(next(iter(cells.dropna()), None), bytes):
             cells = cells.str.decode("latin-1").astype(object)
         first = next(iter(cells.dropna()), None)
@@ -93,19 +95,19 @@ def _read(variable: xr.Variable, key: Hashable, axis: bool) -> np.ndarray | None
         elif isinstance(first, datetime.date):
             dates = pd.DatetimeIndex(pd.to_datetime(cells, utc=True))
         elif isinstance(first, str) and _DATE_TEXT.match(first) and (named or len(first) > 9):
-            dates = _parsed(cells, key)
+            dates = _parse_text(cells, key)
     if dates is None:
         return None
     return without_zone(dates).values
 
 
 def _from_parts(columns: dict[Hashable, xr.Variable]) -> xr.Variable | None:
-    """Dates from columns of the year, the month and so on, if those tell all rows apart."""
+    """Build dates from columns of the year, the month and so on, if they are valid and unique."""
     numeric = {str(key).lower(): v for key, v in columns.items() if v.dtype.kind in "fiu"}
     parts = {name: numeric[name] for name in _PARTS if name in numeric}
     if not {"year", "month"} <= set(parts) or len({v.dims for v in parts.values()}) > 1:
         return None
-    frame = pd.DataFrame({"day": 1} | {name: _loaded(v).values for name, v in parts.items()})
+    frame = pd.DataFrame({"day": 1} | {name: _load(v).values for name, v in parts.items()})
     dates = pd.to_datetime(frame, errors="coerce")
     if dates.hasnans or not dates.is_unique:
         return None
@@ -113,13 +115,10 @@ def _from_parts(columns: dict[Hashable, xr.Variable]) -> xr.Variable | None:
 
 
 def _warn_of_numbers(columns: dict[Hashable, xr.Variable]) -> None:
-    """Warn of what are evidently dates, such as Unix times, but do not say from when they count."""
+    """Warn of numbers that are evidently dates, such as Unix times, but state no epoch."""
     for key, variable in columns.items():
-        if (
-            variable.dtype.kind not in "fiu"
-            or variable.chunks
-            or not _TIME_AXIS.fullmatch(str(key))
-        ):
+        numeric = variable.dtype.kind in "fiu"
+        if not numeric or variable.chunks or not _TIME_AXIS.fullmatch(str(key)):
             continue
         values = variable.values
         decimal_years = 1000 < values[0] < 3000 and (values % 1).any()
@@ -132,29 +131,29 @@ def _warn_of_numbers(columns: dict[Hashable, xr.Variable]) -> None:
             return
 
 
-def _with_dates_read(ds: xr.Dataset, of: Hashable) -> xr.Dataset:
-    """`ds` with the dates that variable `of` runs along converted to plain dates."""
-    dims = ds.variables[of].dims
+def _with_dates_converted(ds: xr.Dataset, data_key: Hashable) -> xr.Dataset:
+    """Convert the dates that the variable `data_key` runs along to plain dates."""
+    dims = ds.variables[data_key].dims
     along = {k: v for k, v in ds.variables.items() if v.ndim == 1 and v.dims[0] in dims and v.size}
     if any(holds_dates(v) and isinstance(v.dtype, np.dtype) for v in along.values()):
         return ds
-    # The axis itself comes first, then what is called a date.
+    # The axis itself comes first, then variables whose names suggest dates.
     for key in sorted(along, key=lambda k: (k not in dims, not _DATE_NAME.search(str(k)))):
         variable = along[key]
         if isinstance(ds.indexes.get(key), pd.MultiIndex):
             continue
-        if (dates := _read(variable, key, key in dims)) is not None:
+        if (dates := _convert_dates(variable, key, key in dims)) is not None:
             attrs = {k: v for k, v in variable.attrs.items() if k not in ("units", "calendar")}
-            read = {key: xr.Variable(variable.dims, dates, attrs)}
-            return ds.assign_coords(read) if key in ds.coords else ds.assign(read)
+            converted = {key: xr.Variable(variable.dims, dates, attrs)}
+            return ds.assign_coords(converted) if key in ds.coords else ds.assign(converted)
     if (joined := _from_parts(along)) is not None:
         return ds.assign_coords(date_of_parts=joined)
     _warn_of_numbers(along)
     return ds
 
 
-def _check_unstacked(ds: xr.Dataset, of: Hashable) -> None:
-    for dim in ds.variables[of].dims:
+def _check_unstacked(ds: xr.Dataset, data_key: Hashable) -> None:
+    for dim in ds.variables[data_key].dims:
         index = ds.indexes.get(dim)
         if isinstance(index, pd.MultiIndex) and any(
             holds_dates(ds.variables[level]) for level in index.names
@@ -166,10 +165,10 @@ def _check_unstacked(ds: xr.Dataset, of: Hashable) -> None:
 
 
 def _main_variable(ds: xr.Dataset) -> Hashable | None:
-    """The variable whose dates are to be found; None if there are none to look for."""
+    """Return the variable whose dates are to be found, or None if no search is needed."""
     drawn = drawn_sample(ds)
     if "peaks" in drawn.values() or (drawn and "peak_time" in ds.variables):
-        return None  # their 'peak_time' has dates, and yet is no axis
+        return None  # 'peak_time' holds dates, but is not an axis
     if not ds.data_vars or (has_dates(ds) and "time" in ds.dims and "valid_time" not in ds.coords):
         return None
     numeric = [key for key, v in ds.data_vars.variables.items() if v.dtype.kind in "fiu"]
@@ -178,7 +177,7 @@ def _main_variable(ds: xr.Dataset) -> Hashable | None:
 
 
 def with_time(ds: xr.Dataset) -> xr.Dataset:
-    """`ds` with the axis of dates that its wave data runs along called ``time``."""
+    """Rename the axis of dates that the wave data runs along to ``time``."""
     main = _main_variable(ds)
     if main is None or ("time" in ds.indexes and "valid_time" not in ds.coords):
         return ds
@@ -186,15 +185,15 @@ def with_time(ds: xr.Dataset) -> xr.Dataset:
 
 
 def with_dates(ds: xr.Dataset, strict: bool = False) -> xr.Dataset:
-    """`with_time`, also for dates that are text, periods, zoned or undecoded numbers.
+    """Apply `with_time`, after converting text, periods, zoned dates and undecoded numbers.
 
-    Dates that cannot be read are refused if `strict`, and otherwise warned of.
+    Dates that cannot be read raise an error if `strict`, and otherwise a warning.
     """
     if holds(ds, "table") or (main := _main_variable(ds)) is None:
         return ds
     _check_unstacked(ds, main)
     try:
-        ds = _with_dates_read(ds, main)
+        ds = _with_dates_converted(ds, main)
     except InputError as error:
         if strict:
             raise

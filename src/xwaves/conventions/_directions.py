@@ -1,4 +1,4 @@
-"""Compass directions: their sense, and the widths of direction bins."""
+"""Compass directions: their sense (coming from or going to), and the widths of their bins."""
 
 import re
 from collections.abc import Hashable, Mapping
@@ -19,26 +19,26 @@ from xwaves.core._types import Array
 SENSE_HINT = "xwaves_direction"
 
 # Below this length a mean direction vector is rounding noise.
-_SHORTEST_VECTOR = 1e-6
+_MIN_VECTOR_LENGTH = 1e-6
 
-# Our own names, and those that their providers define as coming from.
+# The names of the variable table, and those that their providers define as coming from.
 _ALWAYS_FROM = {
     name.lower() for name in ("dm", "dp", *VARIABLES["dm"].aliases, *VARIABLES["dp"].aliases)
 }
-_DESCRIBING = re.compile(r"long_name|comments?|description|notes?|sense|.*conventions?")
-_REMARKS = ("comment", "comments", "note", "notes")
+_DESCRIPTIVE_ATTRS = re.compile(r"long_name|comments?|description|notes?|sense|.*conventions?")
+_REMARK_ATTRS = ("comment", "comments", "note", "notes")
 
 _BEARING = re.compile(r"direction\b|dir\b|\b(?:heading|bearing|azimuth|mwd|wd|theta)\b")
 _SPREAD = re.compile(r"spr|width|deviation|std|diff|error|bias|count|number|flag")
-_NO_ANGLE = re.compile(r"(?:c|f|k|celsius|fahrenheit|kelvin|east)$|/|-1")
+_NOT_ANGLE_UNITS = re.compile(r"(?:c|f|k|celsius|fahrenheit|kelvin|east)$|/|-1")
 
 
 def is_bearing(array: xr.DataArray) -> bool:
-    """Whether a variable is a direction in degrees, so that its statistics are circular."""
+    """Return whether a variable is a direction in degrees, so that its statistics are circular."""
     if array.name in ("dm", "dp", "power_direction"):
         return True
     units = str(array.attrs.get("units", "")).strip().lower()
-    if not re.match(r"deg|°|$", units) or _NO_ANGLE.search(units):
+    if not re.match(r"deg|°|$", units) or _NOT_ANGLE_UNITS.search(units):
         return False
     labels = (array.attrs.get(key, "") for key in ("standard_name", "long_name"))
     words = " ".join(map(str, (array.name, *labels))).lower().replace("_", " ")
@@ -47,25 +47,27 @@ def is_bearing(array: xr.DataArray) -> bool:
 
 
 def bearing(north: Array, east: Array) -> Array:
-    """The direction in [0, 360) of a mean of unit vectors; NaN if they cancel."""
+    """Return the direction in [0, 360) of a mean of unit vectors, or NaN if they cancel."""
     degrees = np.degrees(np.arctan2(east, north))
     degrees += 360.0 * (degrees < 0)
     degrees[degrees == 360] = 0
-    degrees[north**2 + east**2 < _SHORTEST_VECTOR**2] = np.nan
+    degrees[north**2 + east**2 < _MIN_VECTOR_LENGTH**2] = np.nan
     return degrees
 
 
-def _prose(attrs: Mapping[Hashable, Any]) -> list[str]:
-    """The attributes that describe a variable in words."""
-    return [str(text) for key, text in attrs.items() if _DESCRIBING.fullmatch(str(key).lower())]
+def _descriptions(attrs: Mapping[Hashable, Any]) -> list[str]:
+    """Return the attributes that describe a variable in words."""
+    return [
+        str(text) for key, text in attrs.items() if _DESCRIPTIVE_ATTRS.fullmatch(str(key).lower())
+    ]
 
 
-def _of_file(attrs: Mapping[Hashable, Any]) -> list[str]:
-    """What global attributes say of wave directions, as SWAN's ``Directional_convention`` does."""
+def _global_remarks(attrs: Mapping[Hashable, Any]) -> list[str]:
+    """Return the global remarks on wave directions, such as SWAN's ``Directional_convention``."""
     texts = [
         f"{key} {text}" if "direction" in str(key).lower() else str(text)
         for key, text in attrs.items()
-        if re.search(r"direction.*convention", str(key).lower()) or key in _REMARKS
+        if re.search(r"direction.*convention", str(key).lower()) or key in _REMARK_ATTRS
     ]
     return list(filter(_sense.is_of_wave_directions, _sense.clauses(texts)))
 
@@ -74,33 +76,35 @@ def _standard_sense(attrs: Mapping[Hashable, Any]) -> str | None:
     return _sense.said([str(attrs.get("standard_name", ""))]).stated
 
 
-def _described_sense(attrs: Mapping[Hashable, Any], of_file: list[str]) -> str | None:
-    prose = _prose(attrs)
-    own = _sense.said(prose)
-    found = own.stated or _sense.agreed([own.implied, _sense.of_remarks(of_file)])
-    everything = " ".join([str(attrs.get("standard_name")), *prose]).lower()
-    if found is None and re.search(r"direction[ _]from", everything):
+def _described_sense(attrs: Mapping[Hashable, Any], global_remarks: list[str]) -> str | None:
+    descriptions = _descriptions(attrs)
+    evidence = _sense.said(descriptions)
+    found = evidence.stated or _sense.agreed([evidence.implied, _sense.of_remarks(global_remarks)])
+    text = " ".join([str(attrs.get("standard_name")), *descriptions]).lower()
+    if found is None and re.search(r"direction[ _]from", text):
         return "from"  # as in "direction from true north"
     return found
 
 
 def states_sense(attrs: Mapping[Hashable, Any]) -> bool:
-    """Whether attributes make a compass direction of a known sense."""
-    prose = _prose(attrs)
+    """Return whether attributes describe a compass direction of a known sense."""
+    descriptions = _descriptions(attrs)
     stated = _standard_sense(attrs) or _described_sense(attrs, [])
-    return stated in ("from", "to") and not _sense.NOT_COMPASS.search(" ".join(prose).lower())
+    return stated in ("from", "to") and not _sense.NOT_COMPASS.search(
+        " ".join(descriptions).lower()
+    )
 
 
 def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
-    """Whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`.
+    """Return whether waves come ``"from"`` or go ``"to"`` the directions of a variable of `ds`.
 
     Only a hint or a reader gives ``"cartesian"``: going to, anticlockwise from east.
     """
     if SENSE_HINT in array.attrs:
         return str(array.attrs[SENSE_HINT])
     convention = str(ds.attrs.get("Directional_convention", ""))  # as SWAN writes it
-    prose = _prose(array.attrs)
-    if _sense.NOT_COMPASS.search(" ".join([*prose, convention]).lower()):
+    descriptions = _descriptions(array.attrs)
+    if _sense.NOT_COMPASS.search(" ".join([*descriptions, convention]).lower()):
         raise InputError(
             f"Variable {array.name!r} is a mathematical angle, not a compass direction. Convert "
             "it to degrees clockwise from north, coming from (270 minus the angle of travel), or "
@@ -108,13 +112,13 @@ def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
         )
     standard = _standard_sense(array.attrs)
     if standard in ("from", "to"):
-        if {standard, _sense.said(prose).stated} == {"from", "to"}:
+        if {standard, _sense.said(descriptions).stated} == {"from", "to"}:
             warn(
                 f"Variable {array.name!r} is taken as direction={standard!r}, as its standard name "
                 "says, but its description says the opposite. Correct the one that is wrong."
             )
         return str(standard)
-    described = _described_sense(array.attrs, _of_file(ds.attrs))
+    described = _described_sense(array.attrs, _global_remarks(ds.attrs))
     if described in ("from", "to"):
         return str(described)
     if described or str(array.name).lower() not in _ALWAYS_FROM:
@@ -126,11 +130,16 @@ def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
     return "from"
 
 
-def _turned(degrees: np.ndarray, given: str, limit: float) -> np.ndarray:
-    least = np.fmin.reduce(degrees, None, initial=0)
-    if given == "from" and least >= 0 and np.fmax.reduce(degrees, None, initial=0) < 360:
+def _to_coming_from(degrees: np.ndarray, input_sense: str, limit: float) -> np.ndarray:
+    """Convert directions to coming-from in [0, 360). Those beyond `limit` become NaN."""
+    minimum = np.fmin.reduce(degrees, None, initial=0)
+    if input_sense == "from" and minimum >= 0 and np.fmax.reduce(degrees, None, initial=0) < 360:
         return degrees
-    turned = 270 - degrees if given == "cartesian" else degrees + (180 if given == "to" else 0)
+    turned = (
+        270 - degrees
+        if input_sense == "cartesian"
+        else degrees + (180 if input_sense == "to" else 0)
+    )
     with np.errstate(invalid="ignore"):
         turned = turned - 360 * np.floor(turned / 360)  # ten times as quick as %
     # A tiny negative angle rounds to 360.
@@ -139,26 +148,30 @@ def _turned(degrees: np.ndarray, given: str, limit: float) -> np.ndarray:
 
 
 def coming_from(ds: xr.Dataset, array: xr.DataArray, name: str) -> xr.DataArray:
-    """Directions in degrees that waves come from, in [0, 360).
+    """Convert directions to the degrees that waves come from, in [0, 360).
 
     Values beyond one turn either way are fill codes such as 999, and become NaN.
     """
-    given = sense(ds, array)
+    input_sense = sense(ds, array)
     degrees = convert(array, name)
     if degrees.dtype.kind != "f":
         degrees = degrees.astype(float)
-    turn = partial(_turned, given=given, limit=np.inf if name == "dir" else 360.5)
+    to_coming_from = partial(
+        _to_coming_from, input_sense=input_sense, limit=np.inf if name == "dir" else 360.5
+    )
     data = degrees.data
     if hasattr(data, "dask"):
-        return degrees.copy(data=data.map_blocks(turn, meta=_compat.chunk_prototype(data)))
-    return degrees.copy(data=turn(data))
+        return degrees.copy(
+            data=data.map_blocks(to_coming_from, meta=_compat.chunk_prototype(data))
+        )
+    return degrees.copy(data=to_coming_from(data))
 
 
-def _reaches(directions: Array) -> Array:
-    """How far each bin of an ascending axis in [0, 360) reaches, anticlockwise and clockwise.
+def _half_widths(directions: Array) -> Array:
+    """Return how far each bin of an ascending axis in [0, 360) extends to either side.
 
-    Bins meet midway, across north too. Where the axis covers only one or two sectors, the
-    bins beside a hole are as wide as their other gap.
+    Bins meet midway, across north too. Where the axis covers only one or two sectors, the bins
+    beside a hole are as wide as their other gap.
     """
     if directions.size < 2:
         raise InputError(
@@ -166,21 +179,21 @@ def _reaches(directions: Array) -> Array:
             "or multiply by the width and pass a frequency spectrum."
         )
     after = np.diff(directions, append=directions[0] + 360)
-    hole = after > 180.001
+    is_gap = after > 180.001
     wide = after > 1.01 * after.min()
     if wide.sum() <= 2 and (~wide).sum() > 2:
-        hole |= after > 1.5 * after.min()
+        is_gap |= after > 1.5 * after.min()
     before = np.roll(after, 1)
-    before_hole = np.roll(hole, 1)
-    sides = np.stack([np.where(before_hole, after, before), np.where(hole, before, after)])
-    return np.where(hole & before_hole, after.min(), sides) / 2
+    follows_gap = np.roll(is_gap, 1)
+    sides = np.stack([np.where(follows_gap, after, before), np.where(is_gap, before, after)])
+    return np.where(is_gap & follows_gap, after.min(), sides) / 2
 
 
 def direction_widths(directions: Array) -> Array:
-    """Width in degrees of each bin."""
-    return _reaches(directions).sum(axis=0)
+    """Return the width in degrees of each bin."""
+    return _half_widths(directions).sum(axis=0)
 
 
 def direction_bins(directions: Array) -> Array:
-    """Lower and upper edges (2, bin) in degrees, which may pass 0 and 360."""
-    return directions + _reaches(directions) * [[-1], [1]]
+    """Return the lower and upper edges (2, bin) in degrees, which may pass 0 and 360."""
+    return directions + _half_widths(directions) * [[-1], [1]]

@@ -1,4 +1,4 @@
-"""Doubts about the record behind a result, which travel with it as variables."""
+"""Quality flags on the record behind a result, which it carries in the variable ``doubt``."""
 
 import calendar
 from collections.abc import Mapping
@@ -70,7 +70,7 @@ _MESSAGES = {
     ),
     Doubt.MAXIMUM_DROPPED: (
         "The largest value of the record lies in a block that was dropped for its low "
-        "coverage{where}, so the fit has not seen it. Lower coverage=, or fit storm peaks."
+        "coverage{where}, so it is not in the fitted sample. Lower coverage=, or fit storm peaks."
     ),
     Doubt.UNEVEN_SEASONS: (
         "The tables that were added up cover some calendar months more than others{where}, and "
@@ -88,29 +88,29 @@ _MESSAGES = {
 
 
 def bits(values: ArrayLike) -> NDArray[np.int16]:
-    """Flags as integers, after xarray has masked them or turned them into floats."""
+    """Return flags as integers, even if xarray has masked them or turned them into floats."""
     return np.nan_to_num(np.asarray(values, float)).clip(0, 2**14).astype(np.int16)
 
 
 def month_bits(months: Mask) -> NDArray[np.int16]:
-    """The bit field of a mask whose last axis holds the twelve months."""
+    """Return the bit field of a mask whose last axis holds the twelve months."""
     return (months @ (1 << np.arange(12))).astype(np.int16)
 
 
 def label_doubts(variables: Mapping[Any, xr.Variable]) -> None:
-    """Give CF attributes, in place, to those of `variables` that carry doubts."""
+    """Set the CF attributes of the flag variables among `variables`, in place."""
     for name in FLAGS:
         if name in variables:
             variables[name].attrs = DOUBT_OUTPUTS[name].attrs
 
 
 def doubts_of(result: xr.Dataset) -> dict[str, xr.Variable]:
-    """The variables of a result that carry its doubts."""
+    """Return the variables of a result that carry its doubts."""
     return {name: result.variables[name] for name in FLAGS if name in result.data_vars}
 
 
 def either(*doubts: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
-    """The doubts of several results together."""
+    """Combine the doubts of several results by a bitwise or."""
     joined: dict[str, xr.Variable] = {}
     for each in doubts:
         for name in FLAGS:
@@ -121,7 +121,7 @@ def either(*doubts: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
 
 
 def doubt_messages(result: xr.Dataset) -> dict[Doubt, str]:
-    """The doubts of a result in words. It computes them."""
+    """Return a message for each doubt of a result. Lazy flags are computed."""
     if DOUBT not in result.data_vars:
         return {}
     flags = bits(result[DOUBT].values)
@@ -136,7 +136,7 @@ def doubt_messages(result: xr.Dataset) -> dict[Doubt, str]:
 
 
 def warn_of_doubts(result: xr.Dataset, only: Doubt | None = None) -> xr.Dataset:
-    """Warn of the doubts of a result that is in memory, or of `only` some; and return it."""
+    """Warn of the doubts of a result that is in memory, or of `only` some, and return it."""
     if DOUBT in result.data_vars and result[DOUBT].chunks is None:
         for flag, message in doubt_messages(result).items():
             if only is None or flag in only:

@@ -1,7 +1,7 @@
-"""Which files some data came from, as far as that can be told after xarray's operations.
+"""Tracking the files that data came from, as far as xarray's operations allow.
 
-``where`` and arithmetic drop a variable's ``encoding``, and ``concat`` keeps only the first's.
-So the paths are noted on every variable and coordinate, and against the dask tasks that read.
+``where`` and arithmetic drop a variable's ``encoding``, and ``concat`` keeps only the first's. So
+the paths are recorded on every variable and coordinate, and against the dask tasks that read.
 """
 
 import math
@@ -14,8 +14,8 @@ import xarray as xr
 #: Key in ``encoding`` for the paths that were read, so that none is written over.
 INPUTS = "xwaves_inputs"
 
-_READING_TASKS = ("read-", "open_dataset-")
-_MAX_TASKS = 200_000
+_READING_LAYERS = ("read-", "open_dataset-")
+_MAX_LAYERS = 200_000
 
 
 class Inputs(tuple[str, ...]):
@@ -25,14 +25,14 @@ class Inputs(tuple[str, ...]):
     companions: tuple[str, ...] = ()
     #: False if the data may also come from files that are not known.
     complete: bool = True
-    #: Of the Dataset on which they were noted. One that has grown was joined with another.
+    #: The sizes of the Dataset when the paths were recorded. If it grows, it has been joined.
     sizes: Mapping[Hashable, int] = {}
 
     @classmethod
     def of(
         cls, *groups: Iterable[str], companions: Iterable[str] = (), complete: bool = True
     ) -> Self:
-        """All the paths and companions of some groups, each once."""
+        """Merge the paths and companions of some groups, keeping each once."""
         inputs = cls(dict.fromkeys(chain(*groups)))
         known = [group for group in groups if isinstance(group, Inputs)]
         inputs.companions = tuple(dict.fromkeys(chain(companions, *(g.companions for g in known))))
@@ -43,7 +43,7 @@ class Inputs(tuple[str, ...]):
         return self
 
 
-# By the name of a dask layer that reads, the files that were opened with it.
+# For each dask layer that reads, by its name, the files that were opened with it.
 _readers: dict[str, Inputs] = {}
 
 
@@ -55,29 +55,35 @@ def _layers(ds: xr.Dataset) -> Iterator[str]:
 
 def note_readers(ds: xr.Dataset, inputs: Inputs) -> None:
     """Remember that whatever is computed from this newly opened Dataset comes from `inputs`."""
-    _readers.update((name, inputs) for name in _layers(ds) if name.startswith(_READING_TASKS))
-    for name in list(_readers)[:-_MAX_TASKS] if len(_readers) > _MAX_TASKS else ():
-        _readers.pop(name, None)
+    _readers.update((name, inputs) for name in _layers(ds) if name.startswith(_READING_LAYERS))
+    if len(_readers) > _MAX_LAYERS:
+        for name in list(_readers)[:-_MAX_LAYERS]:
+            _readers.pop(name, None)
 
 
-def _noted(encoding: Mapping[Any, Any]) -> tuple[str, ...]:
-    """What xwaves noted, or else what plain xarray did."""
+def _recorded_paths(encoding: Mapping[Any, Any]) -> tuple[str, ...]:
+    """Return the paths that xwaves recorded in an encoding, or else the one that xarray did."""
     known = encoding.get(INPUTS) or encoding.get("source") or ()
-    return (known,) if isinstance(known, str) else known if isinstance(known, tuple) else ()
+    if isinstance(known, str):
+        return (known,)
+    return known if isinstance(known, tuple) else ()
 
 
 def _is_intact(variable: xr.Variable) -> bool:
-    """Whether a variable knows its files, and has not been joined with another since."""
-    noted = _noted(variable.encoding)
-    if isinstance(noted, Inputs):
-        return all(size <= noted.sizes.get(dim, 1) for dim, size in variable.sizes.items())
+    """Return whether a variable records its files, and has not been joined with another since."""
+    recorded = _recorded_paths(variable.encoding)
+    if isinstance(recorded, Inputs):
+        return all(size <= recorded.sizes.get(dim, 1) for dim, size in variable.sizes.items())
     shape = variable.encoding.get("original_shape", variable.shape)
-    return bool(noted) and variable.size <= math.prod(shape)
+    return bool(recorded) and variable.size <= math.prod(shape)
 
 
 def inputs_of(ds: xr.Dataset) -> Inputs:
-    """The files that `ds` was read or derived from, as far as they are known."""
-    groups = [_noted(ds.encoding), *(_noted(v.encoding) for v in ds.variables.values())]
+    """Return the files that `ds` was read or derived from, as far as they are known."""
+    groups = [
+        _recorded_paths(ds.encoding),
+        *(_recorded_paths(v.encoding) for v in ds.variables.values()),
+    ]
     intact = all(map(_is_intact, ds.data_vars.variables.values()))
     if not intact and _readers:
         groups += filter(None, map(_readers.get, _layers(ds)))
@@ -86,10 +92,10 @@ def inputs_of(ds: xr.Dataset) -> Inputs:
 
 
 def with_inputs(result: xr.Dataset, inputs: Iterable[str]) -> xr.Dataset:
-    """Note on `result`, in place, the files that it comes from."""
-    noted = Inputs.of(inputs)
-    noted.sizes = dict(result.sizes)
-    result.encoding = {INPUTS: noted}
+    """Record on `result`, in place, the files that it comes from."""
+    recorded = Inputs.of(inputs)
+    recorded.sizes = dict(result.sizes)
+    result.encoding = {INPUTS: recorded}
     for variable in result.variables.values():
-        variable.encoding = variable.encoding | {INPUTS: noted}
+        variable.encoding = variable.encoding | {INPUTS: recorded}
     return result

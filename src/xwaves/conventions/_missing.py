@@ -1,4 +1,4 @@
-"""Masking values that stand for none: fills, those outside a valid range, and those of calms."""
+"""Masking missing values: fills, values outside a valid range, and periods and angles in calms."""
 
 import math
 import re
@@ -31,13 +31,13 @@ CALMS_MASKED = "xwaves_calms_masked"
 
 _UNDECODED = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 _BAND_EDGES = re.compile(r"frequency[12]|.*_?(?:bounds|bnds)", re.IGNORECASE)
-# By the names of dask arrays, which stand for their values.
+# The minimum and maximum of dask arrays by their names, which identify their values.
 _EXTENTS: dict[str, tuple[float, float]] = {}
-_MOST_EXTENTS = 256
+_MAX_CACHED_EXTENTS = 256
 
 
 def _is_measured(key: Hashable, variable: xr.Variable) -> bool:
-    """Whether a variable holds measurements, and not flags, counts, labels or bounds."""
+    """Return whether a variable holds measurements, and not flags, counts, labels or bounds."""
     attrs = variable.attrs
     if "flag_meanings" in attrs or "cf_role" in attrs or _BAND_EDGES.fullmatch(str(key)):
         return False
@@ -46,8 +46,8 @@ def _is_measured(key: Hashable, variable: xr.Variable) -> bool:
     return variable.dtype.kind == "f" or (variable.dtype.kind in "iu" and has_units)
 
 
-def _mark_applied(variable: xr.Variable) -> None:
-    """Remove, in place, what would be wrong of masked values once they are converted."""
+def _update_metadata(variable: xr.Variable) -> None:
+    """Remove the valid range of a masked variable in place, and let its encoding store NaN."""
     variable.attrs = {key: value for key, value in variable.attrs.items() if key not in RANGE_ATTRS}
     if stored_type(variable).kind in "iu" and variable.encoding.get("_FillValue") is None:
         fill = DEFAULT_FILLS.get(stored_type(variable).str[1:])
@@ -57,37 +57,42 @@ def _mark_applied(variable: xr.Variable) -> None:
         variable.encoding = variable.encoding | {"_FillValue": fill} if can_fill else kept
 
 
-def _mapped(function: Callable[..., np.ndarray], first: xr.Variable, *rest: Any) -> xr.Variable:
-    """An elementwise function of arrays of one shape, lazily if the first is in dask."""
+def _map_elementwise(
+    function: Callable[..., np.ndarray], first: xr.Variable, *rest: Any
+) -> xr.Variable:
+    """Apply an elementwise function to arrays of one shape, lazily if the first is in dask."""
     if first.chunks is None:
         return first.copy(deep=False, data=function(first.values, *rest))
     meta = np.empty((0,) * first.ndim, float_type(first.dtype))
     return first.copy(deep=False, data=first.data.map_blocks(function, *rest, meta=meta))
 
 
-def _held_extent(variable: xr.Variable) -> tuple[float, float] | None:
-    """The least and greatest value of dask chunks that are in memory, as after ``persist``.
+def _in_memory_extent(variable: xr.Variable) -> tuple[float, float] | None:
+    """Return the minimum and maximum of dask chunks that are in memory, as after ``persist``.
 
-    A task for each such chunk would slow a table by a third, and is seldom needed.
+    They show whether masking is needed. It seldom is, and a task for each such chunk would slow a
+    contingency table by a third.
     """
     if variable.chunks is None or not hasattr(variable.data, "dask"):
         return None
     data = variable.data
-    if (extent := _EXTENTS.get(data.name)) is not None or len(data.dask.layers) > 1:
+    extent = _EXTENTS.get(data.name)
+    if extent is not None or len(data.dask.layers) > 1:
         return extent
     layer = data.dask.layers[data.name]
     chunks: list[Any] = list(layer.values()) if layer.is_materialized() else [None]
     if not all(type(chunk) is np.ndarray and chunk.size for chunk in chunks):
         return None
-    ends = np.array([(np.fmin.reduce(c, None), np.fmax.reduce(c, None)) for c in chunks], float)
-    if len(_EXTENTS) > _MOST_EXTENTS:
+    extremes = np.array([(np.fmin.reduce(c, None), np.fmax.reduce(c, None)) for c in chunks], float)
+    if len(_EXTENTS) > _MAX_CACHED_EXTENTS:
         _EXTENTS.clear()
-    extent = _EXTENTS[data.name] = (np.fmin.reduce(ends[:, 0]), np.fmax.reduce(ends[:, 1]))
+    extent = (np.fmin.reduce(extremes[:, 0]), np.fmax.reduce(extremes[:, 1]))
+    _EXTENTS[data.name] = extent
     return extent
 
 
-def _decoded(ds: xr.Dataset) -> xr.Dataset:
-    """`ds` unpacked, if it was opened with ``mask_and_scale=False``."""
+def _unpack(ds: xr.Dataset) -> xr.Dataset:
+    """Unpack and mask `ds`, if it was opened with ``mask_and_scale=False``."""
     raw = {
         key: v
         for key, v in ds.data_vars.variables.items()
@@ -102,13 +107,13 @@ def _decoded(ds: xr.Dataset) -> xr.Dataset:
 
 
 def with_invalid_masked(ds: xr.Dataset, *, every: bool = False) -> xr.Dataset:
-    """`ds` with NaN for what the files that it was read from mean as missing. Nothing is read.
+    """Mask the values that the conventions of NetCDF define as missing. Nothing is read.
 
-    A variable that declares a fill value and no range is passed over, unless `every` is set.
+    A variable that declares a fill value and no valid range is skipped, unless `every` is set.
     """
     if "xwaves_format" in ds.attrs:
         return ds
-    ds = _decoded(ds)
+    ds = _unpack(ds)
     rules = {}
     for key, variable in ds.data_vars.variables.items():
         encoding = variable.encoding
@@ -124,9 +129,9 @@ def with_invalid_masked(ds: xr.Dataset, *, every: bool = False) -> xr.Dataset:
         if variable.chunks is None:  # wrapped, so that only the variables that are used are read
             variable.data = _compat.map_on_read(rule, variable, float_type(variable.dtype))
         else:
-            variable.data = _mapped(rule, variable).data
+            variable.data = _map_elementwise(rule, variable).data
         variable.encoding[MASKED] = True
-        _mark_applied(variable)
+        _update_metadata(variable)
     return ds
 
 
@@ -140,14 +145,14 @@ def _check_scale(array: xr.DataArray) -> None:
 
 
 def _has_stale_range(variable: xr.Variable, name: str, high: float) -> bool:
-    """Whether a range is left over from before a conversion, as from metres to feet."""
+    """Return whether a valid range dates from before a conversion, as from metres to feet."""
     size = (parse(str(variable.attrs.get("units", ""))) or (1.0,))[0]
     converted = "dtype" not in variable.encoding and size != 1 and name in VARIABLES
     return converted and not 1 / 3 <= high * size / (VARIABLES[name].limit or 30.0) <= 10
 
 
-def _rule(array: xr.DataArray, name: str, always: bool) -> Validity | None:
-    """What is still to be masked in a variable that plays `name`."""
+def _pending_rule(array: xr.DataArray, name: str, always: bool) -> Validity | None:
+    """Return what remains to be masked in a variable with the role `name`, or None."""
     _check_scale(array)
     variable = array.variable
     if variable.dtype.kind not in "fiu" or MASKED in variable.encoding:
@@ -159,71 +164,74 @@ def _rule(array: xr.DataArray, name: str, always: bool) -> Validity | None:
         rule = Validity(rule.low, rule.high, huge=FLOAT_FILL)
     always &= stored_type(variable).kind == "f"
     # Arithmetic keeps attributes, so without an encoding the range may be that of other values.
-    doubtful = variable.chunks is None and "dtype" not in variable.encoding and rule.is_declared
-    if doubtful and (count := int(variable.count() - _mapped(rule, variable).count())):
+    uncertain = variable.chunks is None and "dtype" not in variable.encoding and rule.is_declared
+    if uncertain and (count := int(variable.count() - _map_elementwise(rule, variable).count())):
         warn(
             f"{count:,} values of {array.name!r} are outside its valid range, and are taken as "
             "missing. If the range no longer applies, remove its attributes."
         )
     if not (always or rule.is_declared):
         return None
-    extent = _held_extent(variable)
+    extent = _in_memory_extent(variable)
     return None if extent and rule.admits(*extent) and not rule.zero else rule
 
 
 def valid_values(array: xr.DataArray, name: str, *, always: bool) -> xr.DataArray:
-    """A variable that plays `name`, with NaN for values that are not data.
+    """Mask the invalid values of a variable that has the role `name`.
 
-    Huge fills are looked for `always`, or else only if the attributes ask for a pass anyway.
+    Huge fill values are searched for if `always` is set, or if the attributes require a pass over
+    the data anyway.
     """
-    rule = _rule(array, name, always)
+    rule = _pending_rule(array, name, always)
     if rule is None:
         return array
-    masked = _mapped(rule, array.variable).data
+    masked = _map_elementwise(rule, array.variable).data
     return array if masked is array.data else array.copy(deep=False, data=masked)
 
 
 @dataclass(frozen=True)
-class _OutsideCalms:
-    """The valid periods or angles of a chunk, in one task."""
+class _CalmMasker:
+    """Masks the invalid periods or angles of a chunk, and those of calms, in one task."""
 
     rule: Validity | None
-    period: bool
+    is_period: bool
 
     def __call__(self, values: np.ndarray, heights: np.ndarray | None = None) -> np.ndarray:
         values = np.asarray(values, float_type(values.dtype))
         values = values if self.rule is None else self.rule(values)
-        none = np.False_
+        undefined = np.False_
         if heights is not None and heights.size and np.fmin.reduce(heights, None) <= 0:
-            none = heights == 0
-        if self.period and np.fmin.reduce(values, None, initial=np.inf) <= 0:
-            none = none | (values == 0)
-        return np.where(none, np.nan, values) if none.any() else values
+            undefined = heights == 0
+        if self.is_period and np.fmin.reduce(values, None, initial=np.inf) <= 0:
+            undefined = undefined | (values == 0)
+        return np.where(undefined, np.nan, values) if undefined.any() else values
 
 
 def _is_positive(variable: xr.Variable) -> bool:
-    """Whether all values are known, without computing, to be above 0."""
-    extent = _held_extent(variable)
+    """Return whether all values are known, without computing, to be above 0."""
+    extent = _in_memory_extent(variable)
     return extent is not None and extent[0] > 0
 
 
 def valid_outside_calms(
     array: xr.DataArray, name: str, heights: xr.Variable | None
 ) -> xr.DataArray:
-    """The valid values of a period or an angle, and NaN where the stored `heights` are 0.
+    """Mask the invalid values of a period or an angle, and those where `heights` are 0.
 
-    A period of 0 is none either.
+    A period of 0 is masked too.
     """
     variable = array.variable
     if variable.dtype.kind not in "fiu":
         return array
     if all(v is None or (v.chunks and CALMS_MASKED in v.encoding) for v in (variable, heights)):
         return array
-    rule = _rule(array, name, True)
-    period = VARIABLES[name].units == "s"
+    rule = _pending_rule(array, name, True)
+    is_period = VARIABLES[name].units == "s"
     if heights is None or heights.dtype.kind not in "fiu" or set(heights.dims) - set(array.dims):
-        return array.copy(deep=False, data=_mapped(_OutsideCalms(rule, period), variable).data)
-    if rule is None and _is_positive(heights) and (not period or _is_positive(variable)):
+        return array.copy(
+            deep=False, data=_map_elementwise(_CalmMasker(rule, is_period), variable).data
+        )
+    if rule is None and _is_positive(heights) and (not is_period or _is_positive(variable)):
         return array
     if heights.dims != variable.dims:
         heights = heights.set_dims(dict(variable.sizes))
@@ -231,10 +239,10 @@ def valid_outside_calms(
         chunks = dict((variable if variable.chunks else heights).chunksizes)
         variable = variable.chunk(chunks)
         heights = heights.chunk(chunks)
-    masked = _mapped(_OutsideCalms(rule, period), variable, heights.data)
+    masked = _map_elementwise(_CalmMasker(rule, is_period), variable, heights.data)
     return array.copy(deep=False, data=masked.data)
 
 
 def mark_masked(variable: xr.Variable) -> None:
-    """Note on a parameter, in place, that it need not be searched for fills and calms again."""
+    """Record on a parameter, in place, that it need not be searched for fills and calms again."""
     variable.encoding = variable.encoding | {MASKED: True, CALMS_MASKED: True}

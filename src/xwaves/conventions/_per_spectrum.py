@@ -9,7 +9,7 @@ import xarray as xr
 from xwaves.conventions._stored import spectrum_keys
 from xwaves.core._errors import InputError, listing
 
-_ROUNDING = 1e-9
+_RELATIVE_TOLERANCE = 1e-9
 
 
 def _spectral_dims(ds: xr.Dataset) -> set[Hashable]:
@@ -20,7 +20,7 @@ def _spectral_dims(ds: xr.Dataset) -> set[Hashable]:
 
 
 def per_spectrum(ds: xr.Dataset, key: Hashable) -> xr.DataArray:
-    """A variable without the axes of the spectrum. Bins that hold 0 or NaN count as masked.
+    """Return a variable without the axes of the spectrum. Bins of 0 or NaN count as masked.
 
     Bins that disagree are an error, or give NaN on lazy data.
     """
@@ -29,13 +29,13 @@ def per_spectrum(ds: xr.Dataset, key: Hashable) -> xr.DataArray:
     if not dims or array.dtype.kind not in "fiu":
         return array
     kept = array.notnull() & (array != 0)
-    highest = array.where(kept, -np.inf).max(dims, skipna=False)
-    lowest = array.where(kept, np.inf).min(dims, skipna=False)
-    differ = highest - lowest > _ROUNDING * abs(highest)
+    maximum = array.where(kept, -np.inf).max(dims, skipna=False)
+    minimum = array.where(kept, np.inf).min(dims, skipna=False)
+    differ = maximum - minimum > _RELATIVE_TOLERANCE * abs(maximum)
     if array.chunks is None and differ.any():
         raise InputError(
             f"{key!r} varies along {listing(dims)}, as happens after arithmetic on a whole "
             f"Dataset. Apply that to the density alone, or call set_coords({key!r}) first."
         )
-    values = highest.where(kept.any(dims) & ~differ).where(~(array == 0).all(dims), 0)
+    values = maximum.where(kept.any(dims) & ~differ).where(~(array == 0).all(dims), 0)
     return values.assign_attrs(array.attrs)

@@ -1,4 +1,4 @@
-"""What a result remembers of where it came from."""
+"""The title, credits, history and input files that a result records."""
 
 from collections.abc import Iterable
 from typing import TypeVar
@@ -27,14 +27,14 @@ _INHERITED = (
 
 
 def history_of(obj: WithAttrs) -> list[str]:
-    """The lines of an object's ``history`` attribute."""
+    """Return the lines of an object's ``history`` attribute."""
     return str(obj.attrs.get("history", "")).splitlines()
 
 
 def add_history(obj: A, step: str | None = None, *, earlier: Iterable[str] | None = None) -> A:
     """Append a step to the history of an object, in place. Nothing else writes that attribute.
 
-    `earlier` replaces the lines that the object has of its own.
+    If `earlier` is passed, it replaces the existing lines.
     """
     lines = history_of(obj) if earlier is None else list(earlier)
     if step is not None:
@@ -44,14 +44,16 @@ def add_history(obj: A, step: str | None = None, *, earlier: Iterable[str] | Non
     return obj
 
 
-def _shown(value: object) -> str:
+def _format_value(value: object) -> str:
     return "<DataArray>" if isinstance(value, xr.DataArray) else repr(value)
 
 
 def format_call(function: str, /, *args: object, **options: object) -> str:
-    """A call as text, without the options that were left unset."""
-    given = (f"{key}={_shown(value)}" for key, value in options.items() if value is not None)
-    return f"{function}({', '.join([*map(repr, args), *given])})"
+    """Format a call as text, without the options that were left unset."""
+    keywords = (
+        f"{key}={_format_value(value)}" for key, value in options.items() if value is not None
+    )
+    return f"{function}({', '.join([*map(repr, args), *keywords])})"
 
 
 def add_provenance(

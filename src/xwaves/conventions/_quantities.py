@@ -1,4 +1,4 @@
-"""pint's quantities as plain numbers with a ``units`` attribute."""
+"""Converting pint's quantities to plain numbers with a ``units`` attribute."""
 
 import sys
 from typing import Any
@@ -16,13 +16,13 @@ _POWERS = {"m": (1, 0, 0), "s": (0, 1, 0), "Hz": (0, -1, 0)}
 
 
 def is_quantity(value: object) -> bool:
-    """Whether a value is a quantity of any registry. If pint is not imported, none is."""
+    """Return whether a value is a quantity of any registry. If pint is not imported, none is."""
     pint = sys.modules.get("pint")
     return isinstance(value, getattr(pint, "Quantity", ()))
 
 
-def _spelt(quantity: Any) -> str:
-    """The units as CF writes them, whatever format the registry prints by default."""
+def _cf_units(quantity: Any) -> str:
+    """Return the units as CF writes them, whatever format the registry prints by default."""
     terms = []
     for name, power in quantity.unit_items():
         symbol = format(type(quantity)(1, name).units, "~D")
@@ -31,13 +31,16 @@ def _spelt(quantity: Any) -> str:
 
 
 def _units_and_factor(quantity: Any) -> tuple[str, float]:
-    """The quantity's own units or, for a length or time that the table lacks, base units."""
+    """Return units for a quantity, and the factor that converts its magnitude to them.
+
+    They are the quantity's units, or base units for a length or time that `parse` does not know.
+    """
     one = type(quantity)(1.0, quantity.units)
-    text = _spelt(one)
+    text = _cf_units(one)
     kinematic = bool(one.dimensionality) and set(one.dimensionality) <= {"[length]", "[time]"}
     if kinematic and parse(text) is None:
         base = one.to_base_units()
-        return _spelt(base), float(base.magnitude)
+        return _cf_units(base), float(base.magnitude)
     return text, 1.0
 
 
@@ -53,13 +56,13 @@ def _chunk_quantity(data: Any) -> Any:
     return prototype if is_quantity(prototype) else None
 
 
-def _held(variable: xr.Variable) -> Any:
+def _quantity_in(variable: xr.Variable) -> Any:
     """Return the quantity in a variable or in its dask chunks, or None. No file is read."""
     data = _compat.wrapped_data(variable)
     return data if is_quantity(data) else _chunk_quantity(data)
 
 
-def _plain(variable: xr.Variable, quantity: Any) -> xr.Variable:
+def _strip_units(variable: xr.Variable, quantity: Any) -> xr.Variable:
     data = variable.data
     if is_quantity(data):
         data = data.magnitude
@@ -74,8 +77,12 @@ def _plain(variable: xr.Variable, quantity: Any) -> xr.Variable:
 
 
 def without_quantities(ds: xr.Dataset) -> xr.Dataset:
-    """`ds` with the units of pint and pint-xarray in attributes, lazily."""
-    plain = {k: _plain(v, held) for k, v in ds.variables.items() if (held := _held(v)) is not None}
+    """Move the units of pint and pint-xarray into attributes, lazily."""
+    plain = {}
+    for key, variable in ds.variables.items():
+        quantity = _quantity_in(variable)
+        if quantity is not None:
+            plain[key] = _strip_units(variable, quantity)
     if not plain:
         return ds
     coords = {key: variable for key, variable in plain.items() if key in ds.coords}
@@ -84,21 +91,22 @@ def without_quantities(ds: xr.Dataset) -> xr.Dataset:
 
 
 def plain_array(array: xr.DataArray) -> xr.DataArray:
-    """The same for one array."""
-    if (held := _held(array.variable)) is None:
+    """Apply `without_quantities` to one array and its coordinates."""
+    quantity = _quantity_in(array.variable)
+    if quantity is None:
         return array
     coords = without_quantities(array.coords.to_dataset()).coords
-    return xr.DataArray(_plain(array.variable, held), coords, name=array.name)
+    return xr.DataArray(_strip_units(array.variable, quantity), coords, name=array.name)
 
 
 def labelled_magnitude(quantity: Any) -> xr.DataArray:
-    """A bare quantity as an array with units."""
+    """Convert a bare quantity to a DataArray with a ``units`` attribute."""
     units, factor = _units_and_factor(quantity)
     return xr.DataArray(quantity.magnitude * factor, attrs={"units": units})
 
 
 def plain_number(value: Any, units: str, option: str) -> Any:
-    """A single quantity as a number in "m", "s" or "Hz". Any other value passes unchanged."""
+    """Convert one quantity to a number in "m", "s" or "Hz". Any other value passes unchanged."""
     if not is_quantity(value):
         return value
     text, factor = _units_and_factor(value)

@@ -1,4 +1,4 @@
-"""Whether words say that waves come from a direction or go to it."""
+"""Reading from a description whether waves come from a direction or go to it."""
 
 import re
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xwaves.conventions._wording import words
 
-#: Words that bear on the sense without settling it.
+#: The sense of a text that bears on the matter without settling it.
 UNSURE = "unsure"
 
 NOT_COMPASS = re.compile(r"cartesian|(?:counter|anti)[ -]?clockwise")
@@ -22,7 +22,7 @@ _REFERENCE = re.compile(
     r"|\bfrom (?=\d|(?:the )?(?:\w+ )?(?:spectr|moment|model|buoy))"
     r"|\b(?:convert|chang|turn|rotat)ed from .{1,40}? to\b(?! [a-z]+ to\b)"
 )
-_DENIED = re.compile(
+_NEGATED = re.compile(
     r"\b(?:not|rather than|instead of|opposed to|opposite(?: to| of)?|converted from) "
     r"((?:\w+ ){0,5}?(?:from|to|towards?|propagation|travel|oceanographic|meteorological|nautical)"
     r"(?: direction| convention)?)\b"
@@ -47,76 +47,81 @@ _IMPLIES_TO = re.compile(
     r"|\bdirections? of (?:\w+ ){0,3}(?:propagation|travel|advance)\b"
     rf"|\bdirections? (?:\w+ ){{0,5}}(?:waves?|energy|they) (?:is |are )?{_MOVE}\b"
 )
-_BEARS_ON_IT = re.compile(
+_VAGUE = re.compile(
     r"\b(?:going|travel\w*|propagat\w+(?! model)|heading|downwave|to$"
     r"|oceanographic(?! data| buoy| model| inst| cent| serv| obs| meas))\b"
 )
-_OF_DIRECTIONS = re.compile(r"\bdir(?:ections?|ectional)?\b|\bconvention\b")
-_OF_OTHERS = re.compile(r"\b(?:winds?|currents?|ship|vessel|ice|stokes)\b")
+_DIRECTION_WORDS = re.compile(r"\bdir(?:ections?|ectional)?\b|\bconvention\b")
+_OTHER_SUBJECTS = re.compile(r"\b(?:winds?|currents?|ship|vessel|ice|stokes)\b")
 
 
-class Said(NamedTuple):
-    """What words state outright and what they imply: "from", "to", `UNSURE` or nothing."""
+class SenseEvidence(NamedTuple):
+    """The sense that a text states outright and the one that it implies.
+
+    Each is "from", "to", `UNSURE` or None.
+    """
 
     stated: str | None = None
     implied: str | None = None
 
     @property
     def sense(self) -> str | None:
-        """The sense on the best evidence."""
+        """The stated sense or, failing that, the implied one."""
         return self.stated or self.implied
 
 
 def agreed(senses: Iterable[str | None]) -> str | None:
-    """The one sense that is given, or `UNSURE` if they differ."""
-    given = set(senses) - {None}
-    return UNSURE if len(given) > 1 else next(iter(given), None)
+    """Return the sense that all agree on, `UNSURE` if they differ, or None if there is none."""
+    distinct = set(senses) - {None}
+    return UNSURE if len(distinct) > 1 else next(iter(distinct), None)
 
 
-def _matched(text: str, coming: re.Pattern[str], going: re.Pattern[str]) -> str | None:
-    return agreed(name for name, mark in (("from", coming), ("to", going)) if mark.search(text))
+def _matched_sense(text: str, coming: re.Pattern[str], going: re.Pattern[str]) -> str | None:
+    return agreed(
+        name for name, pattern in (("from", coming), ("to", going)) if pattern.search(text)
+    )
 
 
 @lru_cache(1024)
-def _said(text: str) -> Said:
+def _read_text(text: str) -> SenseEvidence:
     marked = re.sub(r"(?i)[(\[,]\s*(from|to)\s*(?=[)\],])", r" direction \1 which ", text[:2000])
     plain = words(_REFERENCE.sub(" ", words(marked)))
-    denied = " ".join(_DENIED.findall(plain))
-    plain = words(_DENIED.sub(" ", plain))
-    stated = _matched(plain, _FROM, _TO)
+    negated = " ".join(_NEGATED.findall(plain))
+    plain = words(_NEGATED.sub(" ", plain))
+    stated = _matched_sense(plain, _FROM, _TO)
     if stated == UNSURE and re.search(r"from which (?:\w+ ){1,5}towards? the", plain):
         stated = "from"  # "... towards the coast"
-    implied = _matched(plain, _IMPLIES_FROM, _IMPLIES_TO)
-    vague = _BEARS_ON_IT.search(plain) and (_OF_DIRECTIONS.search(plain) or plain.count(" ") < 3)
-    if implied is None and (vague or _FROM.search(denied) or _IMPLIES_FROM.search(denied)):
+    implied = _matched_sense(plain, _IMPLIES_FROM, _IMPLIES_TO)
+    vague = _VAGUE.search(plain) and (_DIRECTION_WORDS.search(plain) or plain.count(" ") < 3)
+    if implied is None and (vague or _FROM.search(negated) or _IMPLIES_FROM.search(negated)):
         implied = UNSURE
-    return Said(stated, implied)
+    return SenseEvidence(stated, implied)
 
 
-def said(texts: Iterable[str]) -> Said:
-    """What the descriptions of one direction say together."""
-    each = [_said(text) for text in texts]
-    return Said(agreed(x.stated for x in each), agreed(x.implied for x in each))
+def said(texts: Iterable[str]) -> SenseEvidence:
+    """Return the sense that the descriptions of one direction give together."""
+    each = [_read_text(text) for text in texts]
+    return SenseEvidence(agreed(x.stated for x in each), agreed(x.implied for x in each))
 
 
 def clauses(lines: Iterable[str]) -> list[str]:
-    """The separate statements in some remarks."""
+    """Split remarks into separate statements."""
     parts = (re.split(r"; |\. |\n|, (?=(?i:wind|current|wave)s? )", line) for line in lines)
     return [clause for part in parts for clause in part if clause.strip()]
 
 
 def is_of_wave_directions(clause: str) -> bool:
-    """Whether a remark on a whole file is about its directions, and not only the wind's."""
+    """Return whether a remark on a whole file is about its directions, and not only the wind's."""
     text = words(clause)
-    return _OF_DIRECTIONS.search(text) is not None and not is_of_others(text)
+    return _DIRECTION_WORDS.search(text) is not None and not _is_about_other_subject(text)
 
 
-def is_of_others(text: str) -> bool:
-    """Whether `words` speak of the wind, the current or the like, and not of waves."""
-    return _OF_OTHERS.search(text) is not None and not re.search(r"(?<!wind )\bwaves?\b", text)
+def _is_about_other_subject(text: str) -> bool:
+    """Return whether normalised text is about the wind, the current or the like, and not waves."""
+    return _OTHER_SUBJECTS.search(text) is not None and not re.search(r"(?<!wind )\bwaves?\b", text)
 
 
 def of_remarks(remarks: Iterable[str]) -> str | None:
-    """The sense that some remarks give, where a mathematical angle leaves it `UNSURE`."""
+    """Return the sense that some remarks give. A mathematical angle leaves it `UNSURE`."""
     remarks = list(remarks)
     return UNSURE if NOT_COMPASS.search(" ".join(remarks).lower()) else said(remarks).sense

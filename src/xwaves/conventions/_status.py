@@ -1,4 +1,4 @@
-"""The flag that says, for each cell, why a result is what it is."""
+"""The status flag, which gives the outcome of a fit in each cell."""
 
 from enum import IntEnum
 
@@ -27,7 +27,7 @@ WITH_NUMBERS = (Status.GOOD, Status.AT_BOUND, Status.RUNAWAY, Status.EDITED)
 def flag_attrs(
     flags: type[IntEnum], long_name: str, standard_name: str | None = "status_flag"
 ) -> dict[str, object]:
-    """CF attributes of a variable that holds `flags`."""
+    """Return the CF attributes of a variable that holds `flags`."""
     return ({"standard_name": standard_name} if standard_name else {}) | {
         "long_name": long_name,
         "flag_values": np.array(list(flags), np.int8),

@@ -1,4 +1,4 @@
-"""Stored records, spectra and sea states, lazily brought to the table's names and units."""
+"""Lazily converting stored records, spectra and sea states to the standard names and units."""
 
 from collections.abc import Hashable
 
@@ -11,7 +11,7 @@ from xwaves.conventions._directions import coming_from
 from xwaves.conventions._missing import mark_masked, valid_values
 from xwaves.conventions._recognise import find, find_axis
 from xwaves.conventions._samples import SAMPLE
-from xwaves.conventions._sea_states import Tell, stored_parameter
+from xwaves.conventions._sea_states import Note, stored_parameter
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import (
     BOUNDS_DIM,
@@ -31,8 +31,8 @@ CHECKED = "xwaves_checked"
 LONGEST_RECORD_STEP = 60.0
 
 
-def _relabelled(array: xr.DataArray, name: str, attrs: dict[str, str]) -> xr.DataArray:
-    """The same values with new attributes, and without the packing of their file."""
+def _relabel(array: xr.DataArray, name: str, attrs: dict[str, str]) -> xr.DataArray:
+    """Return the same values with a new name and attributes, and without their file's packing."""
     array = array.copy(deep=False).rename(name)
     array.attrs = dict(attrs)
     array.encoding = {}
@@ -49,24 +49,24 @@ def _warn_of_flags(ds: xr.Dataset, key: Hashable) -> None:
         )
 
 
-def sea_state(ds: xr.Dataset, name: str, tell: Tell | None = None) -> xr.DataArray | None:
-    """The stored parameter `name`, if there is one. A reader passes `tell` for its notes."""
-    found = stored_parameter(ds, name, tell)
+def sea_state(ds: xr.Dataset, name: str, note: Note | None = None) -> xr.DataArray | None:
+    """Return the stored parameter `name`, if there is one. A reader passes `note` for its notes."""
+    found = stored_parameter(ds, name, note)
     if found is None:
         return None
     key, values = found
     _warn_of_flags(ds, key)
     row = VARIABLES[name]
-    # How a computed parameter was made stays true of it.
+    # Keep the attributes that say how a computed parameter was made.
     method = {k: v for k, v in ds[key].attrs.items() if k in ("fmin", "fmax", "tail", SAMPLE)}
-    result = _relabelled(values, name, row.attrs | method)
-    if tell is None:
+    result = _relabel(values, name, row.attrs | method)
+    if note is None:
         mark_masked(result.variable)
     return result
 
 
 def is_record(ds: xr.Dataset, key: Hashable) -> bool:
-    """Whether a variable is sampled fast enough to show waves."""
+    """Return whether a variable is sampled fast enough to resolve waves."""
     if "sample" in ds[key].dims:
         return True
     if "time" in ds[key].dims and has_dates(ds) and ds.sizes["time"] > 1:
@@ -76,13 +76,13 @@ def is_record(ds: xr.Dataset, key: Hashable) -> bool:
 
 
 def elevation_key(ds: xr.Dataset) -> Hashable | None:
-    """The variable that holds a wave record, if there is one."""
+    """Return the variable that holds a record of the surface elevation, if there is one."""
     key = find(ds, "eta")
     return key if key is not None and is_record(ds, key) else None
 
 
 def record(ds: xr.Dataset) -> xr.DataArray | None:
-    """The stored elevation record in metres, if there is one."""
+    """Return the stored elevation record in metres, if there is one."""
     key = elevation_key(ds)
     if key is None:
         return None
@@ -91,7 +91,7 @@ def record(ds: xr.Dataset) -> xr.DataArray | None:
     array = ds[key]
     array = valid_values(array, "eta", always=array.chunks is None or "dtype" in array.encoding)
     values = _units.convert(array, "eta")
-    return _relabelled(values, "eta", attrs)
+    return _relabel(values, "eta", attrs)
 
 
 def _with_axis(ds: xr.Dataset, key: Hashable, name: str, values: np.ndarray) -> xr.Dataset:
@@ -153,7 +153,7 @@ def _direction_axis(
 
 
 def spectrum_keys(ds: xr.Dataset) -> dict[str, Hashable]:
-    """The variables that make up the stored spectrum, by our names; empty if there is none."""
+    """Return the variables of the stored spectrum by their roles; empty if there is none."""
     density = find(ds, "efth")
     if density is None:
         return {}
@@ -167,21 +167,21 @@ def spectrum_keys(ds: xr.Dataset) -> dict[str, Hashable]:
         if "dir" in ds.variables[density].dims:
             raise InputError("Dimension 'dir' has no values. Assign its directions in degrees.")
         dims = set(ds.variables[density].dims)
-        alike = [key for key, v in ds.data_vars.variables.items() if set(v.dims) == dims]
-        found |= {name: find(ds, name, alike) for name in MOMENTS}
+        same_shape = [key for key, v in ds.data_vars.variables.items() if set(v.dims) == dims]
+        found |= {name: find(ds, name, same_shape) for name in MOMENTS}
     return {name: key for name, key in found.items() if key is not None}
 
 
 def has_directions(keys: dict[str, Hashable]) -> bool:
-    """Whether the spectrum made of `keys` can give directional parameters."""
+    """Return whether the spectrum made of `keys` can give directional parameters."""
     return "dir" in keys or ("a1" in keys and "b1" in keys)
 
 
 def spectrum(ds: xr.Dataset, *, need_sense: bool = True, others: bool = False) -> xr.Dataset | None:
-    """The stored spectrum, if there is one, as ``efth(..., freq)`` or ``efth(..., freq, dir)``.
+    """Return the stored spectrum, if any, as ``efth(..., freq)`` or ``efth(..., freq, dir)``.
 
-    Without `need_sense` directions are not turned, which serves results that ignore them.
-    With `others` the remaining variables come along, on the new axes.
+    Without `need_sense`, directions are not converted to coming-from, which suits results that
+    ignore them. With `others`, the remaining variables are kept, on the new axes.
     """
     keys = spectrum_keys(ds)
     if not keys:
@@ -190,13 +190,13 @@ def spectrum(ds: xr.Dataset, *, need_sense: bool = True, others: bool = False) -
     directional = "dir" in keys
     _, angular = _units.frequency_factor(ds[keys["freq"]])
     density = ds[keys["efth"]]
-    # A search for fills would take as long as the parameters do, but not as reading a file.
+    # A search for fill values would double the time in memory, but adds little to reading a file.
     density = valid_values(density, "efth", always="dtype" in density.encoding)
     density = _units.convert_density(density, angular=angular, directional=directional)
     row = DIRECTIONAL_DENSITY if directional else VARIABLES["efth"]
-    arrays = {"efth": _relabelled(density, "efth", row.attrs)}
+    arrays = {"efth": _relabel(density, "efth", row.attrs)}
     for name in (name for name in MOMENTS if name in keys):
-        arrays[name] = _relabelled(ds[keys[name]], name, VARIABLES[name].attrs)
+        arrays[name] = _relabel(ds[keys[name]], name, VARIABLES[name].attrs)
     axes = {name: keys[name] for name in ("freq", "dir") if name in keys}
     spectral = [ds.variables[key].dims[0] for key in axes.values()]
     variables = {name: a.variable.transpose(..., *spectral) for name, a in arrays.items()}

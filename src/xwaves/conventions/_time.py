@@ -22,7 +22,7 @@ Duration = str | float | datetime.timedelta | np.timedelta64
 
 
 def holds_dates(variable: xr.Variable) -> bool:
-    """Whether a variable holds numpy or cftime dates. Lazy values are not looked at."""
+    """Return whether a variable holds numpy or cftime dates. Lazy values are not looked at."""
     if variable.dtype.kind == "M":
         return True
     if variable.dtype.kind != "O" or variable.chunks or not variable.size:
@@ -31,7 +31,7 @@ def holds_dates(variable: xr.Variable) -> bool:
 
 
 def name_time(ds: xr.Dataset, of: Hashable) -> xr.Dataset:
-    """Call the axis of dates that variable `of` runs along ``time``."""
+    """Rename the axis of dates that the variable `of` runs along to ``time``."""
     dims = ds.variables[of].dims
     if "time" in dims and "valid_time" in ds.coords and ds["valid_time"].dims == ("time",):
         # Converted GRIB: "time" is when the forecast was issued.
@@ -44,39 +44,41 @@ def name_time(ds: xr.Dataset, of: Hashable) -> xr.Dataset:
         if v.ndim == 1 and v.dims[0] in dims and holds_dates(v)
     ]
     preferred = [key for key in dates if key in dims or key in ("time", "valid_time")]
-    if len(dates := preferred or dates) != 1:
+    dates = preferred or dates
+    if len(dates) != 1:
         return ds
     axis = ds.variables[dates[0]]
-    others = {k: f"provider_{k}" for k in ("time",) if k in ds.variables and k != dates[0]}
-    ds = ds.rename(others).drop_vars(dates)
+    if "time" in ds.variables and dates[0] != "time":
+        ds = ds.rename(time="provider_time")
+    ds = ds.drop_vars(dates)
     if axis.dims[0] != "time":
         ds = ds.rename_dims({axis.dims[0]: "time"})
     return ds.assign_coords(time=xr.Variable("time", axis.values, axis.attrs, axis.encoding))
 
 
 def without_zone(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """Dates in UTC. Local midnights only name days, months or years, and so keep their names."""
+    """Convert dates to UTC. Local midnights only label days, months or years, and are kept."""
     if dates.tz is None:
         return dates
     local = dates.tz_localize(None)
-    labels = local.size > 1 and (local == local.normalize()).all()
-    return local if labels else dates.tz_convert(None)
+    are_labels = local.size > 1 and (local == local.normalize()).all()
+    return local if are_labels else dates.tz_convert(None)
 
 
 def in_utc(ds: xr.Dataset) -> xr.Dataset:
-    """`ds` with any dates that carry a time zone as plain ones, which is what CF has."""
+    """Convert any dates that carry a time zone to plain ones, as CF requires."""
     zoned = {key: index for key, index in ds.indexes.items() if getattr(index, "tz", None)}
     plain = {k: (ds[k].dims, without_zone(index), ds[k].attrs) for k, index in zoned.items()}
     return ds.assign_coords(plain) if plain else ds
 
 
 def has_dates(ds: xr.Dataset) -> bool:
-    """Whether ``time`` is a dimension with dates along it."""
+    """Return whether ``time`` is a dimension with dates along it."""
     return "time" in ds.indexes and holds_dates(ds.variables["time"])
 
 
 def elapsed_seconds(values: NDArray[Any]) -> Array:
-    """Seconds from the first of some dates or time differences."""
+    """Return the seconds since the first of some dates or time differences."""
     if values.dtype.kind == "O":
         values = (values - values[0]).astype("timedelta64[us]")
     unit, _ = np.datetime_data(values.dtype)
@@ -87,32 +89,32 @@ def elapsed_seconds(values: NDArray[Any]) -> Array:
     return np.asarray(seconds - seconds[0])
 
 
-def _after(first: np.datetime64, seconds: Array) -> NDArray[np.datetime64]:
+def _add_seconds(first: np.datetime64, seconds: Array) -> NDArray[np.datetime64]:
     dates = first + np.round(np.nan_to_num(seconds) * 1e3).astype("timedelta64[ms]")
     return np.where(np.isnan(seconds), np.datetime64("NaT", "ms"), dates)
 
 
 def as_dates(seconds: xr.Variable, ds: xr.Dataset, long_name: str) -> xr.Variable:
-    """Seconds from the first time of `ds` as dates, lazily.
+    """Convert seconds since the first time of `ds` to dates, lazily.
 
-    cftime has no missing date, so in its calendars they are days from that time.
+    cftime has no missing date, so in its calendars the result is in days since that time.
     """
     first = ds["time"].values[0]
     if hasattr(first, "calendar"):
         attrs = {"long_name": f"{long_name}, from {first}", "units": "d"}
         return xr.Variable(seconds.dims, seconds.data / DAY, attrs)
-    convert = partial(_after, first.astype("datetime64[ms]"))
+    convert = partial(_add_seconds, first.astype("datetime64[ms]"))
     dates = xr.apply_ufunc(convert, seconds, dask="parallelized", output_dtypes=["datetime64[ms]"])
     return xr.Variable(dates.dims, dates.data, {"long_name": long_name})
 
 
 def days_per_year(ds: xr.Dataset) -> float:
-    """Length of the year in the calendar of ``time``."""
+    """Return the length of the year in the calendar of ``time``."""
     return _DAYS_PER_YEAR.get(getattr(ds.indexes.get("time"), "calendar", ""), DAYS_PER_YEAR)
 
 
 def month_shares(days: float) -> Array:
-    """The part of a year of so many `days` that each calendar month takes."""
+    """Return the fraction of a year of so many `days` that each calendar month takes."""
     lengths = np.array([31, days - 337, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], dtype=float)
     return np.full(12, 1 / 12) if days == 360 else lengths / days
 
@@ -134,10 +136,10 @@ def in_order(ds: xr.Dataset) -> xr.Dataset:
 def duration_seconds(
     value: Duration, option: str, *, step: float = 0.0, zero: bool = False
 ) -> float:
-    """Read a length of time: seconds, a timedelta, a quantity, or text such as ``"30min"``.
+    """Convert a number, a timedelta, a quantity or text such as ``"30min"`` to seconds.
 
-    A bare number that is shorter than the sampling `step` was hardly meant as seconds, and is
-    warned of. `zero` allows no time at all.
+    A bare number that is shorter than the sampling `step` is unlikely to mean seconds, and raises a
+    warning. With `zero`, a duration of 0 is allowed.
     """
     if is_quantity(value):
         value = plain_number(value, "s", option)

@@ -1,4 +1,4 @@
-"""Reading unit strings and converting them to the table's units."""
+"""Parsing unit strings, and converting to the units of the variable table."""
 
 import math
 import re
@@ -56,7 +56,7 @@ def _registry() -> Any:
 
 @cache
 def parse(text: str) -> tuple[float, Powers] | None:
-    """Size of a unit in metres, seconds and degrees, and its powers; None if it is unknown."""
+    """Return a unit's size in metres, seconds and degrees, and its powers; None if unknown."""
     spelling = text.strip().lower().translate(_SUPERSCRIPTS)
     for pattern, replacement in _SPELLINGS:
         spelling = re.sub(pattern, replacement, spelling)
@@ -71,23 +71,25 @@ def parse(text: str) -> tuple[float, Powers] | None:
 
 
 def stated(array: xr.DataArray, name: str, default: str | None = None) -> str:
-    """The units of `array`, which plays the part of the table's `name`.
+    """Return the units of `array`, which has the role `name`.
 
-    An array built in memory under the table's own name is in the table's units by definition.
-    Anything that comes from a file has to say.
+    An array that was built in memory under a name of the variable table has the table's units by
+    definition. Anything that comes from a file must state its units.
     """
     text = str(array.attrs.get("units", "")).strip()
     if text:
         return text
     if array.name == name and "source" not in array.encoding:
         return default or VARIABLES[name].units
-    raise _refusal(array, name, "has no units", default)
+    raise _units_error(array, name, "has no units", default)
 
 
-def _refusal(array: xr.DataArray, name: str, cause: str, usual: str | None = None) -> InputError:
+def _units_error(
+    array: xr.DataArray, name: str, cause: str, expected: str | None = None
+) -> InputError:
     return InputError(
         f"Variable {array.name!r} {cause}. Set its 'units' attribute, or open the file with "
-        f"a hint such as units={{{name!r}: {usual or VARIABLES[name].units!r}}}."
+        f"a hint such as units={{{name!r}: {expected or VARIABLES[name].units!r}}}."
     )
 
 
@@ -96,7 +98,7 @@ def _powers(name: str) -> Powers:
 
 
 def suits(units: str, name: str) -> bool | None:
-    """Whether `units` are of the kind that `name` has. None if they are absent or unknown."""
+    """Return whether `units` have the dimension of `name`, or None if they are unknown."""
     if units == VARIABLES[name].units:
         return True
     parsed = parse(units) if units.strip() else None
@@ -104,17 +106,17 @@ def suits(units: str, name: str) -> bool | None:
 
 
 def is_length(array: xr.DataArray) -> bool:
-    """Whether the units of `array` are known to be a length."""
+    """Return whether the units of `array` are known to be a length."""
     parsed = parse(str(array.attrs.get("units", "")))
     return parsed is not None and parsed[1] == (1, 0, 0)
 
 
-def _scaled(array: xr.DataArray, factor: float) -> xr.DataArray:
+def _scale(array: xr.DataArray, factor: float) -> xr.DataArray:
     return array if math.isclose(factor, 1.0, rel_tol=1e-12) else array * factor
 
 
 def convert(array: xr.DataArray, name: str) -> xr.DataArray:
-    """A length, period or angle in the table's units."""
+    """Convert a length, period or angle to the units of the variable table."""
     if array.dtype.kind == "m":
         return array / np.timedelta64(1, "s")
     if array.dtype.kind not in "fiu":
@@ -125,12 +127,12 @@ def convert(array: xr.DataArray, name: str) -> xr.DataArray:
     parsed = parse(text)
     if parsed is None or parsed[1] != _powers(name):
         cause = f"has units {text!r}, which cannot be converted to {VARIABLES[name].units}"
-        raise _refusal(array, name, cause)
-    return _scaled(array, parsed[0])
+        raise _units_error(array, name, cause)
+    return _scale(array, parsed[0])
 
 
 def frequency_factor(axis: xr.DataArray) -> tuple[float, bool]:
-    """Hertz in one unit of a frequency axis, and whether that unit is angular."""
+    """Return the hertz in one unit of a frequency axis, and whether that unit is angular."""
     text = stated(axis, "freq")
     if text == "Hz":
         return 1.0, False
@@ -139,30 +141,30 @@ def frequency_factor(axis: xr.DataArray) -> tuple[float, bool]:
         return size, False
     if powers == (0, -1, 1):
         return size / 360, "cycle" not in text.lower()
-    raise _refusal(axis, "freq", f"has units {text!r}, which are not clearly Hz or rad/s")
+    raise _units_error(axis, "freq", f"has units {text!r}, which are not clearly Hz or rad/s")
 
 
 def convert_density(density: xr.DataArray, *, angular: bool, directional: bool) -> xr.DataArray:
-    """A spectral density per hertz and, if it is directional, per degree.
+    """Convert a spectral density to one per hertz and, if it is directional, per degree.
 
     On an angular frequency axis a density is per rad/s unless its units name hertz.
     """
-    usual = "m2 s degree-1" if directional else "m2 s"
-    text = stated(density, "efth", usual)
-    if text == usual and not angular:
+    expected = "m2 s degree-1" if directional else "m2 s"
+    text = stated(density, "efth", expected)
+    if text == expected and not angular:
         return density
     logarithm = _LOGARITHM.fullmatch(text)
     size, powers = parse(logarithm[1] if logarithm else text) or (0.0, (0, 0, 0))
-    # Powers of angle that are left for the frequency, once direction has had its own.
-    spare = -powers[2] - directional
-    if powers[:2] != (2, 1) or spare not in ((0, 1) if angular else (0,)):
+    # The power of angle that belongs to the frequency, after that of the direction is taken out.
+    per_angle = -powers[2] - directional
+    if powers[:2] != (2, 1) or per_angle not in ((0, 1) if angular else (0,)):
         shape = "with" if directional else "without"
         cause = f"has units {text!r}, which do not suit a spectrum {shape} a direction axis"
-        raise _refusal(density, "efth", cause, usual)
-    if spare:
+        raise _units_error(density, "efth", cause, expected)
+    if per_angle:
         size *= 360
     elif angular and not re.search("hz|hertz", text, re.IGNORECASE):
         size *= 2 * math.pi
     if logarithm:
         density = (10.0**density - float(logarithm[2] or 0)).clip(min=0)
-    return _scaled(density, size)
+    return _scale(density, size)

@@ -18,8 +18,8 @@ class Variable:
     #: Providers' variable names, best first.
     aliases: tuple[str, ...] = ()
     #: Standard names that are accepted on reading, official or not, but never written.
-    also: tuple[str, ...] = ()
-    #: Tables span [0, limit), in steps of ``step`` unless told otherwise.
+    other_standard_names: tuple[str, ...] = ()
+    #: Tables span [0, limit), in steps of ``step`` by default.
     limit: float | None = None
     step: float | None = None
     #: A compass direction, which wraps and has a sense (from or to).
@@ -32,8 +32,8 @@ class Variable:
         return {**named, "long_name": self.long_name, "units": self.units}
 
 
-def _of_grib(short: str, full: str) -> tuple[str, ...]:
-    """The names of one of NOAA's GRIB parameters in cfgrib, wgrib2, GrADS and THREDDS."""
+def _grib_names(short: str, full: str) -> tuple[str, ...]:
+    """Return the names of one of NOAA's GRIB parameters in cfgrib, wgrib2, GrADS and THREDDS."""
     return short, f"{short}_surface", f"{short}sfc", f"{full}_surface"
 
 
@@ -62,7 +62,7 @@ _ROWS = (
         "Hz",
         "wave_frequency",
         aliases=("frequency", "frequencies", "f", "omega", "waveFrequency"),
-        also=(_WAVE + "frequency",),
+        other_standard_names=(_WAVE + "frequency",),
     ),
     Variable(
         "dir",
@@ -70,7 +70,7 @@ _ROWS = (
         "degree",
         _WAVE + "from_direction",
         aliases=("direction", "directions", "theta"),
-        also=(_WAVE + "to_direction",),
+        other_standard_names=(_WAVE + "to_direction",),
         bearing=True,
     ),
     Variable(
@@ -79,7 +79,7 @@ _ROWS = (
         "m2 s",
         _WAVE + "variance_spectral_density",
         aliases=("ef", "spectral_wave_density", "waveEnergyDensity"),
-        also=(
+        other_standard_names=(
             _WAVE + "directional_variance_spectral_density",
             "base_ten_logarithm_of_" + _WAVE + "directional_variance_spectral_density",
         ),
@@ -95,10 +95,10 @@ _ROWS = (
         _WAVE + "significant_height",
         aliases=(
             *("hm0", "VHM0", "swh", "WVHT", "waveHs", "WSSH", "hsig", "significant_wave_height"),
-            *_of_grib("htsgw", "Significant_height_of_combined_wind_waves_and_swell"),
+            *_grib_names("htsgw", "Significant_height_of_combined_wind_waves_and_swell"),
             *("VAVH", "WHTH"),  # H1/3
         ),
-        also=("significant_height_of_wind_and_swell_waves",),
+        other_standard_names=("significant_height_of_wind_and_swell_waves",),
         limit=30.0,
         step=0.5,
     ),
@@ -109,7 +109,9 @@ _ROWS = (
         _WAVE + "period" + _AT_PEAK,
         aliases=(
             *("pp1d", "VTPK", "DPD", "waveTp", "WPPE", "peak_period"),
-            *_of_grib("perpw", "Primary_wave_mean_period"),  # where WAVEWATCH III puts the peak's
+            *_grib_names(
+                "perpw", "Primary_wave_mean_period"
+            ),  # where WAVEWATCH III puts the peak period
         ),
         limit=40.0,
         step=1.0,
@@ -129,7 +131,7 @@ _ROWS = (
         "s",
         _MEAN_PERIOD + "second_frequency_moment",
         aliases=("tm02", "t02", "VTM02", "mp2", "APD", "waveTz", "WPSM", "VTZA", "WPMH"),
-        also=(_WAVE + "zero_upcrossing_period", _WAVE + "mean_period"),
+        other_standard_names=(_WAVE + "zero_upcrossing_period", _WAVE + "mean_period"),
         limit=30.0,
         step=1.0,
     ),
@@ -148,7 +150,7 @@ _ROWS = (
         "degree",
         _WAVE + "from_direction",
         aliases=("VMDR", "mwd", "dir", "waveDm", "SSWMD"),
-        also=(_WAVE + "to_direction", _WAVE + "mean_from_direction"),
+        other_standard_names=(_WAVE + "to_direction", _WAVE + "mean_from_direction"),
         limit=360.0,
         step=30.0,
         bearing=True,
@@ -160,9 +162,9 @@ _ROWS = (
         _WAVE + "from_direction" + _AT_PEAK,
         aliases=(
             *("dpm", "VPED", "MWD", "waveDp", "WPDI"),
-            *_of_grib("dirpw", "Primary_wave_direction"),
+            *_grib_names("dirpw", "Primary_wave_direction"),
         ),
-        also=(_WAVE + "mean_from_direction" + _AT_PEAK,),
+        other_standard_names=(_WAVE + "mean_from_direction" + _AT_PEAK,),
         limit=360.0,
         step=30.0,
         bearing=True,
@@ -214,6 +216,7 @@ DERIVED = {
         Variable("directionality", "directionality coefficient of the wave power", "1"),
     )
 }
+#: The derived parameters that depend on the water depth.
 OF_DEPTH = tuple(DERIVED)[list(DERIVED).index("mss") :]
 
 SEA_STATE = ("hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr")

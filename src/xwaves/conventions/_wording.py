@@ -1,4 +1,7 @@
-"""What a description in words says of a quantity: a long name, a standard name or a heading."""
+"""Interpreting the description of a quantity: a long name, a standard name or a heading.
+
+The functions take text that `words` has normalised.
+"""
 
 import re
 from collections.abc import Collection
@@ -49,12 +52,12 @@ _OTHER_SUBJECT = re.compile(
     r"\b(?:winds?|gusts?|currents?|flow|velocity|drift|ice|snow|heading|course|ship|vessel"
     r"|precipitation|rain(?:fall)?|temperature|pressure|phosph\w+|thickness|tide|tidal)\b"
 )
-_OF_WAVES = re.compile(r"wave|swell|\bsignificant\b|\bperiod\b|\bspectr|\bh ?(?:s|m0)\b")
-_OF_WAVES_LOOSELY = re.compile(r"wave|sig|period|spread|peak|^(?:mean |from |to )*direction\b")
+_WAVE_WORDS = re.compile(r"wave|swell|\bsignificant\b|\bperiod\b|\bspectr|\bh ?(?:s|m0)\b")
+_LOOSE_WAVE_WORDS = re.compile(r"wave|sig|period|spread|peak|^(?:mean |from |to )*direction\b")
 
 _AT_PEAK = r"\bpeak\b|\bdominant\b|density maximum"
-# Words that tell one period from another, and one angle from another.
-_MARKS = (
+# Words that distinguish one period from another, and one angle from another.
+_KEYWORDS = (
     {
         "tp": re.compile(_AT_PEAK),
         "tm01": re.compile(r"\btm?01\b|\bfirst (?:frequency )?moment"),
@@ -71,48 +74,48 @@ _MEAN_PERIOD = re.compile(r"(?<!primary wave )\b(?:mean|average) (?:wave )?perio
 
 
 def words(text: object) -> str:
-    """A text in lower case, with single spaces for its punctuation."""
+    """Normalise a text to lower case, with single spaces in place of its punctuation."""
     return " ".join(re.findall(r"[^\W_]+", str(text).lower()))
 
 
-def is_whole_sea(said: str) -> bool:
-    """Whether `words` name wind sea and swell together."""
-    return _BOTH_SYSTEMS.search(said) is not None
+def is_whole_sea(description: str) -> bool:
+    """Return whether a description names wind sea and swell together."""
+    return _BOTH_SYSTEMS.search(description) is not None
 
 
-def is_one_system(said: str) -> bool:
-    """Whether `words` name swell, wind sea or another part of the sea alone."""
-    return _ONE_SYSTEM.search(said) is not None and not is_whole_sea(said)
+def is_one_system(description: str) -> bool:
+    """Return whether a description names swell, wind sea or another partition alone."""
+    return _ONE_SYSTEM.search(description) is not None and not is_whole_sea(description)
 
 
-def is_something_else(said: str) -> bool:
-    """Whether `words` describe no parameter of the whole sea, as of swell, wind or one wave."""
-    if is_one_system(said):
+def is_something_else(description: str) -> bool:
+    """Return whether a description is not of the total sea, but of swell, wind or one wave."""
+    if is_one_system(description):
         return True
-    if statistic := _OTHER_STATISTIC.search(said):
+    if statistic := _OTHER_STATISTIC.search(description):
         # "Significant wave height (mean height of the highest third)" only defines its terms.
         defining = "height" in statistic[0] and " of " not in statistic[0]
-        if not (defining and _SIGNIFICANT.search(said)):
+        if not (defining and _SIGNIFICANT.search(description)):
             return True
-    return _OTHER_SUBJECT.search(said) is not None and not _OF_WAVES.search(said)
+    return _OTHER_SUBJECT.search(description) is not None and not _WAVE_WORDS.search(description)
 
 
-def is_foreign_standard_name(said: str) -> bool:
-    """Whether the `words` of a standard name that is not in our table rule out a parameter.
+def is_foreign_standard_name(description: str) -> bool:
+    """Return whether a standard name that is not in the variable table rules out a parameter.
 
     Providers invent names such as ``sea_surface_wave_peak_period``, and write ``unknown``.
     """
-    unrelated = said.count(" ") > 0 and not _OF_WAVES_LOOSELY.search(said)
-    return unrelated or is_something_else(said)
+    unrelated = description.count(" ") > 0 and not _LOOSE_WAVE_WORDS.search(description)
+    return unrelated or is_something_else(description)
 
 
-def refined(name: str, said: str) -> str | None:
-    """Which period or angle `words` describe, when a short name suggests `name`.
+def refined(name: str, description: str) -> str | None:
+    """Return the period or angle that a description names, when a short name suggests `name`.
 
-    None if they contradict it without saying which it is.
+    Return None if the description contradicts `name` without saying which it is.
     """
-    marks = next((family for family in _MARKS if name in family), {})
-    found = [other for other, mark in marks.items() if mark.search(said)]
+    keywords = next((family for family in _KEYWORDS if name in family), {})
+    found = [other for other, pattern in keywords.items() if pattern.search(description)]
     if found[:2] == ["dspr", "dp"]:  # the spread at the peak
         return None
     if name in found:
@@ -121,13 +124,13 @@ def refined(name: str, said: str) -> str | None:
         return None
     if found:
         return found[0]
-    return None if name == "tp" and _MEAN_PERIOD.search(said) else name
+    return None if name == "tp" and _MEAN_PERIOD.search(description) else name
 
 
-def spelt_out(said: str, among: Collection[str]) -> str | None:
-    """The parameter of which `words` are a full and unambiguous description."""
+def described_parameter(description: str, among: Collection[str]) -> str | None:
+    """Return the parameter of which a text is a full and unambiguous description, if any."""
     for name in among:
         exact = PHRASES[name][:1] if name in ("hs", "dm") else PHRASES[name]
-        if any(re.fullmatch(phrase, said) for phrase in exact):
-            return name if _OF_WAVES.search(said) else None
+        if any(re.fullmatch(phrase, description) for phrase in exact):
+            return name if _WAVE_WORDS.search(description) else None
     return None
