@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
+from xwaves.core import _compat
 from xwaves.reduce._single_pass import Resources
 
 S = TypeVar("S")
@@ -28,32 +29,24 @@ def no_progress(share: float) -> None:
 _listeners: dict[str, Advance] = {}
 
 
-def _scheduler() -> Any:
-    import dask.threaded
-    from dask.base import get_scheduler
-
-    return get_scheduler() or dask.threaded.get
-
-
 def client() -> Any:
     """The client of the cluster in use, or None."""
-    return getattr(_scheduler(), "__self__", None)
+    return _compat.client_of(_compat.current_scheduler())
 
 
 def available_resources(advance: Advance) -> Resources:
     """The present number of threads, and the memory of the one that has least."""
     import dask
-    from dask.system import CPU_COUNT
 
     if client() is None:
-        threads = dask.config.get("num_workers", None) or CPU_COUNT
+        threads = dask.config.get("num_workers", None) or _compat.cpu_count()
         memory = _THREAD_BYTES
         with suppress(AttributeError, ValueError):  # Windows has no sysconf
             memory = min(
                 memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / threads / 2
             )
         return Resources(threads, memory, advance)
-    workers = client().sync(client().scheduler.identity)["workers"].values()
+    workers = _compat.worker_info(client())
     shares = [
         (w["memory_limit"] - _IDLE_BYTES) / w["nthreads"] for w in workers if w["memory_limit"]
     ]
@@ -86,7 +79,7 @@ def relay_progress(advance: Advance) -> Iterator[Advance]:
         yield partial(_report_progress, topic, -1 if cluster else os.getpid())
     finally:
         del _listeners[topic]
-        if cluster is not None and cluster.status == "running":
+        if cluster is not None and _compat.is_running(cluster):
             cluster.unsubscribe_topic(topic)
 
 
@@ -94,4 +87,4 @@ def map_in_parallel(function: Callable[[T, S], R], items: Sequence[T], shared: S
     """Call `function` for all items in parallel. What is `shared` is sent to each worker once."""
     name = f"{function.__name__.strip('_')}-{uuid4().hex}"
     tasks: dict[Any, Any] = {(name, n): (partial(function, v), name) for n, v in enumerate(items)}
-    return list(_scheduler()(tasks | {name: shared}, list(tasks))) if tasks else []
+    return list(_compat.current_scheduler()(tasks | {name: shared}, list(tasks))) if tasks else []

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from xwaves.cli._console import print_warning
+from xwaves.core import _compat
 from xwaves.core._errors import InputError, missing_extra, reason
 
 # A worker takes this much with its libraries and kernels, and a few chunks.
@@ -26,12 +27,11 @@ def _limit(text: str | None) -> int | str:
 
 
 def _local(stack: ExitStack, workers: int | None, memory_limit: str | None) -> Any:
-    from dask.system import CPU_COUNT
     from distributed import LocalCluster
 
     # One thread each, since HDF5 lets only one thread of a process read at a time.
     cluster = LocalCluster(
-        n_workers=workers or CPU_COUNT,
+        n_workers=workers or _compat.cpu_count(),
         threads_per_worker=1,
         memory_limit=_limit(memory_limit),
         host="127.0.0.1",

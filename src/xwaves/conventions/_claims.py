@@ -109,19 +109,19 @@ def _parameter_claim(key: str, standard: str, long_name: str, units: str) -> Cla
 
 
 def has_axis_attributes(attrs: Mapping[Hashable, Any]) -> bool:
-    """Return whether a result has inherited the attributes of a spectral axis, as in wavespectra."""
+    """Return whether a result has the attributes of a spectral axis, as wavespectra's do."""
     return attrs.get("globwave_name") in ("frequency", "direction") or (
         "axis" in attrs and "frequency" in str(attrs.get("long_name")).lower()
     )
 
 
 def is_settled(key: Hashable, attrs: Mapping[Hashable, Any]) -> bool:
-    """Return whether a reader, a hint or a method gave a variable the table's name and long name."""
+    """Return whether xwaves has already given a variable the table's name and long name."""
     return key in VARIABLES and attrs.get("long_name") == VARIABLES[str(key)].long_name
 
 
 def is_namesake(key: str, units: str, beside: Collection[str]) -> bool:
-    """Return whether a familiar name means something else, given the lower-case names `beside` it."""
+    """Return whether a familiar name means something else `beside` these lower-case names."""
     if key.lower() == "swh":
         return key == "SwH" or not _NDBC_NAMES.isdisjoint(beside)
     if key == "tp" and not units:

@@ -171,7 +171,7 @@ def _half_widths(directions: Array) -> Array:
     """Return how far each bin of an ascending axis in [0, 360) extends to either side.
 
     Bins meet midway, across north too. Where the axis covers only one or two sectors, the bins
-    beside a hole are as wide as their other gap.
+    beside an uncovered sector are as wide as the step on their other side.
     """
     if directions.size < 2:
         raise InputError(

@@ -109,9 +109,7 @@ _ROWS = (
         _WAVE + "period" + _AT_PEAK,
         aliases=(
             *("pp1d", "VTPK", "DPD", "waveTp", "WPPE", "peak_period"),
-            *_grib_names(
-                "perpw", "Primary_wave_mean_period"
-            ),  # where WAVEWATCH III puts the peak period
+            *_grib_names("perpw", "Primary_wave_mean_period"),  # WAVEWATCH III's peak period
         ),
         limit=40.0,
         step=1.0,

@@ -120,7 +120,7 @@ def override_engine(name: str, make: Callable[[Any], Any], alternative: str) -> 
         vars(import_module("xarray.backends.plugins"))["build_engines"] = build_engines
         refresh()
         return
-    list_engines = _find("xarray.backends.list_engines") or dict
+    list_engines: Any = _find("xarray.backends.list_engines") or dict
     try:
         engine = make(list_engines().get(name))
         list_engines()[name] = engine

@@ -18,7 +18,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from xwaves.core._blockwise import graph_of
+from xwaves.core._graphs import chunk_keys, graph_of
 from xwaves.reduce._chunks import TimeSpan
 from xwaves.reduce._durations import Halos
 from xwaves.reduce._protocol import Reduction, for_cells
@@ -87,12 +87,11 @@ class _Pass:
 
     def read(self, start: int, stop: int, tile: Region) -> Iterator[_ReadChunk]:
         """Read a range of time steps of a tile, one chunk at a time."""
-        from dask.core import flatten
         from dask.local import get_sync
         from dask.optimization import cull
 
         parts = [array[(slice(start, stop), *tile)] for array in self.arrays]
-        keys = [list(flatten(part.__dask_keys__())) for part in parts]
+        keys = [chunk_keys(part) for part in parts]
         graph = graph_of(parts)
         for size, *own in zip(parts[0].chunks[0], *keys, strict=True):
             yield start, list(get_sync(cull(graph, own)[0], own, callbacks=()))
