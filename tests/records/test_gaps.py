@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import xwaves
-from xwaves.records._gaps import Gaps
+from xwaves.records._gaps import GapPolicy
 
 FREQ = np.arange(0.03, 0.6, 0.005)
 DROP_OUTS = (np.arange(100, 2400, 160)[:, None] + np.arange(6)).ravel()  # 3 s each, 4% in all
@@ -112,7 +112,7 @@ def test_predictions_keep_the_samples_and_know_their_errors(lost, level):
     record = signal.lfilter([1], [1, -0.8], noise) + level
     broken = record.copy()
     broken[lost] = np.nan
-    (filled,), (unexplained,) = Gaps(None).predicted(broken[None])
+    (filled,), (unexplained,) = GapPolicy(None).fill_by_prediction(broken[None])
     np.testing.assert_array_equal(np.delete(filled, lost), np.delete(record, lost))
     # A first-order process is known to 1 / (1 + 0.8**2) between two samples, and has a variance
     # of 1 / (1 - 0.8**2).

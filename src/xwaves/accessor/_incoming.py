@@ -1,4 +1,4 @@
-"""Taking in the object that a method is called on, whichever library made it."""
+"""Normalising the object that a method is called on, whichever library made it."""
 
 import xarray as xr
 
@@ -9,8 +9,9 @@ from xwaves.io.readers.cf._wavespectra import adapt_in_memory, is_unnamed_spectr
 
 
 def as_dataset(obj: xr.Dataset | xr.DataArray, unnamed: str) -> xr.Dataset:
-    """The object as a plain Dataset. A DataArray without a name is called `unnamed`."""
+    """Convert the object to a plain Dataset. A DataArray without a name is called `unnamed`."""
     if isinstance(obj, xr.DataArray):
-        unnamed = "efth" if is_unnamed_spectrum(obj) else unnamed
+        if is_unnamed_spectrum(obj):
+            unnamed = "efth"
         obj = obj.to_dataset(name=unnamed if obj.name is None else obj.name)
     return adapt_in_memory(with_invalid_masked(in_utc(without_quantities(obj))))

@@ -1,32 +1,48 @@
-"""``ds.waves.records``: the less-used analyses of records."""
+"""``ds.waves.records``: the less common analyses of records."""
 
 import xarray as xr
 
-from xwaves.accessor._base import given
-from xwaves.accessor._records import OnRecords
+from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value
+from xwaves.conventions._channels import channel, sensed_name
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
-from xwaves.derive import _records as derive_records
-from xwaves.derive._depth import as_coordinates
-from xwaves.records import _correlation, _crossing, _nonlinear, _sensors, _spectrum
-from xwaves.records._crossing import Crossing
-from xwaves.records._scheme import Scheme
+from xwaves.derive._record_analyses import elevation_from_pressure
+from xwaves.derive._records import Options, channel_records
+from xwaves.records import _correlation, _nonlinear, _runs, _spectrum, _wave_tables
+from xwaves.records._crossing import Crossing, CrossingDirection
+from xwaves.records._cut import Records
+from xwaves.records._detrend import Detrend
+from xwaves.records._runs import RunThreshold
+from xwaves.records._scheme import Scheme, SegmentScheme
+from xwaves.records._tapers import Taper
 
 
-class RecordTools(OnRecords):
-    """Single waves, runs, envelopes, correlations, cross-spectra and bispectra.
+class RecordTools(Base):
+    """Individual waves, runs, envelopes, correlations, cross-spectra and bispectra.
 
     ``record``, ``fs`` and ``skipna`` are as in ``spectrum``. ``variable`` names any channel, and
     is by default that of the surface.
     """
 
+    def _records(self, options: Options, name: str | None = None) -> tuple[xr.Dataset, Records]:
+        """Return the data, and the records of the channel `name` and of any ``other=``."""
+        ds = self._data(name or "eta")
+        name = name or options.get("variable")
+        if name is None and isinstance(self._obj, xr.DataArray) and not sensed_name(ds):
+            name = str(next(iter(ds)))
+        other = options.get("other")
+        if isinstance(other, xr.DataArray):
+            other_name = "other" if other.name is None else str(other.name)
+            other = channel(Base(other.rename(other_name))._data(), other_name)
+        return ds, channel_records(ds, name, options, other)
+
     def wave_table(
         self,
-        direction: str = "down",
+        direction: CrossingDirection = "down",
         *,
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         parabolic: bool = False,
         fs: float | None = None,
         skipna: bool | None = None,
@@ -43,18 +59,17 @@ class RecordTools(OnRecords):
         """
         options = given(locals())
         ds, records = self._records(options, "eta")
-        result = _crossing.wave_table(records, Crossing(direction, detrend, parabolic))
-        return add_provenance(
-            result, ds, "Individual waves", format_call("records.wave_table", **options)
-        )
+        result = _wave_tables.wave_table(records, Crossing(direction, detrend, parabolic))
+        call = format_call("records.wave_table", **options)
+        return add_provenance(result, ds, "Individual waves", call)
 
     def runs(
         self,
-        threshold: str | float = "h13",
+        threshold: RunThreshold | float = "h13",
         *,
-        direction: str = "down",
+        direction: CrossingDirection = "down",
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         parabolic: bool = False,
         fs: float | None = None,
         skipna: bool | None = None,
@@ -64,27 +79,27 @@ class RecordTools(OnRecords):
         Parameters
         ----------
         threshold : float or {"h13", "hmean", "median"}, default "h13"
-            A height in m, or each record's own. The other options are those of ``zero_crossing``.
+            A height in m, or a statistic of each record's wave heights. The other options are
+            those of ``zero_crossing``.
 
         Returns
         -------
         xarray.Dataset
-            ``n_runs``; in waves, ``run_mean``, ``run_max`` and ``cycle_mean`` (from one run's
-            start to the next's); ``run_count`` along ``run_length``; ``height_correlation`` of
-            successive waves; and ``threshold``.
+            ``n_runs``; in waves, ``run_mean``, ``run_max`` and ``cycle_mean`` (from the start
+            of one run to the start of the next); ``run_count`` along ``run_length``;
+            ``height_correlation`` of successive waves; and ``threshold``.
         """
         options = given(locals())
         ds, records = self._records(options, "eta")
-        result = _crossing.runs(records, Crossing(direction, detrend, parabolic), threshold)
-        return add_provenance(
-            result, ds, "Runs of high waves", format_call("records.runs", **options)
-        )
+        result = _runs.runs(records, Crossing(direction, detrend, parabolic), threshold)
+        call = format_call("records.runs", **options)
+        return add_provenance(result, ds, "Runs of high waves", call)
 
     def half_cycles(
         self,
         *,
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
@@ -98,17 +113,16 @@ class RecordTools(OnRecords):
         """
         options = given(locals())
         ds, records = self._records(options, "eta")
-        result = _crossing.half_cycles(records, detrend)
-        return add_provenance(
-            result, ds, "Half-cycle excursions", format_call("records.half_cycles", **options)
-        )
+        result = _wave_tables.half_cycles(records, detrend)
+        call = format_call("records.half_cycles", **options)
+        return add_provenance(result, ds, "Half-cycle excursions", call)
 
     def statistics(
         self,
         variable: str | None = None,
         *,
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
@@ -116,21 +130,20 @@ class RecordTools(OnRecords):
 
         Kurtosis is 3 for a Gaussian sea. Asymmetry is the skewness of the Hilbert transform, and
         is negative for waves that rise faster than they fall (Elgar and Guza 1985).
-        ``valid_fraction`` is the share of the samples that are present.
+        ``valid_fraction`` is the fraction of the samples that are present.
         """
         options = given(locals())
         ds, records = self._records(options)
         result = _nonlinear.statistics(records, detrend)
-        return add_provenance(
-            result, ds, "Statistics of records", format_call("records.statistics", **options)
-        )
+        call = format_call("records.statistics", **options)
+        return add_provenance(result, ds, "Statistics of records", call)
 
     def envelope(
         self,
         variable: str | None = None,
         *,
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
@@ -141,9 +154,8 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _nonlinear.envelope(records, detrend)
-        return add_provenance(
-            result, ds, "Wave envelopes", format_call("records.envelope", **options)
-        )
+        call = format_call("records.envelope", **options)
+        return add_provenance(result, ds, "Wave envelopes", call)
 
     def elevation(
         self,
@@ -159,15 +171,14 @@ class RecordTools(OnRecords):
         """The detrended surface ``eta`` above a record of ``pressure``, by linear theory.
 
         The options, and the results ``depth`` and ``cutoff``, are those of ``spectrum``. The waves
-        fade out over the last tenth below the cut-off. The first and last few are uncertain.
+        fade out over the last tenth below the cut-off. The first and last few waves of a record
+        are uncertain.
         """
         options = given(locals())
         ds = self._data("pressure")
-        result = _sensors.elevation(*derive_records.sensed(ds, variable="pressure", **options))
-        result = as_coordinates(result, ds)
-        return add_provenance(
-            result, ds, "Wave records", format_call("records.elevation", **options)
-        )
+        result = elevation_from_pressure(ds, options)
+        call = format_call("records.elevation", **options)
+        return add_provenance(result, ds, "Wave records", call)
 
     def correlation(
         self,
@@ -176,7 +187,7 @@ class RecordTools(OnRecords):
         variable: str | None = None,
         max_lag: Duration | None = None,
         record: Duration | None = None,
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
@@ -188,7 +199,7 @@ class RecordTools(OnRecords):
         -------
         xarray.Dataset
             ``covariance`` and ``correlation`` along ``lag`` in s. They peak at a positive lag
-            if `other` follows.
+            if `other` lags behind x.
 
         References
         ----------
@@ -197,9 +208,8 @@ class RecordTools(OnRecords):
         options = given(locals())
         ds, records = self._records(options)
         result = _correlation.correlation(records, max_lag, detrend)
-        return add_provenance(
-            result, ds, "Correlation of records", format_call("records.correlation", **options)
-        )
+        call = format_call("records.correlation", **options)
+        return add_provenance(result, ds, "Correlation of records", call)
 
     def cross_spectrum(
         self,
@@ -207,12 +217,12 @@ class RecordTools(OnRecords):
         *,
         variable: str | None = None,
         record: Duration | None = None,
-        scheme: str | None = None,
+        scheme: SegmentScheme | None = None,
         segment: Duration | None = None,
         overlap: float | None = None,
-        taper: str | None = None,
+        taper: Taper | None = None,
         taper_fraction: float | None = None,
-        detrend: str | None = None,
+        detrend: Detrend | None = None,
         bands: int | None = None,
         smooth: int | None = None,
         pad_to: int | None = None,
@@ -227,7 +237,7 @@ class RecordTools(OnRecords):
         -------
         xarray.Dataset
             Along ``freq``: its real and imaginary parts ``cospectrum`` and ``quadrature``; the
-            squared ``coherence``; the ``phase`` in degrees by which y leads; and each channel's own
+            squared ``coherence``; the ``phase`` in degrees by which y leads; and the auto-spectra
             ``density`` and ``other_density``. Unrelated channels have a coherence of ``2 / dof``.
 
         References
@@ -236,10 +246,9 @@ class RecordTools(OnRecords):
         """
         options = given(locals())
         ds, records = self._records(options)
-        result = _spectrum.cross_spectrum(records, Scheme.of(**options))
-        return add_provenance(
-            result, ds, "Cross-spectra", format_call("records.cross_spectrum", **options)
-        )
+        result = _spectrum.cross_spectrum(records, Scheme.from_options(**options))
+        call = format_call("records.cross_spectrum", **options)
+        return add_provenance(result, ds, "Cross-spectra", call)
 
     def bispectrum(
         self,
@@ -249,9 +258,9 @@ class RecordTools(OnRecords):
         record: Duration | None = None,
         segment: Duration | None = None,
         overlap: float | None = None,
-        taper: str | None = None,
+        taper: Taper | None = None,
         taper_fraction: float | None = None,
-        detrend: str | None = None,
+        detrend: Detrend | None = None,
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
@@ -274,5 +283,6 @@ class RecordTools(OnRecords):
         """
         options = given(locals())
         ds, records = self._records(options)
-        result = _nonlinear.bispectrum(records, Scheme.of(**options), fmax)
-        return add_provenance(result, ds, "Bispectra", format_call("records.bispectrum", **options))
+        result = _nonlinear.bispectrum(records, Scheme.from_options(**options), fmax)
+        call = format_call("records.bispectrum", **options)
+        return add_provenance(result, ds, "Bispectra", call)

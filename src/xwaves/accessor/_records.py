@@ -1,64 +1,27 @@
-"""The methods of ``ds.waves`` that check records, cut them into waves, and make them."""
+"""The methods of ``ds.waves`` for quality control, zero-crossing analysis and simulation."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.accessor._base import Base, given
-from xwaves.conventions._arguments import Value, with_depth
-from xwaves.conventions._channels import channel, companions, sensed_name
-from xwaves.conventions._collisions import named_as_in, set_aside
+from xwaves.conventions._arguments import Value
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
-from xwaves.conventions._variables import SENSED
-from xwaves.derive import _depth as derive_depth
-from xwaves.derive import _records as derive_records
-from xwaves.derive import _spectrum as derive_spectrum
-from xwaves.derive._ancillary import keep_flags, keep_notes
-from xwaves.derive._depth import as_coordinates, keep_depth, without_depth
-from xwaves.directional import _simulate as directional
-from xwaves.directional._instruments import motion_keys
-from xwaves.directional._missing import only_directed
-from xwaves.records._crossing import Crossing, zero_crossing
-from xwaves.records._cut import Records, as_records
-from xwaves.records._faults import doubt_samples
-from xwaves.records._quality import OF_TESTS, Rules, quality_control
-from xwaves.records._simulate import Sea, simulate
-from xwaves.spectra._pressure_flags import flags_of
+from xwaves.derive._record_analyses import (
+    quality_controlled,
+    wave_statistics,
+)
+from xwaves.derive._simulation import simulate_records
+from xwaves.directional._instruments import Channel
+from xwaves.records._crossing import Crossing, CrossingDirection
+from xwaves.records._detrend import Detrend
+from xwaves.records._quality import Thresholds
+from xwaves.records._simulate import Amplitudes
 
 
-class OnRecords(Base):
-    """Finds the records that a method works on."""
-
-    def _records(
-        self, options: dict[str, Any], name: str | None = None, search: bool = True
-    ) -> tuple[xr.Dataset, Records]:
-        """The data, and its channel `name` or ``variable=``, with any ``other=`` after it.
-
-        It warns of gross faults, unless the caller's own pass will do that `search`.
-        """
-        ds = self._data(name or "eta")
-        name = name or options.get("variable")
-        if name is None and isinstance(self._obj, xr.DataArray) and not sensed_name(ds):
-            name = str(next(iter(ds)))
-        first = channel(ds, name)
-        channels = {str(first.name): first}
-        if (other := options.get("other")) is not None:
-            if isinstance(other, xr.DataArray):
-                name = "other" if other.name is None else str(other.name)
-                other = channel(Base(other.rename(name))._data(), name)
-            else:
-                other = channel(ds, other)
-            channels["other" if other.name in channels else str(other.name)] = other
-        records = derive_records.cut(channels, options)
-        if search:
-            doubt_samples(records)
-        return ds, records
-
-
-class RecordMethods(OnRecords):
+class RecordMethods(Base):
     """Quality control, wave-by-wave analysis and simulation."""
 
     def quality_control(
@@ -76,36 +39,38 @@ class RecordMethods(OnRecords):
         """Test a record, remove the samples that fail, and fill the short gaps.
 
         Flags have QARTOD's values: 1 good, 2 not evaluated, 3 suspect, 4 bad, 9 missing. Suspect
-        samples are kept. Deviations are robust: from the upper quartile of distances to the median.
+        samples are kept. Standard deviations are estimated robustly, from the upper quartile of
+        the distances to the median.
 
         Parameters
         ----------
         record, fs
             As in `spectrum`. Gaps in time of up to a minute become missing samples.
         spike : float, default 6
-            A spike is 1 to 3 samples off the cubic through their neighbours by this many
-            deviations of such departures. It must also rise abruptly from those neighbours, as a
-            real crest of any height does not.
+            A spike is 1 to 3 samples that depart from the cubic through their neighbours by this
+            many standard deviations of such departures. It must also rise abruptly from those
+            neighbours, which a real crest does not, however high it is.
         flat : duration, default 4 s
             Equal readings for this long (at least 5 of them) are bad; for half as long, suspect.
         limit : float, optional
             A crest or trough that goes further than this from the median is bad. The default is
-            12 deviations, and at least 1 m. Samples beyond 5 deviations are suspect, and so are
-            accelerations over half of gravity's.
+            12 standard deviations, and at least 1 m. Samples beyond 5 standard deviations are
+            suspect, and so are accelerations of more than half of gravity.
         max_gap : duration, optional
             Gaps up to this long are filled by a cubic. The default is a quarter of the record's
             mean wave period, and at least one sample. Longer gaps stay NaN.
         min_valid : float, default 0.9
-            A record that keeps a smaller share of its samples is bad, and is all NaN.
+            A record that keeps a smaller fraction of its samples is bad, and becomes all NaN.
         variable : str, optional
-            The channel to test, by default that of the surface. The others lose the same samples,
-            and are filled alike. Those that give directions are also tested for flat lines, spikes
-            and range; what they lose by that makes the record suspect, but spares the surface.
+            The channel to test, by default that of the surface. The other channels lose the same
+            samples, and are filled in the same way. Those that give directions are also tested for
+            flat lines, spikes and range. Their failures make the record suspect, but remove
+            nothing from the surface.
 
         Returns
         -------
         xarray.Dataset
-            The mended channels, which later methods analyse around their gaps. For each sample,
+            The cleaned channels, which later methods analyse around their gaps. For each sample,
             ``gap_flag``, ``flat_flag``, ``spike_flag``, ``range_flag``, ``acceleration_flag``,
             the worst of them as ``flag``, and ``filled``. For each record, ``valid_fraction`` and
             ``record_flag``, which is suspect if over 1% was lost or anything is out of range.
@@ -116,46 +81,43 @@ class RecordMethods(OnRecords):
         IOOS (2019), Manual for Real-Time Quality Control of In-Situ Surface Wave Data.
         """
         options = given(locals())
-        ds = set_aside(self._data("eta"), OF_TESTS)
-        first = channel(ds, variable)
-        records = as_records({str(first.name): first, **companions(ds, first)}, record, fs, True)
-        rules = Rules(spike, flat, limit, max_gap, min_valid)
-        result = quality_control(records, rules, motion_keys(ds, first))
-        return add_provenance(
-            result, ds, "Checked wave records", format_call("quality_control", **options)
-        )
+        ds = self._data("eta")
+        result = quality_controlled(ds, Thresholds(spike, flat, limit, max_gap, min_valid), options)
+        call = format_call("quality_control", **options)
+        return add_provenance(result, ds, "Checked wave records", call)
 
     def zero_crossing(
         self,
-        direction: str = "down",
+        direction: CrossingDirection = "down",
         *,
         record: Duration | None = None,
         highest: int | Sequence[int] = (),
-        detrend: str = "constant",
+        detrend: Detrend = "constant",
         parabolic: bool = False,
         fs: float | None = None,
         skipna: bool | None = None,
     ) -> xr.Dataset:
-        """Statistics of the single waves of each record.
+        """Statistics of the individual waves of each record.
 
         A wave runs from one crossing of the mean level to the next in the same direction.
-        Crossings are interpolated. Samples that are exactly on the level are crossed at their
-        middle, and touching it is no crossing.
+        Crossings are interpolated. A run of samples that are exactly on the level is crossed at
+        its midpoint. Touching the level is not a crossing.
 
         Parameters
         ----------
         direction : {"down", "up"}, default "down"
             A down-crossing wave is a trough and the crest that follows it.
         record, fs, skipna
-            As in `spectrum`. Gaps of up to a quarter of the mean wave are filled, unless the record
-            has been through `quality_control`. Waves that touch any other gap are left out.
+            As in `spectrum`. Gaps of up to a quarter of the mean wave period are filled, unless
+            the record has been through `quality_control`. Waves that touch any other gap are left
+            out.
         highest : int or sequence of int, optional
             Further n for the mean of the highest 1/n: 100 adds ``h1100`` and ``t1100``.
         detrend : {"constant", "linear", "none"}, default "constant"
-            What is removed from each record. Use ``"linear"`` on a tide.
+            The trend that is removed from each record. Use ``"linear"`` if there is a tide.
         parabolic : bool, default False
-            Read crests and troughs from a parabola through three samples. The samples
-            themselves fall short of them, by about 2.5% at 8 samples to a wave.
+            Interpolate crests and troughs by a parabola through three samples. The samples
+            themselves underestimate them, by about 2.5% at 8 samples per wave.
 
         Returns
         -------
@@ -173,12 +135,10 @@ class RecordMethods(OnRecords):
         IAHR (1989), List of sea-state parameters.
         """
         options = given(locals())
-        ds, records = self._records(options, "eta", search=False)
-        result = zero_crossing(records, Crossing(direction, detrend, parabolic), highest)
-        result = keep_depth(keep_flags(result, flags_of(ds)), ds, options)
-        return add_provenance(
-            result, ds, "Wave-by-wave statistics", format_call("zero_crossing", **options)
-        )
+        ds = self._data("eta")
+        result = wave_statistics(ds, Crossing(direction, detrend, parabolic), highest, options)
+        call = format_call("zero_crossing", **options)
+        return add_provenance(result, ds, "Wave-by-wave statistics", call)
 
     def simulate(
         self,
@@ -186,8 +146,8 @@ class RecordMethods(OnRecords):
         *,
         fs: float,
         seed: int | None = None,
-        amplitudes: str = "random",
-        channels: str | Sequence[str] = "eta",
+        amplitudes: Amplitudes = "random",
+        channels: Channel | Sequence[Channel] = "eta",
         depth: Value | None = None,
         sensor_height: Value | None = None,
         x: ArrayLike | None = None,
@@ -195,8 +155,8 @@ class RecordMethods(OnRecords):
     ) -> xr.Dataset:
         """A synthetic record of a linear sea for each spectrum.
 
-        Each band's variance is shared among the record's harmonics, so any frequency grid serves,
-        and nothing repeats within the record. What lies above half of `fs` is left out.
+        Each band's variance is divided among the record's harmonics, so any frequency grid can be
+        used, and nothing repeats within the record. Variance above half of `fs` is left out.
 
         Parameters
         ----------
@@ -205,25 +165,27 @@ class RecordMethods(OnRecords):
         fs : float
             Sample rate in Hz.
         seed : int, optional
-            One seed gives the same seas from a Dataset in any chunks. Each cell has its own sea.
+            The same seed gives the same records however the Dataset is chunked. Each cell has an
+            independent record.
         amplitudes : {"random", "fixed"}, default "random"
             Rayleigh amplitudes give a Gaussian sea, whose variance differs from record to record.
             Fixed ones give exactly the spectrum's variance.
         channels : str or sequence of str, default "eta"
             Any of ``eta``, ``acceleration``, ``pressure`` (gauge), ``u``, ``v``, ``east``,
             ``north``, ``slope_east``, ``slope_north``, ``curvature_east``, ``curvature_north`` and
-            ``curvature_cross``. Each harmonic gets one direction, drawn from its band's.
+            ``curvature_cross``. Each harmonic gets one direction, which is drawn from the
+            directional distribution of its band.
         depth : float or DataArray, optional
             For channels other than ``eta``, and for gauges. It is as in `parameters`.
         sensor_height : float or DataArray, default 0
             Height above the bed of ``pressure``, ``u`` and ``v``, in m.
         x, y : array_like, optional
-            Metres east and north of gauges, each of which records every channel.
+            The positions of gauges, in m east and north. Each gauge records every channel.
 
         Returns
         -------
         xarray.Dataset
-            The channels along ``sample``, and ``covered``, the share of the variance held.
+            The channels along ``sample``, and ``covered``, the fraction of the variance they hold.
 
         References
         ----------
@@ -231,21 +193,17 @@ class RecordMethods(OnRecords):
         """
         options = given(locals())
         ds = self._data()
-        names = [channels] if isinstance(channels, str) else list(dict.fromkeys(channels))
-        alone = names == ["eta"] and x is None and y is None
-        spectrum = derive_spectrum.spectrum_at(ds, depth, need_sense=not alone)
-        sea = Sea.plan(spectrum, duration, fs, seed, amplitudes)
-        if alone:
-            result = keep_depth(simulate(spectrum, sea), ds, {"depth": depth})
-        else:
-            water = derive_depth.depth_of_cells(ds, depth)
-            if x is not None or not set(names) <= set(SENSED):
-                spectrum = only_directed(spectrum)
-            result = directional.simulate(spectrum, sea, names, water, sensor_height, x, y)
-            result = with_depth(without_depth(result), named_as_in(water, result))
-        result = keep_notes(result, spectrum)
-        if "cutoff" in result.data_vars:
-            result = as_coordinates(result, ds)
-        return add_provenance(
-            result, ds, "Synthetic wave records", format_call("simulate", **options)
+        result = simulate_records(
+            ds,
+            duration,
+            fs=fs,
+            seed=seed,
+            amplitudes=amplitudes,
+            channels=channels,
+            depth=depth,
+            sensor_height=sensor_height,
+            x=x,
+            y=y,
         )
+        call = format_call("simulate", **options)
+        return add_provenance(result, ds, "Synthetic wave records", call)

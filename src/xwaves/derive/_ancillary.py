@@ -1,4 +1,6 @@
-"""The ancillary variables that a result keeps from its source."""
+"""The ancillary variables and the history that a result takes over from its source."""
+
+from collections.abc import Mapping
 
 import xarray as xr
 
@@ -10,32 +12,42 @@ from xwaves.spectra._tail import cutoff_on
 
 
 def matches_sizes(values: xr.DataArray | xr.Variable, result: xr.Dataset) -> bool:
+    """Whether `result` has every dimension of `values`, with the same size."""
     return all(result.sizes.get(dim) == size for dim, size in values.sizes.items())
 
 
-def keep_flags(result: xr.Dataset, flags: dict[str, xr.Variable]) -> xr.Dataset:
-    """Give `result` those of the `flags` that are on its cells."""
-    new = {k: v for k, v in flags.items() if k not in result.variables and matches_sizes(v, result)}
+def keep_variables(result: xr.Dataset, variables: Mapping[str, xr.Variable | None]) -> xr.Dataset:
+    """Add those `variables` that `result` lacks, and whose dimensions it has."""
+    new = {
+        name: variable
+        for name, variable in variables.items()
+        if variable is not None and name not in result.variables and matches_sizes(variable, result)
+    }
     return result.assign(new) if new else result
 
 
-def keep_notes(result: xr.Dataset, spectrum: xr.Dataset, directions: bool = True) -> xr.Dataset:
-    """Give a `result` the cut-off of `spectrum` and, with its `directions`, their status."""
+def keep_ancillaries(
+    result: xr.Dataset, spectrum: xr.Dataset, keeps_directions: bool = True
+) -> xr.Dataset:
+    """Give a spectrum or a record the cut-off and the flags of the `spectrum` that it comes from.
+
+    If it keeps the directions of that spectrum, it also keeps their ``status``.
+    """
     if not holds(result, "spectrum") and not holds(result, "record"):
         return result
-    notes = {"cutoff": cutoff_on(result, spectrum)}
-    if directions and "status" in spectrum.data_vars and "dir" in result.dims:
-        notes["status"] = status_on(result, spectrum)
-    new = {k: v for k, v in notes.items() if v is not None and k not in result.variables}
-    result = result.assign({k: v for k, v in new.items() if matches_sizes(v, result)})
-    return keep_flags(result, flags_of(spectrum))
+    ancillaries = {"cutoff": cutoff_on(result, spectrum)}
+    if keeps_directions and "status" in spectrum.data_vars and "dir" in result.dims:
+        ancillaries["status"] = status_on(result, spectrum)
+    return keep_variables(result, {**ancillaries, **flags_of(spectrum)})
 
 
-def with_call(result: xr.Dataset, ds: xr.Dataset, step: str) -> xr.Dataset:
-    """Note the call, in place, on a variable that is returned without its Dataset.
+def with_call_history(result: xr.DataArray, ds: xr.Dataset, call: str) -> xr.DataArray:
+    """Record the call, and the input files of `ds`, on a result that is a single variable.
 
-    Without options, it stays identical to the same variable of a Dataset.
+    A call without options leaves no history, so that the result is identical to the same variable
+    taken from a Dataset.
     """
-    for variable in () if step.endswith("()") else result.data_vars.variables.values():
-        add_history(variable, step, earlier=())
-    return with_inputs(result, inputs_of(ds))
+    dataset = result.to_dataset()
+    if not call.endswith("()"):
+        add_history(dataset.variables[result.name], call, earlier=())
+    return with_inputs(dataset, inputs_of(ds))[result.name]

@@ -1,67 +1,108 @@
-"""Keep the depth and the cut-off of a spectrum right when its whole Dataset is scaled or summed.
+"""Recovering the cut-off frequency of a spectrum after users' operations have changed or lost it.
 
-They are variables, so that ``mean`` and ``resample`` keep them, and arithmetic therefore changes
-them. A variable of ones beside them undergoes the same arithmetic, and shows how to undo it.
+A spectrum from pressure is zero above its ``cutoff``, and a tail must start there. The cut-off and
+the depth are data variables, so that ``mean`` and ``resample`` keep them. But arithmetic on the
+whole Dataset then changes them, and selecting ``efth`` or saving it as a table loses them or their
+attributes. Three mechanisms repair this, each from the evidence that is left:
+
+1. The Dataset still has ``arithmetic_factor``. This variable of ones has undergone the same
+   arithmetic, so dividing by it restores the cut-off and the depth. `with_factor` adds it to a
+   result, and `without_factor` applies it on entry to every method.
+2. The ``comment`` of a frequency spectrum says that it comes from pressure. The cut-off is then the
+   last band with any variance, or the stored cut-off where that is lower. This needs only ``efth``.
+3. There is a ``cutoff`` without attributes, as in a table that was read back. It may be a user's
+   own variable, so it is accepted only where the density does end near it.
+
+`recover_cutoff` applies the second or, failing that, the third when a stored spectrum is read.
 """
+
+from contextlib import suppress
 
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._labels import described
-from xwaves.core._errors import listing, warn
-from xwaves.spectra._tail import FADE, PRESSURE_CUTOFF, has_cutoff
+from xwaves.conventions._per_spectrum import per_spectrum
+from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._outputs import Output
+from xwaves.records._sensors import CUTOFF
+from xwaves.spectra._tail import FADE, has_cutoff
 
-FACTOR = "arithmetic_factor"
+_FACTOR_NAME = "arithmetic_factor"
+_FACTOR = Output("factor by which arithmetic has changed depth and cutoff", "1")
 
-_ROUNDING = 1e-6
+_TOLERANCE = 1e-6
 
 
 def with_factor(spectrum: xr.Dataset) -> xr.Dataset:
-    """Give a spectrum that has a cut-off the variable of ones."""
+    """Add ``arithmetic_factor`` to a spectrum that has a cut-off."""
     if "cutoff" not in spectrum.data_vars or not has_cutoff(spectrum):
         return spectrum
     cutoff = spectrum.variables["cutoff"]
-    # Missing where the cut-off is, since sums and means skip those cells.
+    # It is missing wherever the cut-off is, since sums and means skip those cells.
     ones = xr.ones_like(cutoff, float).where(cutoff.notnull())
-    attrs = described("factor by which arithmetic has changed depth and cutoff", "1")
-    return spectrum.assign({FACTOR: (ones.dims, ones.data, attrs)})
+    return spectrum.assign({_FACTOR_NAME: (ones.dims, ones.data, _FACTOR.attrs)})
 
 
 def without_factor(ds: xr.Dataset) -> xr.Dataset:
-    """Undo what arithmetic has done to the depth and the cut-off."""
-    if FACTOR not in ds.data_vars:
+    """Undo the effect of arithmetic on the depth and the cut-off, and drop the factor."""
+    if _FACTOR_NAME not in ds.data_vars:
         return ds
-    factor = ds.variables[FACTOR]
+    factor = ds.variables[_FACTOR_NAME]
     factor = factor.where(factor != 0)
-    # A bare number was assigned by the user afterwards.
+    # A variable without attributes was assigned by the user after the arithmetic.
     keys = [key for key in ("depth", "cutoff") if key in ds.data_vars and ds.variables[key].attrs]
-    if keys and factor.chunks is None and (abs(factor - 1) > _ROUNDING).any():
+    if keys and factor.chunks is None and (abs(factor - 1) > _TOLERANCE).any():
         warn(
             f"Arithmetic on the whole Dataset has changed {listing(keys)} along with the density, "
-            f"so they are divided by {FACTOR!r}. If you have corrected them yourself, drop that "
-            "variable. To avoid this warning, change 'efth' alone."
+            f"so they are divided by {_FACTOR_NAME!r}. If you have corrected them yourself, drop "
+            "that variable. To avoid this warning, change 'efth' alone."
         )
     restored = {}
     for key in keys:
         values = ds.variables[key] / factor
         restored[key] = xr.Variable(values.dims, values.data, ds.variables[key].attrs)
-    return ds.drop_vars(FACTOR).assign(restored)
+    return ds.drop_vars(_FACTOR_NAME).assign(restored)
 
 
-def _as_cutoff(values: xr.Variable) -> xr.Variable:
-    return xr.Variable(values.dims, values.data, described(PRESSURE_CUTOFF, "Hz"))
+def recover_cutoff(spectrum: xr.Dataset, ds: xr.Dataset, from_pressure: bool) -> xr.Dataset:
+    """Give a `spectrum` that was read from `ds` the cut-off that its density shows, in place."""
+    if from_pressure and "dir" not in spectrum.dims and "cutoff" not in spectrum.coords:
+        spectrum["cutoff"] = _cutoff_from_zeros(spectrum)
+    elif "cutoff" not in spectrum.variables and _has_undescribed_cutoff(ds):
+        with suppress(InputError):
+            stored = per_spectrum(ds, "cutoff").variable
+            if set(stored.dims) <= set(spectrum.dims):
+                spectrum["cutoff"] = _confirmed_cutoff(spectrum, stored)
+    return spectrum
 
 
-def cutoff_of_zeros(spectrum: xr.Dataset) -> xr.Variable:
-    """The cut-off of a spectrum from pressure that has lost it: the last band with any variance."""
+def _last_nonzero_band(spectrum: xr.Dataset) -> xr.Variable:
+    """Return the frequency of the last band with any variance."""
     freq = spectrum.variables["freq"].to_base_variable()
-    return _as_cutoff(freq.where(spectrum.variables["efth"] > 0, 0).max("freq"))
+    last = freq.where(spectrum.variables["efth"] > 0, 0).max("freq")
+    return xr.Variable(last.dims, last.data, CUTOFF.attrs)
 
 
-def confirmed_cutoff(spectrum: xr.Dataset, given: xr.Variable) -> xr.Variable:
-    """A cut-off without a description, as from a table, wherever the density ends at it."""
-    ends = cutoff_of_zeros(spectrum)
-    ends = ends.max("dir") if "dir" in ends.dims else ends
-    top = spectrum["freq"].values[-1]
-    confirmed = (abs(given - ends) <= FADE * 1.5 * ends) & (given < top)
-    return _as_cutoff(given.where(given < ends, ends).where(confirmed, np.inf))
+def _cutoff_from_zeros(spectrum: xr.Dataset) -> xr.Variable:
+    """Return the last band with any variance, or the spectrum's cut-off where that is lower."""
+    last = _last_nonzero_band(spectrum)
+    stored = spectrum.variables.get("cutoff", last)
+    return xr.Variable(last.dims, last.where(~(stored < last), stored).data, stored.attrs)
+
+
+def _has_undescribed_cutoff(ds: xr.Dataset) -> bool:
+    """Whether there is a ``cutoff`` without a long name of its own."""
+    if "cutoff" not in ds.data_vars:
+        return False
+    cutoff = ds.variables["cutoff"]
+    return cutoff.dtype.kind == "f" and cutoff.attrs.get("long_name", "cutoff") == "cutoff"
+
+
+def _confirmed_cutoff(spectrum: xr.Dataset, stored: xr.Variable) -> xr.Variable:
+    """Accept a `stored` cut-off where the density ends near it. Elsewhere it is infinite."""
+    last = _last_nonzero_band(spectrum)
+    if "dir" in last.dims:
+        last = last.max("dir")
+    confirmed = (abs(stored - last) <= FADE * 1.5 * last) & (stored < spectrum["freq"].values[-1])
+    cutoff = stored.where(stored < last, last).where(confirmed, np.inf)
+    return xr.Variable(cutoff.dims, cutoff.data, CUTOFF.attrs)

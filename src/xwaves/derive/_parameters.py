@@ -1,9 +1,8 @@
-"""The sea-state parameters that a Dataset gives: computed, or as stored."""
+"""The sea-state parameters that a Dataset gives: computed from a spectrum, or else as stored."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import Any, Literal
 
-import numpy as np
 import xarray as xr
 
 from xwaves.conventions import _stored
@@ -13,30 +12,39 @@ from xwaves.conventions._collisions import named_as_in, set_aside
 from xwaves.conventions._missing import valid_values
 from xwaves.conventions._recognise import find_sea_state, not_found
 from xwaves.conventions._sea_states import is_seen_empty
-from xwaves.conventions._variables import (
-    DERIVED,
-    DIRECTIONAL,
-    OF_DEPTH,
-    SEA_STATE,
-    VARIABLES,
+from xwaves.conventions._variables import DERIVED, DIRECTIONAL, OF_DEPTH, SEA_STATE, VARIABLES
+from xwaves.core._errors import InputError, check_choice, listing, warn
+from xwaves.derive._ancillary import keep_variables
+from xwaves.derive._depth import (
+    is_infinite,
+    keep_depth,
+    known_depth_or_deep,
+    stored_depth_is_infinite,
+    without_depth,
 )
-from xwaves.core._errors import InputError, check_choice, is_number, listing, warn
-from xwaves.derive._depth import depth_of_cells, is_deep
+from xwaves.derive._directional import N_DIRECTIONS
 from xwaves.derive._records import find_instrument
-from xwaves.derive._spectrum import mean_over_gauges, spectrum_at
-from xwaves.directional._missing import (
-    only_directed,
+from xwaves.derive._spectrum import (
+    depth_option,
+    is_from_array,
+    mean_over_gauges,
+    spectrum,
+    spectrum_and_measurement,
 )
+from xwaves.directional._missing import only_directed
 from xwaves.directional._spectrum import directional_spectrum
 from xwaves.spectra import _derived, _parameters
 from xwaves.spectra._bands import Limits
 from xwaves.spectra._pressure_flags import cutoff_flag, flags_of, warn_of_flags
-from xwaves.spectra._tail import (
-    continued,
-)
+from xwaves.spectra._tail import continued
 
-_OF_DIRECTION = (*DIRECTIONAL, *_derived.VECTOR, *_derived.RESOLVED)
-#: The sea states that give a further parameter without a spectrum, and how.
+Flags = dict[str, xr.Variable]
+
+_NEED_DIRECTIONS = (*DIRECTIONAL, *_derived.VECTOR, *_derived.RESOLVED)
+# These also need to know whether the directions are coming from or going to.
+_NEED_SENSE = ("dm", "dp", "power_direction", *_derived.VECTOR)
+_DEFINED_IN_DEEP_WATER = ("steepness", "bfi")
+# The derived parameters that stored sea states give without a spectrum: inputs and formula.
 _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
     "steepness": (["hs", "tz"], _derived.steepness),
     "power": (["hs", "te"], _derived.deep_water_power),
@@ -44,110 +52,186 @@ _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
 
 
 def _computable(ds: xr.Dataset) -> list[str]:
-    """The parameters that come from a spectrum or a record."""
+    """List the parameters that can be computed from the spectrum or the record in `ds`."""
     keys = _stored.spectrum_keys(ds)
     if not keys and sensed_name(ds) is None:
         return []
-    directed = _stored.has_directions(keys) if keys else find_instrument(ds) is not None
-    return [name for name in (*SEA_STATE, *DERIVED) if directed or name not in _OF_DIRECTION]
+    directional = _stored.has_directions(keys) if keys else find_instrument(ds) is not None
+    return [name for name in (*SEA_STATE, *DERIVED) if directional or name not in _NEED_DIRECTIONS]
 
 
 def first_available(ds: xr.Dataset, names: Sequence[str]) -> str | None:
-    """The first of some parameters that can be given. One that is seen to be empty comes last."""
+    """Return the first of the `names` that `ds` can give, preferring one not known to be empty."""
     computable = _computable(ds)
-    first = None
+    first_empty = None
     for name in names:
         if name in computable:
             return name
-        if (key := find_sea_state(ds, name)) is None:
+        key = find_sea_state(ds, name)
+        if key is None:
             continue
         if len(names) == 1 or not is_seen_empty(ds.variables[key]):
             return name
-        first = first or name
-    return first
+        first_empty = first_empty or name
+    return first_empty
 
 
-def _missing(ds: xr.Dataset, name: str) -> InputError:
+def _default_names(ds: xr.Dataset, limits: Limits, computable: list[str]) -> list[str]:
+    """List the standard parameters that `ds` gives. Frequency limits exclude the stored ones."""
+    available = [name for name in SEA_STATE if first_available(ds, [name])]
+    computed = [name for name in available if name in computable]
+    if limits.attrs and computed:
+        return computed
+    return available or ["hs"]  # asking for the height raises the error that says what is missing
+
+
+def _not_found(ds: xr.Dataset, name: str) -> InputError:
     row = VARIABLES[name]
-    below = "a directional spectrum" if row.bearing or name == "dspr" else f"a spectrum, {RECORD}"
+    source = "a directional spectrum" if row.bearing or name == "dspr" else f"a spectrum, {RECORD}"
     looked_for = (
-        f"{below} or a variable with standard name {row.standard_name} or one of the names "
+        f"{source} or a variable with standard name {row.standard_name} or one of the names "
         f"{listing([name, *row.aliases])}"
     )
     return not_found(ds, repr(name), looked_for, name)
 
 
-def _further(ds: xr.Dataset, name: str, depth: Value | None) -> xr.DataArray:
-    """A further parameter that no spectrum gives: stored under our name, or from sea states."""
+def _derived_without_spectrum(ds: xr.Dataset, name: str, depth: Value | None) -> xr.DataArray:
+    """Return a derived parameter as stored under its own name, or compute it from sea states."""
     row = DERIVED[name]
     if name in ds.data_vars and depth is None:
         values = in_units(ds[name], row.units, repr(name))
     elif name in _FROM_SEA_STATES:
-        needed, formula = _FROM_SEA_STATES[name]
-        if name in OF_DEPTH and depth is not None and not (is_number(depth) and depth == np.inf):
+        inputs, formula = _FROM_SEA_STATES[name]
+        if name in OF_DEPTH and depth is not None and not is_infinite(depth):
             raise InputError(f"In finite depth {name!r} needs a spectrum. Pass depth=numpy.inf.")
-        if name in OF_DEPTH and depth is None and not is_deep(ds):
-            warn(f"From sea states, {name!r} is that of deep water. Pass depth=numpy.inf to agree.")
-        values = formula(*parameters(ds, needed, Limits()).values())
+        if name in OF_DEPTH and depth is None and not stored_depth_is_infinite(ds):
+            warn(
+                f"From sea states, {name!r} is that of deep water. Pass depth=numpy.inf to "
+                "confirm that the water is deep."
+            )
+        values = formula(*parameters(ds, inputs, Limits()).values())
     else:
-        kind = "directional spectrum" if name in _OF_DIRECTION else "spectrum"
+        kind = "directional spectrum" if name in _NEED_DIRECTIONS else "spectrum"
         raise not_found(ds, repr(name), f"a {kind}, or a variable of that name", "efth")
     return values.drop_attrs(deep=False).assign_attrs(row.attrs)
 
 
-def _from_spectrum(
-    ds: xr.Dataset, names: list[str], limits: Limits, interpolate: bool, depth: Value | None
-) -> tuple[list[xr.Dataset], dict[str, xr.Variable]]:
-    """Parameters of the spectrum, and the flags of one from pressure."""
-    directed = [name for name in names if name in (*_OF_DIRECTION, "stokes_drift")]
-    turning = bool({"dm", "dp", "power_direction", *_derived.VECTOR} & set(names))
-    source = spectrum_at(ds, depth, need_sense=turning, moments=bool(directed))
-    found = None if _stored.spectrum_keys(ds) or not directed else find_instrument(ds)
-    jobs = [(source, names)]
-    # Each gauge has its height, but all share one direction.
-    if found is not None and found[0].is_array and "gauge" in source.dims:
-        plain = [name for name in names if name not in directed]
-        jobs = [(source, plain), (mean_over_gauges(source), directed)]
-    elif "status" in source.data_vars:
-        masked = [name for name in directed if name != "dp"]  # an even peak has no direction
-        plain = [name for name in names if name not in masked]
-        jobs = [(source, plain), (only_directed(source), masked)]
-    results = []
-    for each, wanted in jobs:
-        whole = continued(each, limits)
-        if basic := [name for name in wanted if name in SEA_STATE]:
-            results.append(_parameters.parameters(whole, basic, limits, interpolate))
-        if further := [name for name in wanted if name in DERIVED]:
-            results.append(_derived_from(ds, whole, further, limits, depth))
-    return results, flags_of(source) | checked_cutoff(source, limits)
+def _without_spectrum(
+    ds: xr.Dataset, name: str, limits: Limits, depth: Value | None
+) -> xr.DataArray:
+    """Return a parameter that cannot be computed from a spectrum."""
+    if name in DERIVED:
+        values = _derived_without_spectrum(ds, name, depth)
+    elif (stored := _stored.sea_state(ds, name)) is not None:
+        values = stored
+    else:
+        raise _not_found(ds, name)
+    if limits.attrs:
+        raise InputError(
+            f"{name!r} is stored, with no spectrum behind it, so {listing(limits.attrs)} "
+            "cannot apply. Leave it out."
+        )
+    return values
 
 
-def checked_cutoff(source: xr.Dataset, limits: Limits) -> dict[str, xr.Variable]:
-    """The flag of a spectrum that ends too near its peak, after a warning if it is raised."""
+def _derived_from_spectrum(
+    ds: xr.Dataset, source: xr.Dataset, names: list[str], limits: Limits, depth: Value | None
+) -> xr.Dataset:
+    """Compute derived parameters from the spectrum `source` of `ds`."""
+    water = None
+    if set(names) & set(OF_DEPTH):
+        water = source["depth"] if "depth" in source.data_vars else known_depth_or_deep(ds, depth)
+        water = named_as_in(water, source)
+    need_axis = [name for name in names if name in _derived.RESOLVED]
+    if not need_axis or "dir" in source["efth"].dims:
+        return _derived.parameters(source, names, limits, water)
+
+    # These need a direction axis, which is estimated from the directional moments.
+    resolved = only_directed(directional_spectrum(source, None, "mem", N_DIRECTIONS, True))
+    resolved = resolved.drop_vars("status")
+    if "status" in {*source.coords, *source.dims}:  # the user's own, which the estimate renamed
+        resolved = resolved.rename(given_status="status")
+    result = _derived.parameters(resolved, need_axis, limits, water)
+    others = [name for name in names if name not in need_axis]
+    return result.assign(_derived.parameters(source, others, limits, water)) if others else result
+
+
+def _check_truncation(source: xr.Dataset, limits: Limits) -> Flags:
+    """Warn if the cut-off of a spectrum is too near its peak, and return the flag that says so."""
     flags = cutoff_flag(source, limits)
     warn_of_flags(flags)
     return flags
 
 
-def _derived_from(
-    ds: xr.Dataset, source: xr.Dataset, names: list[str], limits: Limits, depth: Value | None
-) -> xr.Dataset:
-    water = None
-    if set(names) & set(OF_DEPTH):
-        water = source["depth"] if "depth" in source.data_vars else depth_of_cells(ds, depth)
-        water = named_as_in(water, source)
-    if set(names) & set(_derived.RESOLVED) and "dir" not in source["efth"].dims:
-        resolved = only_directed(directional_spectrum(source, None, "mem", 72, True))
-        resolved = resolved.drop_vars("status")
-        if "status" in {*source.coords, *source.dims}:  # the user's own
-            resolved = resolved.rename(given_status="status")
-        planes = [name for name in names if name in _derived.RESOLVED]
-        others = [name for name in names if name not in planes]
-        result = _derived.parameters(resolved, planes, limits, water)
-        return (
-            result.assign(_derived.parameters(source, others, limits, water)) if others else result
-        )
-    return _derived.parameters(source, names, limits, water)
+def _from_spectrum(
+    ds: xr.Dataset, names: list[str], limits: Limits, interpolate: bool, depth: Value | None
+) -> tuple[list[xr.Dataset], Flags]:
+    """Compute parameters from the spectrum. Also return its flags, if it comes from pressure."""
+    directional = [name for name in names if name in (*_NEED_DIRECTIONS, "stokes_drift")]
+    source, measurement = spectrum_and_measurement(
+        ds,
+        depth_option(ds, depth, bool(directional)),
+        need_sense=any(name in _NEED_SENSE for name in names),
+        moments=bool(directional),
+    )
+    groups = [(source, names)]
+    if is_from_array(source, measurement):
+        # Each gauge has its own height, but all share one direction.
+        others = [name for name in names if name not in directional]
+        groups = [(source, others), (mean_over_gauges(source), directional)]
+    elif "status" in source.data_vars:
+        # Bands that were spread evenly are masked, except for dp: an even peak has no direction.
+        masked = [name for name in directional if name != "dp"]
+        others = [name for name in names if name not in masked]
+        groups = [(source, others), (only_directed(source), masked)]
+
+    results = []
+    for density, group in groups:
+        with_tail = continued(density, limits)
+        standard = [name for name in group if name in SEA_STATE]
+        derived = [name for name in group if name in DERIVED]
+        if standard:
+            results.append(_parameters.parameters(with_tail, standard, limits, interpolate))
+        if derived:
+            results.append(_derived_from_spectrum(ds, with_tail, derived, limits, depth))
+    return results, flags_of(source) | _check_truncation(source, limits)
+
+
+def _parameters_and_flags(
+    ds: xr.Dataset,
+    names: Sequence[str] | None,
+    limits: Limits,
+    interpolate: bool,
+    depth: Value | None,
+) -> tuple[xr.Dataset, Flags]:
+    computable = _computable(ds)
+    if names is None:
+        names = _default_names(ds, limits, computable)
+    if not names:
+        raise InputError(f"No parameter was named. Choose from {listing(SEA_STATE)}.")
+    for name in names:
+        check_choice("parameter", name, (*SEA_STATE, *DERIVED))
+    unique = list(dict.fromkeys(names))
+    computed = [name for name in unique if name in computable]
+    flags: Flags = {}
+    variables: dict[Hashable, xr.Variable] = {}
+    coords: dict[Hashable, xr.Variable] = {}
+    if computed:
+        # Spectra that were made from the bins of a table have coordinates such as ``hs``.
+        ds = set_aside(ds, names)
+        depth = set_aside(depth, names)
+        results, flags = _from_spectrum(ds, computed, limits, interpolate, depth)
+        for result in results:
+            if list(result) == list(names):
+                return result, flags
+            variables |= result.data_vars.variables
+            coords |= result.coords.variables
+    for name in unique:
+        if name not in computed:
+            values = _without_spectrum(ds, name, limits, depth)
+            variables[name] = values.variable
+            coords |= values.coords.variables
+    return xr.Dataset({name: variables[name] for name in names}, coords), flags
 
 
 def parameters(
@@ -157,64 +241,53 @@ def parameters(
     interpolate: bool = True,
     depth: Value | None = None,
 ) -> xr.Dataset:
-    """The named parameters, or all the usual ones that can be given."""
-    return flagged_parameters(ds, names, limits, interpolate, depth)[0]
+    """Return the named parameters or, by default, all the standard ones that `ds` can give."""
+    return _parameters_and_flags(ds, names, limits, interpolate, depth)[0]
 
 
-def flagged_parameters(
+def _warn_of_ignored_depth(names: list[Hashable], depth: Value) -> None:
+    """Warn if a finite depth was passed only for parameters that are defined in deep water."""
+    ignoring = [name for name in names if name in _DEFINED_IN_DEEP_WATER]
+    if ignoring and not is_infinite(depth) and not set(names) & set(OF_DEPTH):
+        warn(f"The depth is ignored in {listing(ignoring)}: the wavelength is that of deep water.")
+
+
+def parameters_with_ancillaries(
     ds: xr.Dataset,
     names: Sequence[str] | None,
     limits: Limits,
     interpolate: bool,
     depth: Value | None,
-) -> tuple[xr.Dataset, dict[str, xr.Variable]]:
-    """`parameters`, and the flags of those that come from pressure."""
-    flags: dict[str, xr.Variable] = {}
-    computable = _computable(ds)
-    if names is None:
-        available = [name for name in SEA_STATE if first_available(ds, [name])]
-        names = (
-            [name for name in available if limits.attrs and name in computable]
-            or available
-            or ["hs"]
-        )
-    if not names:
-        raise InputError(f"No parameter was named. Choose from {listing(SEA_STATE)}.")
-    variables: dict[Hashable, xr.Variable] = {}
-    coords: dict[Hashable, xr.Variable] = {}
-    for name in names:
-        check_choice("parameter", name, (*SEA_STATE, *DERIVED))
-    if computed := [name for name in dict.fromkeys(names) if name in computable]:
-        # As when spectra were made from a table's own bins.
-        ds = set_aside(ds, names)
-        depth = set_aside(depth, names)
-        results, flags = _from_spectrum(ds, computed, limits, interpolate, depth)
-        for result in results:
-            if list(result) == list(names):
-                return result, flags
-            variables |= result.data_vars.variables
-            coords |= result.coords.variables
-    for name in [name for name in dict.fromkeys(names) if name not in computed]:
-        stored = _further(ds, name, depth) if name in DERIVED else _stored.sea_state(ds, name)
-        if stored is None:
-            raise _missing(ds, name)
-        if limits.attrs:
-            raise InputError(
-                f"{name!r} is stored, with no spectrum behind it, so {listing(limits.attrs)} "
-                "cannot apply. Leave it out."
-            )
-        variables[name] = stored.variable
-        coords |= stored.coords.variables
-    return xr.Dataset({name: variables[name] for name in names}, coords), flags
+) -> xr.Dataset:
+    """Return `parameters` as a result for the user, with their flags and their depth."""
+    if names is not None:
+        names = [names] if isinstance(names, str) else list(names)
+    result, flags = _parameters_and_flags(ds, names, limits, interpolate, depth)
+    if depth is not None:
+        _warn_of_ignored_depth(list(result), depth)
+    if "hs" in result:  # every later step that needs the depth also needs the height
+        result = keep_depth(result, ds, {"depth": depth})
+    elif depth is not None:
+        result = without_depth(result)
+    return keep_variables(result, flags_of(ds) | flags)
 
 
-def series(ds: xr.Dataset, names: Sequence[str], by: str | None) -> xr.Dataset:
-    """Parameters and any other numeric variables, with the direction that sectors need."""
+def spectral_moment(ds: xr.Dataset, order: float, limits: Limits) -> xr.DataArray:
+    """Compute a moment of the spectrum of `ds`."""
+    source = spectrum(ds, need_sense=False)
+    _check_truncation(source, limits)
+    return _parameters.moment(continued(source, limits), order, limits)
+
+
+def series(ds: xr.Dataset, names: Sequence[str], by: Literal["sector"] | None) -> xr.Dataset:
+    """Return parameters and any other numeric variables, with a direction if `by` is sectors."""
     wanted = [n for n in names if n in SEA_STATE or (n in DERIVED and n not in ds.data_vars)]
     if by == "sector":
         wanted.append(first_available(ds, ["dm", "dp"]) or "dm")
     data = parameters(ds, wanted, Limits()) if wanted else xr.Dataset()
-    for name in (name for name in names if name not in wanted):
+    for name in names:
+        if name in wanted:
+            continue
         if name not in ds.data_vars or ds[name].dtype.kind not in "fiu":
             raise InputError(
                 f"{name!r} is neither a parameter ({listing(SEA_STATE)}) nor one of the numeric "

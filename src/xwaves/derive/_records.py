@@ -1,7 +1,10 @@
-"""The records in a Dataset, with their sensor and their instrument."""
+"""Finding the records in a Dataset, with their sensor and their directional instrument.
+
+`options` are those of the calling method that are set, such as ``record``, ``fs`` and ``skipna``.
+"""
 
 import warnings
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
@@ -11,50 +14,75 @@ from xwaves.conventions._channels import channel, sensed_name
 from xwaves.core._errors import InputError
 from xwaves.directional._instruments import Instrument, find
 from xwaves.records._cut import Records, as_records
+from xwaves.records._fill_values import check_for_fill_values
 from xwaves.records._sensors import Sensor
 
-_OF_SENSOR = ("depth", "sensor_height", "air_pressure", "cutoff")
+Options = Mapping[str, Any]
+
+_SENSOR_OPTIONS = ("depth", "sensor_height", "air_pressure", "cutoff")
 
 
-def cut(channels: dict[str, xr.DataArray], options: dict[str, Any]) -> Records:
-    """Channels as records, by a method's `options`."""
-    return as_records(channels, *(options.get(key) for key in ("record", "fs", "skipna")))
+def cut_into_records(channels: dict[str, xr.DataArray], options: Options) -> Records:
+    """Arrange channels as records."""
+    return as_records(channels, options.get("record"), options.get("fs"), options.get("skipna"))
 
 
-def sensed(ds: xr.Dataset, **options: Any) -> tuple[Records, Sensor]:
-    """The records of the surface, with what their sensor needs to know."""
+def channel_records(
+    ds: xr.Dataset, name: str | None, options: Options, other: xr.DataArray | str | None = None
+) -> Records:
+    """Return the records of a channel, by default the surface, and of an optional `other` one.
+
+    It warns if the elevation holds fill values.
+    """
+    first = channel(ds, name)
+    channels = {str(first.name): first}
+    if other is not None:
+        second = other if isinstance(other, xr.DataArray) else channel(ds, other)
+        channels["other" if second.name in channels else str(second.name)] = second
+    records = cut_into_records(channels, options)
+    check_for_fill_values(records)
+    return records
+
+
+def sensor_records(ds: xr.Dataset, options: Options) -> tuple[Records, Sensor]:
+    """Return the records that give the surface elevation, and the sensor that measured them."""
     source = channel(ds, options.get("variable"))
-    sensor, extras = Sensor.plan(ds, str(source.name), **{k: options.get(k) for k in _OF_SENSOR})
-    return cut({sensor.name: source, **extras}, options), sensor
+    sensor_options = {key: options.get(key) for key in _SENSOR_OPTIONS}
+    sensor, inputs = Sensor.from_options(ds, str(source.name), **sensor_options)
+    return cut_into_records({sensor.name: source, **inputs}, options), sensor
 
 
 def find_instrument(
     ds: xr.Dataset, name: str | None = None, strict: bool = False
 ) -> tuple[Instrument, dict[str, xr.DataArray]] | None:
-    """The instrument of a record, if it tells directions.
+    """Return the directional instrument of a record and its channels, or None.
 
-    Unless `strict`, a fault in it is no error, since the frequency spectrum does without.
+    Faulty channels are an error only if `strict`, since the frequency spectrum does not need them.
     """
-    with warnings.catch_warnings(action="ignore"), suppress(*[InputError] * (not strict)):
-        return find(ds, channel(ds, name)) if name or sensed_name(ds) else None
-    return None
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return find(ds, channel(ds, name)) if name or sensed_name(ds) else None
+        except InputError:
+            if strict:
+                raise
+            return None
 
 
-def of_cells(
-    values: xr.DataArray, ds: xr.Dataset, options: dict[str, Any] | None = None
+def mean_per_record(
+    values: xr.DataArray, ds: xr.Dataset, options: Options | None = None
 ) -> xr.DataArray:
-    """A quantity of the data for each sea state: its mean, if it runs along a record.
+    """Reduce a quantity such as the depth to one value for each sea state of `ds`.
 
-    `options` say how a continuous series is cut into records.
+    If it varies within the records, that value is its mean over each.
     """
     options = options or {}
     name = options.get("variable") or (None if _stored.spectrum_keys(ds) else sensed_name(ds))
     if name is None or not {"sample", "time"} & set(values.dims):
         return values
-    with warnings.catch_warnings(action="ignore"):  # those of the record itself are given once
+    with warnings.catch_warnings(action="ignore"):  # the analysis of the record gives these
         first = channel(ds, name)
         dim = "sample" if "sample" in first.dims else "time"
         if dim in values.dims and options.get("record") is not None:
-            values = cut({name: first, "values": values}, options).data["values"]
+            values = cut_into_records({name: first, "values": values}, options).data["values"]
             dim = "sample"
     return values.mean(dim, keep_attrs=True) if dim in values.dims else values

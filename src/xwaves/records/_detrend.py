@@ -1,42 +1,45 @@
-"""Removing the mean or the trend of whole records, which may have missing samples."""
+"""Removing the mean or the linear trend of whole records, which may have missing samples."""
 
 import math
+from typing import Literal, get_args
 
 import numpy as np
 
 from xwaves.core._errors import check_choice
 from xwaves.core._types import Array, Mask
 
-_DEGREE = {"linear": 1, "constant": 0, "none": -1}
+Detrend = Literal["linear", "constant", "none"]
 
 
-def degree(detrend: str) -> int:
-    """The degree of the polynomial that ``detrend=`` removes; -1 for none."""
-    check_choice("detrend", detrend, _DEGREE)
-    return _DEGREE[detrend]
+def polynomial_degree(detrend: Detrend) -> int:
+    """Return the degree of the polynomial that ``detrend=`` removes, or -1 for none."""
+    check_choice("detrend", detrend, get_args(Detrend))
+    if detrend == "none":
+        return -1
+    return 1 if detrend == "linear" else 0
 
 
-def floats(records: np.ndarray) -> np.ndarray:
-    """Records in the layout and one of the two types that kernels are compiled for."""
+def as_kernel_input(records: np.ndarray) -> np.ndarray:
+    """Return records as contiguous float32 or float64, for which the kernels are compiled."""
     return np.ascontiguousarray(records, np.float32 if records.dtype == np.float32 else float)
 
 
-def centred(records: np.ndarray, order: int, least: float) -> tuple[Array, Mask]:
-    """Detrended records with 0 for each missing sample, and where the samples are present.
+def detrended(records: np.ndarray, degree: int, min_valid: float) -> tuple[Array, Mask]:
+    """Return the detrended records, with 0 for missing samples, and a mask of the valid samples.
 
-    A record with less than the share `least` of its samples has none present.
+    If the valid fraction of a record is below `min_valid`, all of its samples count as missing.
     """
-    from xwaves.records._kernels import centre
+    from xwaves.records._kernels import detrend_records
 
     out = np.empty(records.shape)
-    centre(floats(records), order, least, out)
+    detrend_records(as_kernel_input(records), degree, min_valid, out)
     present = np.isfinite(out)
     out[~present] = 0
     return out, present
 
 
 def record_means(values: np.ndarray) -> Array:
-    """For each record, the mean of its samples that are present, or its one value."""
+    """Return the mean of each record's valid samples. A record may also be a single value."""
     values = values.reshape(len(values), math.prod(values.shape[1:]))
     present = np.isfinite(values)
     with np.errstate(invalid="ignore"):

@@ -1,4 +1,4 @@
-"""Loops over records: detrending, ranking, and those on either side of the Fourier transform."""
+"""Kernels for records: detrending, selection, and the steps around the Fourier transform."""
 
 import numpy as np
 
@@ -6,32 +6,37 @@ from xwaves.core._jit import kernel, summing_kernel
 
 
 @summing_kernel
-def prepare(
-    records: np.ndarray, first: int, per_record: int, hop: int, taper: np.ndarray, degree: int,
+def taper_segments(
+    records: np.ndarray,
+    first: int,
+    per_record: int,
+    hop: int,
+    taper: np.ndarray,
+    degree: int,
     out: np.ndarray,
-) -> None:  # fmt: skip
-    """Fill `out` with detrended, tapered segments, numbered through all records from `first`.
+) -> None:
+    """Fill `out` with detrended, tapered segments, starting with segment number `first`.
 
-    `degree` is that of the polynomial removed: -1 for none, 0 for the mean, 1 for a line.
-    Columns of `out` beyond the taper's length are left as they are.
+    Segments are numbered through all records. `degree` is that of the polynomial that is removed:
+    -1 for none, 0 for the mean, 1 for a line. Columns of `out` beyond the taper are not changed.
     """
     length = taper.size
     ramp = np.arange(length) - (length - 1) / 2
-    ramp_square = length * (length**2 - 1.0) / 12
+    ramp_sum_sq = length * (length**2 - 1.0) / 12
     for row in range(out.shape[0]):
         record, number = divmod(first + row, per_record)
         segment = records[record, number * hop : number * hop + length]
-        # Measured from the first sample, a flat record comes out as exactly zero.
+        # Subtracting the first sample makes a constant record exactly zero.
         datum = np.float64(segment[0]) if degree >= 0 else 0.0
         target = out[row]
-        total = lean = 0.0
+        total = first_moment = 0.0
         for i in range(length):
             target[i] = segment[i] - datum
         for i in range(length):
             total += target[i]
-            lean += target[i] * ramp[i]
+            first_moment += target[i] * ramp[i]
         mean = total / length if degree >= 0 else 0.0
-        slope = lean / ramp_square if degree >= 1 else 0.0
+        slope = first_moment / ramp_sum_sq if degree >= 1 else 0.0
         for i in range(length):
             target[i] = (target[i] - mean - slope * ramp[i]) * taper[i]
 
@@ -40,7 +45,7 @@ def prepare(
 def add_power(
     harmonics: np.ndarray, first: int, per_record: int, power: np.ndarray, counts: np.ndarray
 ) -> None:
-    """Add each whole segment's squared amplitudes to its record's row of `power`, and count it."""
+    """Add the squared amplitudes of each complete segment to its record's `power`, and count it."""
     for row in range(harmonics.shape[0]):
         record = (first + row) // per_record
         target = power[record]
@@ -53,11 +58,11 @@ def add_power(
 
 @summing_kernel
 def triple_products(harmonics: np.ndarray, size: int, even: bool) -> np.ndarray:
-    """Sums over segments of X(i) X(j) X*(i + j), and its squared coherence.
+    """Sum X(i) X(j) X*(i + j) over segments, and compute the squared bicoherence.
 
     `harmonics` is (record, segment, harmonic). The result is (record, 3, i, j), from harmonic 1
-    to `size`: the real part, the imaginary part and the coherence. An `even` transform ends on
-    the Nyquist harmonic, which counts half.
+    to `size`: the real part, the imaginary part and the bicoherence. A transform of `even` length
+    ends on the Nyquist harmonic, which has half the weight.
     """
     records, segments, count = harmonics.shape
     out = np.full((records, 3, size, size), np.nan)
@@ -67,12 +72,12 @@ def triple_products(harmonics: np.ndarray, size: int, even: bool) -> np.ndarray:
         for i in range(1, size + 1):
             for j in range(1, min(i, count - 1 - i) + 1):
                 total = 0j
-                paired = 0.0
+                pair_power = 0.0
                 for s in range(segments):
                     pair = x[i, s] * x[j, s]
                     total += pair * x[i + j, s].conjugate()
-                    paired += pair.real**2 + pair.imag**2
-                coherence = (total.real**2 + total.imag**2) / (paired * power[i + j])
+                    pair_power += pair.real**2 + pair.imag**2
+                coherence = (total.real**2 + total.imag**2) / (pair_power * power[i + j])
                 total *= 0.5 if even and i + j == count - 1 else 1.0
                 for part, value in enumerate((total.real, total.imag, coherence)):
                     out[r, part, i - 1, j - 1] = out[r, part, j - 1, i - 1] = value
@@ -80,72 +85,72 @@ def triple_products(harmonics: np.ndarray, size: int, even: bool) -> np.ndarray:
 
 
 @summing_kernel
-def centre_one(record: np.ndarray, degree: int, least: float, out: np.ndarray) -> float:
-    """Detrend a record into `out`, and give the share of its variance that a line explains.
+def detrend_record(record: np.ndarray, degree: int, min_valid: float, out: np.ndarray) -> float:
+    """Detrend a record into `out`, and return the fraction of variance in a linear trend.
 
-    All is NaN unless at `least` this share of the samples is present.
+    Everything is NaN if the fraction of valid samples is below `min_valid`.
     """
     middle = (record.size - 1) / 2
     datum = 0.0
     for value in record:
         if np.isfinite(value):
-            datum = np.float64(value)  # so that a flat record comes out as exactly zero
+            datum = np.float64(value)  # so that a constant record becomes exactly zero
             break
-    count = at = at_square = total = lean = square = 0.0
+    count = sum_t = sum_t_sq = sum_x = sum_xt = sum_x_sq = 0.0
     for i in range(record.size):
         value = record[i] - datum
         present = 1.0 if abs(value) < np.inf else 0.0
         out[i] = value if present else np.nan
         value = value if present else 0.0
         count += present
-        at += present * (i - middle)
-        at_square += present * (i - middle) ** 2
-        total += value
-        lean += value * (i - middle)
-        square += value * value
-    if count < least * record.size - 1e-6:
+        sum_t += present * (i - middle)
+        sum_t_sq += present * (i - middle) ** 2
+        sum_x += value
+        sum_xt += value * (i - middle)
+        sum_x_sq += value * value
+    if count < min_valid * record.size - 1e-6:
         out[:] = np.nan
         return np.nan
-    lean -= at * total / count
-    slope = lean / (at_square - at * at / count)
-    share = slope * lean / (square - total * total / count)
+    sum_xt -= sum_t * sum_x / count
+    slope = sum_xt / (sum_t_sq - sum_t * sum_t / count)
+    explained = slope * sum_xt / (sum_x_sq - sum_x * sum_x / count)
     slope = slope if degree >= 1 else 0.0
-    level = (total - slope * at) / count if degree >= 0 else -datum
+    intercept = (sum_x - slope * sum_t) / count if degree >= 0 else -datum
     for i in range(record.size):
-        out[i] -= level + slope * (i - middle)
-    return share if share > 0 else 0.0
+        out[i] -= intercept + slope * (i - middle)
+    return explained if explained > 0 else 0.0
 
 
 @kernel
-def centre(records: np.ndarray, degree: int, least: float, out: np.ndarray) -> None:
+def detrend_records(records: np.ndarray, degree: int, min_valid: float, out: np.ndarray) -> None:
     """Detrend each record into `out`."""
     for r in range(records.shape[0]):
-        centre_one(records[r], degree, least, out[r])
+        detrend_record(records[r], degree, min_valid, out[r])
 
 
 @kernel
-def select(values: np.ndarray, rank: int) -> float:
-    """The value that `rank` others are at least as large as, by Hoare's method, in place."""
+def nth_largest(values: np.ndarray, rank: int) -> float:
+    """Return the value of this `rank`, 0 being the largest. Quickselect reorders the `values`."""
     low = 0
     high = values.size - 1
     while low < high:
         pivot = values[(low + high) // 2]
-        edge = low
-        for i in range(low, high + 1):  # without a branch, which could not be predicted
+        boundary = low
+        for i in range(low, high + 1):  # branchless, since a branch here is unpredictable
             value = values[i]
-            values[i] = values[edge]
-            values[edge] = value
-            edge += value > pivot
-        if rank < edge:
-            high = edge - 1
+            values[i] = values[boundary]
+            values[boundary] = value
+            boundary += value > pivot
+        if rank < boundary:
+            high = boundary - 1
             continue
-        low = edge
+        low = boundary
         for i in range(low, high + 1):
             value = values[i]
-            values[i] = values[edge]
-            values[edge] = value
-            edge += value == pivot
-        if rank < edge:
+            values[i] = values[boundary]
+            values[boundary] = value
+            boundary += value == pivot
+        if rank < boundary:
             return pivot
-        low = edge
+        low = boundary
     return values[rank]

@@ -1,34 +1,38 @@
-"""Loops that test records and fill their short gaps."""
+"""Kernels that test records and fill their short gaps."""
 
 import numpy as np
 
 from xwaves.core._jit import kernel
 from xwaves.core._physics import GRAVITY
-from xwaves.records._kernels import select
-from xwaves.records._quality import Flag
+from xwaves.records._kernels import nth_largest
+from xwaves.records._quality_flags import ACCELERATION_TEST, FLAT_TEST, RANGE_TEST, SPIKE_TEST, Flag
 
 GOOD = int(Flag.GOOD)
-UNTESTED = int(Flag.NOT_EVALUATED)
+NOT_EVALUATED = int(Flag.NOT_EVALUATED)
 SUSPECT = int(Flag.SUSPECT)
 BAD = int(Flag.BAD)
 MISSING = int(Flag.MISSING)
 
-_WIDEST_SPIKE = 3
+_MAX_SPIKE_WIDTH = 3
 
 
 @kernel
-def _spread(values: np.ndarray) -> tuple[float, float]:
-    """Median, and a standard deviation that wild values do not sway."""
+def _median_and_std(values: np.ndarray) -> tuple[float, float]:
+    """Return the median and a robust standard deviation.
+
+    For a normal distribution, the upper quartile of the distances from the median is 1.1503
+    standard deviations.
+    """
     present = values[np.isfinite(values)]
     if not present.size:
         return np.nan, np.nan
-    middle = select(present, present.size // 2)
-    return middle, select(np.abs(present - middle), present.size // 4) / 1.1503
+    median = nth_largest(present, present.size // 2)
+    return median, nth_largest(np.abs(present - median), present.size // 4) / 1.1503
 
 
 @kernel
 def _cubic(x: np.ndarray, first: int, stop: int, reach: int, i: int) -> float:
-    """At `i`, the cubic through the samples beside a gap and those `reach` further out."""
+    """Evaluate at `i` the cubic through the samples beside a gap and those `reach` further out."""
     a = first - 1
     b = stop
     line = x[a] + (x[b] - x[a]) * (i - a) / (b - a)
@@ -42,15 +46,15 @@ def _cubic(x: np.ndarray, first: int, stop: int, reach: int, i: int) -> float:
 
 
 @kernel
-def fill(x: np.ndarray, longest: int) -> None:
-    """Fill, in place, the gaps of up to `longest` samples that have data on both sides."""
+def interpolate_gaps(x: np.ndarray, max_gap: int) -> None:
+    """Fill, in place, the gaps of up to `max_gap` samples that have data on both sides."""
     first = -1
     for stop in range(1, x.size):
         if np.isnan(x[stop]) and not np.isnan(x[stop - 1]):
             first = stop
         elif first > 0 and not np.isnan(x[stop]):
-            if stop - first <= longest:
-                # Reaching further for a longer gap keeps noise from setting the slopes.
+            if stop - first <= max_gap:
+                # Reaching further for a longer gap keeps noise from dominating the slopes.
                 reach = max(1, (stop - first) // 3)
                 for i in range(first, stop):
                     x[i] = _cubic(x, first, stop, reach, i)
@@ -58,7 +62,8 @@ def fill(x: np.ndarray, longest: int) -> None:
 
 
 @kernel
-def _flat_lines(x: np.ndarray, samples: int, flags: np.ndarray) -> None:
+def _flat_line_test(x: np.ndarray, samples: int, flags: np.ndarray) -> None:
+    """Remove runs of at least `samples` equal values. Runs of half that length are suspect."""
     first = 0
     for stop in range(1, x.size + 1):
         if stop == x.size or x[stop] != x[first]:
@@ -69,34 +74,41 @@ def _flat_lines(x: np.ndarray, samples: int, flags: np.ndarray) -> None:
 
 
 @kernel
-def _spike_pass(x: np.ndarray, width: int, limits: tuple, flags: np.ndarray) -> bool:
+def _spike_pass(x: np.ndarray, width: int, thresholds: tuple, flags: np.ndarray) -> bool:
     """Replace runs of `width` samples that stand out from the curve through their neighbours."""
-    deviations, floor, jolt, level = limits
-    # For each run, the least by which its samples all lie to one side of the curve.
-    off = np.full(x.size, np.nan)
+    n_std, min_size, min_curvature, median = thresholds
+    # The smallest departure of each run from the curve, or 0 if it lies on both sides.
+    residual = np.full(x.size, np.nan)
     for first in range(2, x.size - width - 1):
-        least = np.inf
-        most = -np.inf
+        minimum = np.inf
+        maximum = -np.inf
         for i in range(first, first + width):
             departure = x[i] - _cubic(x, first, first + width, 1, i)
-            least = np.minimum(least, departure)
-            most = np.maximum(most, departure)
-        off[first] = least if least > 0 else most if most < 0 else 0 * least
-    limit = max(deviations * _spread(off)[1], floor)
+            minimum = np.minimum(minimum, departure)
+            maximum = np.maximum(maximum, departure)
+        if minimum > 0:
+            residual[first] = minimum
+        elif maximum < 0:
+            residual[first] = maximum
+        else:
+            residual[first] = 0 * minimum  # NaN stays NaN
+    threshold = max(n_std * _median_and_std(residual)[1], min_size)
     found = False
     for first in range(2, x.size - width - 1):
-        size = abs(off[first])
+        size = abs(residual[first])
         stop = first + width
-        if not size > limit or (np.abs(off[first - 2 : first + 3]) > size).any():
+        if not size > threshold or (np.abs(residual[first - 2 : first + 3]) > size).any():
             continue
         # A real crest, however sharp, has high neighbours: they account for most of its height.
-        around = max(abs(x[first - 1] - level), abs(x[stop] - level))
-        if not size > (0.5 if width == 1 else 1.0) * around:
+        neighbour_height = max(abs(x[first - 1] - median), abs(x[stop] - median))
+        if not size > (0.5 if width == 1 else 1.0) * neighbour_height:
             continue
         # The edges of a wider spike bend so sharply that its neighbours can look like spikes.
-        enter = np.sign(off[first]) * (x[first] - 2 * x[first - 1] + x[first - 2])
-        leave = np.sign(off[first]) * (x[stop - 1] - 2 * x[stop] + x[stop + 1])
-        if min(enter, leave) > max(size / 2, jolt if width > 1 else 0.0):
+        entry_curvature = np.sign(residual[first]) * (x[first] - 2 * x[first - 1] + x[first - 2])
+        exit_curvature = np.sign(residual[first]) * (x[stop - 1] - 2 * x[stop] + x[stop + 1])
+        if min(entry_curvature, exit_curvature) > max(
+            size / 2, min_curvature if width > 1 else 0.0
+        ):
             for i in range(first, stop):
                 x[i] = _cubic(x, first, stop, 1, i)
                 flags[i] = BAD
@@ -105,40 +117,43 @@ def _spike_pass(x: np.ndarray, width: int, limits: tuple, flags: np.ndarray) -> 
 
 
 @kernel
-def _spikes(x: np.ndarray, deviations: float, jolt: float, flags: np.ndarray) -> None:
-    level, deviation = _spread(x)
-    limits = (deviations, deviation / 2, jolt, level)
+def _spike_test(x: np.ndarray, n_std: float, min_curvature: float, flags: np.ndarray) -> None:
+    """Remove spikes of every width, in up to three passes, since one spike can hide another."""
+    median, std = _median_and_std(x)
+    thresholds = (n_std, std / 2, min_curvature, median)
     for _ in range(3):
         found = False
-        for width in range(1, _WIDEST_SPIKE + 1):
-            found |= _spike_pass(x, width, limits, flags)
+        for width in range(1, _MAX_SPIKE_WIDTH + 1):
+            found |= _spike_pass(x, width, thresholds, flags)
         if not found:
             break
     x[flags == BAD] = np.nan
 
 
 @kernel
-def _range(x: np.ndarray, limit: float, least: float, flags: np.ndarray) -> None:
-    level, deviation = _spread(x)
-    limit = limit if limit == limit else max(12 * deviation, least)
+def _range_test(x: np.ndarray, limit: float, min_limit: float, flags: np.ndarray) -> None:
+    """Remove the crests and troughs that reach further than `limit` from the median."""
+    median, std = _median_and_std(x)
+    limit = limit if limit == limit else max(12 * std, min_limit)
     first = 0
-    worst = 0.0
+    peak = 0.0
     for stop in range(x.size + 1):
-        if stop == x.size or not (x[stop] - level) * (x[first] - level) > 0:
-            if worst > limit:  # the whole crest or trough goes, not only its tip
+        if stop == x.size or not (x[stop] - median) * (x[first] - median) > 0:
+            if peak > limit:  # the whole crest or trough is removed, not only its tip
                 flags[first:stop] = BAD
             first = stop
-            worst = 0.0
+            peak = 0.0
         if stop < x.size and x[stop] == x[stop]:
-            worst = max(worst, abs(x[stop] - level))
-            flags[stop] = SUSPECT if abs(x[stop] - level) > 5 * deviation else GOOD
+            peak = max(peak, abs(x[stop] - median))
+            flags[stop] = SUSPECT if abs(x[stop] - median) > 5 * std else GOOD
     x[flags == BAD] = np.nan
 
 
 @kernel
-def _accelerations(x: np.ndarray, fs: float, flags: np.ndarray) -> None:
-    lag = max(1, round(0.1 * fs))  # over less time, noise would pass for acceleration
-    flags[:] = UNTESTED
+def _acceleration_test(x: np.ndarray, fs: float, flags: np.ndarray) -> None:
+    """Flag accelerations of more than half of gravity as suspect."""
+    lag = max(1, round(0.1 * fs))  # over a shorter time, noise would look like acceleration
+    flags[:] = NOT_EVALUATED
     for i in range(lag, x.size - lag):
         size = abs(x[i - lag] - 2 * x[i] + x[i + lag]) * (fs / lag) ** 2
         if size == size:
@@ -146,50 +161,57 @@ def _accelerations(x: np.ndarray, fs: float, flags: np.ndarray) -> None:
 
 
 @kernel
-def quarter_wave(x: np.ndarray) -> int:
-    """Samples in a quarter of the mean wave; at least 1."""
-    level, deviation = _spread(x)
+def quarter_period(x: np.ndarray) -> int:
+    """Return the number of samples in a quarter of the mean wave period, and at least 1."""
+    median, std = _median_and_std(x)
     side = 0.0
-    halves = 0
+    half_waves = 0
     count = 0
     for value in x:
         count += value == value
-        if abs(value - level) > deviation / 10 and np.sign(value - level) != side:
-            side = np.sign(value - level)
-            halves = halves + 1
-    return max(1, count // (2 * halves)) if halves > 5 else 1
+        if abs(value - median) > std / 10 and np.sign(value - median) != side:
+            side = np.sign(value - median)
+            half_waves += 1
+    return max(1, count // (2 * half_waves)) if half_waves > 5 else 1
 
 
 @kernel
-def check(
-    records: np.ndarray, fs: float, metres: bool, spike: float, flat: int, limit: float, gap: int
+def run_tests(
+    records: np.ndarray,
+    fs: float,
+    in_metres: bool,
+    spike: float,
+    flat: int,
+    limit: float,
+    max_gap: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Remove from `records` what fails, and give flags (test, record, sample) and gaps to fill.
+    """Test `records`, and set the samples that fail to NaN in place.
 
-    The tests are for gaps, flat lines, spikes, range and acceleration. A `limit` of NaN and a
-    negative `gap` are worked out from each record.
+    Return the flags (test, record, sample), and the longest gap to fill in each record. The tests
+    are for gaps, flat lines, spikes, range and acceleration. A `limit` of NaN and a negative
+    `max_gap` are replaced by defaults that depend on the record.
     """
     flags = np.full((5, *records.shape), GOOD, np.int8)
-    longest = np.full(len(records), gap)
+    max_gaps = np.full(len(records), max_gap)
     for r, x in enumerate(records):
-        absent = ~np.isfinite(x)
-        x[absent] = np.nan
-        _flat_lines(x, flat, flags[1, r])
-        _spikes(x, spike, GRAVITY / fs**2 if metres else 0.0, flags[2, r])
-        _range(x, limit, 1.0 if metres else 0.0, flags[3, r])
-        if metres:
-            _accelerations(x, fs, flags[4, r])
+        missing = ~np.isfinite(x)
+        x[missing] = np.nan
+        _flat_line_test(x, flat, flags[FLAT_TEST, r])
+        _spike_test(x, spike, GRAVITY / fs**2 if in_metres else 0.0, flags[SPIKE_TEST, r])
+        _range_test(x, limit, 1.0 if in_metres else 0.0, flags[RANGE_TEST, r])
+        if in_metres:
+            _acceleration_test(x, fs, flags[ACCELERATION_TEST, r])
         else:
-            flags[4, r] = UNTESTED
-        for i in np.flatnonzero(absent):
+            flags[ACCELERATION_TEST, r] = NOT_EVALUATED
+        for i in np.flatnonzero(missing):
             flags[:, r, i] = MISSING
-        if gap < 0:
-            longest[r] = quarter_wave(x)
-    return flags, longest
+        if max_gap < 0:
+            max_gaps[r] = quarter_period(x)
+    return flags, max_gaps
 
 
 @kernel
-def fill_all(records: np.ndarray, longest: np.ndarray) -> None:
+def interpolate_records(records: np.ndarray, max_gaps: np.ndarray) -> None:
     """Fill the short gaps of each record."""
     for r, x in enumerate(records):
-        fill(x, longest[r])
+        interpolate_gaps(x, max_gaps[r])

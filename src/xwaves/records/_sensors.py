@@ -1,56 +1,63 @@
-"""From pressure and acceleration to the elevation of the surface."""
+"""Converting records of pressure and of acceleration to the elevation of the surface."""
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 
 from xwaves.conventions._arguments import Value, argument, sensor_depth, stored_height, water_depth
 from xwaves.conventions._channels import pascals
-from xwaves.conventions._labels import labelled
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._variables import SENSED, VARIABLES
 from xwaves.core._errors import InputError, check_positive, is_number, listing
+from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY, WATER_DENSITY, pressure_response
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import record_means
-from xwaves.records._gaps import Gaps
+from xwaves.records._gaps import GapPolicy
 from xwaves.spectra._pressure_flags import MAX_UNMEASURED, as_flag, flags_of, warn_of_flags
 from xwaves.spectra._tail import FADE, FROM_PRESSURE, PRESSURE_CUTOFF
 
-#: Pressure is used up to where it shows this share of the waves' amplitude.
-FAINTEST_RESPONSE = 0.2
-#: Acceleration is used down to this frequency in Hz.
-LOWEST_ACCELERATION = 0.04
+#: The channels from which the elevation can be derived.
+SurfaceChannel = Literal["eta", "pressure", "acceleration"]
 
-# A mean pressure under this is less than the air's alone, so it must be a gauge pressure.
-_THINNEST_AIR = 85_000.0
-_WEIGHT = WATER_DENSITY * GRAVITY
-_STANDARD_AIR = 101_325.0
-# Tide and weather may part a nominal depth from the pressure's by this share, or these metres.
-_DEPTH_SHARE = 0.25
-_DEPTH_SLACK = 2.0
+# By default, pressure is used up to the frequency at which its response factor falls to this.
+_MIN_PRESSURE_RESPONSE = 0.2
+# By default, acceleration is used down to this frequency in Hz.
+_MIN_ACCELERATION_FREQ = 0.04
 
-DESCRIPTIONS = {
-    "depth": ("mean depth of the water during the record", "m"),
-    "cutoff": (PRESSURE_CUTOFF, "Hz"),
-}
+# A mean pressure below this, in Pa, is less than that of the air, so it must be a gauge pressure.
+_MIN_AIR_PRESSURE = 85_000.0
+_STANDARD_AIR_PRESSURE = 101_325.0
+_SPECIFIC_WEIGHT = WATER_DENSITY * GRAVITY
+# Tide and weather can make the pressure head differ from a nominal depth by this fraction, or by
+# this many metres.
+_RELATIVE_DEPTH_TOLERANCE = 0.25
+_ABSOLUTE_DEPTH_TOLERANCE = 2.0
+
+#: The depth that a pressure record was analysed with. Stored files are recognised by its long name.
+PRESSURE_DEPTH = Output("mean depth of the water during the record", "m")
+#: The cut-off of a pressure record. It, too, is recognised by its long name.
+CUTOFF = Output(PRESSURE_CUTOFF, "Hz")
+# `with_pressure_flags` adds the attributes of a flag.
+_FLAG = Output(dtype=np.int8)
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """What a record measures, and the range of frequencies in which that shows the waves."""
+    """The quantity that a record measures, and the cut-off of the frequencies that are used."""
 
     name: str
     cutoff: float | None = None
-    #: Whether the depth comes from elsewhere than the pressure, which can then check it.
-    told_depth: bool = False
+    #: Whether the depth is known apart from the pressure, so that the two can be compared.
+    has_independent_depth: bool = False
 
     @classmethod
-    def plan(
+    def from_options(
         cls,
         ds: xr.Dataset,
         name: str,
@@ -59,143 +66,170 @@ class Sensor:
         air_pressure: Value | None = None,
         cutoff: float | None = None,
     ) -> tuple["Sensor", dict[str, xr.DataArray]]:
-        """The sensor, and what it needs to know of each record."""
+        """Check the options, and return the sensor and the inputs that it needs for each record."""
         if name not in SENSED:
             raise InputError(
                 f"variable={name!r} does not give the elevation; choose from {listing(SENSED)}. "
-                "For any other channel's own spectrum, use records.cross_spectrum()."
+                "For the spectrum of any other channel, use records.cross_spectrum()."
             )
-        given = {"depth": depth, "sensor_height": sensor_height, "air_pressure": air_pressure}
-        foreign = {"pressure": {}, "acceleration": given, "eta": given | {"cutoff": cutoff}}[name]
-        if clash := [key for key, value in foreign.items() if value is not None]:
-            raise InputError(f"{listing(clash)} cannot apply to a record of {name}. Leave it out.")
+        inapplicable: dict[str, object] = {}
+        if name != "pressure":
+            inapplicable = {
+                "depth": depth,
+                "sensor_height": sensor_height,
+                "air_pressure": air_pressure,
+            }
+        if name == "eta":
+            inapplicable["cutoff"] = cutoff
+        refused = [key for key, value in inapplicable.items() if value is not None]
+        if refused:
+            raise InputError(
+                f"{listing(refused)} cannot apply to a record of {name}. Leave it out."
+            )
         cutoff = plain_number(cutoff, "Hz", "cutoff")
         if cutoff is not None and not (is_number(cutoff) and cutoff == np.inf):
             check_positive("cutoff", cutoff, "frequency in Hz")
         if name != "pressure":
             return cls(name, cutoff), {}
-        height = stored_height(ds) if sensor_height is None else sensor_height
-        extras = {
-            "sensor_height": argument("sensor_height", 0.0 if height is None else height, "m", 0)
-        }
-        if air_pressure is not None and depth is not None:
-            raise InputError("depth and air_pressure each settle the depth. Pass one of them.")
-        if air_pressure is not None:
-            if isinstance(air_pressure, xr.DataArray) and "units" in air_pressure.attrs:
-                air_pressure = pascals(air_pressure).drop_attrs()
-            extras["air_pressure"] = argument("air_pressure", air_pressure, "Pa", 0)
-        elif (known := water_depth(ds, depth)) is not None:
-            extras["water"] = known
-        elif (below := sensor_depth(ds)) is not None:
-            extras["water"] = below + extras["sensor_height"]
-        return cls(name, cutoff, "water" in extras), extras
+        inputs = _pressure_inputs(ds, depth, sensor_height, air_pressure)
+        return cls(name, cutoff, "water" in inputs), inputs
 
-    def __str__(self) -> str:
+    @property
+    def comment_suffix(self) -> str:
+        """The end of a result's ``comment``, which says how the elevation was derived."""
         if self.name == "acceleration":
-            return f"; from acceleration above {self.cutoff or LOWEST_ACCELERATION:g} Hz"
+            return f"; from acceleration above {self.cutoff or _MIN_ACCELERATION_FREQ:g} Hz"
         return FROM_PRESSURE if self.name == "pressure" else ""
 
     @property
-    def outputs(self) -> dict[str, tuple[dict[str, int], type]]:
-        """What `gain` reports of each record."""
-        flags: dict = {"depth_mismatch": ({}, np.int8)} if self.told_depth else {}
-        names = DESCRIPTIONS if self.name == "pressure" else ()
-        return dict.fromkeys(names, ({}, np.float64)) | flags
-
-    def depth(self, rows: Rows, height: Array) -> Array:
-        """The depth of the water over a pressure sensor at a `height` above the bed."""
-        if "water" in rows:
-            return record_means(rows["water"])
-        pressure = record_means(rows["pressure"])
-        if "air_pressure" in rows:
-            pressure = pressure - record_means(rows["air_pressure"])
-        elif (pressure > _THINNEST_AIR).any():
-            raise InputError(
-                "The mean of 'pressure' may or may not include the air's, so the depth is unknown. "
-                "Pass depth= in m, or air_pressure= in Pa: 0 for gauge pressure. For a method "
-                "without these, call spectrum() first, or store it: assign_coords(depth=...)."
-            )
-        # A record whose mean was taken out says nothing of the depth.
-        level = record_means(np.abs(rows["pressure"] - record_means(rows["pressure"])[:, None]))
-        return np.where(pressure > level, pressure / _WEIGHT + height, np.nan)
+    def outputs(self) -> dict[str, Output]:
+        """The variables that `gain` reports for each record."""
+        if self.name != "pressure":
+            return {}
+        outputs = {"depth": PRESSURE_DEPTH, "cutoff": CUTOFF}
+        if self.has_independent_depth:
+            outputs["depth_mismatch"] = _FLAG
+        return outputs
 
     def gain(self, rows: Rows, freq: Array) -> tuple[Array, Rows]:
-        """Elevation per unit of the record (record, freq); zero where it shows no waves."""
+        """Return the elevation per unit of the record (record, freq), and the sensor's `outputs`.
+
+        The gain is zero beyond the cut-off.
+        """
         if self.name == "acceleration":
-            used = freq >= (self.cutoff or LOWEST_ACCELERATION)
+            used = freq >= (self.cutoff or _MIN_ACCELERATION_FREQ)
             return np.where(used, -((2 * np.pi * freq) ** -2.0), 0), {}
         height = record_means(rows["sensor_height"])
-        depth = self.depth(rows, height)
+        depth = _water_depth(rows, height)
         depth = np.where((height < depth) & (depth < np.inf), depth, np.nan)
         response = pressure_response(freq, depth[:, None], height[:, None])
-        used = response >= FAINTEST_RESPONSE if self.cutoff is None else freq <= self.cutoff
+        used = response >= _MIN_PRESSURE_RESPONSE if self.cutoff is None else freq <= self.cutoff
         used = used & (response > 1e-100)
         cutoff = np.where(used, freq, 0).max(axis=1)
-        gain = np.divide(1 / _WEIGHT, response, out=np.zeros_like(response), where=used)
+        gain = np.divide(1 / _SPECIFIC_WEIGHT, response, out=np.zeros_like(response), where=used)
         gain[cutoff == 0] = np.nan
         report = {"depth": depth, "cutoff": np.where(cutoff > 0, cutoff, np.nan)}
-        if self.told_depth:
-            report["depth_mismatch"] = _contradicts(rows["pressure"], depth - height)
+        if self.has_independent_depth:
+            report["depth_mismatch"] = _contradicts_head(rows["pressure"], depth - height)
         return gain, report
 
 
-def _contradicts(pressure: Array, head: Array) -> Mask:
-    """Where the mean pressure, as gauge or as absolute, is far from a `head` of water in m."""
+def _pressure_inputs(
+    ds: xr.Dataset, depth: Value | None, sensor_height: Value | None, air_pressure: Value | None
+) -> dict[str, xr.DataArray]:
+    """Return the ``sensor_height`` and, if known, the ``air_pressure`` or the ``water`` depth."""
+    height = stored_height(ds) if sensor_height is None else sensor_height
+    inputs = {"sensor_height": argument("sensor_height", 0.0 if height is None else height, "m", 0)}
+    if air_pressure is not None and depth is not None:
+        raise InputError("depth and air_pressure each determine the depth. Pass one of them.")
+    if air_pressure is not None:
+        if isinstance(air_pressure, xr.DataArray) and "units" in air_pressure.attrs:
+            air_pressure = pascals(air_pressure).drop_attrs()
+        inputs["air_pressure"] = argument("air_pressure", air_pressure, "Pa", 0)
+    elif (water := water_depth(ds, depth)) is not None:
+        inputs["water"] = water
+    elif (submergence := sensor_depth(ds)) is not None:
+        inputs["water"] = submergence + inputs["sensor_height"]
+    return inputs
+
+
+def _water_depth(rows: Rows, height: Array) -> Array:
+    """Return the water depth at a pressure sensor that is at a `height` above the bed."""
+    if "water" in rows:
+        return record_means(rows["water"])
+    mean = record_means(rows["pressure"])
+    gauge_pressure = mean
+    if "air_pressure" in rows:
+        gauge_pressure = mean - record_means(rows["air_pressure"])
+    elif (mean > _MIN_AIR_PRESSURE).any():
+        raise InputError(
+            "The mean of 'pressure' may or may not include the air's, so the depth is unknown. "
+            "Pass depth= in m, or air_pressure= in Pa: 0 for gauge pressure. For a method "
+            "without these, call spectrum() first, or store it: assign_coords(depth=...)."
+        )
+    # If the mean is smaller than the fluctuations, it has been removed and gives no depth.
+    fluctuation = record_means(np.abs(rows["pressure"] - mean[:, None]))
+    depth = gauge_pressure / _SPECIFIC_WEIGHT + height
+    return np.where(gauge_pressure > fluctuation, depth, np.nan)
+
+
+def _contradicts_head(pressure: Array, head: Array) -> Mask:
+    """Find the records whose mean pressure, as gauge or as absolute, is far from a `head` in m."""
     mean = record_means(pressure)
-    slack = np.maximum(_DEPTH_SHARE * head, _DEPTH_SLACK)
-    gauge = np.abs(mean / _WEIGHT - head)
-    absolute = np.abs((mean - _STANDARD_AIR) / _WEIGHT - head)
-    far = np.minimum(gauge, np.where(mean > _THINNEST_AIR, absolute, np.inf)) > slack
-    # A record whose mean was taken out says nothing of the depth.
-    level = record_means(np.abs(pressure[far] - mean[far, None]))
-    far[far] = mean[far] > np.maximum(level, _WEIGHT * head[far] / 20)
+    tolerance = np.maximum(_RELATIVE_DEPTH_TOLERANCE * head, _ABSOLUTE_DEPTH_TOLERANCE)
+    error_as_gauge = np.abs(mean / _SPECIFIC_WEIGHT - head)
+    error_as_absolute = np.abs((mean - _STANDARD_AIR_PRESSURE) / _SPECIFIC_WEIGHT - head)
+    error_as_absolute = np.where(mean > _MIN_AIR_PRESSURE, error_as_absolute, np.inf)
+    far = np.minimum(error_as_gauge, error_as_absolute) > tolerance
+    # A record whose mean has been removed contradicts no depth.
+    fluctuation = record_means(np.abs(pressure[far] - mean[far, None]))
+    far[far] = mean[far] > np.maximum(fluctuation, _SPECIFIC_WEIGHT * head[far] / 20)
     return far
 
 
-def with_sensor_labels(result: xr.Dataset) -> xr.Dataset:
-    """Describe what a pressure sensor has reported, and warn of its flags."""
-    result = labelled(result, DESCRIPTIONS)
+def with_pressure_flags(result: xr.Dataset) -> xr.Dataset:
+    """Add the CF attributes of the flags of a pressure record, and warn of those that are set."""
     names = [name for name in ("truncated", "depth_mismatch") if name in result.data_vars]
     result = result.assign({name: as_flag(name, result.variables[name]) for name in names})
     warn_of_flags(flags_of(result))
     return result
 
 
-def _shown_depth(rows: Rows, sensor: Sensor) -> Rows:
-    return {"depth": sensor.depth(rows, record_means(rows["sensor_height"]))}
+def _depth_rows(rows: Rows) -> Rows:
+    return {"depth": _water_depth(rows, record_means(rows["sensor_height"]))}
 
 
-def shown_depth(records: Records, sensor: Sensor) -> xr.DataArray:
-    """The depth of the water during each record of pressure."""
-    return records.map(partial(_shown_depth, sensor=sensor), {"depth": ({}, np.float64)})["depth"]
+def depth_from_pressure(records: Records) -> xr.DataArray:
+    """Return the water depth during each record of pressure."""
+    return records.map(_depth_rows, {"depth": Output()})["depth"]
 
 
-def _surface(rows: Rows, sensor: Sensor, fs: float, gaps: Gaps) -> Rows:
+def _elevation(rows: Rows, sensor: Sensor, fs: float, gaps: GapPolicy) -> Rows:
     from scipy import fft
 
-    values, present = gaps.centred(rows["pressure"], 1)
+    values, present = gaps.fill_and_detrend(rows["pressure"], 1)
     samples = values.shape[1]
     freq = np.arange(1, samples) * fs / (2 * samples)
     gain, report = sensor.gain(rows, freq)
-    # A cosine series has no jump between the record's ends for the gain to magnify.
+    # A cosine series has no jump between the ends of the record, which the gain would amplify.
     series = fft.dct(values)
     series[:, 1:] *= gain
-    # A sharp cut-off would ring, so the last tenth fades out.
+    # A sharp cut-off would ring, so the last tenth of the frequencies fades out.
     fade = np.sin(np.pi / 2 * ((1 - freq / report["cutoff"][:, None]) / FADE).clip(0, 1)) ** 2
     power = series[:, 1:] ** 2
     series[:, 1:] *= fade
-    # An f**-5 tail holds this multiple of the variance in that tenth.
-    beyond = power.sum(axis=1, where=fade < 1) / ((1 - FADE) ** -4 - 1)
+    # The variance of an f**-5 tail is a fixed multiple of the variance in that tenth.
+    in_tail = power.sum(axis=1, where=fade < 1) / ((1 - FADE) ** -4 - 1)
     kept = np.einsum("ij,ij->i", series[:, 1:], series[:, 1:])
-    truncated = kept < (1 - MAX_UNMEASURED) * (power.sum(axis=1) + beyond)
+    truncated = kept < (1 - MAX_UNMEASURED) * (power.sum(axis=1) + in_tail)
     return {"eta": np.where(present, fft.idct(series), np.nan), "truncated": truncated, **report}
 
 
 def elevation(records: Records, sensor: Sensor) -> xr.Dataset:
-    """The surface above a record of pressure."""
-    function = partial(_surface, sensor=sensor, fs=records.fs, gaps=records.gaps)
-    outputs: dict = {"eta": ({"sample": records.samples}, np.float64), "truncated": ({}, np.int8)}
+    """Derive the surface elevation from records of pressure, by linear theory."""
+    inherited = {k: v for k, v in records.data["pressure"].attrs.items() if k == CHECKED}
+    attrs = VARIABLES["eta"].attrs | inherited | {"comment": f"Detrended{sensor.comment_suffix}"}
+    outputs = {"eta": Output(sizes={"sample": records.samples}, extra=attrs), "truncated": _FLAG}
+    function = partial(_elevation, sensor=sensor, fs=records.fs, gaps=records.gaps)
     result = records.map(function, outputs | sensor.outputs)
-    kept = {k: v for k, v in records.data["pressure"].attrs.items() if k == CHECKED}
-    result["eta"].attrs = VARIABLES["eta"].attrs | kept | {"comment": f"Detrended{sensor}"}
-    return records.as_given(with_sensor_labels(result))
+    return records.with_time_axis(with_pressure_flags(result))

@@ -1,23 +1,27 @@
 """Tapers, and the errors that sampling leaves in a spectrum: leakage and quantisation noise."""
 
 from functools import lru_cache
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._labels import described
 from xwaves.core._errors import InputError, check_choice, check_positive, is_number, is_whole
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array
 
-TAPERS = ("hann", "cosine", "welch", "none", "parzen")
+Taper = Literal["hann", "cosine", "welch", "none", "parzen"]
 
-#: The part of a segment that the cosine taper rounds off, both ends together.
-USUAL_FRACTION = 0.2
+# The fraction of a segment that the cosine taper covers, both ends together.
+_DEFAULT_FRACTION = 0.2
+
+_OFFSET = Output("distance from the estimate, in bands", "1")
+_WEIGHT = Output("leakage", "1")
 
 
-def check_taper(name: str, fraction: float | None) -> None:
-    """Refuse an unknown taper, or a fraction that it cannot take."""
-    check_choice("taper", name, TAPERS)
+def check_taper(name: Taper, fraction: float | None) -> None:
+    """Refuse an unknown taper, or a fraction that does not apply to it."""
+    check_choice("taper", name, get_args(Taper))
     if fraction is not None and not (
         name == "cosine" and is_number(fraction) and 0 < fraction <= 1
     ):
@@ -26,11 +30,11 @@ def check_taper(name: str, fraction: float | None) -> None:
         )
 
 
-def make_taper(name: str, length: int, fraction: float | None = None) -> Array:
-    """A periodic taper (Tucker 1979, 2.3.4)."""
+def make_taper(name: Taper, length: int, fraction: float | None = None) -> Array:
+    """Return the values of a periodic taper (Tucker 1979, section 2.3.4)."""
     off_centre = np.abs(2 * np.arange(length) / length - 1)
     if name in ("hann", "cosine"):
-        ramp = 1.0 if name == "hann" else fraction or USUAL_FRACTION
+        ramp = 1.0 if name == "hann" else fraction or _DEFAULT_FRACTION
         return np.sin(np.pi / 2 * ((1 - off_centre) / ramp).clip(max=1)) ** 2
     if name == "parzen":
         return 2 * (1 - off_centre) ** 3 - (1 - 2 * off_centre).clip(min=0) ** 3
@@ -38,38 +42,38 @@ def make_taper(name: str, length: int, fraction: float | None = None) -> Array:
 
 
 @lru_cache
-def side_weights(taper: str, fraction: float | None, bands: int, count: int) -> Array:
-    """Tucker's weights for the first `count` offsets.
+def tucker_weights(taper: Taper, fraction: float | None, bands: int, count: int) -> Array:
+    """Return Tucker's leakage weights for the first `count` offsets.
 
-    A weight is the filter function summed over a band. That is an integral over the lag of the
-    taper's own correlation, which is smooth and ends, where the filter function does neither.
+    A weight is the sum of the filter function over a band. It is computed as an integral over the
+    taper's autocorrelation, which, unlike the filter function, is smooth and has a finite extent.
     """
     length = 2**15 * (1 + bands * count // 512)
     shape = make_taper(taper, length, fraction)
-    overlap = np.fft.irfft(np.abs(np.fft.rfft(shape, 2 * length)) ** 2)[:length]
+    autocorrelation = np.fft.irfft(np.abs(np.fft.rfft(shape, 2 * length)) ** 2)[:length]
     lag = np.arange(length) / length
-    # One sinc is the band that is the source. The other, summed over harmonics, the estimate.
-    term = overlap / overlap[0] * bands * np.sinc(bands * lag) ** 2 / np.sinc(lag)
+    # One sinc is for the source band. The other, summed over harmonics, is for the estimate.
+    term = autocorrelation / autocorrelation[0] * bands * np.sinc(bands * lag) ** 2 / np.sinc(lag)
     return (2 * np.fft.fft(term).real[bands * np.arange(count)] - term[0]) / length
 
 
 def leakage_weights(
-    taper: str = "none", *, taper_fraction: float | None = None, bands: int = 1, count: int = 11
+    taper: Taper = "none", *, taper_fraction: float | None = None, bands: int = 1, count: int = 11
 ) -> xr.DataArray:
-    """The share of a spectral estimate that comes from its own band, and from each band beside it.
+    """The fractions of a spectral estimate that come from its own band and from nearby bands.
 
     Parameters
     ----------
     taper, taper_fraction, bands
         As in ``ds.waves.spectrum``.
     count : int, default 11
-        How many weights to give.
+        The number of weights to return.
 
     Returns
     -------
     xarray.DataArray
-        Weights along ``offset``, in bands. Each but the first applies on both sides, and all
-        together they sum to 1.
+        Weights along ``offset``, in bands. Each weight but the first applies on both sides.
+        Counted that way, the weights of all offsets sum to 1.
 
     References
     ----------
@@ -81,13 +85,13 @@ def leakage_weights(
             f"bands={bands!r} and count={count!r} must be positive whole numbers, with a product "
             "of at most 50,000."
         )
-    offset = ("offset", np.arange(count), described("distance from the estimate, in bands", "1"))
-    weights = side_weights(taper, taper_fraction, bands, count).copy()
-    return xr.DataArray(weights, {"offset": offset}, "offset", "weight", described("leakage", "1"))
+    offset = ("offset", np.arange(count), _OFFSET.attrs)
+    weights = tucker_weights(taper, taper_fraction, bands, count).copy()
+    return xr.DataArray(weights, {"offset": offset}, "offset", "weight", _WEIGHT.attrs)
 
 
 def noise_floor(step: float, *, fs: float) -> float:
-    """Density in m2 s of the white noise that rounding adds to a record.
+    """The density in m2 s of the white noise that rounding adds to a record.
 
     Its variance is ``step**2 / 12``, spread from 0 Hz to half the sample rate. This holds while
     the surface moves by more than a step between samples.

@@ -1,0 +1,291 @@
+"""Short-term statistics of the sea states that a Dataset gives: their inputs and their defaults.
+
+The functions take the arguments of the methods of ``ds.waves.shortterm``, which document them.
+"""
+
+from collections.abc import Sequence
+from typing import get_args
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves.conventions._arguments import Value, argument, doubt_bare_duration, gathered
+from xwaves.conventions._channels import sensed_name
+from xwaves.conventions._collisions import named_as_in, set_aside
+from xwaves.conventions._quantities import plain_number
+from xwaves.conventions._time import Duration, duration_seconds
+from xwaves.conventions._variables import MOMENTS
+from xwaves.core._errors import InputError, check_choice, check_positive, is_whole
+from xwaves.derive._ancillary import keep_ancillaries
+from xwaves.derive._depth import (
+    is_infinite,
+    keep_depth,
+    known_depth,
+    known_depth_or_deep,
+    without_depth,
+)
+from xwaves.derive._parameters import parameters
+from xwaves.derive._records import channel_records
+from xwaves.derive._spectrum import spectrum, spectrum_at_depth
+from xwaves.directional._missing import only_directed
+from xwaves.records._crossing import FREAK_RATIOS, Crossing, zero_crossing
+from xwaves.records._nonlinear import statistics
+from xwaves.records._simulate import Sea
+from xwaves.shortterm import _breaking, _groups, _joint, _marginal
+from xwaves.shortterm._breaking import BreakingCriterion
+from xwaves.shortterm._models import (
+    FreakQuantity,
+    ModelName,
+    PeriodModel,
+    Quantity,
+    WaveModel,
+    WaveQuantity,
+    choose,
+    doubt_depth,
+    model_of,
+)
+from xwaves.spectra._bands import Bands, Limits
+
+_HIGHER_MOMENTS = ("skewness", "kurtosis")
+# A shorter duration without a unit was probably not meant in seconds.
+_MIN_UNITLESS_DURATION = 600.0
+_MAX_GROUP_COUNT = 10_000
+
+
+def _seconds(duration: Duration) -> float:
+    """Convert the duration of a sea state to seconds."""
+    seconds = duration_seconds(duration, "duration")
+    doubt_bare_duration(duration, "duration", _MIN_UNITLESS_DURATION)
+    return seconds
+
+
+def _warn_of_ignored_depth(ds: xr.Dataset, sea: xr.Dataset, depth: Value | None) -> None:
+    """Warn that a model ignores the depth, if a depth is known and may matter."""
+    try:
+        known = known_depth(ds, {"depth": depth})
+        if known is not None:
+            known = named_as_in(known, sea)
+            gathered({"depth": known}, sea)  # refuses labels that do not match
+            is_unused = depth is not None and sensed_name(ds) != "pressure"
+            doubt_depth(sea.variables["hs"], known.variable, is_unused)
+    except InputError:
+        if depth is not None:  # a faulty stored depth is no error for a model that ignores it
+            raise
+
+
+def _higher_moment(ds: xr.Dataset, name: str, value: Value | None) -> xr.DataArray:
+    """Return the skewness or the kurtosis: as passed, else as stored, else that of the record."""
+    # A buoy's skewness along frequency describes its directions, not the elevation.
+    if value is None and name in ds.variables and "freq" not in ds[name].dims:
+        value = ds[name]
+    if value is None and sensed_name(ds) == "eta":
+        value = statistics(channel_records(ds, "eta", {}), "constant")[name]
+    if value is None:
+        raise InputError(f"This model needs a record, or {name}=. Pass it.")
+    return argument(name, value, "1")
+
+
+def _model_inputs(
+    ds: xr.Dataset,
+    needs: Sequence[str],
+    *,
+    depth: Value | None = None,
+    fmax: float | None = None,
+    **higher_moments: Value | None,
+) -> xr.Dataset:
+    """Return ``hs`` and whatever else a model `needs`: parameters, depth or higher moments."""
+    needs = list(dict.fromkeys(needs))
+    moments = [name for name in needs if name in _HIGHER_MOMENTS]
+    names = ["hs", *(name for name in needs if name != "depth" and name not in moments)]
+    ds = set_aside(ds, names)
+    depth = set_aside(depth, names)
+    # An infinite depth accepts a deep-water model. It is not the depth of a pressure sensor.
+    is_sensor_depth = sensed_name(ds) == "pressure" and not is_infinite(depth)
+    sea = parameters(ds, names, Limits(None, fmax), depth=depth if is_sensor_depth else None)
+    if depth is not None:
+        sea = without_depth(sea)
+    others = {}
+    if "depth" in needs:
+        others["depth"] = named_as_in(known_depth_or_deep(ds, depth), sea)
+    elif not moments:  # a measured skewness already reflects the depth
+        _warn_of_ignored_depth(ds, sea, depth)
+    for name in moments:
+        others[name] = named_as_in(_higher_moment(ds, name, higher_moments.get(name)), sea)
+    return gathered(others, sea)
+
+
+def distribution(
+    ds: xr.Dataset,
+    quantity: Quantity,
+    model: ModelName | None = None,
+    levels: ArrayLike | None = None,
+    probabilities: ArrayLike | None = None,
+    depth: Value | None = None,
+    fmax: float | None = None,
+    **higher_moments: Value | None,
+) -> xr.Dataset:
+    """Evaluate the distribution of a quantity of the individual waves."""
+    key = choose(quantity, model)
+    sea = _model_inputs(ds, model_of(key).needs, depth=depth, fmax=fmax, **higher_moments)
+    return _marginal.distribution(sea, key, levels, probabilities)
+
+
+def mean_of_highest(
+    ds: xr.Dataset,
+    n: ArrayLike,
+    quantity: WaveQuantity,
+    model: WaveModel | None,
+    depth: Value | None,
+    fmax: float | None,
+) -> xr.Dataset:
+    """Compute the mean of the highest 1/`n` of the heights, crests or troughs."""
+    check_choice("quantity", quantity, get_args(WaveQuantity))
+    key = choose(quantity, model)
+    sea = _model_inputs(ds, model_of(key).needs, depth=depth, fmax=fmax)
+    return _marginal.highest(sea, key, n)
+
+
+def largest_wave(
+    ds: xr.Dataset,
+    quantity: WaveQuantity,
+    duration: Duration,
+    risk: float | None,
+    model: WaveModel | None,
+    expected: bool,
+    depth: Value | None,
+    fmax: float | None,
+) -> xr.DataArray:
+    """Compute the largest height, crest or trough in a `duration`."""
+    check_choice("quantity", quantity, get_args(WaveQuantity))
+    key = choose(quantity, model)
+    seconds = _seconds(duration)
+    sea = _model_inputs(ds, ["tz", *model_of(key).needs], depth=depth, fmax=fmax)
+    return _marginal.extreme(sea, key, seconds, risk, expected)
+
+
+def freak_probability(
+    ds: xr.Dataset,
+    quantity: FreakQuantity,
+    duration: Duration,
+    ratio: float | None,
+    model: WaveModel | None,
+    depth: Value | None,
+    fmax: float | None,
+) -> xr.Dataset:
+    """Compute the probability of a freak wave in a `duration`."""
+    check_choice("quantity", quantity, get_args(FreakQuantity))
+    key = choose(quantity, model)
+    if ratio is None:
+        ratio = FREAK_RATIOS[quantity]
+    check_positive("ratio", ratio, "multiple of hs")
+    sea = _model_inputs(ds, ["tz", *model_of(key).needs], depth=depth, fmax=fmax)
+    return _marginal.freak(sea, key, _seconds(duration), ratio)
+
+
+def crossing_rate(ds: xr.Dataset, levels: ArrayLike, fmax: float | None) -> xr.Dataset:
+    """Compute the rate of up-crossings of some levels."""
+    return _marginal.crossing_rate(_model_inputs(ds, ["tz"], fmax=fmax), levels)
+
+
+def rayleigh_interval(ds: xr.Dataset, confidence: float) -> xr.Dataset:
+    """Compute the confidence interval of ``hrms``, from wave statistics or from a record."""
+    if not {"hrms", "n_waves"} <= set(ds):
+        crossing = Crossing("down", "constant", parabolic=False)
+        ds = zero_crossing(channel_records(ds, "eta", {}), crossing, ())
+    return _marginal.rayleigh_limits(ds[["hrms", "n_waves"]], confidence)
+
+
+def height_period(
+    ds: xr.Dataset, heights: ArrayLike, periods: ArrayLike, model: PeriodModel, fmax: float | None
+) -> xr.Dataset:
+    """Evaluate the joint density of wave height and period."""
+    key = choose("period", model)
+    sea = _model_inputs(ds, model_of(key).needs, fmax=fmax)
+    return _joint.height_period(sea, key, heights, periods)
+
+
+def height_direction(
+    ds: xr.Dataset,
+    heights: ArrayLike,
+    directions: ArrayLike,
+    depth: Value | None,
+    fmax: float | None,
+) -> xr.Dataset:
+    """Evaluate the joint density of wave height and direction."""
+    source = only_directed(spectrum_at_depth(ds, depth))
+    if "dir" not in source["efth"].dims and not set(MOMENTS) <= set(source):
+        raise InputError("The spectrum has no directions. Give it some with transform.spread().")
+    water = known_depth_or_deep(ds, depth)
+    return _joint.height_direction(source, Limits(None, fmax), water, heights, directions)
+
+
+def successive_heights(ds: xr.Dataset, heights: ArrayLike, fmax: float | None) -> xr.Dataset:
+    """Evaluate the joint density of two successive wave heights."""
+    return _joint.successive(_model_inputs(ds, ["kappa"], fmax=fmax), heights)
+
+
+def _breaking_inputs(ds: xr.Dataset, cutoff: float) -> xr.Dataset:
+    """Return the parameters of the spectrum up to a `cutoff`, which breaking depends on."""
+    check_positive("cutoff", plain_number(cutoff, "Hz", "cutoff"), "frequency in Hz")
+    return _model_inputs(ds, ["tz", "epsilon"], fmax=cutoff)
+
+
+def breaking_probability(
+    ds: xr.Dataset, cutoff: float, criterion: BreakingCriterion | float, acceleration: float
+) -> xr.Dataset:
+    """Compute the probability that a wave breaks in deep water."""
+    sea = _breaking_inputs(ds, cutoff)
+    return _breaking.probabilities(sea, _breaking.coefficient(criterion), acceleration)
+
+
+def spectrum_after_breaking(
+    ds: xr.Dataset, cutoff: float, criterion: BreakingCriterion | float
+) -> xr.Dataset:
+    """Compute the spectrum after its waves have broken once."""
+    sea = set_aside(_breaking_inputs(ds, cutoff), ["loss"])
+    source = spectrum(set_aside(ds, ["hs", "tz", "epsilon", "loss"]))
+    result = _breaking.after_breaking(source, sea, _breaking.coefficient(criterion))
+    return keep_depth(keep_ancillaries(result, source), ds, {})
+
+
+def _group_threshold(sea: xr.Dataset, threshold: Value | None) -> xr.DataArray:
+    """Return the height that the waves of a group exceed, which by default is ``hs``."""
+    if threshold is None:
+        return sea["hs"]
+    return named_as_in(argument("threshold", threshold, "m", 0, strict=True), sea)
+
+
+def theoretical_groups(
+    ds: xr.Dataset, threshold: Value | None, duration: Duration, fmax: float | None
+) -> xr.Dataset:
+    """Compute the statistics of wave groups from envelope theory and from Kimura's runs."""
+    sea = _model_inputs(ds, ["tm01", "tz", "nu", "kappa"], fmax=fmax)
+    sea = gathered({"threshold": _group_threshold(sea, threshold)}, sea)
+    return _groups.theory(sea, _seconds(duration))
+
+
+def simulated_groups(
+    ds: xr.Dataset,
+    threshold: Value | None,
+    duration: Duration,
+    max_count: int,
+    simulated: Duration,
+    seed: int,
+) -> xr.Dataset:
+    """Compute the statistics of wave groups from a simulation of each spectrum."""
+    if not (is_whole(max_count) and 1 <= max_count <= _MAX_GROUP_COUNT):
+        raise InputError(
+            f"most={max_count!r} must be a whole number of groups, from 1 to {_MAX_GROUP_COUNT:,}."
+        )
+    source = spectrum(set_aside(ds, ["hs"]), need_sense=False)
+    fs = float(4 * Bands.of(source).edges[-1])  # four samples to the shortest wave
+    simulation = Sea.from_options(source, simulated, fs, seed, "random")
+    level = _group_threshold(_model_inputs(ds, []), threshold)
+    return _groups.simulated(source, simulation, level, _seconds(duration), max_count)
+
+
+def depth_criterion(ds: xr.Dataset, depth: Value | None) -> xr.Dataset:
+    """Test whether the water is deep enough for each sea to be Gaussian."""
+    if known_depth(ds, {"depth": depth}) is None:
+        raise InputError("The water depth is unknown. Pass depth= in m.")
+    return _marginal.depth_criterion(_model_inputs(ds, ["depth"], depth=depth))

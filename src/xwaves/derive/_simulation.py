@@ -1,0 +1,55 @@
+"""Synthetic records from the spectrum that a Dataset gives."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from xwaves.conventions._arguments import Value, with_depth
+from xwaves.conventions._collisions import named_as_in
+from xwaves.conventions._time import Duration
+from xwaves.conventions._variables import SENSED
+from xwaves.derive._ancillary import keep_ancillaries
+from xwaves.derive._depth import (
+    depth_and_cutoff_as_coords,
+    keep_depth,
+    known_depth_or_deep,
+    without_depth,
+)
+from xwaves.derive._spectrum import spectrum_at_depth
+from xwaves.directional import _simulate
+from xwaves.directional._instruments import Channel
+from xwaves.directional._missing import only_directed
+from xwaves.records._simulate import Amplitudes, Sea, simulate_elevation
+
+
+def simulate_records(
+    ds: xr.Dataset,
+    duration: Duration,
+    *,
+    fs: float,
+    amplitudes: Amplitudes,
+    channels: Channel | Sequence[Channel],
+    seed: int | None = None,
+    depth: Value | None = None,
+    sensor_height: Value | None = None,
+    x: ArrayLike | None = None,
+    y: ArrayLike | None = None,
+) -> xr.Dataset:
+    """Simulate a record for each spectrum. ``ds.waves.simulate`` documents the options."""
+    names = [channels] if isinstance(channels, str) else list(dict.fromkeys(channels))
+    # The elevation at a single point needs neither directions nor the depth.
+    only_elevation = names == ["eta"] and x is None and y is None
+    spectrum = spectrum_at_depth(ds, depth, need_sense=not only_elevation)
+    sea = Sea.from_options(spectrum, duration, fs, seed, amplitudes)
+    if only_elevation:
+        result = keep_depth(simulate_elevation(spectrum, sea), ds, {"depth": depth})
+    else:
+        water = known_depth_or_deep(ds, depth)
+        needs_directions = x is not None or not set(names) <= set(SENSED)
+        if needs_directions:
+            spectrum = only_directed(spectrum)
+        result = _simulate.simulate(spectrum, sea, names, water, sensor_height, x, y)
+        result = with_depth(without_depth(result), named_as_in(water, result))
+    result = keep_ancillaries(result, spectrum)
+    return depth_and_cutoff_as_coords(result, ds) if "cutoff" in result.data_vars else result

@@ -1,0 +1,82 @@
+"""Transforms of the spectrum that a Dataset gives: what each one needs, and what it keeps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import xarray as xr
+
+from xwaves.conventions._arguments import Value
+from xwaves.conventions._collisions import set_aside
+from xwaves.derive._ancillary import keep_ancillaries
+from xwaves.derive._depth import keep_depth, known_depth_or_deep
+from xwaves.derive._spectrum import spectrum_at_depth
+from xwaves.directional._missing import only_directed
+from xwaves.directional._spreading import spread
+from xwaves.spectra import _regrid, _transforms
+
+TransformName = Literal[
+    "regrid",
+    "rotate",
+    "spread",
+    "angular_frequency",
+    "period",
+    "wavenumber",
+    "velocity",
+    "acceleration",
+    "encounter",
+]
+
+
+@dataclass(frozen=True)
+class _Transform:
+    """A function of a spectrum, and how it treats what goes with the spectrum."""
+
+    function: Callable[..., xr.Dataset]
+    #: The names of its own variables and coordinates. A user's coordinates make way for them.
+    names: tuple[str, ...] = ()
+    #: Whether the function takes the depth as its second argument.
+    needs_depth: bool = False
+    #: Whether the result has the frequencies of the waves, to which the cut-off and flags refer.
+    keeps_frequencies: bool = True
+    #: Whether the result has the directions of the spectrum, to which their status refers.
+    keeps_directions: bool = True
+
+
+_DENSITY = ("width", "density")
+_TRANSFORMS: dict[TransformName, _Transform] = {
+    "regrid": _Transform(_regrid.regrid),
+    "rotate": _Transform(_regrid.rotate),
+    "spread": _Transform(spread, keeps_directions=False),
+    "angular_frequency": _Transform(_transforms.to_angular, ("omega", "width")),
+    "period": _Transform(_transforms.to_period, ("period", *_DENSITY)),
+    "wavenumber": _Transform(
+        _transforms.to_wavenumber, ("wavenumber", *_DENSITY), needs_depth=True
+    ),
+    "velocity": _Transform(lambda spectrum: _transforms.derivative(spectrum, 1), _DENSITY),
+    "acceleration": _Transform(lambda spectrum: _transforms.derivative(spectrum, 2), _DENSITY),
+    "encounter": _Transform(_transforms.encounter, needs_depth=True, keeps_frequencies=False),
+}
+
+
+def transform_spectrum(
+    ds: xr.Dataset,
+    name: TransformName,
+    *args: Any,
+    depth: Value | None = None,
+    needs_directions: bool = False,
+) -> xr.Dataset:
+    """Apply a transform, with further `args`, to the spectrum of `ds`.
+
+    If it `needs_directions`, bands whose directions are unknown are masked first.
+    """
+    transform = _TRANSFORMS[name]
+    ds = set_aside(ds, transform.names)
+    depth = set_aside(depth, transform.names)
+    source = spectrum_at_depth(ds, depth)
+    if transform.needs_depth:
+        args = (known_depth_or_deep(ds, depth), *args)
+    result = transform.function(only_directed(source) if needs_directions else source, *args)
+    if transform.keeps_frequencies:
+        result = keep_ancillaries(result, source, transform.keeps_directions)
+    return keep_depth(result, ds, {"depth": depth})
