@@ -3,16 +3,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from xwaves.distributions._law import PRENTICE, Law
+from xwaves.distributions._long_term import Prentice
 from xwaves.distributions._prentice import log_moment, tails
-from xwaves.extremes._families import named
+from xwaves.extremes._families import FAMILIES
 
-# Either side of each switch between formulas, and of the lognormal law.
+# Either side of each switch between formulas, and of the lognormal distribution.
 SHAPES = [-3, -0.7, -0.0101, -0.0099, -0.0049, -1e-9, 0, 1e-3, 0.0051, 0.0099, 0.05, 0.6, 1, 4]
 
 
-def law(q, size, sigma=0.4):
-    return Law(PRENTICE, np.tile([0.3, sigma, q, 0], (size, 1)))
+def distribution(q, size, sigma=0.4):
+    return Prentice(np.tile([0.3, sigma, q, 0], (size, 1)))
 
 
 def exact_tails(w, q):
@@ -38,20 +38,25 @@ def test_tails_match_high_precision_arithmetic(q):
 @pytest.mark.parametrize("q", SHAPES)
 def test_quantiles_invert_the_survival_function(q):
     p = np.array([0.9, 0.5, 1e-2, 1e-5, 1e-9])
-    np.testing.assert_allclose(law(q, 5).sf(law(q, 5).isf(p)), p, rtol=1e-6)
+    np.testing.assert_allclose(distribution(q, 5).sf(distribution(q, 5).isf(p)), p, rtol=1e-6)
 
 
 @pytest.mark.parametrize("q", [-0.9, -0.2, 0.2, 1, 2])
 def test_ochis_parameters_are_scipys(q):
-    m, c, scale = (named("gengamma", law(q, 1).theta)[k].item() for k in ("m", "c", "scale"))
+    m, c, scale = (
+        FAMILIES["gengamma"].parameters_of(distribution(q, 1).theta)[k].item()
+        for k in ("m", "c", "scale")
+    )
     x = np.array([0.5, 1.5, 3])
-    np.testing.assert_allclose(law(q, 3).sf(x), stats.gengamma.sf(x, m, c, scale=scale), rtol=1e-9)
+    np.testing.assert_allclose(
+        distribution(q, 3).sf(x), stats.gengamma.sf(x, m, c, scale=scale), rtol=1e-9
+    )
 
 
 def test_the_lognormal_limit_has_levels_though_no_scale():
-    assert np.isnan(named("gengamma", law(1e-6, 1).theta)["scale"])
+    assert np.isnan(FAMILIES["gengamma"].parameters_of(distribution(1e-6, 1).theta)["scale"])
     expected = stats.lognorm.isf(1e-6, 0.4, scale=np.exp(0.3))
-    assert law(0, 1).isf(np.array([1e-6])).item() == pytest.approx(expected, rel=1e-12)
+    assert distribution(0, 1).isf(np.array([1e-6])).item() == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("q", [q for q in SHAPES if q > -1 and q])

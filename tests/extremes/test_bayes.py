@@ -47,11 +47,11 @@ def test_gumbel_maxima_match_a_fine_plain_grid(prior):
 
 def test_credible_limits_of_the_gev_cover_truths_drawn_from_the_prior():
     rng = np.random.default_rng(0)
-    law = stats.genextreme(-rng.normal(0, 0.1, 40), 8, 1)
-    maxima = xr.DataArray(law.rvs((20, 40), random_state=rng), dims=("time", "site"))
+    distribution = stats.genextreme(-rng.normal(0, 0.1, 40), 8, 1)
+    maxima = xr.DataArray(distribution.rvs((20, 40), random_state=rng), dims=("time", "site"))
     result = maxima.waves.extremes.bayesian_update("gev", prior={"xi": (0, 0.1)}, confidence=0.8)
     last = result.isel(year=-1, return_period=0)
-    truth = law.isf(0.01)
+    truth = distribution.isf(0.01)
     assert ((last.lower < truth) & (truth < last.upper)).mean() == pytest.approx(0.8, abs=0.15)
 
 
@@ -65,7 +65,7 @@ def test_land_and_bad_options():
         update().waves.return_level(10)
     for options, message in [
         ({"sample": "all"}, "choose from 'annual', 'peaks'"),
-        ({"distribution": "gengamma"}, "choose from 'gumbel'"),
+        ({"distribution": "gengamma"}, "choose from 'weibull', 'gumbel'"),
         ({"prior": {"xi": (0, 1)}}, "choose from 'loc', 'scale'"),
         ({"prior": {"loc": 8}}, "mean, standard deviation"),
     ]:

@@ -12,19 +12,19 @@ def annual(x):
 def test_scores_of_maxima_are_scipys():
     x = stats.gumbel_r(6, 1).rvs(60, random_state=0)
     fit = annual(x).fit("gumbel", sample="annual", diagnostics=True)
-    law = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
-    ks = stats.kstest(x, law.cdf)
-    chi = stats.chisquare(np.histogram(law.cdf(x), 10, (0, 1))[0], ddof=2)
+    distribution = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
+    ks = stats.kstest(x, distribution.cdf)
+    chi = stats.chisquare(np.histogram(distribution.cdf(x), 10, (0, 1))[0], ddof=2)
     ours = fit[
         ["ks_distance", "ks_p_value", "chi_square", "chi_square_p_value", "aic"]
     ].to_dataarray()
-    np.testing.assert_allclose(ours, [*ks[:2], *chi, 4 - 2 * law.logpdf(x).sum()])
+    np.testing.assert_allclose(ours, [*ks[:2], *chi, 4 - 2 * distribution.logpdf(x).sum()])
     pairs = fit.dropna("pair")
     np.testing.assert_allclose(pairs.observed_quantile, np.sort(x)[::-1])
-    np.testing.assert_allclose(pairs.fitted_quantile, law.isf(np.arange(1, 61) / 61))
+    np.testing.assert_allclose(pairs.fitted_quantile, distribution.isf(np.arange(1, 61) / 61))
 
 
-def test_the_tests_reject_a_wrong_law_and_seldom_the_right_one():
+def test_the_tests_reject_a_wrong_distribution_and_seldom_the_right_one():
     options = {"sample": "annual", "dim": "n", "diagnostics": True}
     waves = annual(stats.gumbel_r(6, 1).rvs((300, 400), random_state=0))
     right = waves.fit("gumbel", **options)
@@ -38,9 +38,9 @@ def test_all_sea_states_get_statistics_but_no_chances():
     ds = persistent(5).isel(site=0)
     fit = ds.waves.fit("lognormal", diagnostics=True)
     x = ds.hs.values
-    law = stats.lognorm(fit.sigma.item(), 0, fit.scale.item())
-    assert fit.log_likelihood.item() == pytest.approx(law.logpdf(x).sum(), rel=1e-6)
-    assert fit.ks_distance.item() == pytest.approx(stats.kstest(x, law.cdf)[0], abs=2e-3)
+    distribution = stats.lognorm(fit.sigma.item(), 0, fit.scale.item())
+    assert fit.log_likelihood.item() == pytest.approx(distribution.logpdf(x).sum(), rel=1e-6)
+    assert fit.ks_distance.item() == pytest.approx(stats.kstest(x, distribution.cdf)[0], abs=2e-3)
     assert np.isnan([fit.ks_p_value, fit.chi_square_p_value]).all()
     assert "independent" in fit.ks_p_value.attrs["comment"]
     ranks = np.round(fit.pair_probability * (x.size + 1)).astype(int)
@@ -77,7 +77,7 @@ def test_threshold_diagnostics_of_a_known_tail():
     np.testing.assert_allclose(survey.level[:, 1], one.level[:, 0])
 
 
-def test_one_call_compares_laws_and_samples():
+def test_one_call_compares_distributions_and_samples():
     ds = persistent(10, 2)
     with no_compute():
         lazy = ds.chunk(time=9000).waves.extremes.compare(periods=[10, 100], confidence=0.9)

@@ -11,8 +11,8 @@ DUCK = [11, 151, 158, 175, 109, 116, 91, 63, 47, 40, 27, 19, 21, 12, 6, 7, 6, 2]
 DUCK_EDGES = np.arange(1, 20) / 5
 
 
-def draw(law, n, seed=0):
-    return law.rvs(n, random_state=np.random.default_rng(seed))
+def draw(distribution, n, seed=0):
+    return distribution.rvs(n, random_state=np.random.default_rng(seed))
 
 
 def fit(x, distribution, method=None, **options):
@@ -42,7 +42,7 @@ def exactly(function, start, args, disp):
 
 
 @pytest.mark.parametrize(
-    ("name", "law", "fixed"),
+    ("name", "distribution", "fixed"),
     [
         ("gumbel", stats.gumbel_r(6, 1), {}),
         ("gev", stats.genextreme(0.2, 6, 1), {}),
@@ -55,12 +55,12 @@ def exactly(function, start, args, disp):
         ("expweibull", stats.exponweib(3, 1.1, 0, 1), {"floc": 0}),
     ],
 )
-def test_maximum_likelihood_is_scipys(name, law, fixed):
-    x = draw(law, 200)
+def test_maximum_likelihood_is_scipys(name, distribution, fixed):
+    x = draw(distribution, 200)
     start = {"scale": 1.0} | ({} if fixed else {"loc": 6.0})
-    shapes = law.args[: law.dist.numargs]
+    shapes = distribution.args[: distribution.dist.numargs]
     search = start | {"optimizer": exactly} if shapes else {}
-    exact = law.dist(*law.dist.fit(x, *shapes, **fixed, **search))
+    exact = distribution.dist(*distribution.dist.fit(x, *shapes, **fixed, **search))
     ours = fit(x, name, "mle")
     assert ours.status == 0
     assert frozen(ours).isf(0.01) == pytest.approx(exact.isf(0.01), rel=1e-5)
@@ -85,7 +85,7 @@ def test_the_truncated_likelihood():
 
 
 @pytest.mark.parametrize(
-    ("name", "law", "matched"),
+    ("name", "distribution", "matched"),
     [
         ("gumbel", stats.gumbel_r(6, 1), 2),
         ("gev", stats.genextreme(0.1, 6, 1), 3),
@@ -95,28 +95,28 @@ def test_the_truncated_likelihood():
         ("weibull3", stats.weibull_min(1.5, 1, 2), 3),
     ],
 )
-def test_the_law_has_the_samples_l_moments(name, law, matched):
-    x = draw(law, 40)
+def test_the_distribution_has_the_samples_l_moments(name, distribution, matched):
+    x = draw(distribution, 40)
     ours = frozen(fit(x, name, "lmoments"))
     legendre = [lambda p: 1, lambda p: 2 * p - 1, lambda p: 6 * p * p - 6 * p + 1]
-    of_law = [
+    of_distribution = [
         integrate.quad(lambda p, f=f: ours.ppf(p) * f(p), 0, 1)[0] for f in legendre[:matched]
     ]
     of_sample = stats.lmoment(x, range(1, matched + 1), standardize=False)
-    np.testing.assert_allclose(of_law, of_sample, rtol=1e-5)
+    np.testing.assert_allclose(of_distribution, of_sample, rtol=1e-5)
 
 
 @pytest.mark.parametrize(
     ("name", "matched"), [("gumbel", 2), ("lognormal", 2), ("gpd", 2), ("type3", 3)]
 )
-def test_the_law_has_the_samples_moments(name, matched):
+def test_the_distribution_has_the_samples_moments(name, matched):
     x = 4 + draw(stats.weibull_min(1.6), 100)
     ours = frozen(fit(x, name, "moments")).stats("mvs")
     np.testing.assert_allclose(ours[:matched], [x.mean(), x.var(), stats.skew(x)][:matched])
 
 
 @pytest.mark.parametrize(
-    ("name", "law", "positions"),
+    ("name", "distribution", "positions"),
     [
         ("gumbel", stats.gumbel_r(6, 1), np.arange(1, 61) / 61),
         ("type3", stats.genextreme(0.2, 6, 1), np.arange(1, 61) / 61),
@@ -124,13 +124,13 @@ def test_the_law_has_the_samples_moments(name, matched):
         ("expweibull", stats.exponweib(6, 0.8, 0, 0.3), (np.arange(60) + 0.5) / 60),
     ],
 )
-def test_least_squares_recovers_points_on_its_own_line(name, law, positions):
-    level = fit(law.ppf(positions), name, "lsq").waves.return_level(500).level
-    assert level.item() == pytest.approx(law.isf(1 / 500), rel=1e-5)
+def test_least_squares_recovers_points_on_its_own_line(name, distribution, positions):
+    level = fit(distribution.ppf(positions), name, "lsq").waves.return_level(500).level
+    assert level.item() == pytest.approx(distribution.isf(1 / 500), rel=1e-5)
 
 
 @pytest.mark.parametrize("method", ["lsq", "moments", "mle"])
-def test_a_type_3_law_without_a_limit_is_type_1_at_a_bound(method):
+def test_a_type_3_distribution_without_a_limit_is_type_1_at_a_bound(method):
     x = stats.genextreme(-0.15, 6, 1).ppf(np.arange(1, 200) / 200)
     ours = fit(x, "type3", method)
     assert (ours.status, ours.xi, np.isnan(ours.w)) == (4, 0, True)
@@ -165,7 +165,7 @@ def test_the_modified_form_follows_table_6_1_more_closely():
     assert modified.waves.return_level(1 / (365.25 * above)).level.item() == pytest.approx(y)
 
 
-EVERY = [(name, method) for name, family in FAMILIES.items() for method in family.methods]
+EVERY = [(name, method) for name, family in FAMILIES.items() for method in family.estimators]
 
 
 @pytest.mark.parametrize(("name", "method"), EVERY)
@@ -197,7 +197,7 @@ def test_the_histogram_of_all_sea_states_fits_like_the_values_themselves(name, m
 
 
 @pytest.mark.parametrize(
-    ("name", "law"),
+    ("name", "distribution"),
     [
         ("gev", stats.genextreme(0.1, 3, 0.7)),
         ("gumbel", stats.gumbel_r(3, 0.7)),
@@ -205,10 +205,14 @@ def test_the_histogram_of_all_sea_states_fits_like_the_values_themselves(name, m
         ("expweibull", stats.exponweib(4, 1.1, 0, 1)),
     ],
 )
-def test_binned_likelihood_recovers_a_law_from_its_exact_shares(name, law):
+def test_binned_likelihood_recovers_a_distribution_from_its_exact_shares(name, distribution):
     edges = np.arange(0, 20, 0.5)
-    ours = table(1e6 * -np.diff(law.sf(edges)), edges).waves.fit(name, method="mle", rate=10)
-    assert ours.waves.return_level(100).level.item() == pytest.approx(law.isf(1e-3), rel=1e-4)
+    ours = table(1e6 * -np.diff(distribution.sf(edges)), edges).waves.fit(
+        name, method="mle", rate=10
+    )
+    assert ours.waves.return_level(100).level.item() == pytest.approx(
+        distribution.isf(1e-3), rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,10 @@ def test_a_fit_at_the_limit_of_its_shape_has_the_limits_of_a_plain_grid(x, xi):
     fit = xr.DataArray(x, dims="n").waves.fit("gev", sample="annual", intervals=True)
     assert fit.xi.item() == pytest.approx(xi, abs=1e-3)
     axes = np.linspace(-1, 1, 101), np.linspace(3, 8, 201), np.geomspace(0.3, 6, 121)
-    laws = stats.genextreme(*(axis.reshape(-1, 1) for axis in np.meshgrid(*axes)))
+    distributions = stats.genextreme(*(axis.reshape(-1, 1) for axis in np.meshgrid(*axes)))
     best = -stats.genextreme.nnlf((-fit.xi.item(), fit["loc"].item(), fit.scale.item()), x)
-    inside = 2 * (best - laws.logpdf(x).sum(axis=1)) < deviance_bound(len(x), 3, 0.95)
-    levels = laws.isf(0.01)[inside]
+    inside = 2 * (best - distributions.logpdf(x).sum(axis=1)) < deviance_bound(len(x), 3, 0.95)
+    levels = distributions.isf(0.01)[inside]
     design = fit.waves.return_level(100)
     assert [design.lower, design.upper] == pytest.approx([levels.min(), levels.max()], rel=0.04)
 
@@ -90,10 +90,10 @@ def test_the_jackknife_leaves_out_whole_years(sample, rel):
 
 
 def test_intervals_cover_the_truth_of_persistent_seas():
-    law = stats.weibull_min(1.6, scale=2)
-    fit = persistent(10, 200, law=law).waves.fit("weibull", intervals=True)
+    distribution = stats.weibull_min(1.6, scale=2)
+    fit = persistent(10, 200, law=distribution).waves.fit("weibull", intervals=True)
     design = fit.waves.return_level(100, confidence=0.9)
-    truth = law.isf(1 / 292_200)
+    truth = distribution.isf(1 / 292_200)
     covered = ((design.lower < truth) & (truth < design.upper)).mean().item()
     assert covered == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / 200))
 

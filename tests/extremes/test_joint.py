@@ -58,7 +58,7 @@ def test_plackett_on_table_5_2_has_the_tables_rank_correlation():
     assert rho == pytest.approx(stats.spearmanr(*pairs).statistic)
 
 
-def test_a_series_gives_back_the_law_that_made_it():
+def test_a_series_gives_back_the_distribution_that_made_it():
     ds = persistent(30, law=HEIGHT).isel(site=0)
     with no_compute():
         lazy = ds.chunk(time=20_000).waves.fit_joint(distribution="weibull", min_count=200)

@@ -43,10 +43,10 @@ def test_annual_maxima_are_pyextremes_but_for_its_stub_of_a_year(buoy):
 
 
 def test_the_exponentiated_weibull_is_virocons(buoy):
-    law = pytest.importorskip("virocon").ExponentiatedWeibullDistribution()
-    law.fit(buoy.hs.values, method="wlsq", weights="quadratic")
+    distribution = pytest.importorskip("virocon").ExponentiatedWeibullDistribution()
+    distribution.fit(buoy.hs.values, method="wlsq", weights="quadratic")
     level = buoy.waves.fit("expweibull", rate=8766).waves.return_level(50).level
-    assert level.item() == pytest.approx(law.icdf(1 - 1 / (50 * 8766)), rel=0.003)
+    assert level.item() == pytest.approx(distribution.icdf(1 - 1 / (50 * 8766)), rel=0.003)
 
 
 @pytest.mark.parametrize("method", ["iform", "isorm"])

@@ -9,12 +9,12 @@ MODELS = [(d, m) for d in ("gengamma", "weibull", "weibull3") for m in ("moments
 CENTURY = 1 / (100 * STEPS_PER_YEAR)
 
 
-def draw(law, n=20_000, seed=0):
-    return law.rvs(n, random_state=np.random.default_rng(seed))
+def draw(reference, n=20_000, seed=0):
+    return reference.rvs(n, random_state=np.random.default_rng(seed))
 
 
 def frozen(fit):
-    """The fit as a law of scipy's."""
+    """The fit as a distribution of scipy's."""
     if "m" in fit:
         return stats.gengamma(fit.m.item(), fit.c.item(), scale=fit.scale.item())
     return stats.weibull_min(fit["shape"].item(), fit["loc"].item(), fit.scale.item())
@@ -29,7 +29,7 @@ def century(fit):
 
 
 @pytest.mark.parametrize(
-    "law",
+    "reference",
     [
         stats.gengamma(1.6, 0.98, scale=0.73),
         stats.gengamma(0.5, 3, scale=3),
@@ -38,8 +38,8 @@ def century(fit):
     ],
     ids=["Ochi's", "light", "beyond lognormal", "bounded"],
 )
-def test_the_generalized_gamma_has_the_samples_moments_2_3_and_4(law):
-    x = draw(law)
+def test_the_generalized_gamma_has_the_samples_moments_2_3_and_4(reference):
+    x = draw(reference)
     fit = fitted(x)
     assert fit.status == 0
     for n in (2, 3, 4):
@@ -55,7 +55,7 @@ def test_weibull_moments():
 
 
 @pytest.mark.parametrize(
-    ("distribution", "law", "fixed"),
+    ("distribution", "reference", "fixed"),
     [
         ("gengamma", stats.gengamma(3, 1.1, scale=0.9), {"floc": 0}),
         ("gengamma", stats.gengamma(4, -2, scale=3), {"floc": 0}),
@@ -65,15 +65,15 @@ def test_weibull_moments():
         ("weibull3", stats.weibull_min(3, 1, 2), {}),
     ],
 )
-def test_maximum_likelihood_is_scipys_on_every_sample(distribution, law, fixed):
-    x = draw(law, 5000)
+def test_maximum_likelihood_is_scipys_on_every_sample(distribution, reference, fixed):
+    x = draw(reference, 5000)
 
     def exactly(function, start, args, disp):
         return optimize.fmin(function, start, args, 1e-9, 1e-10, 5000, 5000, disp=disp)
 
-    start = law.args[: law.dist.numargs]
+    start = reference.args[: reference.dist.numargs]
     guess = {"scale": 2.0} | ({} if fixed else {"loc": 0.9 * x.min()})
-    exact = law.dist(*law.dist.fit(x, *start, **guess, **fixed, optimizer=exactly))
+    exact = reference.dist(*reference.dist.fit(x, *start, **guess, **fixed, optimizer=exactly))
     fit = fitted(x, distribution, method="mle")
     assert fit.status == 0
     assert century(fit) == pytest.approx(exact.isf(CENTURY), rel=1e-3)
@@ -133,8 +133,8 @@ def test_calms_are_a_point_mass(distribution, method):
     calms = np.resize([0, -1e-16, 1e-12], 1000)
     fit = fitted(np.r_[waves, calms], distribution, method=method)
     assert (fit.calm_fraction, fit.n_samples) == (0.25, 4000)
-    law = frozen(fitted(waves, distribution, method=method))
-    assert century(fit) == pytest.approx(law.isf(CENTURY / 0.75), rel=1e-7)
+    reference = frozen(fitted(waves, distribution, method=method))
+    assert century(fit) == pytest.approx(reference.isf(CENTURY / 0.75), rel=1e-7)
 
 
 def test_gaps_are_not_observed_time():
@@ -157,7 +157,7 @@ def test_mixed_steps_are_weighted_by_duration(method):
     assert fit.rate.item() == pytest.approx((8760 + 2920) / (2 * 8760 / 8766))
 
 
-def test_max_probability_is_uniform_when_the_law_is_right():
+def test_max_probability_is_uniform_when_the_distribution_is_right():
     x = draw(stats.weibull_min(1.5, scale=2), (2000, 400))
     chance = series(hs=x).waves.fit("weibull", method="mle").max_probability
     assert stats.kstest(chance, "uniform").pvalue > 0.01

@@ -27,7 +27,7 @@ def test_ochis_table_5_2():
 
 
 @pytest.mark.parametrize(
-    ("distribution", "law"),
+    ("distribution", "reference"),
     [
         ("gengamma", stats.gengamma(3, 1.1, scale=0.9)),
         ("gengamma", stats.gengamma(6, -2, scale=4)),
@@ -37,13 +37,15 @@ def test_ochis_table_5_2():
     ],
 )
 @pytest.mark.parametrize("step", [0.5, 1])
-def test_binned_likelihood_recovers_a_law_from_its_exact_shares(distribution, law, step):
+def test_binned_likelihood_recovers_a_distribution_from_its_exact_shares(
+    distribution, reference, step
+):
     edges = np.append(np.arange(0, 8.1, step), np.inf)
-    shares = table(1e6 * -np.diff(law.sf(edges)), edges)
+    shares = table(1e6 * -np.diff(reference.sf(edges)), edges)
     shares["hs"] = edges[:-1] + step / 2
     fit = shares.waves.fit(distribution, method="mle", rate=1000)
     assert fit.status == 0
-    assert fit.waves.return_level(100).level.item() == pytest.approx(law.isf(1e-5), rel=1e-4)
+    assert fit.waves.return_level(100).level.item() == pytest.approx(reference.isf(1e-5), rel=1e-4)
 
 
 @pytest.mark.parametrize("by", [None, "season", "sector", "year"])

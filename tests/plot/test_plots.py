@@ -148,7 +148,7 @@ def test_probability_paper_and_return_levels_of_annual_maxima():
     line, observed = fit.waves.plot.return_level([1.01, 10, 100], ax=plt.figure().gca())
     np.testing.assert_allclose(line.get_ydata(), law.isf(1 / np.array([1.01, 10, 100])))
     np.testing.assert_allclose(observed.get_xydata().T, [1 / chances, maxima])
-    assert line.axes.collections[0].get_label() == "95% limits"
+    assert line.axes.collections[0].get_label() == "95% confidence interval"
 
 
 @pytest.mark.filterwarnings("ignore:The values of .* are 3 days apart")  # so each is a storm
@@ -161,9 +161,9 @@ def test_the_mean_excess_of_exponential_peaks_is_level():
 
 def test_plots_over_the_year(site):
     monthly = site.hs.groupby("time.month")
-    mean, *_, greatest = site.waves.plot.seasonal()
+    mean, *_, maximum = site.waves.plot.seasonal()
     np.testing.assert_allclose(
-        [mean.get_ydata(), greatest.get_ydata()], [monthly.mean(), monthly.max()], 1e-6
+        [mean.get_ydata(), maximum.get_ydata()], [monthly.mean(), monthly.max()], 1e-6
     )
     assert len(site.waves.plot.seasonal("dm", ax=plt.figure().gca())) == 1
     windows = site.waves.weather_windows({"hs": 2}, duration="3h", by="month")
@@ -213,7 +213,7 @@ def test_what_cannot_be_drawn(grid, site, monkeypatch):
         (grid.waves.plot.map, "Name the variable"),
         (grid.hs.waves.plot.map, r"isel\(time=0\)"),
         (site.waves.fit().waves.plot.probability, "diagnostics=True"),
-        (site.waves.return_level(10).waves.plot.return_level, "without their law"),
+        (site.waves.return_level(10).waves.plot.return_level, "without their distribution"),
         (site.waves.plot.weather_windows, "result of weather_windows"),
         (site.waves.contingency("hs").waves.plot.rose, "by='sector'"),
         (site.waves.plot.polar, "Looked for a spectrum"),

@@ -1,40 +1,36 @@
 """``ds.waves.extremes``."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.accessor._base import Base, grouping, listed
-from xwaves.accessor._fits import FitMethods, check_not_direction, sample_kind, source_of
+from xwaves.accessor._fits import FitMethods, variables_to_fit
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
-from xwaves.conventions._time import Duration, duration_seconds
-from xwaves.core._errors import InputError
-from xwaves.derive import _parameters
-from xwaves.extremes import _bayes, _compare, _individual, _thresholds
-from xwaves.extremes._levels import period_axis
-from xwaves.extremes._sampling import Sampling
-from xwaves.extremes.joint._fit import is_joint
-from xwaves.extremes.samples._peaks import Storms, thresholds_of
-from xwaves.extremes.samples._rates import Exposure
+from xwaves.conventions._time import Duration
+from xwaves.extremes import _bayes, _compare, _thresholds
+from xwaves.extremes._return_levels import period_axis
+from xwaves.extremes.joint import _individual_waves
+from xwaves.extremes.samples._exposure import Exposure
+from xwaves.extremes.samples._sample import IndependentKind
+from xwaves.extremes.samples._sampling import DEFAULT_SEPARATION, Grouping, Sampling, sample_kind
 from xwaves.reduce._groups import By, Sectors
-
-# No sea state is this short, so a smaller bare number was not meant as seconds.
-_SHORTEST_SEA_STATE = 600.0
 
 
 class Extremes(Base):
-    """Choosing and checking a fit, and going from sea states to single waves."""
+    """Choosing and checking a fit, and going from sea states to individual waves."""
 
     def thresholds(
         self,
         thresholds: ArrayLike | None = None,
         *,
         quantiles: ArrayLike | None = None,
-        separation: Duration = "48h",
+        separation: Duration = DEFAULT_SEPARATION,
         period: float = 100.0,
         confidence: float = 0.95,
         variable: str | None = None,
@@ -44,7 +40,7 @@ class Extremes(Base):
         """Mean residual life and threshold stability of storm peaks.
 
         Above a threshold that is high enough, ``mean_excess`` is a straight line, and ``xi``,
-        ``modified_scale`` and ``level`` are constant within their limits.
+        ``modified_scale`` and ``level`` are constant within their confidence intervals.
 
         Parameters
         ----------
@@ -53,7 +49,8 @@ class Extremes(Base):
         period : float, default 100
             Return period in years of ``level``.
         confidence : float, default 0.95
-            Of the large-sample limits ``xi_lower``, ``xi_upper`` and so on.
+            The confidence level of the large-sample intervals, such as that from ``xi_lower`` to
+            ``xi_upper``.
         separation, variable, by, sectors
             As in `peaks`.
 
@@ -67,12 +64,10 @@ class Extremes(Base):
         Coles (2001), sections 4.3.1 and 4.3.4.
         """
         ds, series = self._series(variable, by, sectors)
-        check_not_direction(series.data, series.names[0])
-        series = series.avoiding(["trial"])
-        quantiles = _thresholds.QUANTILES if thresholds is None and quantiles is None else quantiles
-        levels = thresholds_of(series, thresholds, quantiles, several=True)
-        storms = Sampling("peaks", separation=separation).storms(series, levels)
-        result = _thresholds.survey(storms, period, confidence)
+        quantiles = _thresholds.trial_quantiles(thresholds, quantiles)
+        result = _thresholds.threshold_diagnostics(
+            series, thresholds, quantiles, separation, period, confidence
+        )
         options = {"thresholds": listed(thresholds), "quantiles": listed(quantiles)}
         options |= {"separation": separation, "period": period, "confidence": confidence}
         step = format_call(
@@ -94,10 +89,10 @@ class Extremes(Base):
         Parameters
         ----------
         models : mapping, optional
-            For each label, the options of `fit`. By default: three laws on all sea states,
+            For each label, the options of `fit`. By default: three distributions on all sea states,
             Gumbel and GEV on annual maxima, and three on peaks over the 0.99 quantile.
         periods, risk, confidence
-            As in `return_level`. Limits are given only with `confidence`.
+            As in `return_level`. Confidence intervals are given only with `confidence`.
         **shared
             Options of `fit` for all, such as ``by="season"``.
 
@@ -108,22 +103,9 @@ class Extremes(Base):
             be compared only between models of one sample.
         """
         ds = self._dated()
-        if models is None:
-            models = _compare.TABLE_MODELS if holds(ds, "table") else _compare.MODELS
-        if not (
-            isinstance(models, Mapping)
-            and models
-            and all(isinstance(m, Mapping) for m in models.values())
-        ):
-            raise InputError(
-                "models maps labels to options of fit, as in {'gev': {'distribution': 'gev'}}."
-            )
-        checks = {"intervals": confidence is not None, "diagnostics": True}
-        fits = {
-            str(k): FitMethods(self._obj).fit(**{**shared, **v, **checks})
-            for k, v in models.items()
-        }
-        result = _compare.side_by_side(fits, periods, risk, confidence)
+        models = _compare.models_for(ds, models)
+        fit_with = partial(FitMethods(self._obj).fit, **shared)
+        result = _compare.compare(fit_with, models, periods, risk, confidence)
         options = {"periods": listed(periods), "risk": risk, "confidence": confidence, **shared}
         step = format_call("extremes.compare", {k: dict(v) for k, v in models.items()}, **options)
         return warn_of_doubts(add_provenance(result, ds, "Comparison of fits", step))
@@ -136,7 +118,7 @@ class Extremes(Base):
         periods: ArrayLike = 100,
         risk: float = 1.0,
         confidence: float = 0.95,
-        sample: str | None = None,
+        sample: IndependentKind | None = None,
         variable: str | None = None,
         threshold: float | xr.DataArray | None = None,
         quantile: float | None = None,
@@ -146,7 +128,7 @@ class Extremes(Base):
         by: By = None,
         sectors: Sectors = 12,
     ) -> xr.Dataset:
-        """Revise a fit with each year's maximum or storms, by Bayes' theorem.
+        """Update a fit with each year's maximum or storms, by Bayes' theorem.
 
         Parameters
         ----------
@@ -166,37 +148,29 @@ class Extremes(Base):
         -------
         xarray.Dataset
             Along ``year``: posterior medians of the parameters and of ``level``, its credible
-            limits ``lower`` and ``upper``, and ``n_samples``. They are NaN until the data
-            suffices.
+            interval from ``lower`` to ``upper``, and ``n_samples``. They are NaN until there is
+            enough data.
 
         References
         ----------
         Ochi (1998), eqs. 6.31-6.35.
         """
         ds, name = self._variable(variable, strict=True)
-        check_not_direction(ds, name)
         kind = sample_kind(ds, name, sample, "annual")
-        model = _bayes.checked_model(distribution, kind)
+        model = _bayes.starting_model(distribution, kind)
         axis = period_axis(periods, risk)
         sampling = Sampling(kind, threshold, quantile, separation, start_month, coverage)
-        source, units = source_of(ds, name, sampling, by, sectors, None, Exposure())
-        if kind == "peaks" and not isinstance(source, Storms):
-            raise InputError("Storms are updated year by year from their series. Start from that.")
+        data = variables_to_fit(ds, name, by)
+        source = sampling.source(ds, data, name, Grouping([], by, sectors), Exposure())
+        units = data[name].attrs.get("units")
         result = _bayes.update(source, model, prior, axis, risk, confidence, units)
         options = {"prior": prior, "periods": listed(periods), "risk": risk}
         options |= {"confidence": confidence, "sample": kind, "variable": variable}
-        options |= {**sampling.given, **grouping(by, sectors)}
+        options |= {**sampling.options, **grouping(by, sectors)}
         step = format_call("extremes.bayesian_update", model.distribution, **options)
         return warn_of_doubts(
             add_provenance(result, ds, f"Return levels of {name}, year by year", step)
         )
-
-    def _seas(self, ds: xr.Dataset, seconds: float | None = None) -> _individual.Seas:
-        if holds(ds, "table"):
-            return _individual.of_table(ds, seconds)
-        if seconds is not None:
-            raise InputError("The dates already give the duration. Leave duration= out.")
-        return _individual.of_series(_parameters.series(ds, ["hs", "tz"], None))
 
     def individual_waves(self, heights: ArrayLike | None = None) -> xr.Dataset:
         """The long-term distribution of individual wave heights, as fatigue studies need it.
@@ -219,17 +193,16 @@ class Extremes(Base):
         Battjes (1972); Ochi (1998), eqs. 3.94-3.96.
         """
         ds = self._dated()
-        seas = _individual.of_joint(ds) if is_joint(ds) else self._seas(ds)
         title = "Long-term distribution of individual waves"
-        result = _individual.long_term(seas, heights)
+        result = _individual_waves.long_term_distribution(ds, heights)
         step = format_call("extremes.individual_waves", heights=listed(heights))
         return warn_of_doubts(add_provenance(result, ds, title, step))
 
     def individual_level(self, periods: ArrayLike, *, risk: float = 1.0) -> xr.Dataset:
-        """Return levels of individual wave height: `risk` waves pass them in each period.
+        """Return levels of individual wave height: `risk` waves exceed them in each period.
 
         Seas higher than any observed matter here, so it takes a joint fit of ``hs`` and ``tz``.
-        On anything below one, it makes the default first.
+        If the Dataset is not the result of `fit_joint`, ``fit_joint("tz")`` is called first.
 
         Parameters
         ----------
@@ -246,8 +219,8 @@ class Extremes(Base):
         Ochi (1998), eqs. 3.96 and 6.30.
         """
         joint = self._dataset()
-        joint = joint if is_joint(joint) else FitMethods(self._obj).fit_joint("tz")
-        result = _individual.levels(joint, periods, risk)
+        joint = joint if holds(joint, "joint fit") else FitMethods(self._obj).fit_joint("tz")
+        result = _individual_waves.individual_levels(joint, periods, risk)
         step = format_call(
             "extremes.individual_level", result["return_period"].values.tolist(), risk=risk
         )
@@ -265,14 +238,14 @@ class Extremes(Base):
         """The distribution of the largest wave in all the sea states given, such as one storm's.
 
         A series of ``hs`` and ``tz`` gives Borgman's form, and a table of them Krogstad's.
-        Heights within a sea state are Rayleigh's. Gaps add no waves.
+        Heights within a sea state follow the Rayleigh distribution. Gaps add no waves.
 
         Parameters
         ----------
         heights : sequence of float, optional
             As in `individual_waves`.
         risk : float, default 0.01
-            The chance that the largest wave passes ``level``.
+            The probability that the largest wave exceeds ``level``.
         duration : duration, optional
             How long the sea states of a table lasted, if it does not say.
 
@@ -287,10 +260,7 @@ class Extremes(Base):
         Borgman (1973); Krogstad (1985); Ochi (1998), eqs. 6.37-6.41.
         """
         ds = self._dated()
-        seconds = None
-        if duration is not None:
-            seconds = duration_seconds(duration, "duration", step=_SHORTEST_SEA_STATE)
-        result = _individual.storm_maximum(self._seas(ds, seconds), heights, risk)
+        result = _individual_waves.storm_maximum(ds, heights, risk, duration)
         options = {"heights": listed(heights), "risk": risk, "duration": duration}
         return add_provenance(
             result, ds, "The largest wave", format_call("extremes.storm_maximum", **options)

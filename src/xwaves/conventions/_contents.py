@@ -7,12 +7,24 @@ import xarray as xr
 
 from xwaves.conventions._samples import drawn_sample
 
-Content = Literal["record", "spectrum", "sample", "table", "fit", "return levels"]
+Content = Literal["record", "spectrum", "sample", "table", "fit", "joint fit", "return levels"]
 
 
 def _is_fit(ds: xr.Dataset) -> bool:
-    parameters = {"scale", "sigma", "k"} & set(ds.data_vars)
-    return bool(parameters) and ("distribution" in ds.attrs or "status" in ds.data_vars)
+    if "distribution_code" in ds.data_vars:
+        return True
+    # A fit that was typed in from a publication has no code, but names its distribution.
+    if "distribution" in ds.attrs and "rate" in ds.data_vars and "time" not in ds.dims:
+        return True
+    # A fit of format 1 has no code either, and may have lost its attributes or its rate.
+    has_scale = not {"scale", "sigma", "k"}.isdisjoint(ds.data_vars)
+    return has_scale and ("distribution" in ds.attrs or "status" in ds.data_vars)
+
+
+def _is_joint_fit(ds: xr.Dataset) -> bool:
+    conditional = {"mu_a", "mu_b", "mu_c", "sigma_a", "sigma_b", "sigma_c"}
+    plackett = {"period_mu", "period_sigma", "psi"}
+    return conditional <= set(ds.data_vars) or plackett <= set(ds.data_vars)
 
 
 _TESTS: dict[Content, Callable[[xr.Dataset], bool]] = {
@@ -21,6 +33,7 @@ _TESTS: dict[Content, Callable[[xr.Dataset], bool]] = {
     "sample": lambda ds: bool(drawn_sample(ds)),
     "table": lambda ds: "occurrences" in ds,
     "fit": _is_fit,
+    "joint fit": _is_joint_fit,
     "return levels": lambda ds: "level" in ds,
 }
 

@@ -1,6 +1,7 @@
-"""Every law behind one set of functions, for use inside other kernels.
+"""The compiled distributions behind one set of functions, for use inside other kernels.
 
-A law is a `kind` and a vector `theta`, as `_law` lays them out.
+Each is a `kind` and a vector `theta`, as `_long_term` describes them. numba cannot cache a kernel
+that takes a function as its argument, so these branch on the number `kind`.
 """
 
 import math
@@ -10,14 +11,14 @@ import numpy as np
 from xwaves.core._jit import kernel
 from xwaves.core._solvers import root_finder
 from xwaves.distributions import _prentice
-from xwaves.distributions._law import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
+from xwaves.distributions._long_term import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 
 
 @kernel
 def _reduced(theta: np.ndarray, x: float) -> float:
-    """``log(1 + xi z) / xi``, which is infinite beyond an end of the law."""
+    """``log(1 + xi z) / xi``, which is infinite beyond an end of the support."""
     xi = theta[2]
     z = (x - theta[3] - theta[0]) / theta[1]
     if xi == 0:
@@ -47,7 +48,7 @@ def log_one_minus_exp(t: float) -> float:
 
 @kernel
 def tails(kind: int, theta: np.ndarray, x: float) -> tuple[float, float]:
-    """Probabilities below and above `x`."""
+    """The probabilities below and above `x`."""
     if kind != GEV and x <= theta[3]:
         return 0.0, 1.0
     if kind <= EXPWEIBULL:
@@ -83,8 +84,8 @@ def log_constant(kind: int, theta: np.ndarray) -> float:
 
 
 @kernel
-def log_shape(kind: int, theta: np.ndarray, x: float) -> float:
-    """The rest of the log density."""
+def log_variable_part(kind: int, theta: np.ndarray, x: float) -> float:
+    """The part of the log density that depends on the value."""
     if kind != GEV and x <= theta[3]:
         return -np.inf
     if kind <= EXPWEIBULL:
@@ -107,25 +108,26 @@ def log_shape(kind: int, theta: np.ndarray, x: float) -> float:
 @kernel
 def log_likelihood(kind: int, theta: np.ndarray, x: np.ndarray, w: np.ndarray) -> float:
     """The sum of log densities at `x`, each times its weight."""
-    total = weight = 0.0
+    total = 0.0
+    weight = 0.0
     for j in range(x.size):
         if w[j] > 0:
-            total += w[j] * log_shape(kind, theta, x[j])
+            total += w[j] * log_variable_part(kind, theta, x[j])
             weight += w[j]
     return total + weight * log_constant(kind, theta)
 
 
 @kernel
-def _modified_misfit(y: float, theta: np.ndarray, target: float) -> float:
+def _modified_residual(y: float, theta: np.ndarray, target: float) -> float:
     return y - modification(theta, max(_unreduced(theta, y), 0.0))[0] - target
 
 
-_solve_modified = root_finder(_modified_misfit)
+_solve_modified = root_finder(_modified_residual)
 
 
 @kernel
 def quantile(kind: int, theta: np.ndarray, below: float, above: float) -> float:
-    """The value that has these probabilities below and above it. The smaller is relied on."""
+    """The value that has these probabilities below and above it. The smaller one is used."""
     if kind == PRENTICE:
         return theta[3] + math.exp(theta[0] + theta[1] * _prentice.quantile(below, above, theta[2]))
     if kind == GPD:
@@ -145,17 +147,19 @@ def quantile(kind: int, theta: np.ndarray, below: float, above: float) -> float:
 
 
 @kernel
-def log_likelihoods(kind: int, theta: np.ndarray, x: np.ndarray, w: np.ndarray) -> np.ndarray:
-    """`log_likelihood` of each row."""
-    out = np.empty(len(theta))
-    for i in range(len(theta)):
-        out[i] = log_likelihood(kind, theta[i], x[i], w[i])
+def log_densities(kind: int, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The log densities at `x` (row, value) under each row's distribution."""
+    out = np.empty(x.shape)
+    for i in range(x.shape[0]):
+        constant = log_constant(kind, theta[i])
+        for j in range(x.shape[1]):
+            out[i, j] = constant + log_variable_part(kind, theta[i], x[i, j])
     return out
 
 
 @kernel
-def survivals(kind: int, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Probabilities above `x` (row, value) under each row's law."""
+def exceedances(kind: int, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The probabilities above `x` (row, value) under each row's distribution."""
     out = np.full(x.shape, np.nan)
     for i in range(x.shape[0]):
         for j in range(x.shape[1]):
@@ -165,11 +169,11 @@ def survivals(kind: int, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def quantiles(kind: int, theta: np.ndarray, above: np.ndarray) -> np.ndarray:
-    """Values that are exceeded with probabilities `above` (row, value) under each row's law."""
+def quantiles(kind: int, theta: np.ndarray, below: np.ndarray, above: np.ndarray) -> np.ndarray:
+    """The values with these probabilities (row, value) under each row's distribution."""
     out = np.full(above.shape, np.nan)
     for i in range(above.shape[0]):
         for j in range(above.shape[1]):
-            if 0 < above[i, j] < 1 and not np.isnan(theta[i].sum()):
-                out[i, j] = quantile(kind, theta[i], 1 - above[i, j], above[i, j])
+            if below[i, j] > 0 and above[i, j] > 0 and not np.isnan(theta[i].sum()):
+                out[i, j] = quantile(kind, theta[i], below[i, j], above[i, j])
     return out

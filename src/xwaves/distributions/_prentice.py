@@ -1,8 +1,8 @@
-"""The generalized gamma law in Prentice's (1974) form, for use inside other kernels.
+"""The generalized gamma distribution in Prentice's (1974) form, for use inside other kernels.
 
-``log x = mu + sigma * w``, where ``m * exp(q * w)`` has a gamma law of shape ``m = 1 / q**2``.
-``q = 0`` is the lognormal law and ``q = 1`` is Weibull's. Every function here is smooth through
-``q = 0``, where the textbook formulas subtract infinities.
+``log x = mu + sigma * w``, where ``m * exp(q * w)`` has a gamma distribution of shape
+``m = 1 / q**2``. ``q = 0`` is the lognormal and ``q = 1`` the Weibull distribution. Every function
+here is smooth through ``q = 0``, where the textbook formulas subtract infinities.
 """
 
 import math
@@ -15,7 +15,7 @@ _ROOT_2PI = math.sqrt(2 * math.pi)
 
 @kernel
 def stirling_error(m: float) -> float:
-    """What Stirling's formula lacks of ``lgamma(m)``."""
+    """``lgamma(m)`` minus Stirling's approximation of it."""
     if m < 15:
         return math.lgamma(m) - (m - 0.5) * math.log(m) + m - math.log(_ROOT_2PI)
     r = 1 / (m * m)
@@ -42,18 +42,18 @@ def exp_remainder(z: float) -> float:
 
 
 @kernel
-def log_moment(order: float, variance: float, bend: float) -> float:
-    """``log E[x**order]`` for ``mu = 0``, ``variance = sigma**2`` and ``bend = sigma * q``.
+def log_moment(order: float, variance: float, sigma_q: float) -> float:
+    """``log E[x**order]`` for ``mu = 0``, ``variance = sigma**2`` and a given ``sigma * q``.
 
     This is Ochi (1998), eq. 5.6, with Stirling's formula taken out of both gamma functions.
     """
-    u = order * bend
+    u = order * sigma_q
     if u == 0:
         return order * order * variance / 2
     log_ratio = math.log1p(u)
     # ((1 + u) log(1 + u) - u) / u**2
     curve = (1 + u) * exp_remainder(-log_ratio) * (log_ratio / u) ** 2
-    m = variance / (bend * bend)
+    m = variance / (sigma_q * sigma_q)
     rest = stirling_error(m * (1 + u)) - stirling_error(m)
     return order * order * variance * curve - log_ratio / 2 + rest
 
@@ -77,7 +77,8 @@ def tails(w: float, q: float) -> tuple[float, float]:
     x = m * math.exp(q * w)
     front = math.exp(-deviance - stirling_error(m)) * math.sqrt(m) / _ROOT_2PI  # x^m e^-x / Γ(m)
     if x < m + 1:  # the series of the lower incomplete gamma function
-        term = total = 1 / m
+        term = 1 / m
+        total = term
         n = 0
         while term > 1e-17 * total:
             n += 1
@@ -110,28 +111,28 @@ def normal_quantile(below: float, above: float) -> float:
 
 
 @kernel
-def _tail_misfit(w: float, q: float, below: float, above: float) -> float:
+def _tail_residual(w: float, q: float, below: float, above: float) -> float:
     lower, upper = tails(w, q)
     if above < below:
         return math.log(above / max(upper, 1e-300))
     return math.log(max(lower, 1e-300) / below)
 
 
-_solve_tail = root_finder(_tail_misfit)
+_solve_tail = root_finder(_tail_residual)
 
 
 @kernel
 def quantile(below: float, above: float, q: float) -> float:
-    """The `w` that has these probabilities below and above it. The smaller is relied on."""
+    """The `w` that has these probabilities below and above it. The smaller one is used."""
     if q == 1:
         return math.log(-math.log(above) if above < below else -math.log1p(-below))
     z = normal_quantile(below, above)
     if q == 0:
         return z
-    rising = _tail_misfit(z, q, below, above) < 0
+    rising = _tail_residual(z, q, below, above) < 0
     near = z
     step = 0.5 if rising else -0.5
-    while abs(step) < 1e6 and (_tail_misfit(near + step, q, below, above) < 0) == rising:
-        near = near + step
-        step = 2 * step
+    while abs(step) < 1e6 and (_tail_residual(near + step, q, below, above) < 0) == rising:
+        near += step
+        step *= 2
     return _solve_tail(near, near + step, (q, below, above))

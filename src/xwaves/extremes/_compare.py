@@ -1,19 +1,25 @@
 """Several fits side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._contents import holds
 from xwaves.core._errors import InputError
-from xwaves.extremes import _goodness
-from xwaves.extremes._levels import return_level
+from xwaves.extremes import _diagnostics
+from xwaves.extremes._return_levels import return_level
 
+#: For each label, the options of ``fit``.
+Models = Mapping[str, Mapping[str, Any]]
+
+#: The fits that are compared by default, for a table and for a series.
 TABLE_MODELS = {
     f"{name}, all": {"distribution": name} for name in ("gengamma", "weibull3", "expweibull")
 }
-MODELS: Mapping[str, Mapping[str, object]] = {
+MODELS: Models = {
     **TABLE_MODELS,
     **{f"{name}, annual": {"distribution": name, "sample": "annual"} for name in ("gumbel", "gev")},
     **{
@@ -21,13 +27,31 @@ MODELS: Mapping[str, Mapping[str, object]] = {
         for name in ("weibull", "exponential", "gpd")
     },
 }
-_SHOWN = ("n_samples", "rate", "maximum", *_goodness.DESCRIPTIONS)
+_SHOWN = ("n_samples", "rate", "maximum", *_diagnostics.outputs())
 
 
-def side_by_side(
-    fits: Mapping[str, xr.Dataset], periods: ArrayLike, risk: float, confidence: float | None
+def models_for(ds: xr.Dataset, models: Models | None) -> Models:
+    """Check the user's models, or choose the default ones for the data."""
+    if models is None:
+        return TABLE_MODELS if holds(ds, "table") else MODELS
+    is_mapping = isinstance(models, Mapping)
+    if not (is_mapping and models and all(isinstance(m, Mapping) for m in models.values())):
+        raise InputError(
+            "models maps labels to options of fit, as in {'gev': {'distribution': 'gev'}}."
+        )
+    return models
+
+
+def compare(
+    fit_with: Callable[..., xr.Dataset],
+    models: Models,
+    periods: ArrayLike,
+    risk: float,
+    confidence: float | None,
 ) -> xr.Dataset:
-    """Levels and diagnostics along ``model``."""
+    """Call `fit_with` for each model, and join the levels and diagnostics along ``model``."""
+    required = {"intervals": confidence is not None, "diagnostics": True}
+    fits = {str(label): fit_with(**{**options, **required}) for label, options in models.items()}
     parts = []
     for fit in fits.values():
         fit = set_aside(

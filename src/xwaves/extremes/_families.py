@@ -1,175 +1,501 @@
-"""The distributions that can be fitted: their estimators, samples and stored parameters."""
+"""The distributions that can be fitted. Nothing outside this module treats one of them specially.
 
-from collections.abc import Collection, Hashable
-from typing import NamedTuple
+The default distribution of each sample is the one that did best in the manual's check on unseen
+years.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from xwaves.conventions._labels import Descriptions
 from xwaves.core._errors import InputError, listing
-from xwaves.core._types import (
-    Array,  # fmt: skip
-    Rows,
+from xwaves.core._types import Array, Rows
+from xwaves.distributions._long_term import (
+    ExponentiatedWeibull,
+    Gev,
+    Gpd,
+    ModifiedGev,
+    Prentice,
+    TruncatedGev,
 )
-from xwaves.distributions._law import (
-    EXPWEIBULL,  # fmt: skip
-    GEV,  # fmt: skip
-    GPD,  # fmt: skip
-    MODIFIED,  # fmt: skip
-    PRENTICE,  # fmt: skip
-    TRUNCATED,  # fmt: skip
-    Law,  # fmt: skip
+from xwaves.extremes._family import (
+    PROFILE,
+    Estimator,
+    Family,
+    Parameter,
+    Posterior,
+    solution,
+    stacked,
 )
-from xwaves.reduce._calendar_blocks import BLOCK_SIZES
+from xwaves.extremes.estimators import _kernels as kernels
+from xwaves.extremes.estimators._search import Search
+from xwaves.extremes.samples._sample import SAMPLE_KINDS, Sample
 
-SAMPLES = ("all", *BLOCK_SIZES, "peaks")
+_LOC = Parameter("location", 1)
+_SCALE = Parameter("scale", 1)
+_XI = Parameter("shape; above 0 is heavy-tailed")
+_MU = Parameter("location of the logarithm")
+_SIGMA = Parameter("scale of the logarithm")
+_SHAPE = Parameter("Weibull shape")
 
+# Unless the user says otherwise, the tails of wave heights are taken to be nearly exponential.
+_XI_PRIOR = {"xi": (0.0, 0.25)}
 
-class Family(NamedTuple):
-    """One row of the table."""
-
-    kind: int
-    #: The places of ``theta`` that are estimated.
-    free: tuple[int, ...]
-    parameters: tuple[str, ...]
-    #: The first is the default.
-    methods: tuple[str, ...]
-    samples: tuple[str, ...] = SAMPLES[:-1]
-
-
-_WEIBULL = ("shape", "scale", "loc")
-_GEV = ("loc", "scale", "xi")
-_TYPE3 = ("w", "v", "k")
-_GENGAMMA = ("m", "c", "scale", "mu", "sigma", "q")
-_ALL_METHODS = ("mle", "lmoments", "moments")
-
-FAMILIES = {
-    "gengamma": Family(PRENTICE, (0, 1, 2), _GENGAMMA, ("moments", "mle")),
-    "weibull": Family(PRENTICE, (0, 1), _WEIBULL, ("moments", "mle", "lmoments"), SAMPLES),
-    "weibull3": Family(PRENTICE, (0, 1, 3), _WEIBULL, ("moments", "mle", "lmoments")),
-    "expweibull": Family(EXPWEIBULL, (0, 1, 2), ("shape", "scale", "exponent"), ("lsq", "mle")),
-    "lognormal": Family(PRENTICE, (0, 1), ("mu", "sigma", "scale"), _ALL_METHODS),
-    "gumbel": Family(GEV, (0, 1), _GEV[:2], (*_ALL_METHODS, "lsq")),
-    "gumbel_truncated": Family(TRUNCATED, (0, 1), _GEV[:2], ("mle", "moments")),
-    "gev": Family(GEV, (0, 1, 2), _GEV, ("mle", "lmoments")),
-    "type3": Family(GEV, (0, 1, 2), (*_TYPE3, *_GEV), ("lsq", "moments", "mle")),
-    "type3_modified": Family(MODIFIED, (0, 1, 2, 4, 5, 6, 7), (*_TYPE3, *_GEV, *"abcd"), ("lsq",)),
-    "exponential": Family(GPD, (1,), _GEV[:2], _ALL_METHODS, ("peaks",)),
-    "gpd": Family(GPD, (1, 2), _GEV, _ALL_METHODS, ("peaks",)),
-}  # fmt: skip
-
-#: The number that a fit stores for its distribution. Files hold these, so new families go last.
-#: No sum of two is another, so that fits which were added up are not mistaken for one.
-CODES = {name: 101 + number for number, name in enumerate(FAMILIES)}
-PARAMETERS = tuple(dict.fromkeys(name for row in FAMILIES.values() for name in row.parameters))
-
-_DESCRIPTIONS: Descriptions = {
-    "m": ("generalized gamma shape m", "1"),
-    "c": ("generalized gamma power c", "1"),
-    "mu": ("location of the logarithm", "1"),
-    "sigma": ("scale of the logarithm", "1"),
-    "q": ("shape in Prentice's form; 0 is lognormal and 1 is Weibull", "1"),
-    "shape": ("Weibull shape", "1"),
-    "exponent": ("power of the Weibull distribution function", "1"),
-    "scale": ("scale", None),
-    "loc": ("location", None),
-    "xi": ("shape; above 0 is heavy-tailed", "1"),
-    "w": ("upper limit of the Type III law", None),
-    "v": ("characteristic value of the Type III law", None),
-    "k": ("power of the Type III law", "1"),
-}
+#: Gives the ``theta`` (row, parameter) from which a search starts.
+_Start = Callable[[Sample], Array]
 
 
-def descriptions(distribution: str, units: str | None) -> Descriptions:
-    """What a family's parameters are, for a variable in `units`."""
-    if distribution != "type3_modified":
-        return _DESCRIPTIONS
-    text = "coefficient of (x - v)**{} in the modifying cubic"
-    powers = ["1", *(f"({units})-{n}" if units else "" for n in (1, 2, 3))]
-    return {**_DESCRIPTIONS, **{name: (text.format(n), powers[n]) for n, name in enumerate("abcd")}}
+@dataclass(frozen=True)
+class _MaximumLikelihood:
+    """The maximum-likelihood estimator, for values and for the bins of a table."""
+
+    search: Search
+    #: The start values for a table.
+    binned_start: _Start
+    #: For values, either the start values or an estimator that needs no general search.
+    start: _Start | None = None
+    direct: Estimator | None = None
+
+    def __call__(self, sample: Sample) -> Array:
+        if sample.edges is not None:
+            starts = self.binned_start(sample)
+            return self.search.maximise_binned(starts, sample.edges, sample.fractions)
+        if self.direct is not None:
+            return self.direct(sample)
+        assert self.start is not None
+        return self.search.maximise(self.start(sample), sample.values, sample.weights)
 
 
-@np.errstate(all="ignore")
-def named(distribution: str, theta: Array) -> dict[str, Array]:
-    """The stored parameters of laws `theta` (..., place).
-
-    Those that leave the range of floating point at a family's limit are NaN there.
-    """
-    family = FAMILIES[distribution]
-    first, second, third, shift, *cubic = np.moveaxis(theta, -1, 0)
-    if distribution == "gengamma":  # Ochi (1998), eq. 5.4, with scale = 1/λ
-        m = 1 / third**2
-        c = third / second
-        log_scale = first - np.log(m) / c
-        scale = np.exp(np.where(np.abs(log_scale) < 700, log_scale, np.nan))
-        values = {"m": m, "c": c, "scale": scale, "mu": first, "sigma": second, "q": third}
-    elif family.kind in (PRENTICE, EXPWEIBULL):
-        values = {"shape": 1 / second, "scale": np.exp(first), "loc": shift}
-        values |= {"mu": first, "sigma": second, "exponent": np.exp(third)}
-    else:
-        values = {"loc": first + shift, "scale": second, "xi": third, "v": first}
-        values |= {"w": first - second / third, "k": -1 / third}
-        values |= dict(zip("abcd", cubic, strict=False))
-    return {k: np.where(np.isinf(values[k]), np.nan, values[k]) for k in family.parameters}
+# The generalized gamma distribution and its relatives, which are defined by the logarithm.
 
 
-def checksum(distribution: str, parameters: Rows) -> Array:
-    """A function of a fit's parameters that sums, means and interpolation do not preserve.
-
-    It is smooth, so that it outlasts storage in single precision; and far from zero, so that fits
-    that agree to a relative tolerance agree in it too.
-    """
-    names = FAMILIES[distribution].parameters
-    values = np.nan_to_num(np.column_stack([parameters[name] for name in names]).astype(float))
-    phases = 20 * np.arcsinh(values) + np.arange(len(names)) + CODES[distribution]
-    return 1000 + np.cos(phases).sum(axis=1)
+def _log_statistics(sample: Sample) -> tuple[Array, Array, Array]:
+    """The mean, standard deviation and maximum of the logarithms."""
+    logs = np.log(sample.values.clip(min=1e-9))
+    fractions = sample.fractions
+    mean = (fractions * logs).sum(axis=1)
+    deviation = np.sqrt((fractions * (logs - mean[:, None]) ** 2).sum(axis=1))
+    return mean, deviation, np.where(fractions > 0, logs, -np.inf).max(axis=1)
 
 
-# The sets of parameters that each define a law, best first.
-_SUFFICIENT: dict[str, list[tuple[str, ...]]] = {
-    "gengamma": [("mu", "sigma", "q"), ("m", "c", "scale")],
-    "weibull": [_WEIBULL, _WEIBULL[:2]],
-    "weibull3": [_WEIBULL],
-    "lognormal": [("mu", "sigma")],
-    "type3": [_GEV, _TYPE3],
-    "type3_modified": [(*_GEV, *"abcd")],
-}
+def _lognormal_start(sample: Sample) -> Array:
+    mean, deviation, _ = _log_statistics(sample)
+    return stacked(mean, deviation, 0, 0)
 
 
-def needed(distribution: object, present: Collection[Hashable]) -> tuple[str, ...]:
-    """Which of the variables `present` define the law."""
-    if distribution not in list(FAMILIES):
-        raise InputError(
-            f"The fit's attribute 'distribution' is {distribution!r}. Set it to one of "
-            f"{listing(FAMILIES)}."
-        )
-    choices = _SUFFICIENT.get(str(distribution), [FAMILIES[str(distribution)].parameters])
-    if names := next((names for names in choices if set(names) <= set(present)), None):
-        return names
-    raise InputError(
-        f"This fit has {listing(present)}, but a {distribution} law needs {listing(choices[-1])}. "
-        "Keep all the variables of the fit."
+def _binned_weibull_start(sample: Sample, third: float = 1.0) -> Array:
+    """A Weibull distribution, for which `third` is q = 1 or log(exponent) = 0."""
+    mean, deviation, maximum = _log_statistics(sample)
+    # It is wide enough that the probability of the highest occupied bin does not underflow.
+    sigma = np.maximum(deviation * np.sqrt(6) / np.pi, (maximum - mean) / 4)
+    return stacked(mean + np.euler_gamma * sigma, sigma, third, 0)
+
+
+def _expweibull_start(sample: Sample) -> Array:
+    mu, sigma, *_ = kernels.lmoments.weibull(sample.lmoments()).T
+    return stacked(mu, sigma, 0, 0)
+
+
+def _expweibull_least_squares(sample: Sample) -> Array:
+    below = sample.fractions.cumsum(axis=1) - sample.fractions / 2
+    return kernels.regression.expweibull(sample.values, below, sample.weights)
+
+
+def _gengamma_parameters(mu: Array, sigma: Array, q: Array, _shift: Array) -> Rows:
+    """Ochi (1998), eq. 5.4, with scale = 1/λ."""
+    m = 1 / q**2
+    c = q / sigma
+    log_scale = mu - np.log(m) / c
+    scale = np.exp(np.where(np.abs(log_scale) < 700, log_scale, np.nan))
+    return {"m": m, "c": c, "scale": scale, "mu": mu, "sigma": sigma, "q": q}
+
+
+def _gengamma_theta(m: Array, c: Array, scale: Array) -> tuple[ArrayLike, ...]:
+    q = np.sign(c) / np.sqrt(m)
+    return np.log(scale) + np.log(m) / c, q / c, q, 0
+
+
+def _weibull_parameters(mu: Array, sigma: Array, _q: Array, shift: Array) -> Rows:
+    return {"shape": 1 / sigma, "scale": np.exp(mu), "loc": shift}
+
+
+def _weibull_theta(shape: Array, scale: Array, loc: ArrayLike = 0) -> tuple[ArrayLike, ...]:
+    return np.log(scale), 1 / shape, 1, loc
+
+
+def _expweibull_parameters(mu: Array, sigma: Array, log_exponent: Array, _shift: Array) -> Rows:
+    return {"shape": 1 / sigma, "scale": np.exp(mu), "exponent": np.exp(log_exponent)}
+
+
+def _expweibull_theta(shape: Array, scale: Array, exponent: Array) -> tuple[ArrayLike, ...]:
+    return np.log(scale), 1 / shape, np.log(exponent), 0
+
+
+_GENGAMMA_SEARCH = Search(Prentice, free=(0, 1, 2))
+_GENGAMMA = Family(
+    name="gengamma",
+    title="Generalized gamma",
+    code=101,
+    distribution=Prentice,
+    parameters={
+        "m": Parameter("generalized gamma shape m"),
+        "c": Parameter("generalized gamma power c"),
+        "scale": _SCALE,
+        "mu": _MU,
+        "sigma": _SIGMA,
+        "q": Parameter("shape in Prentice's form; 0 is lognormal and 1 is Weibull"),
+    },
+    estimators={
+        "moments": lambda sample: kernels.moments.gengamma(sample.moments()),
+        "mle": _MaximumLikelihood(
+            _GENGAMMA_SEARCH,
+            _lognormal_start,
+            direct=lambda sample: kernels.likelihood.gengamma(sample.values, sample.weights),
+        ),
+    },
+    default_for=("all",),
+    theta_size=4,
+    to_parameters=_gengamma_parameters,
+    to_theta={
+        ("mu", "sigma", "q"): lambda mu, sigma, q: (mu, sigma, q, 0),
+        ("m", "c", "scale"): _gengamma_theta,
+    },
+    search=_GENGAMMA_SEARCH,
+    annual_intervals=PROFILE,
+)
+
+_FIXED_Q_SEARCH = Search(Prentice, free=(0, 1))
+_WEIBULL = Family(
+    name="weibull",
+    title="Weibull",
+    code=102,
+    distribution=Prentice,
+    parameters={"shape": _SHAPE, "scale": _SCALE, "loc": _LOC},
+    estimators={
+        "moments": lambda sample: kernels.moments.weibull(sample.moments()),
+        "mle": _MaximumLikelihood(
+            _FIXED_Q_SEARCH,
+            _binned_weibull_start,
+            direct=lambda sample: kernels.likelihood.weibull(sample.values, sample.weights),
+        ),
+        "lmoments": lambda sample: kernels.lmoments.weibull(sample.lmoments()),
+    },
+    samples=SAMPLE_KINDS,
+    default_for=("peaks",),
+    method_for_extremes="mle",  # high moments need as many values as all sea states have
+    theta_size=4,
+    to_parameters=_weibull_parameters,
+    to_theta={("shape", "scale", "loc"): _weibull_theta, ("shape", "scale"): _weibull_theta},
+    search=_FIXED_Q_SEARCH,
+    annual_intervals=PROFILE,
+    posterior=Posterior(("shape", "scale"), logarithmic=("shape", "scale"), prior={}),
+)
+
+_WEIBULL3_SEARCH = Search(Prentice, free=(0, 1, 3))
+_WEIBULL3 = Family(
+    name="weibull3",
+    title="3-parameter Weibull",
+    code=103,
+    distribution=Prentice,
+    parameters=_WEIBULL.parameters,
+    estimators={
+        "moments": lambda sample: kernels.moments.weibull3(sample.moments()),
+        "mle": _MaximumLikelihood(
+            _WEIBULL3_SEARCH,
+            _binned_weibull_start,
+            direct=lambda sample: kernels.likelihood.weibull3(sample.values, sample.weights),
+        ),
+        "lmoments": lambda sample: kernels.lmoments.weibull3(sample.lmoments()),
+    },
+    theta_size=4,
+    to_parameters=_weibull_parameters,
+    to_theta={("shape", "scale", "loc"): _weibull_theta},
+    search=_WEIBULL3_SEARCH,
+    annual_intervals=None,  # its likelihood region is too irregular for the search by rays
+)
+
+_EXPWEIBULL_SEARCH = Search(ExponentiatedWeibull, free=(0, 1, 2))
+_EXPWEIBULL = Family(
+    name="expweibull",
+    title="Exponentiated Weibull",
+    code=104,
+    distribution=ExponentiatedWeibull,
+    parameters={
+        "shape": _SHAPE,
+        "scale": _SCALE,
+        "exponent": Parameter("power of the Weibull distribution function"),
+    },
+    estimators={
+        "lsq": _expweibull_least_squares,
+        "mle": _MaximumLikelihood(
+            _EXPWEIBULL_SEARCH, lambda sample: _binned_weibull_start(sample, 0), _expweibull_start
+        ),
+    },
+    theta_size=4,
+    to_parameters=_expweibull_parameters,
+    to_theta={("shape", "scale", "exponent"): _expweibull_theta},
+    search=_EXPWEIBULL_SEARCH,
+    annual_intervals=None,  # its likelihood region is too curved for the search by rays
+)
+
+_LOGNORMAL = Family(
+    name="lognormal",
+    title="Lognormal",
+    code=105,
+    distribution=Prentice,
+    parameters={"mu": _MU, "sigma": _SIGMA, "scale": _SCALE},
+    estimators={
+        "mle": _MaximumLikelihood(
+            _FIXED_Q_SEARCH,
+            _lognormal_start,
+            direct=lambda sample: solution(*_lognormal_start(sample).T),
+        ),
+        "lmoments": lambda sample: kernels.lmoments.lognormal(sample.lmoments()),
+        "moments": lambda sample: kernels.moments.lognormal(sample.moments()),
+    },
+    theta_size=4,
+    to_parameters=lambda mu, sigma, *_: {"mu": mu, "sigma": sigma, "scale": np.exp(mu)},
+    to_theta={("mu", "sigma"): lambda mu, sigma: (mu, sigma, 0, 0)},
+    search=_FIXED_Q_SEARCH,
+    annual_intervals=PROFILE,
+)
+
+
+# The extreme-value distributions of maxima and of peaks over threshold.
+
+
+def _lmoment_start(solutions: Array) -> Array:
+    """``theta`` of a fit by L-moments, with the shape moved inside the limits of the search."""
+    theta = solutions[:, :-1].copy()
+    theta[:, 2] = theta[:, 2].clip(-0.9, 0.9)
+    return theta
+
+
+def _gumbel_start(sample: Sample) -> Array:
+    return _lmoment_start(kernels.lmoments.gumbel(sample.lmoments()))
+
+
+def _gev_start(sample: Sample) -> Array:
+    return _lmoment_start(kernels.lmoments.gev(sample.lmoments()))
+
+
+def _gpd_start(sample: Sample) -> Array:
+    return _lmoment_start(kernels.lmoments.gpd(sample.lmoments()))
+
+
+def _least_squares(*, bounded: bool, modified: bool = False) -> Estimator:
+    """The regression on probability paper, for Type I, Type III or the modified Type III."""
+    return lambda sample: kernels.regression.asymptotic(
+        *sample.plotting_positions(), bounded, modified
     )
 
 
-@np.errstate(all="ignore")
-def law_of(distribution: str, stored: Rows) -> Law:
-    """The law of stored or published parameters."""
-    kind = FAMILIES[distribution].kind
-    p = {name: np.asarray(stored[name], float) for name in needed(distribution, stored)}
-    if "m" in p:
-        q = np.sign(p["c"]) / np.sqrt(p["m"])
-        theta = [np.log(p["scale"]) + np.log(p["m"]) / p["c"], q / p["c"], q, 0]
-    elif "mu" in p:
-        theta = [p["mu"], p["sigma"], p.get("q", 0), 0]
-    elif "shape" in p:
-        third = np.log(p["exponent"]) if kind == EXPWEIBULL else 1
-        theta = [np.log(p["scale"]), 1 / p["shape"], third, p.get("loc", 0)]
-    elif "k" in p:
-        theta = [p["v"], (p["w"] - p["v"]) / p["k"], -1 / p["k"], 0]
-    elif kind == GPD:
-        theta = [0, p["scale"], p.get("xi", 0), p["loc"]]
-    else:
-        theta = [p["loc"], p["scale"], p.get("xi", 0), 0, *(p[k] for k in "abcd" if k in p)]
-    columns = np.column_stack(np.broadcast_arrays(*theta)).astype(float)
-    return Law(kind, np.where(columns[:, 1:2] > 0, columns, np.nan))
+def _type3_mle(sample: Sample) -> Array:
+    """Fit the GEV. Where that has no upper limit, fit Gumbel's distribution, at a bound."""
+    solutions = _GEV.estimators["mle"](sample)
+    unbounded = solutions[:, 2] >= 0
+    if unbounded.any():
+        solutions[unbounded] = _GUMBEL.estimators["mle"](sample.take(unbounded))
+        solutions[unbounded, -1] = 1
+    return solutions
+
+
+def _mean_excess(sample: Sample) -> Array:
+    return solution(0, (sample.fractions * sample.values).sum(axis=1), 0, 0)
+
+
+def _gev_parameters(loc: Array, scale: Array, xi: Array, shift: Array) -> Rows:
+    return {"loc": loc + shift, "scale": scale, "xi": xi}
+
+
+def _gev_theta(loc: Array, scale: Array, xi: ArrayLike = 0, *cubic: Array) -> tuple[ArrayLike, ...]:
+    return loc, scale, xi, 0, *cubic
+
+
+def _type3_parameters(loc: Array, scale: Array, xi: Array, shift: Array, *cubic: Array) -> Rows:
+    return {
+        **_gev_parameters(loc, scale, xi, shift),
+        "w": loc - scale / xi,
+        "v": loc,
+        "k": -1 / xi,
+        **dict(zip("abcd", cubic, strict=False)),
+    }
+
+
+def _gpd_theta(loc: Array, scale: Array, xi: ArrayLike = 0) -> tuple[ArrayLike, ...]:
+    return 0, scale, xi, loc
+
+
+_GUMBEL_SEARCH = Search(Gev, free=(0, 1))
+_GUMBEL = Family(
+    name="gumbel",
+    title="Gumbel",
+    code=106,
+    distribution=Gev,
+    parameters={"loc": _LOC, "scale": _SCALE},
+    estimators={
+        "mle": _MaximumLikelihood(_GUMBEL_SEARCH, _gumbel_start, _gumbel_start),
+        "lmoments": lambda sample: kernels.lmoments.gumbel(sample.lmoments()),
+        "moments": lambda sample: kernels.moments.gumbel(sample.moments()),
+        "lsq": _least_squares(bounded=False),
+    },
+    default_for=("annual",),
+    theta_size=4,
+    to_parameters=_gev_parameters,
+    to_theta={("loc", "scale"): _gev_theta},
+    search=_GUMBEL_SEARCH,
+    annual_intervals=PROFILE,
+    posterior=Posterior(("loc", "scale"), logarithmic=("scale",), prior={}),
+)
+
+_TRUNCATED_SEARCH = Search(TruncatedGev, free=(0, 1))
+_GUMBEL_TRUNCATED = Family(
+    name="gumbel_truncated",
+    title="Gumbel truncated",
+    code=107,
+    distribution=TruncatedGev,
+    parameters=_GUMBEL.parameters,
+    estimators={
+        "mle": _MaximumLikelihood(_TRUNCATED_SEARCH, _gumbel_start, _gumbel_start),
+        "moments": _GUMBEL.estimators["moments"],  # Ochi truncates it after fitting it
+    },
+    theta_size=4,
+    to_parameters=_gev_parameters,
+    to_theta=_GUMBEL.to_theta,
+    search=_TRUNCATED_SEARCH,
+    annual_intervals=PROFILE,
+)
+
+_GEV_SEARCH = Search(Gev, free=(0, 1, 2))
+_GEV = Family(
+    name="gev",
+    title="GEV",
+    code=108,
+    distribution=Gev,
+    parameters={"loc": _LOC, "scale": _SCALE, "xi": _XI},
+    estimators={
+        "mle": _MaximumLikelihood(_GEV_SEARCH, _gumbel_start, _gev_start),
+        "lmoments": lambda sample: kernels.lmoments.gev(sample.lmoments()),
+    },
+    default_for=("monthly", "daily"),
+    theta_size=4,
+    to_parameters=_gev_parameters,
+    to_theta={("loc", "scale", "xi"): _gev_theta},
+    search=_GEV_SEARCH,
+    annual_intervals=PROFILE,
+    posterior=Posterior(("loc", "scale", "xi"), logarithmic=("scale",), prior=_XI_PRIOR),
+)
+
+_TYPE3 = Family(
+    name="type3",
+    title="Type III",
+    code=109,
+    distribution=Gev,
+    parameters={
+        "w": Parameter("upper limit of the Type III distribution", 1),
+        "v": Parameter("characteristic value of the Type III distribution", 1),
+        "k": Parameter("power of the Type III distribution"),
+        **_GEV.parameters,
+    },
+    estimators={
+        "lsq": _least_squares(bounded=True),
+        "moments": lambda sample: kernels.moments.type3(sample.moments()),
+        "mle": _type3_mle,
+    },
+    theta_size=4,
+    to_parameters=_type3_parameters,
+    to_theta={**_GEV.to_theta, ("w", "v", "k"): lambda w, v, k: (v, (w - v) / k, -1 / k, 0)},
+    search=_GEV_SEARCH,
+    annual_intervals=PROFILE,
+)
+
+_CUBIC = {
+    name: Parameter(f"coefficient of (x - v)**{order} in the modifying cubic", -order)
+    for order, name in enumerate("abcd")
+}
+_TYPE3_MODIFIED = Family(
+    name="type3_modified",
+    title="Type III modified",
+    code=110,
+    distribution=ModifiedGev,
+    parameters={**_TYPE3.parameters, **_CUBIC},
+    estimators={"lsq": _least_squares(bounded=True, modified=True)},
+    theta_size=8,
+    to_parameters=_type3_parameters,
+    to_theta={("loc", "scale", "xi", *_CUBIC): _gev_theta},
+    n_estimated=7,
+    annual_intervals=None,  # its likelihood region is too irregular for the search by rays
+)
+
+_EXPONENTIAL = Family(
+    name="exponential",
+    title="Exponential",
+    code=111,
+    distribution=Gpd,
+    parameters=_GUMBEL.parameters,
+    estimators={"mle": _mean_excess, "lmoments": _mean_excess, "moments": _mean_excess},
+    samples=("peaks",),
+    theta_size=4,
+    to_parameters=_gev_parameters,
+    to_theta={("loc", "scale"): _gpd_theta},
+    search=Search(Gpd, free=(1,)),
+    posterior=Posterior(("scale",), logarithmic=("scale",), prior={}),
+)
+
+_GPD_SEARCH = Search(Gpd, free=(1, 2))
+#: The limiting distribution of excesses, on which threshold diagnostics and intervals rest.
+GPD = Family(
+    name="gpd",
+    title="Generalized Pareto",
+    code=112,
+    distribution=Gpd,
+    parameters=_GEV.parameters,
+    estimators={
+        "mle": _MaximumLikelihood(_GPD_SEARCH, _gpd_start, _gpd_start),
+        "lmoments": lambda sample: kernels.lmoments.gpd(sample.lmoments()),
+        "moments": lambda sample: kernels.moments.gpd(sample.moments()),
+    },
+    samples=("peaks",),
+    theta_size=4,
+    to_parameters=_gev_parameters,
+    to_theta={("loc", "scale", "xi"): _gpd_theta},
+    search=_GPD_SEARCH,
+    profiles_peaks=True,
+    posterior=Posterior(("scale", "xi"), logarithmic=("scale",), prior=_XI_PRIOR),
+)
+
+#: Every family by its name. Other modules look a family up when they need it, and keep no copy.
+FAMILIES: dict[str, Family] = {
+    family.name: family
+    for family in (
+        _GENGAMMA,
+        _WEIBULL,
+        _WEIBULL3,
+        _EXPWEIBULL,
+        _LOGNORMAL,
+        _GUMBEL,
+        _GUMBEL_TRUNCATED,
+        _GEV,
+        _TYPE3,
+        _TYPE3_MODIFIED,
+        _EXPONENTIAL,
+        GPD,
+    )
+}
+
+
+def family_of(fit_attribute: object) -> Family:
+    """The family that a fit's attribute ``distribution`` names."""
+    if fit_attribute not in list(FAMILIES):
+        raise InputError(
+            f"The fit's attribute 'distribution' is {fit_attribute!r}. Set it to one of "
+            f"{listing(FAMILIES)}."
+        )
+    return FAMILIES[str(fit_attribute)]
+
+
+def all_parameters() -> dict[str, Parameter]:
+    """The stored parameters of all the families."""
+    return {k: v for family in FAMILIES.values() for k, v in family.parameters.items()}

@@ -1,142 +1,165 @@
-"""Confidence limits of return levels, and what a fit must store to give them later."""
+"""Confidence intervals of return levels, and what a fit must store to give them later."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._labels import Descriptions
-from xwaves.core._outputs import Outputs
-from xwaves.core._types import Array, Rows
-from xwaves.distributions._law import GPD, Law
-from xwaves.extremes._families import FAMILIES
+from xwaves.core._outputs import INPUT_UNITS, Output
+from xwaves.core._types import Array, Mask, Rows
+from xwaves.distributions._long_term import Distribution
+from xwaves.extremes._families import GPD
+from xwaves.extremes._family import Family, stacked
 from xwaves.extremes.samples._sample import Sample
 
-JACKKNIFE = "jackknife over years"
-PROFILE = "profile likelihood"
+_MIN_YEARS = 5
+_N_NODES = 256
 
-#: Their likelihood regions are too curved, or too irregular, for the search by rays.
-NO_PROFILE = ("weibull3", "expweibull", "type3_modified")
-
-FEWEST_YEARS = 5
-_NODES = 256
-
-DESCRIPTIONS: Descriptions = {
-    "replicate_theta": ("the law fitted with some years left out, in internal form", "1"),
-    "replicate_weight": ("part of the sample that is in those years", "1"),
-    "n_failed_replicates": ("number of those fits that failed", "1"),
-    "node_value": ("sample value, less any threshold; the lowest of many are pooled", None),
-    "node_weight": ("number of samples at that value", "1"),
-}
-#: The dimension of the stored sample. A fit calls it ``node``, unless its cells are nodes of a
-#: mesh.
+#: The dimension of the stored sample. A fit renames it ``node``, unless its cells are the nodes of
+#: a mesh.
 NODE = "sample_node"
 
+PROFILE_OUTPUTS = {
+    "node_value": Output(
+        "sample value minus any threshold; the lowest values of a large sample are pooled",
+        INPUT_UNITS,
+        sizes={NODE: _N_NODES},
+    ),
+    "node_weight": Output("number of samples at that value", "1", sizes={NODE: _N_NODES}),
+}
 
-def own_dims(fit: xr.Dataset) -> list[str]:
-    """The dimensions of what a fit has stored for its intervals."""
+
+def jackknife_outputs(n_folds: int, theta_size: int) -> dict[str, Output]:
+    """Declare what a fit stores for the jackknife."""
+    return {
+        "replicate_theta": Output(
+            "internal parameters of the fit with some years left out",
+            "1",
+            sizes={"replicate": n_folds, "place": theta_size},
+        ),
+        "replicate_weight": Output(
+            "fraction of the sample that is in those years", "1", sizes={"replicate": n_folds}
+        ),
+        "n_failed_replicates": Output("number of those fits that failed", "1", np.int64),
+    }
+
+
+def stored_names(fit: xr.Dataset) -> list[str]:
+    """The variables that a fit has stored for its intervals."""
+    return [key for key in (*jackknife_outputs(0, 0), *PROFILE_OUTPUTS) if key in fit.data_vars]
+
+
+def stored_dims(fit: xr.Dataset) -> list[str]:
+    """The dimensions of those variables, besides the cells'."""
     dims = ["replicate", "place"] if "replicate_theta" in fit else []
     if "node_value" in fit:
         dims.append(NODE if NODE in fit.dims else "node")
     return dims
 
 
-def outputs(method: str, distribution: str, n_folds: int) -> Outputs:
-    """What is stored for one of the two methods."""
-    if method == PROFILE:
-        return dict.fromkeys(("node_value", "node_weight"), ({NODE: _NODES}, np.float64))
-    places = 8 if distribution == "type3_modified" else 4
-    return {
-        "replicate_theta": ({"replicate": n_folds, "place": places}, np.float64),
-        "replicate_weight": ({"replicate": n_folds}, np.float64),
-        "n_failed_replicates": ({}, np.int64),
-    }
-
-
-def nodes(sample: Sample) -> Rows:
+def stored_nodes(sample: Sample) -> Rows:
     """The sample in a fixed size. If it is larger, all but its highest values are pooled."""
-    half = _NODES // 2
+    half = _N_NODES // 2
     n = sample.count[:, None]
     rank = np.arange(sample.values.shape[1])
-    pooled = np.where(rank < n - half, rank * half // np.maximum(n - half, 1), rank - n + _NODES)
-    node = np.where(n > _NODES, pooled, rank).clip(0, _NODES - 1).astype(np.intp)
-    index = (node + _NODES * np.arange(len(n))[:, None]).ravel()
-    weight, total = (
-        np.bincount(index, terms.ravel(), _NODES * len(n)).reshape(-1, _NODES)
-        for terms in (sample.weights, sample.weights * sample.values)
-    )
-    # Unequal weights hold the information of fewer samples: Kish's (1965) effective number.
-    effective = np.nan_to_num(n / (sample.weights**2).sum(axis=1, keepdims=True))
-    value = total / np.where(weight > 0, weight, np.nan)
-    return {"node_value": value, "node_weight": weight * effective}
+    pooled = np.where(rank < n - half, rank * half // np.maximum(n - half, 1), rank - n + _N_NODES)
+    node = np.where(n > _N_NODES, pooled, rank).clip(0, _N_NODES - 1).astype(np.intp)
+    index = (node + _N_NODES * np.arange(len(n))[:, None]).ravel()
+
+    def sum_by_node(terms: Array) -> np.ndarray:
+        return np.bincount(index, terms.ravel(), _N_NODES * len(n)).reshape(-1, _N_NODES)
+
+    weight = sum_by_node(sample.weights)
+    value = sum_by_node(sample.weights * sample.values) / np.where(weight > 0, weight, np.nan)
+    # Unequal weights hold the information of fewer samples: Kish's (1965) effective sample size.
+    efficiency = np.nan_to_num(n / (sample.weights**2).sum(axis=1, keepdims=True))
+    return {"node_value": value, "node_weight": weight * efficiency}
 
 
-def replicates(fits: Iterable[tuple[Array, Array]], fitted: np.ndarray) -> Rows:
-    """Store the laws that were fitted without each fold, and the share of each fold."""
+def stored_replicates(fits: Iterable[tuple[Array, Array]], fitted: Mask) -> Rows:
+    """Stack ``theta`` of the fit without each fold, and the fraction that the fold holds."""
     theta, weight = (np.stack(each, axis=1) for each in zip(*fits, strict=True))
     weight = np.nan_to_num(weight)
     failed = ((weight > 0) & np.isnan(theta[..., 0])).sum(axis=1) * fitted
     return {"replicate_theta": theta, "replicate_weight": weight, "n_failed_replicates": failed}
 
 
-def _jackknife(law: Law, stored: Rows, chances: Array, confidence: float) -> Array:
-    """Student's limits on the logarithm of the level, allowing for folds of unequal weight."""
+def _jackknife(
+    family: Family, level: Array, stored: Rows, exceedance: Array, confidence: float
+) -> Array:
+    """Student's t interval for the logarithm of the level, allowing for unequal folds."""
     from scipy import special
 
     theta = stored["replicate_theta"]
     weight = stored["replicate_weight"][..., None]
-    level = law.isf(chances)
-    others = Law(law.kind, theta.reshape(-1, theta.shape[-1])).isf(
-        chances.repeat(theta.shape[1], 0)
-    )
-    shifts = np.log(others.reshape(*theta.shape[:2], -1) / level[:, None])
+    n_rows, n_folds, theta_size = theta.shape
+    replicates = family.distribution(theta.reshape(-1, theta_size))
+    levels = replicates.isf(exceedance.repeat(n_folds, axis=0)).reshape(n_rows, n_folds, -1)
+    shifts = np.log(levels / level[:, None])
     error = np.sqrt(np.where(weight > 0, (1 - weight) * shifts**2, 0).sum(axis=1))
-    folds = 1 / (weight**2).sum(axis=1)
-    enough = ((weight > 0).sum(axis=1) >= FEWEST_YEARS) & (folds > FEWEST_YEARS - 1)
-    reach = special.stdtrit(np.where(enough, folds - 1, np.nan), (1 + confidence) / 2) * error
-    return np.array([level * np.exp(-reach), level * np.exp(reach)])
+    effective_folds = 1 / (weight**2).sum(axis=1)
+    enough = ((weight > 0).sum(axis=1) >= _MIN_YEARS) & (effective_folds > _MIN_YEARS - 1)
+    degrees_of_freedom = np.where(enough, effective_folds - 1, np.nan)
+    half_width = special.stdtrit(degrees_of_freedom, (1 + confidence) / 2) * error
+    return np.array([level * np.exp(-half_width), level * np.exp(half_width)])
 
 
 def _profile(
-    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, counted: bool
+    family: Family,
+    distribution: Distribution,
+    stored: Rows,
+    exceedance: Array,
+    confidence: float,
+    poisson_rate: bool,
 ) -> Array:
+    """The profile-likelihood interval, from a search that starts at `distribution`."""
     from scipy import special
 
-    from xwaves.extremes import _profile
-    from xwaves.extremes.estimators import _search
+    interval = np.full((2, *exceedance.shape), np.nan)
+    search = family.search
+    if search is None:
+        return interval
+    fitted = distribution.fitted
+    starts = distribution.theta[fitted]
+    shift = starts[:, search.distribution.shift].copy()
+    starts[:, search.distribution.shift] = 0
+    values = np.array(stored["node_value"][fitted], float)
+    weights = np.array(stored["node_weight"][fitted], float)
+    mle = search.maximise(starts, values, weights)[:, :-1]
+    # Student's t is exact for a normal mean, and better than the normal quantile for few maxima.
+    degrees_of_freedom = weights.sum(axis=1) - family.n_free
+    t = special.stdtrit(degrees_of_freedom, (1 + confidence) / 2)
+    max_drop = np.log1p(t**2 / degrees_of_freedom) / 2
+    unshifted = search.profile(mle, values, weights, exceedance[fitted], max_drop, poisson_rate)
+    interval[:, fitted] = unshifted + shift[:, None]
+    return interval
 
-    sound = np.isfinite(law.theta).all(axis=1)
-    starts = law.theta[sound]
-    free = np.array(FAMILIES[distribution].free)
-    shift = starts[:, 3].copy()
-    starts[:, 3] = 0
-    values, weights = (np.array(stored[key][sound], float) for key in ("node_value", "node_weight"))
-    best = _search.maximise(law.kind, starts, free, values, weights)[:, :4].copy()
-    # Student's t, not the normal quantile: exact for a normal mean, and better for few maxima.
-    freedom = weights.sum(axis=1) - free.size
-    bounds = np.log1p(special.stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom) / 2
-    limits = np.full((2, *chances.shape), np.nan)
-    limits[:, sound] = _profile.limits(
-        law.kind, best, free, values, weights, chances[sound], bounds, counted
-    )
-    limits[:, sound] += shift[:, None]
-    return limits
+
+def _exponential_start(distribution: Distribution, stored: Rows) -> Distribution:
+    """The GPD with the stored mean excess and no shape, over the threshold of `distribution`."""
+    assert distribution.shift is not None
+    weights = stored["node_weight"]
+    mean = np.nansum(weights * stored["node_value"], axis=1) / weights.sum(axis=1)
+    scale = np.where(distribution.fitted, mean, np.nan)
+    return GPD.distribution(stacked(0, scale, 0, distribution.theta[:, distribution.shift]))
 
 
-def limits(
-    distribution: str, law: Law, stored: Rows, chances: Array, confidence: float, of_peaks: bool
+def confidence_interval(
+    family: Family,
+    distribution: Distribution,
+    stored: Rows,
+    exceedance: Array,
+    confidence: float,
+    of_peaks: bool,
 ) -> Array:
-    """Lower and upper limits (2, row, chance), by the method that the fit stored for."""
+    """The lower and upper bounds (2, row, level), by the method that the fit has stored for."""
+    level = distribution.isf(exceedance)
     if "node_value" not in stored:
-        return _jackknife(law, stored, chances, confidence)
-    level = law.isf(chances)
-    if of_peaks and distribution != "gpd":
-        # Limits that trust a narrower law miss far too often. Excesses tend to the GPD: use its.
-        weights = stored["node_weight"]
-        mean = np.nansum(weights * stored["node_value"], axis=1) / weights.sum(axis=1)
-        theta = np.column_stack([0 * law.theta[:, 1], mean, 0 * mean, law.theta[:, 3]])
-        distribution = "gpd"
-        law = Law(GPD, theta)
-    lower, upper = _profile(distribution, law, stored, chances, confidence, of_peaks)
-    # An estimate by another law or method may lie outside them.
+        return _jackknife(family, level, stored, exceedance, confidence)
+    if of_peaks and not family.profiles_peaks:
+        # Intervals that trust a narrower family miss far too often, and excesses tend to the GPD.
+        family = GPD
+        distribution = _exponential_start(distribution, stored)
+    lower, upper = _profile(family, distribution, stored, exceedance, confidence, of_peaks)
+    # An estimate from another distribution or method may lie outside the interval.
     return np.array([np.minimum(lower, level).clip(min=0), np.maximum(upper, level)])

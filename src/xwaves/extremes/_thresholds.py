@@ -4,83 +4,93 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from xwaves.conventions._labels import labelled
-from xwaves.conventions._status import STATUS_ATTRS
+from xwaves.conventions._time import Duration
 from xwaves.core._blockwise import map_last
 from xwaves.core._errors import check_confidence, check_positive
+from xwaves.core._outputs import Output, names_of, with_input_units
 from xwaves.core._types import Rows
-from xwaves.extremes._model import DESCRIPTIONS, Model
-from xwaves.extremes.samples._peaks import Storms
-from xwaves.extremes.samples._sample import Sample
+from xwaves.extremes._families import GPD
+from xwaves.extremes._model import Model
+from xwaves.extremes.samples._peaks import thresholds_of
+from xwaves.extremes.samples._sample import N_SAMPLES, RATE, STATUS, THRESHOLD, Sample
+from xwaves.extremes.samples._sampling import Sampling, check_not_direction
+from xwaves.reduce._series import Series
 
-QUANTILES = (0.9, 0.93, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.993, 0.995, 0.997, 0.999)
+_QUANTILES = (0.9, 0.93, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99, 0.993, 0.995, 0.997, 0.999)
 
-_ESTIMATES = {
-    "mean_excess": ("mean excess of the peaks over the threshold", None),
-    "xi": ("GPD shape; above 0 is heavy-tailed", "1"),
-    "modified_scale": ("GPD scale less xi times the threshold", None),
-}
-_DESCRIPTIONS = {
-    **{name: DESCRIPTIONS[name] for name in ("threshold", "rate", "n_samples")},
-    **{
-        name + suffix: (prefix + text, units)
-        for name, (text, units) in _ESTIMATES.items()
-        for suffix, prefix in {
-            "": "",
-            "_lower": "lower limit of the ",
-            "_upper": "upper limit of the ",
-        }.items()
-    },
-    "level": ("return level of the GPD", None),
-}
+
+def trial_quantiles(thresholds: ArrayLike | None, quantiles: ArrayLike | None) -> ArrayLike | None:
+    """The quantiles to try as thresholds, which have a default unless `thresholds` are stated."""
+    return _QUANTILES if thresholds is None and quantiles is None else quantiles
+
+
+def _outputs(units: str | None, period: float) -> dict[str, Output]:
+    estimates = {
+        "mean_excess": Output("mean excess of the peaks over the threshold", units),
+        "xi": Output("GPD shape; above 0 is heavy-tailed", "1"),
+        "modified_scale": Output("GPD scale minus xi times the threshold", units),
+    }
+    outputs = {"threshold": THRESHOLD, "rate": RATE, "n_samples": N_SAMPLES}
+    for name, estimate in estimates.items():
+        outputs[name] = estimate
+        for side in ("lower", "upper"):
+            long_name = f"{side} confidence limit of the {estimate.long_name}"
+            outputs[f"{name}_{side}"] = Output(long_name, estimate.units)
+    outputs["level"] = Output("return level of the GPD", units, extra={"return_period": period})
+    return with_input_units(units, {**outputs, "status": STATUS})
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _survey(period: float, confidence: float, sample: Sample) -> Rows:
+def _diagnose(period: float, confidence: float, sample: Sample) -> Rows:
     from scipy import special
 
-    law, status = Model("gpd", "mle", "peaks").solve(sample)
+    distribution, status = Model(GPD.name, "mle", "peaks").solve(sample)
+    parameters = GPD.parameters_of(distribution.theta)
+    scale = parameters["scale"]
+    xi = parameters["xi"]
     n = sample.count
     u = sample.threshold
     moments = sample.moments()
-    scale = law.theta[:, 1]
-    xi = law.theta[:, 2]
-    # From the expected information, which exists only above xi = -0.5.
-    growth = np.where(xi > -0.5, 1 + xi, np.nan)
-    estimates = {
+    # The variances come from the expected information, which exists only above xi = -0.5.
+    factor = np.where(xi > -0.5, 1 + xi, np.nan)
+    estimates_and_variances = {
         "mean_excess": (moments[:, 1], (moments[:, 2] - moments[:, 1] ** 2) / (n - 1)),
-        "xi": (xi, growth**2 / n),
+        "xi": (xi, factor**2 / n),
         "modified_scale": (
             scale - xi * u,
-            growth * (2 * scale**2 + 2 * scale * u + growth * u**2) / n,
+            factor * (2 * scale**2 + 2 * scale * u + factor * u**2) / n,
         ),
     }
-    results = {
-        "n_samples": n,
-        "status": status,
-        "level": law.isf(1 / (sample.extras["rate"] * period)),
-    }
-    for name, (value, variance) in estimates.items():
-        reach = special.stdtrit(n - 1, (1 + confidence) / 2) * np.sqrt(variance)
-        results |= {name: value, f"{name}_lower": value - reach, f"{name}_upper": value + reach}
-    return {**results, **sample.extras}
+    level = distribution.isf(1 / (sample.extras["rate"] * period))
+    results = {"n_samples": n, "status": status, "level": level, **sample.extras}
+    for name, (estimate, variance) in estimates_and_variances.items():
+        half_width = special.stdtrit(n - 1, (1 + confidence) / 2) * np.sqrt(variance)
+        results[name] = estimate
+        results[f"{name}_lower"] = estimate - half_width
+        results[f"{name}_upper"] = estimate + half_width
+    return results
 
 
-def survey(storms: Storms, period: float, confidence: float) -> xr.Dataset:
-    """The diagnostics of each threshold of `storms`, along ``trial``."""
+def threshold_diagnostics(
+    series: Series,
+    thresholds: ArrayLike | None,
+    quantiles: ArrayLike | None,
+    separation: Duration,
+    period: float,
+    confidence: float,
+) -> xr.Dataset:
+    """The diagnostics of the peaks over each threshold or quantile, along ``trial``."""
+    name = series.names[0]
+    check_not_direction(series.data, name)
+    series = series.avoiding(["trial"])
+    trials = thresholds_of(series, thresholds, quantiles, several=True)
+    peaks = Sampling("peaks", separation=separation).peaks(series, trials)
     check_positive("period", period, "number of years")
     check_confidence(confidence)
-    types: dict[str, type] = {
-        **dict.fromkeys(_DESCRIPTIONS, np.float64),
-        "n_samples": np.int64,
-        "status": np.int8,
-    }
-    storms = storms.avoiding(types)
-    result = storms.apply(
-        partial(_survey, period, confidence), {k: ({}, v) for k, v in types.items()}
+    outputs = _outputs(series.data[name].attrs.get("units"), period)
+    result = peaks.avoiding(names_of(outputs)).apply(
+        partial(_diagnose, period, confidence), outputs
     )
-    labelled(result, _DESCRIPTIONS, storms.series.data[storms.series.names[0]].attrs.get("units"))
-    result["status"].attrs = dict(STATUS_ATTRS)
-    result["level"].attrs["return_period"] = period
     return map_last(result).assign_attrs(confidence=confidence)

@@ -18,18 +18,18 @@ _UNITS = {"m2 s": "m²/Hz", "m2 s degree-1": "m²/Hz/°", "degree": "°", "perce
 
 
 def require(purpose: str = "Plots") -> None:
-    """Name the extra, if it is missing."""
+    """Raise an error that names the ``plot`` extra, if that is not installed."""
     if not all(map(find_spec, ("matplotlib", "cmocean", "jinja2"))):
         raise missing_extra("plot", purpose)
 
 
 def axes(ax: Any) -> Any:
-    """The given axes, or the current ones."""
+    """The user's axes, or else the current ones. Current polar axes are left for a new figure."""
     if ax is None:
         import matplotlib.pyplot as plt
 
-        busy = plt.get_fignums() and plt.gcf().axes and plt.gca().name == "polar"
-        ax = plt.figure().gca() if busy else plt.gca()
+        is_polar = plt.get_fignums() and plt.gcf().axes and plt.gca().name == "polar"
+        ax = plt.figure().gca() if is_polar else plt.gca()
     return ax
 
 
@@ -47,32 +47,32 @@ def compass(ax: Any) -> Any:
     return ax
 
 
-def rings(ax: Any, units: str, busiest: float) -> None:
-    """Label a few rings of a compass, on the side away from its `busiest` direction."""
+def rings(ax: Any, units: str, dominant: float) -> None:
+    """Label a few rings of a compass, on the side away from its `dominant` direction."""
     from matplotlib.ticker import MaxNLocator
 
     top = ax.get_rmax()
     ticks = [r for r in MaxNLocator(4).tick_values(0, top) if 0 < r < 0.97 * top]
-    angle = 200 if np.cos(np.radians(busiest)) > 0 else 20
+    angle = 200 if np.cos(np.radians(dominant)) > 0 else 20
     ax.set_rgrids(ticks, [f"{r:g}{units}" for r in ticks], angle=angle, fontsize="small")
     ax.set(rmax=top, xlabel="direction that waves come from")
     ax.grid(alpha=0.4)
 
 
 def inches(ax: Any) -> np.ndarray:
-    """The width and the height of some axes, before any layout."""
+    """The width and the height of some axes in inches, before any layout."""
     return ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi
 
 
 def colours(name: str) -> Any:
-    """One of cmocean's perceptually even colour maps."""
+    """One of cmocean's perceptually uniform colour maps."""
     import cmocean
 
     return cmocean.cm.cmap_d[name]
 
 
 def plain(text: object) -> str:
-    """Text that matplotlib will not take for a formula."""
+    """Escape text so that matplotlib does not read it as a formula."""
     return str(text).replace("$", r"\$")
 
 
@@ -85,25 +85,26 @@ def label(array: xr.DataArray | xr.Variable, name: Hashable = None) -> str:
 
 
 def only(data: Data, *dims: Hashable) -> Data:
-    """The computed data of one plot, which has no dimensions but these and those of bounds."""
+    """Compute the data of one plot, which may have no dimensions but `dims` and those of bounds."""
     arrays = data.values() if isinstance(data, xr.Dataset) else [data]
-    spare = {d: n for a in arrays for d, n in a.sizes.items() if d not in (*dims, "bounds")}
-    if several := {dim: size for dim, size in spare.items() if size != 1}:
+    extra = {d: n for a in arrays for d, n in a.sizes.items() if d not in (*dims, "bounds")}
+    if several := {dim: size for dim, size in extra.items() if size != 1}:
         raise InputError(
             f"One plot cannot show {listing(f'{n} of {dim!r}' for dim, n in several.items())}. "
             f"Select one first, as in .isel({listing(f'{dim}=0' for dim in several)})."
         )
-    return data.squeeze(list(spare)).compute()
+    return data.squeeze(list(extra)).compute()
 
 
 def times(time: xr.DataArray) -> tuple[np.ndarray, str]:
-    """Values for an axis of time, and its label. Matplotlib knows no other calendars."""
+    """The values for a time axis, and its label. Matplotlib supports only the standard calendar."""
     if time.dtype.kind == "M":
         return time.values, "time (UTC)"
     if time.dtype.kind in "Om":
         days = elapsed_seconds(time.values) / 86400
-        unit, factor = ("days", 1) if days[-1] > 1 else ("s", 86400)
-        return days * factor, f"time from {time.values[0]} [{unit}]"
+        if days[-1] > 1:
+            return days, f"time from {time.values[0]} [days]"
+        return days * 86400, f"time from {time.values[0]} [s]"
     return time.values, label(time.assign_attrs({"units": "s"} | time.attrs), "time")
 
 
@@ -117,17 +118,19 @@ def along_time(ax: Any, values: np.ndarray, text: str) -> None:
 
 
 def band(ax: Any, line: Any, x: Any, lower: Any, upper: Any, text: str | None) -> None:
-    """Shade between two limits, in the colour of their line."""
+    """Shade an interval in the colour of its line."""
     ax.fill_between(x, lower, upper, color=line.get_color(), alpha=0.2, linewidth=0, label=text)
 
 
 def styled(defaults: dict[str, Any], style: dict[str, Any]) -> dict[str, Any]:
-    """Our properties of a line or a mesh, overruled by the user's under any of their names."""
+    """Default properties of a line or a mesh, overridden by the user's under any alias."""
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
 
     merged = defaults | normalize_kwargs(style, Line2D)
-    return {k: v for k, v in merged.items() if k in style or k != "vmin" or "norm" not in style}
+    if "norm" in style and "vmin" not in style:  # matplotlib refuses both together
+        merged.pop("vmin", None)
+    return merged
 
 
 def colour_bar(artist: Any, text: str, wanted: bool, **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""Plots over the year, and over the map."""
+"""Plots of the seasonal cycle, of coverage, and of maps."""
 
 import calendar
 from typing import Any
@@ -14,8 +14,8 @@ from xwaves.plot._canvas import label, only, plain, styled
 
 _MARKED = {"marker": "o", "markersize": 4}
 _GROUPS = ("month", "season", "year")
-_OF_WINDOWS = {
-    "start_probability": "chance of being able to start",
+_WINDOW_LABELS = {
+    "start_probability": "probability of being able to start",
     "workable": "time within the limits",
     "in_windows": "time in windows",
     "rate": None,
@@ -24,8 +24,8 @@ _OF_WINDOWS = {
 }
 
 
-def _places(ax: Any, group: xr.DataArray) -> np.ndarray:
-    """Where groups of the calendar stand, on an axis that names them."""
+def _positions(ax: Any, group: xr.DataArray) -> np.ndarray:
+    """Label the axis with the calendar groups, and return their positions."""
     if group.name == "year":
         ax.locator_params(axis="x", integer=True)
         return group.values
@@ -43,25 +43,26 @@ def _group_of(ds: xr.Dataset, remedy: str) -> str:
 
 
 def seasonal(statistics: xr.Dataset, name: str, ax: Any, style: dict) -> list[Any]:
-    """The mean, percentiles and greatest value of each month."""
+    """The mean, percentiles and maximum of each month."""
     group = _group_of(statistics, "statistics(by='month')")
-    keys = [k for s in ("mean", "percentile", "max") if (k := f"{name}_{s}") in statistics]
+    keys = [f"{name}_{statistic}" for statistic in ("mean", "percentile", "max")]
+    keys = [key for key in keys if key in statistics]
     ds = only(statistics[keys], group, "percentile")
     ax = _canvas.axes(ax)
-    x = _places(ax, ds[group])
+    x = _positions(ax, ds[group])
     mean = ds[keys[0]]
     gaps = {"linestyle": "none"} if f"{name}_max" not in ds else {}  # directions wrap
     lines = ax.plot(x, mean, **styled({"label": "mean"} | _MARKED | gaps, style))
     colour = lines[0].get_color()
     percentiles = ds.get("percentile", ())
-    for number, share in enumerate(np.atleast_1d(percentiles)):
-        values = ds[f"{name}_percentile"].sel(percentile=share)
+    for number, percentile in enumerate(np.atleast_1d(percentiles)):
+        values = ds[f"{name}_percentile"].sel(percentile=percentile)
         dashes = (0, (1 + 2 * number, 1.5))
         lines += ax.plot(
-            x, values, color=colour, linewidth=1, linestyle=dashes, label=f"P{share:g}"
+            x, values, color=colour, linewidth=1, linestyle=dashes, label=f"P{percentile:g}"
         )
     if f"{name}_max" in ds:
-        lines += ax.plot(x, ds[f"{name}_max"], "^", color="0.3", markersize=4, label="greatest")
+        lines += ax.plot(x, ds[f"{name}_max"], "^", color="0.3", markersize=4, label="maximum")
     ax.set_ylabel(label(mean, mean.attrs.get("long_name", name).rpartition("mean of ")[2]))
     ax.grid(alpha=0.3)
     ax.legend(
@@ -79,7 +80,7 @@ def weather_windows(ds: xr.Dataset, variable: str, ax: Any, style: dict) -> list
     """One statistic over the year, for each duration."""
     if "start_probability" not in ds:
         raise InputError("Plot the result of weather_windows(limits, duration=..., by='month').")
-    check_choice("variable", variable, _OF_WINDOWS)
+    check_choice("variable", variable, _WINDOW_LABELS)
     group = _group_of(ds, "weather_windows(..., by='month')")
     values = only(ds[variable], group, "duration")
     values = values if "duration" in values.dims else values.expand_dims("duration")
@@ -87,18 +88,18 @@ def weather_windows(ds: xr.Dataset, variable: str, ax: Any, style: dict) -> list
         values = (100 * values).assign_attrs(units="percent")
     ax = _canvas.axes(ax)
     lines = []
-    x = _places(ax, values[group])
+    x = _positions(ax, values[group])
     for hours in values["duration"].values:
-        own = styled({"label": f"{hours:g} h"} | _MARKED, style)
-        lines += ax.plot(x, values.sel(duration=hours), **own)
-    ax.set(ylabel=label(values, _OF_WINDOWS[variable]), ylim=(0, None))
+        properties = styled({"label": f"{hours:g} h"} | _MARKED, style)
+        lines += ax.plot(x, values.sel(duration=hours), **properties)
+    ax.set(ylabel=label(values, _WINDOW_LABELS[variable]), ylim=(0, None))
     ax.grid(alpha=0.3)
     ax.legend(title="duration")
     return lines
 
 
 def coverage(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
-    """The observed part of each month of each year."""
+    """The observed fraction of each month of each year."""
     values = 100 * only(ds["coverage"], "year", "month").transpose("month", "year")
     ax = _canvas.axes(ax)
     defaults = {"cmap": _canvas.colours("tempo"), "vmin": 0, "vmax": 100}
@@ -125,7 +126,8 @@ def map_of(ds: xr.Dataset, name: str, ax: Any, add_colorbar: bool, style: dict) 
     lat, lon = (xr.broadcast(values[key], values)[0].transpose(*values.dims).values for key in keys)
     circular = is_bearing(values) or values.attrs.get("long_name", "").startswith("circular mean")
     defaults = {"cmap": _canvas.colours("phase" if circular else "thermal")}
-    defaults |= {"vmin": 0, "vmax": 360} if circular and "norm" not in style else {}
+    if circular and "norm" not in style:
+        defaults |= {"vmin": 0, "vmax": 360}
     ax = _canvas.axes(ax)
     if values.ndim == 2 and min(values.shape) > 1:
         for axis in (0, 1):  # a curvilinear grid may cross the seam
@@ -137,9 +139,8 @@ def map_of(ds: xr.Dataset, name: str, ax: Any, add_colorbar: bool, style: dict) 
         size = {"s": np.clip(4e4 / values.size, 1, 80), "linewidths": 0}
         artist = ax.scatter(lon, lat, c=values.values, **size | defaults | style)
     ax.set(facecolor="0.85", xlabel="longitude [°E]", ylabel="latitude [°N]")
-    ax.set_aspect(
-        1 / max(np.cos(np.radians(np.nanmean(lat))), 0.2), "box" if values.ndim == 2 else "datalim"
-    )
+    aspect = 1 / max(np.cos(np.radians(np.nanmean(lat))), 0.2)
+    ax.set_aspect(aspect, "box" if values.ndim == 2 else "datalim")
     ax.locator_params(nbins=5)
     picked = [f"{k} = {v.values}" for k, v in values.coords.items() if not v.ndim and k not in keys]
     ax.set_title(plain(listing(picked, 3)) if picked else "", fontsize="medium")

@@ -1,6 +1,6 @@
 """Plots of fits and their diagnostics."""
 
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from xwaves.conventions._status import WITH_NUMBERS, Status
 from xwaves.core._errors import InputError, check_choice
 from xwaves.extremes import _intervals
-from xwaves.extremes._families import law_of
-from xwaves.extremes._levels import return_level, units_of
+from xwaves.extremes._families import family_of
+from xwaves.extremes._return_levels import fitted_quantity, return_level
 from xwaves.extremes._stored_fit import check_fit, named_by_its_code
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain, styled
@@ -22,41 +22,45 @@ _OBSERVED = {
     "color": "0.2",
     "label": "observed",
 }
-_CHANCES = np.array([0.99, 0.9, 0.5, 0.2, 0.1, 0.05, *10.0 ** -np.arange(2, 9)])
-_OF_THRESHOLDS = ("mean_excess", "xi", "modified_scale", "level")
+_TICK_PROBABILITIES = np.array([0.99, 0.9, 0.5, 0.2, 0.1, 0.05, *10.0 ** -np.arange(2, 9)])
+ThresholdDiagnostic = Literal["mean_excess", "xi", "modified_scale", "level"]
 
 
 def one_fit(fit: xr.Dataset) -> xr.Dataset:
     """The fit of one cell, which must have succeeded."""
-    fit = only(fit.drop_dims("return_period", errors="ignore"), "pair", *_intervals.own_dims(fit))
+    fit = only(
+        fit.drop_dims("return_period", errors="ignore"), "pair", *_intervals.stored_dims(fit)
+    )
     fit = named_by_its_code(fit)
     stored = np.nan_to_num(float(fit.get("status", Status.GOOD)), nan=Status.NO_DATA)
     status = Status(int(stored)) if stored in list(Status) else Status.EDITED
     if status not in WITH_NUMBERS:
         raise InputError(
-            f"There is no law to show: the fit's status is {status.name.lower()}. Choose another "
-            "cell, sample or distribution."
+            f"There is no distribution to show: the fit's status is {status.name.lower()}. Choose "
+            "another cell, sample or distribution."
         )
     return fit
 
 
 def _title(fit: xr.Dataset) -> str:
     sample = fit.attrs.get("sample", "all")
-    return plain(fit.attrs["distribution"] + f", {sample}" * (sample != "all"))
+    name = fit.attrs["distribution"]
+    return plain(name if sample == "all" else f"{name}, {sample}")
 
 
 def _quantity(fit: xr.Dataset) -> str:
-    name, units = units_of(fit)
+    name, units = fitted_quantity(fit)
     return label(xr.Variable((), 0, {"units": units or ""}), name)
 
 
 def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
-    """The sample on the paper that makes its fitted law a straight line."""
+    """The sample on the probability paper that makes its fitted distribution a straight line."""
     if "observed_quantile" not in fit:
         raise InputError("This fit has not kept its sample. Fit again with diagnostics=True.")
     check_fit(fit.assign(rate=1.0))
     rows = {str(key): np.atleast_1d(v.values) for key, v in fit.items()}
-    ticks = law_of(fit.attrs["distribution"], rows).isf(_CHANCES[None])[0]
+    distribution = family_of(fit.attrs["distribution"]).distribution_of(rows)
+    ticks = distribution.isf(_TICK_PROBABILITIES[None])[0]
     ax = _canvas.axes(ax)
     fitted = fit["fitted_quantile"].values
     lines = ax.plot(fit["observed_quantile"], fitted, **styled(_OBSERVED, style))
@@ -64,9 +68,9 @@ def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
     lines += ax.plot(ends, ends, label=_title(fit))
     low, high = ax.get_ylim()
     shown: dict[float, str] = {}
-    for tick, chance in zip(ticks[::-1], _CHANCES[::-1], strict=True):
+    for tick, p in zip(ticks[::-1], _TICK_PROBABILITIES[::-1], strict=True):
         if low <= tick <= high and min(shown, default=np.inf) - tick > 0.05 * (high - low):
-            shown[tick] = f"{chance:g}" if chance >= 1e-3 else f"$10^{{{np.log10(chance):.0f}}}$"
+            shown[tick] = f"{p:g}" if p >= 1e-3 else f"$10^{{{np.log10(p):.0f}}}$"
     ax.set_yticks(list(shown), list(shown.values()))
     ax.set(xlabel=_quantity(fit), ylabel="probability of exceedance")
     ax.grid(alpha=0.3)
@@ -77,7 +81,7 @@ def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
 def return_levels(
     fit: xr.Dataset, periods: ArrayLike | None, confidence: float | None, ax: Any, style: dict
 ) -> list[Any]:
-    """Levels against their period, with limits and observations if the fit has them."""
+    """Return levels against their period, with any confidence interval and observations."""
     check_fit(fit)
     rate = float(fit["rate"])
     if periods is None:
@@ -87,14 +91,13 @@ def return_levels(
     years = design["return_period"].values
     lines = ax.plot(years, design["level"], **{"label": _title(fit)} | style)
     if "lower" in design and design["lower"].notnull().any():
-        text = f"{design['lower'].attrs['confidence']:.0%} limits"
+        text = f"{design['lower'].attrs['confidence']:.0%} confidence interval"
         _canvas.band(ax, lines[0], years, design["lower"], design["upper"], text)
     if "observed_quantile" in fit:
-        waves = rate * (1 - float(fit.get("calm_fraction", 0)))
-        seen = 1 / (waves * fit["pair_probability"].values)
-        lines += ax.plot(
-            seen[seen >= years[0]], fit["observed_quantile"][seen >= years[0]], **_OBSERVED
-        )
+        rate_not_calm = rate * (1 - float(fit.get("calm_fraction", 0)))
+        empirical = 1 / (rate_not_calm * fit["pair_probability"].values)
+        shown = empirical >= years[0]
+        lines += ax.plot(empirical[shown], fit["observed_quantile"][shown], **_OBSERVED)
     ax.set(xscale="log", xlabel="return period [years]", ylabel=_quantity(fit))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.grid(alpha=0.3, which="both")
@@ -102,23 +105,30 @@ def return_levels(
     return lines
 
 
-def thresholds(survey: xr.Dataset, variable: str, ax: Any, style: dict) -> list[Any]:
-    """One diagnostic against the threshold, with the number of storms above."""
-    check_choice("variable", variable, _OF_THRESHOLDS)
-    survey = only(survey, "trial")
+def thresholds(
+    diagnostics: xr.Dataset, variable: ThresholdDiagnostic, ax: Any, style: dict
+) -> list[Any]:
+    """One diagnostic against the threshold, with the number of storms on the upper axis."""
+    check_choice("variable", variable, get_args(ThresholdDiagnostic))
+    diagnostics = only(diagnostics, "trial")
     ax = _canvas.axes(ax)
-    x = survey["threshold"].values
-    lines = ax.plot(x, survey[variable], **styled({"marker": "o", "markersize": 4}, style))
-    if f"{variable}_lower" in survey:
-        text = f"{survey.attrs.get('confidence', 0.95):.0%} limits"
+    x = diagnostics["threshold"].values
+    lines = ax.plot(x, diagnostics[variable], **styled({"marker": "o", "markersize": 4}, style))
+    if f"{variable}_lower" in diagnostics:
+        text = f"{diagnostics.attrs.get('confidence', 0.95):.0%} confidence interval"
         _canvas.band(
-            ax, lines[0], x, survey[f"{variable}_lower"], survey[f"{variable}_upper"], text
+            ax,
+            lines[0],
+            x,
+            diagnostics[f"{variable}_lower"],
+            diagnostics[f"{variable}_upper"],
+            text,
         )
         ax.legend()
-    ax.set(xlabel=label(survey["threshold"]), ylabel=label(survey[variable]))
-    (left, right) = ax.get_xlim()
-    shown = dict[float, str]()
-    for at, count in zip(x, survey["n_samples"].values, strict=True):
+    ax.set(xlabel=label(diagnostics["threshold"]), ylabel=label(diagnostics[variable]))
+    left, right = ax.get_xlim()
+    shown: dict[float, str] = {}
+    for at, count in zip(x, diagnostics["n_samples"].values, strict=True):
         if left <= at <= right and at - max(shown, default=-np.inf) > 0.07 * (right - left):
             shown[at] = str(count)
     top = ax.secondary_xaxis("top", xlabel="number of storms")

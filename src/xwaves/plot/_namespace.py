@@ -20,9 +20,9 @@ from xwaves.reduce._bins import BinSpec
 class Plot(Base):
     """Plots of one sea, site or map. They need the ``plot`` extra.
 
-    Each takes the result that it shows, or the data that this comes from, and computes it. It draws
+    Each takes the result that it shows, or the data from which to compute that. It draws
     on ``ax``, by default the current axes, and returns matplotlib's artists. Further keywords go
-    to the main one. Data with spare dimensions is refused with a message on what to select.
+    to the main one. Data with extra dimensions is refused with a message on what to select.
     """
 
     def _data(self, unnamed: str = "unnamed") -> xr.Dataset:
@@ -42,16 +42,18 @@ class Plot(Base):
     ) -> list[Any]:
         """The frequency spectrum. Returns the line, in a list.
 
-        A record's gets a band at this `confidence`; a stored one, the limits that it has.
+        The spectrum of a record gets an interval at this `confidence`. A stored spectrum gets the
+        interval that it has.
         """
         ds = self._data("efth")
-        options: dict[str, Any] = (
-            {"confidence": confidence} if confidence and _spectrum.is_estimated(ds, {}) else {}
-        )
+        options: dict[str, Any] = {}
+        if confidence and _spectrum.is_estimated(ds, {}):
+            options["confidence"] = confidence
         spectrum = _spectrum.spectrum(ds, need_sense=False, **options)
-        limits = {k: ds[k].variable for k in ("lower", "upper") if k in ds and "freq" in ds[k].dims}
-        same = confidence and limits and spectrum.indexes["freq"].equals(ds.indexes["freq"])
-        return _seas.spectrum(spectrum.assign(limits) if same else spectrum, ax, style)
+        stored = {k: ds[k].variable for k in ("lower", "upper") if k in ds and "freq" in ds[k].dims}
+        if confidence and stored and spectrum.indexes["freq"].equals(ds.indexes["freq"]):
+            spectrum = spectrum.assign(stored)
+        return _seas.spectrum(spectrum, ax, style)
 
     def spectrogram(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
         """Spectra against time, in logarithmic colours over three decades. Returns the mesh."""
@@ -74,7 +76,7 @@ class Plot(Base):
         ax: Any = None,
         **style: Any,
     ) -> list[Any]:
-        """The part of the time that waves come from each sector, by class of `variable`.
+        """The fraction of the time that waves come from each sector, by class of `variable`.
 
         It takes sea states, or a table by sector. Calms have no direction, and are left out. The
         `bins` are joined into seven classes at most. `ax` must be polar. Returns each class's bars.
@@ -93,9 +95,9 @@ class Plot(Base):
         ax: Any = None,
         **style: Any,
     ) -> Any:
-        """A table with its counts and margins; from sea states, that of ``hs`` and a period.
+        """A scatter diagram with its margins; from sea states, that of ``hs`` and a period.
 
-        `percent` shows parts of the observed time, with a dot for under 0.05%. `contours` is a
+        `percent` shows percentages of observed time, with a dot for under 0.05%. `contours` is a
         result of ``contour()`` to draw over it. A table too fine for its numbers gets a colour bar.
         Returns the mesh.
         """
@@ -111,16 +113,18 @@ class Plot(Base):
     def _fit(self, intervals: bool) -> xr.Dataset:
         ds = self._data("hs")
         if "model" in ds.coords or (holds(ds, "return levels") and not holds(ds, "fit")):
-            raise InputError("These are levels, without their law. Plot the result of fit().")
+            raise InputError(
+                "These are return levels, without their distribution. Plot the result of fit()."
+            )
         if not holds(ds, "fit"):
             ds = self._obj.waves.fit(diagnostics=True, intervals=intervals and "time" in ds.dims)
         return _extremes.one_fit(ds)
 
     def probability(self, *, ax: Any = None, **style: Any) -> list[Any]:
-        """The sample on probability paper, on which its fitted law is a straight line.
+        """The sample on probability paper, on which its fitted distribution is a straight line.
 
         It takes a fit made with ``diagnostics=True``, or sea states for the default one. Points to
-        the right of the line are higher than the law expects. Returns the points and the line.
+        the right of the line are higher than the fit predicts. Returns the points and the line.
         """
         return _extremes.probability(self._fit(False), ax, style)
 
@@ -134,22 +138,27 @@ class Plot(Base):
     ) -> list[Any]:
         """Return levels against `periods` in years, by default up to 200. Returns the lines.
 
-        A fit made with ``intervals=True`` gets its limits, and one with ``diagnostics=True`` its
-        observations, at rank / (n + 1). Sea states get the default fit, with both.
+        A fit made with ``intervals=True`` gets its confidence interval, and one with
+        ``diagnostics=True`` its observations, at rank / (n + 1). Sea states get the default fit,
+        with both.
         """
         return _extremes.return_levels(self._fit(True), periods, confidence, ax, style)
 
     def thresholds(
-        self, variable: str = "mean_excess", *, ax: Any = None, **style: Any
+        self,
+        variable: _extremes.ThresholdDiagnostic = "mean_excess",
+        *,
+        ax: Any = None,
+        **style: Any,
     ) -> list[Any]:
-        """A diagnostic of ``extremes.thresholds()`` with its limits. Returns the line, in a list.
+        """A diagnostic of ``extremes.thresholds()`` and its interval. Returns the line, in a list.
 
-        Above a sound threshold, ``"mean_excess"`` is straight, and ``"xi"``, ``"modified_scale"``
-        and ``"level"`` are steady.
+        Above a threshold that is high enough, ``"mean_excess"`` is straight, and ``"xi"``,
+        ``"modified_scale"`` and ``"level"`` are constant.
         """
         ds = self._data("hs")
-        survey = ds if "trial" in ds.dims else self._obj.waves.extremes.thresholds()
-        return _extremes.thresholds(survey, variable, ax, style)
+        diagnostics = ds if "trial" in ds.dims else self._obj.waves.extremes.thresholds()
+        return _extremes.thresholds(diagnostics, variable, ax, style)
 
     def seasonal(self, variable: str = "hs", *, ax: Any = None, **style: Any) -> list[Any]:
         """The seasonal cycle, from sea states or ``statistics(by="month")``. Returns the lines."""
@@ -167,7 +176,7 @@ class Plot(Base):
         return _climate.weather_windows(self._data(), variable, ax, style)
 
     def coverage(self, *, ax: Any = None, add_colorbar: bool = True, **style: Any) -> Any:
-        """The observed part of each month, as ``climate.coverage()`` has it. Returns the mesh."""
+        """The observed fraction of each month, from ``climate.coverage()``. Returns the mesh."""
         ds = self._data("hs")
         ds = ds if "annual_coverage" in ds else self._obj.waves.climate.coverage()
         return _climate.coverage(ds, ax, add_colorbar, style)
@@ -186,9 +195,8 @@ class Plot(Base):
         pass cartopy's axes and its ``transform=``.
         """
         ds = self._data("value")
-        ds = (
-            ds if variable in FLAGS else ds.drop_vars(FLAGS if len(ds) > 1 else (), errors="ignore")
-        )
+        if variable not in FLAGS and len(ds) > 1:
+            ds = ds.drop_vars(FLAGS, errors="ignore")
         if variable is None and len(ds) > 1 and not holds(ds, "return levels"):
             raise InputError(f"Name the variable to map, out of {listing(ds.data_vars)}.")
         variable = variable or ("level" if holds(ds, "return levels") else str(next(iter(ds), "")))

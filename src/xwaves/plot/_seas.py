@@ -12,13 +12,13 @@ from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, styled
 from xwaves.spectra._bands import Bands
 
-# Spectra are shown up to the frequency below which this much of their variance lies.
-_SHOWN = 0.995
+# Spectra are shown up to the frequency below which this fraction of their variance lies.
+_VARIANCE_SHOWN = 0.995
 
 
 def record(eta: xr.DataArray, envelope: xr.DataArray | None, ax: Any, style: dict) -> list[Any]:
     """The surface about its mean, between its envelopes."""
-    (x, text) = _canvas.times(eta[eta.dims[0]])
+    x, text = _canvas.times(eta[eta.dims[0]])
     ax = _canvas.axes(ax)
     lines = ax.plot(x, eta - eta.mean(), **styled({"linewidth": 0.8, "label": "surface"}, style))
     if envelope is not None:
@@ -32,7 +32,7 @@ def record(eta: xr.DataArray, envelope: xr.DataArray | None, ax: Any, style: dic
 
 
 def by_frequency(ds: xr.Dataset) -> xr.Dataset:
-    """A spectrum summed over any directions, with any confidence limits."""
+    """A spectrum summed over any directions, with any confidence interval."""
     if "dir" not in ds["efth"].dims:
         return ds.drop_vars(set(ds.data_vars) - {"efth", "lower", "upper"})
     widths = xr.Variable("dir", direction_widths(ds["dir"].values))
@@ -44,15 +44,15 @@ def by_frequency(ds: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _top(density: np.ndarray, edges: np.ndarray) -> float:
+def _max_frequency(density: np.ndarray, edges: np.ndarray) -> float:
     """The frequency up to which spectra (..., freq) are worth showing."""
     variance = np.nansum(density.reshape(-1, edges.size - 1), axis=0) * np.diff(edges)
-    last = np.searchsorted(variance.cumsum(), _SHOWN * variance.sum())
+    last = np.searchsorted(variance.cumsum(), _VARIANCE_SHOWN * variance.sum())
     return float(min(1.1 * edges[last + 1], edges[-1]) if variance.any() else edges[-1])
 
 
 def spectrum(ds: xr.Dataset, ax: Any, style: dict) -> list[Any]:
-    """The density against frequency, within its confidence limits."""
+    """The density against frequency, with any confidence interval."""
     ds = only(by_frequency(ds), "freq")
     ax = _canvas.axes(ax)
     earlier = ax.get_xlim()[1] if ax.lines else 0
@@ -61,7 +61,7 @@ def spectrum(ds: xr.Dataset, ax: Any, style: dict) -> list[Any]:
         text = ds["lower"].attrs.get("long_name", "").removeprefix("lower ") + "s"
         _canvas.band(ax, lines[0], ds["freq"], ds["lower"], ds["upper"], _canvas.plain(text))
         ax.legend()
-    top = max(earlier, _top(ds["efth"].values, Bands.of(ds).edges))
+    top = max(earlier, _max_frequency(ds["efth"].values, Bands.of(ds).edges))
     ax.set(xlabel=label(ds["freq"]), ylabel=label(ds["efth"]))
     if ax.get_xscale() == ax.get_yscale() == "linear":
         ax.set_xlim(0, top)
@@ -84,17 +84,20 @@ def spectrogram(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any
     edges = Bands.of(ds).edges
     x, text = _canvas.times(ds["time"])
     steps = np.diff(x)
-    usual = np.median(steps)
-    reach = np.where(steps > 1.5 * usual, usual, steps) / 2
+    typical = np.median(steps)
+    half_widths = np.where(steps > 1.5 * typical, typical, steps) / 2
     # Every other column is the gap between two spectra, and has no width unless it is an outage.
-    sides = np.column_stack([x - np.r_[reach[:1], reach], x + np.r_[reach, reach[-1:]]]).ravel()
+    sides = np.column_stack(
+        [x - np.r_[half_widths[:1], half_widths], x + np.r_[half_widths, half_widths[-1:]]]
+    ).ravel()
     values = np.full((len(density), sides.size - 1), np.nan)
     values[:, ::2] = density
     defaults = {"cmap": _canvas.colours("dense"), "rasterized": True}
-    if (most := np.fmax.reduce(density, None)) > 0 and not {"vmin", "vmax"} & set(style):
-        defaults["norm"] = LogNorm(most / 1e3, most)
+    peak = np.fmax.reduce(density, None)
+    if peak > 0 and not {"vmin", "vmax"} & set(style):
+        defaults["norm"] = LogNorm(peak / 1e3, peak)
     mesh = ax.pcolormesh(sides, edges, values, **defaults | style)
-    ax.set(ylabel=label(ds["freq"]), ylim=(edges[0], _top(density.T, edges)))
+    ax.set(ylabel=label(ds["freq"]), ylim=(edges[0], _max_frequency(density.T, edges)))
     _canvas.along_time(ax, x, text)
     _canvas.colour_bar(mesh, label(ds["efth"]), add_colorbar)
     return mesh
@@ -106,7 +109,7 @@ def polar(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
     density = ds["efth"].transpose("freq", "dir").values
     edges = Bands.of(ds).edges
     # Cells are drawn with straight sides, so each bin is cut into slivers, and a gap follows it.
-    (low, high) = direction_bins(ds["dir"].values)
+    low, high = direction_bins(ds["dir"].values)
     slivers = 6
     angles = np.radians(np.linspace(low, high, slivers + 1).T.ravel())
     values = np.repeat(density, slivers + 1, axis=1).astype(float)
@@ -114,9 +117,8 @@ def polar(ds: xr.Dataset, ax: Any, add_colorbar: bool, style: dict) -> Any:
     ax = _canvas.compass(ax)
     defaults = {"cmap": _canvas.colours("amp"), "vmin": 0, "rasterized": True}
     mesh = ax.pcolormesh(angles, edges, values[:, :-1], **styled(defaults, style))
-    ax.set_rlim(
-        0, min(_top(density.sum(axis=1), edges), 4 * edges[1 + np.nansum(density, 1).argmax()])
-    )
+    peak_frequency = edges[1 + np.nansum(density, 1).argmax()]
+    ax.set_rlim(0, min(_max_frequency(density.sum(axis=1), edges), 4 * peak_frequency))
     _canvas.rings(ax, " Hz", ds["dir"].values[np.nansum(density, 0).argmax()])
     _canvas.colour_bar(mesh, label(ds["efth"]), add_colorbar, pad=0.1)
     return mesh

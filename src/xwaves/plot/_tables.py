@@ -1,4 +1,4 @@
-"""Plots of contingency tables."""
+"""Plots of contingency tables: scatter diagrams and roses."""
 
 from typing import Any
 
@@ -12,9 +12,9 @@ from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain
 
 # Numbers are written in up to so many rows and columns, and a rose has up to so many classes.
-_MOST_ROWS = 48
-_MOST_COLUMNS = 30
-_CLASSES = 7
+_MAX_ROWS = 48
+_MAX_COLUMNS = 30
+_MAX_CLASSES = 7
 
 
 def _used(values: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
@@ -26,7 +26,7 @@ def _used(values: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
 
 
 def _finite(edges: np.ndarray) -> np.ndarray:
-    """An open bin is drawn as wide as a usual one."""
+    """An open bin is drawn as wide as a typical one."""
     steps = np.diff(edges[np.isfinite(edges)])
     step = np.median(steps) if steps.size else 1.0
     inner = edges[np.isfinite(edges)]
@@ -41,10 +41,8 @@ def _number(value: float, percent: bool) -> str:
 
 def _bins_shown(ax: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """How many of the narrowest bins would fill the axes, across and up."""
-    return np.abs(np.diff([ax.get_xlim(), ax.get_ylim()])[:, 0]) / [
-        np.diff(x).min(),
-        np.diff(y).min(),
-    ]
+    extent = np.abs(np.diff([ax.get_xlim(), ax.get_ylim()])[:, 0])
+    return extent / [np.diff(x).min(), np.diff(y).min()]
 
 
 def _write(
@@ -66,9 +64,9 @@ def _write(
     above = font | {"va": "bottom", "color": "0.3", "transform": ax.get_xaxis_transform()}
     beside = font | {"ha": "left", "color": "0.3", "transform": ax.get_yaxis_transform()}
     for centre, total in zip(columns, values.sum(axis=0), strict=True):
-        ax.text(centre, 1.01, _number(total, percent) * bool(total), **above)
+        ax.text(centre, 1.01, _number(total, percent) if total else "", **above)
     for centre, total in zip(rows, values.sum(axis=1), strict=True):
-        ax.text(1.01, centre, _number(total, percent) * bool(total), **beside)
+        ax.text(1.01, centre, _number(total, percent) if total else "", **beside)
     total = "100%" if percent else _number(values.sum(), percent)
     ax.text(
         1.01, 1.01, total, **beside | {"va": "bottom", "transform": ax.transAxes, "weight": "bold"}
@@ -102,18 +100,17 @@ def contingency(
     """A table's first variable up and its second across. A third is summed over."""
     from matplotlib.colors import LogNorm
 
-    if len(names := bin_dims(table)[:2]) < 2:
+    names = bin_dims(table)[:2]
+    if len(names) < 2:
         raise InputError("The table has one variable. Make one of two, such as 'hs' and 'tz'.")
     margin = Margin.of(table, names)
     counts = margin.weights if percent else margin.sum(margin.table["occurrences"])
     values = np.nan_to_num(only(counts, *names).transpose(*names).values.astype(float))
     if percent:
         warn_if_cut(table)
-    (rows, y), (columns, x) = (
-        _used(values.sum(axis=1 - axis), _finite(bin_edges(margin.table, name)))
-        for axis, name in enumerate(names)
-    )
-    percent = percent or bool((values % 1).any())  # as a published table may be
+    rows, y = _used(values.sum(axis=1), _finite(bin_edges(margin.table, names[0])))
+    columns, x = _used(values.sum(axis=0), _finite(bin_edges(margin.table, names[1])))
+    percent = percent or bool((values % 1).any())  # a published table may be in percent
     values = values[rows, columns] * (100 / values.sum() if percent else 1)
     defaults = {"cmap": _canvas.colours("ice_r")}
     if not {"vmin", "vmax"} & set(style):
@@ -127,7 +124,7 @@ def contingency(
         for n in names
     )
     ax.set(xlabel=xlabel, ylabel=ylabel)
-    if (_bins_shown(ax, x, y) <= [_MOST_COLUMNS, _MOST_ROWS]).all():
+    if (_bins_shown(ax, x, y) <= [_MAX_COLUMNS, _MAX_ROWS]).all():
         _write(ax, mesh, values, x, y, percent)
     else:
         _canvas.colour_bar(mesh, "time [%]" if percent else "sea states", True)
@@ -135,7 +132,7 @@ def contingency(
 
 
 def rose(table: xr.Dataset, name: str, ax: Any, style: dict) -> list[Any]:
-    """Petals towards where waves come from, as long as their part of the time."""
+    """Petals that point to where waves come from, with lengths that give the fraction of time."""
     from matplotlib import colormaps
 
     direction = next((d for d in ("sector", "dm", "dp") if d in table["occurrences"].dims), None)
@@ -144,11 +141,11 @@ def rose(table: xr.Dataset, name: str, ax: Any, style: dict) -> list[Any]:
     margin = Margin.of(table, [name] if direction == "sector" else [name, direction])
     hours = np.nan_to_num(only(margin.weights, name, direction).transpose(name, direction).values)
     rows, edges = _used(hours.sum(axis=1), bin_edges(margin.table, name))
-    shares = 100 * hours[rows] / hours.sum()
+    percentages = 100 * hours[rows] / hours.sum()
     # Classes are whole bins. The last is open, and holds the highest 1% or so.
-    common = int(np.searchsorted(shares.sum(axis=1).cumsum(), 99)) + 1
-    starts = np.arange(0, min(common + 1, len(shares)), -(-common // (_CLASSES - 1)))
-    classes = np.add.reduceat(shares, starts)
+    common = int(np.searchsorted(percentages.sum(axis=1).cumsum(), 99)) + 1
+    starts = np.arange(0, min(common + 1, len(percentages)), -(-common // (_MAX_CLASSES - 1)))
+    classes = np.add.reduceat(percentages, starts)
     lows = edges[starts]
     if direction == "sector":
         sides = np.asarray(stored_bounds(margin.table, direction))
@@ -159,19 +156,14 @@ def rose(table: xr.Dataset, name: str, ax: Any, style: dict) -> list[Any]:
     ax = _canvas.compass(ax)
     bars = []
     style = dict(style)
-    shades = colormaps.get_cmap(style.pop("cmap", _canvas.colours("matter")))(
-        np.linspace(0.1, 1, len(lows))
-    )
-    for number, (share, bottom) in enumerate(
-        zip(classes, classes.cumsum(axis=0) - classes, strict=True)
-    ):
+    colour_map = colormaps.get_cmap(style.pop("cmap", _canvas.colours("matter")))
+    shades = colour_map(np.linspace(0.1, 1, len(lows)))
+    bottoms = classes.cumsum(axis=0) - classes
+    for number, low in enumerate(lows):
         last = number == len(lows) - 1
-        text = f"{lows[number]:g} or more" if last else f"{lows[number]:g} to {lows[number + 1]:g}"
-        bars.append(
-            ax.bar(
-                angles, share, widths, bottom, **{"color": shades[number], "label": text} | style
-            )
-        )
+        text = f"{low:g} or more" if last else f"{low:g} to {lows[number + 1]:g}"
+        properties = {"color": shades[number], "label": text} | style
+        bars.append(ax.bar(angles, classes[number], widths, bottoms[number], **properties))
     _canvas.rings(ax, "%", np.degrees(angles[classes.sum(axis=0).argmax()]))
     ax.set_axisbelow(True)
     title = label(xr.Variable((), 0, margin.attrs(name)), plain(name))

@@ -12,29 +12,31 @@ from xwaves.core._jit import kernel
 from xwaves.core._solvers import root_finder
 from xwaves.distributions._prentice import exp_remainder, log_minus_digamma
 
-# The nearest that a location may come to the smallest value, as a share of that value.
+# The nearest that a location may come to the smallest value, as a fraction of that value.
 _CLOSEST = 1e-6
 
 
 @kernel
 def occupied(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The values that have weight, and weights that sum to 1."""
+    """The values that have weight, and their weights scaled to add up to 1."""
     x = np.empty(values.size)
     w = np.empty(values.size)
     n = 0
     total = weights.sum()
     for j in range(values.size):
         if weights[j] > 0:
-            x[n], w[n] = values[j], weights[j] / total
+            x[n] = values[j]
+            w[n] = weights[j] / total
             n += 1
     return x[:n], w[:n]
 
 
 @kernel
 def _standard_logs(x: np.ndarray, w: np.ndarray, loc: float) -> tuple[np.ndarray, float, float]:
-    """``log(x - loc)`` with mean 0 and variance 1, then the mean and deviation removed."""
+    """``log(x - loc)`` standardised to mean 0 and variance 1; and its mean and deviation."""
     y = np.empty(x.size)
-    mean = variance = 0.0
+    mean = 0.0
+    variance = 0.0
     for j in range(x.size):
         y[j] = math.log(x[j] - loc)
         mean += w[j] * y[j]
@@ -68,19 +70,19 @@ _solve_gamma = root_finder(_gamma_score)
 
 @kernel
 def _inverse_shape(cumulant: float) -> float:
-    """``1 / m`` of the best gamma law for ``x**c``."""
+    """``1 / m`` of the most likely gamma distribution for ``x**c``."""
     return _solve_gamma(0.99 * cumulant, 2.01 * cumulant, (cumulant,))
 
 
 @kernel
-def _off_zero(c: float) -> float:
+def _away_from_zero(c: float) -> float:
     return math.copysign(max(abs(c), 1e-7), c)
 
 
 @kernel
 def _gengamma_score(c: float, y: np.ndarray, w: np.ndarray) -> float:
-    """Slope in `c` of the log likelihood at its best ``m`` and scale."""
-    c = _off_zero(c)
+    """The slope in `c` of the log likelihood, with ``m`` and the scale profiled out."""
+    c = _away_from_zero(c)
     cumulant, slope = _cumulant(c, y, w)
     return 1 / c - slope / _inverse_shape(cumulant)
 
@@ -90,7 +92,7 @@ _solve_gengamma = root_finder(_gengamma_score)
 
 @kernel
 def gengamma(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Climb from the lognormal law, whichever way the likelihood rises, to its first maximum."""
+    """Go uphill from the lognormal distribution to the first maximum of the likelihood."""
     out = np.zeros((len(values), 5))
     for i in range(len(values)):
         x, w = occupied(values[i], weights[i])
@@ -101,7 +103,7 @@ def gengamma(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
             near = far
             far = 1.5 * far
         c = _solve_gengamma(near, far, (y, w))
-        c = _off_zero(c) if c == c else c
+        c = _away_from_zero(c) if c == c else c
         cumulant = _cumulant(c, y, w)[0]
         q = math.copysign(math.sqrt(_inverse_shape(cumulant)), c)
         out[i, 0] = mean + deviation * cumulant / c
@@ -119,8 +121,8 @@ _solve_weibull = root_finder(_weibull_score)
 
 
 @kernel
-def _best_weibull(x: np.ndarray, w: np.ndarray, loc: float) -> tuple[float, float]:
-    """``mu`` and ``sigma`` at a given location."""
+def _weibull_mle(x: np.ndarray, w: np.ndarray, loc: float) -> tuple[float, float]:
+    """The maximum-likelihood ``mu`` and ``sigma`` at a fixed location."""
     y, mean, deviation = _standard_logs(x, w, loc)
     low = 1 / y.max()
     high = 1.5
@@ -133,20 +135,20 @@ def _best_weibull(x: np.ndarray, w: np.ndarray, loc: float) -> tuple[float, floa
 
 @kernel
 def weibull(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The two-parameter law."""
+    """Fit the two-parameter Weibull distribution."""
     out = np.zeros((len(values), 5))
     for i in range(len(values)):
         x, w = occupied(values[i], weights[i])
-        out[i, 0], out[i, 1] = _best_weibull(x, w, 0.0)
+        out[i, 0], out[i, 1] = _weibull_mle(x, w, 0.0)
         out[i, 2] = 1.0
     return out
 
 
 @kernel
-def _location_score(log_gap: float, x: np.ndarray, w: np.ndarray, least: float) -> float:
-    """Slope of the log likelihood in the location, which is ``least * (1 - exp(log_gap))``."""
-    loc = -least * math.expm1(log_gap)
-    mu, sigma = _best_weibull(x, w, loc)
+def _location_score(log_gap: float, x: np.ndarray, w: np.ndarray, smallest: float) -> float:
+    """The slope of the log likelihood in the location, ``smallest * (1 - exp(log_gap))``."""
+    loc = -smallest * math.expm1(log_gap)
+    mu, sigma = _weibull_mle(x, w, loc)
     slope = 0.0
     for j in range(x.size):
         power = math.exp((math.log(x[j] - loc) - mu) / sigma)
@@ -161,7 +163,7 @@ _solve_location = root_finder(_location_score)
 def weibull3(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Raise the location from 0 to the first maximum of the likelihood.
 
-    With a shape below 1 there is none: the likelihood grows without end as the location nears
+    With a shape below 1 there is none: the likelihood grows without bound as the location nears
     the smallest value (Smith 1985). The fit then stops there, at a bound.
     """
     out = np.zeros((len(values), 5))
@@ -169,7 +171,8 @@ def weibull3(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     for i in range(len(values)):
         x, w = occupied(values[i], weights[i])
         args = (x, w, x.min())
-        previous = log_gap = 0.0
+        previous = 0.0
+        log_gap = 0.0
         rising = _location_score(log_gap, *args) > 0
         while rising and log_gap > last:
             previous = log_gap
@@ -180,6 +183,6 @@ def weibull3(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         else:
             log_gap = _solve_location(previous, log_gap, args)
         out[i, 3] = abs(x.min() * math.expm1(log_gap))
-        out[i, 0], out[i, 1] = _best_weibull(x, w, out[i, 3])
+        out[i, 0], out[i, 1] = _weibull_mle(x, w, out[i, 3])
         out[i, 2] = 1.0
     return out

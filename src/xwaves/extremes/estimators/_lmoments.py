@@ -16,16 +16,17 @@ _LOG3 = math.log(3)
 
 
 @kernel
-def _skewness_misfit(xi: float, target: float) -> float:
+def _skewness_residual(xi: float, target: float) -> float:
     ratio = _LOG3 / _LOG2 if xi == 0 else math.expm1(xi * _LOG3) / math.expm1(xi * _LOG2)
     return 2 * ratio - 3 - target
 
 
-_solve_skewness = root_finder(_skewness_misfit)
+_solve_skewness = root_finder(_skewness_residual)
 
 
 @kernel
-def _place_gev(l1: float, l2: float, xi: float, out: np.ndarray) -> None:
+def _write_gev(l1: float, l2: float, xi: float, out: np.ndarray) -> None:
+    """Write into `out` the ``theta`` of the GEV that has these L-moments and this shape."""
     if abs(xi) < 1e-8:
         out[0] = l1 - np.euler_gamma * l2 / _LOG2
         out[1] = l2 / _LOG2
@@ -37,27 +38,27 @@ def _place_gev(l1: float, l2: float, xi: float, out: np.ndarray) -> None:
 
 @kernel
 def gumbel(lmoments: np.ndarray) -> np.ndarray:
-    """The Type I law."""
+    """Fit Gumbel's Type I distribution."""
     out = np.zeros((len(lmoments), 5))
     for i in range(len(lmoments)):
-        _place_gev(lmoments[i, 0], lmoments[i, 1], 0.0, out[i])
+        _write_gev(lmoments[i, 0], lmoments[i, 1], 0.0, out[i])
     return out
 
 
 @kernel
 def gev(lmoments: np.ndarray) -> np.ndarray:
-    """The shape is held above -1."""
+    """Fit the GEV. The shape is bounded below by -1."""
     out = np.zeros((len(lmoments), 5))
     for i in range(len(lmoments)):
         out[i, 4] = lmoments[i, 2] <= -1 / 3
         xi = -1.0 if out[i, 4] else _solve_skewness(-1.0, 0.9999, (lmoments[i, 2],))
-        _place_gev(lmoments[i, 0], lmoments[i, 1], xi, out[i])
+        _write_gev(lmoments[i, 0], lmoments[i, 1], xi, out[i])
     return out
 
 
 @kernel
 def gpd(lmoments: np.ndarray) -> np.ndarray:
-    """Of excesses over a known threshold. The shape is held above -1."""
+    """Fit the GPD to excesses over a known threshold. The shape is bounded below by -1."""
     out = np.zeros((len(lmoments), 5))
     for i in range(len(lmoments)):
         xi = max(2 - lmoments[i, 0] / lmoments[i, 1], -1.0)
@@ -69,7 +70,7 @@ def gpd(lmoments: np.ndarray) -> np.ndarray:
 
 @kernel
 def lognormal(lmoments: np.ndarray) -> np.ndarray:
-    """From ``l2 / l1 = erf(sigma / 2)``."""
+    """Fit the lognormal distribution, from ``l2 / l1 = erf(sigma / 2)``."""
     out = np.zeros((len(lmoments), 5))
     for i in range(len(lmoments)):
         ratio = lmoments[i, 1] / lmoments[i, 0]
@@ -81,7 +82,7 @@ def lognormal(lmoments: np.ndarray) -> np.ndarray:
 
 @kernel
 def weibull(lmoments: np.ndarray) -> np.ndarray:
-    """The two-parameter law."""
+    """Fit the two-parameter Weibull distribution."""
     out = np.zeros((len(lmoments), 5))
     for i in range(len(lmoments)):
         sigma = -math.log1p(-lmoments[i, 1] / lmoments[i, 0]) / _LOG2
@@ -93,15 +94,15 @@ def weibull(lmoments: np.ndarray) -> np.ndarray:
 
 @kernel
 def weibull3(lmoments: np.ndarray) -> np.ndarray:
-    """As the mirror image of a GEV law. If that needs a location below 0, hold it at 0."""
+    """Fit the Weibull distribution as a reflected GEV. The location is bounded below by 0."""
     out = weibull(lmoments)
     for i in range(len(lmoments)):
         sigma = -_solve_skewness(-20.0, -1e-6, (-lmoments[i, 2],))
-        rise = -lmoments[i, 1] / math.expm1(-sigma * _LOG2)  # of the mean over the location
-        if rise <= lmoments[i, 0]:
-            out[i, 0] = math.log(rise) - math.lgamma(1 + sigma)
+        excess = -lmoments[i, 1] / math.expm1(-sigma * _LOG2)  # the mean minus the location
+        if excess <= lmoments[i, 0]:
+            out[i, 0] = math.log(excess) - math.lgamma(1 + sigma)
             out[i, 1] = sigma
-            out[i, 3] = lmoments[i, 0] - rise
+            out[i, 3] = lmoments[i, 0] - excess
         else:
             out[i, 4] = 1.0
     return out

@@ -1,7 +1,7 @@
 """Fits by the method of moments.
 
-Each kernel takes raw moments (cell, order) and returns (cell, 5): the law's ``theta``, and whether
-it is at a bound. A cell without a solution is NaN.
+Each kernel takes raw moments (cell, order). It returns a row for each cell: the distribution's
+``theta``, and then whether that is at a bound. A cell without a solution is NaN.
 """
 
 import math
@@ -14,64 +14,64 @@ from xwaves.distributions._prentice import log_moment
 
 
 @kernel
-def _fourth_misfit(variance: float, bend: float, target: float) -> float:
-    return log_moment(4.0, variance, bend) - 2 * log_moment(2.0, variance, bend) - target
+def _fourth_residual(variance: float, sigma_q: float, target: float) -> float:
+    return log_moment(4.0, variance, sigma_q) - 2 * log_moment(2.0, variance, sigma_q) - target
 
 
-_solve_fourth = root_finder(_fourth_misfit)
+_solve_fourth = root_finder(_fourth_residual)
 
 
 @kernel
-def _variance_for(bend: float, fourth: float) -> float:
+def _variance_for(sigma_q: float, fourth: float) -> float:
     """The ``sigma**2`` that matches the fourth moment for a given ``sigma * q``."""
     high = fourth
-    while high < 1e12 and _fourth_misfit(high, bend, fourth) < 0:
+    while high < 1e12 and _fourth_residual(high, sigma_q, fourth) < 0:
         high *= 4
-    return _solve_fourth(1e-10 * fourth, high, (bend, fourth))
+    return _solve_fourth(1e-10 * fourth, high, (sigma_q, fourth))
 
 
 @kernel
-def _third_misfit(bend: float, third: float, fourth: float) -> float:
-    variance = _variance_for(bend, fourth)
-    return log_moment(3.0, variance, bend) - 1.5 * log_moment(2.0, variance, bend) - third
+def _third_residual(sigma_q: float, third: float, fourth: float) -> float:
+    variance = _variance_for(sigma_q, fourth)
+    return log_moment(3.0, variance, sigma_q) - 1.5 * log_moment(2.0, variance, sigma_q) - third
 
 
-_solve_third = root_finder(_third_misfit)
+_solve_third = root_finder(_third_residual)
 
 
 @kernel
 def gengamma(moments: np.ndarray) -> np.ndarray:
-    """Match moments 2, 3 and 4 (Ochi 1998, eq. 5.7), on either side of the lognormal law."""
+    """Match moments 2, 3 and 4 (Ochi 1998, eq. 5.7), on either side of the lognormal limit."""
     out = np.zeros((len(moments), 5))
     for i in range(len(moments)):
         second = math.log(moments[i, 2])
         third = math.log(moments[i, 3]) - 1.5 * second
         fourth = math.log(moments[i, 4]) - 2 * second
         # The fourth moment can be matched only between the family's two power-law limits,
-        # where (1 + 2 bend)**2 / (1 + 4 bend) = exp(fourth).
+        # where (1 + 2 sigma_q)**2 / (1 + 4 sigma_q) = exp(fourth).
         excess = math.expm1(fourth)
         root = math.sqrt(excess * (excess + 1))
         low = -excess / (2 * (excess + root))
         high = (excess + root) / 2
-        bend = _solve_third(0.9999 * low, 0.9999 * high, (third, fourth))
-        variance = _variance_for(bend, fourth)
-        out[i, 0] = (second - log_moment(2.0, variance, bend)) / 2
+        sigma_q = _solve_third(0.9999 * low, 0.9999 * high, (third, fourth))
+        variance = _variance_for(sigma_q, fourth)
+        out[i, 0] = (second - log_moment(2.0, variance, sigma_q)) / 2
         out[i, 1] = math.sqrt(variance)
-        out[i, 2] = bend / out[i, 1]
+        out[i, 2] = sigma_q / out[i, 1]
     return out
 
 
 @kernel
-def _ratio_misfit(sigma: float, target: float) -> float:
+def _ratio_residual(sigma: float, target: float) -> float:
     return math.lgamma(1 + 6 * sigma) / 6 - math.lgamma(1 + 4 * sigma) / 4 - target
 
 
-_solve_ratio = root_finder(_ratio_misfit)
+_solve_ratio = root_finder(_ratio_residual)
 
 
 @kernel
 def weibull(moments: np.ndarray) -> np.ndarray:
-    """Match moments 4 and 6, which storms rather than ordinary seas decide."""
+    """Match moments 4 and 6, which storms rather than ordinary seas determine."""
     out = np.zeros((len(moments), 5))
     for i in range(len(moments)):
         fourth = math.log(moments[i, 4])
@@ -84,17 +84,17 @@ def weibull(moments: np.ndarray) -> np.ndarray:
 
 @kernel
 def _relative_moment(order: int, sigma: float) -> float:
-    """``E[x**order] / E[x]**order - 1`` of a Weibull law."""
+    """``E[x**order] / E[x]**order - 1`` of a Weibull distribution."""
     return math.expm1(math.lgamma(1 + order * sigma) - order * math.lgamma(1 + sigma))
 
 
 @kernel
-def _skewness_misfit(sigma: float, target: float) -> float:
+def _skewness_residual(sigma: float, target: float) -> float:
     spread = _relative_moment(2, sigma)
     return (_relative_moment(3, sigma) - 3 * spread) / spread**1.5 - target
 
 
-_solve_skewness = root_finder(_skewness_misfit)
+_solve_skewness = root_finder(_skewness_residual)
 
 
 @kernel
@@ -107,16 +107,16 @@ def _central(moments: np.ndarray) -> tuple[float, float, float]:
 
 @kernel
 def weibull3(moments: np.ndarray) -> np.ndarray:
-    """Match mean, variance and skewness. If that needs a location below 0, hold it at 0."""
+    """Match mean, variance and skewness. The location is bounded below by 0."""
     out = weibull(moments)
     for i in range(len(moments)):
         mean, variance, skewness = _central(moments[i])
         sigma = _solve_skewness(1e-3, 10.0, (skewness,))
-        rise = math.sqrt(variance / _relative_moment(2, sigma))  # of the mean over the location
-        if rise <= mean:
-            out[i, 0] = math.log(rise) - math.lgamma(1 + sigma)
+        excess = math.sqrt(variance / _relative_moment(2, sigma))  # mean minus location
+        if excess <= mean:
+            out[i, 0] = math.log(excess) - math.lgamma(1 + sigma)
             out[i, 1] = sigma
-            out[i, 3] = mean - rise
+            out[i, 3] = mean - excess
         else:
             out[i, 4] = 1.0
     return out
@@ -148,16 +148,16 @@ def gumbel(moments: np.ndarray) -> np.ndarray:
 def type3(moments: np.ndarray) -> np.ndarray:
     """Match mean, variance and skewness (Ochi 1998, eqs. 6.63-6.65, corrected).
 
-    A sample as skewed as the Type I law has no upper limit, and gets that law, at a bound.
+    A sample as skewed as Type I has no upper limit, and gets that distribution, at a bound.
     """
     out = gumbel(moments)
     for i in range(len(moments)):
         mean, variance, skewness = _central(moments[i])
-        sigma = _solve_skewness(2e-4, 10.0, (-skewness,))  # 1 / k, of the mirrored Weibull law
+        sigma = _solve_skewness(2e-4, 10.0, (-skewness,))  # 1 / k, of the reflected Weibull
         if sigma == sigma:
-            reach = math.sqrt(variance / _relative_moment(2, sigma))  # from the mean up to w
-            width = reach / math.gamma(1 + sigma)
-            out[i, 0] = mean + reach - width
+            headroom = math.sqrt(variance / _relative_moment(2, sigma))  # w minus the mean
+            width = headroom / math.gamma(1 + sigma)
+            out[i, 0] = mean + headroom - width
             out[i, 1] = width * sigma
             out[i, 2] = -sigma
         else:
@@ -167,7 +167,7 @@ def type3(moments: np.ndarray) -> np.ndarray:
 
 @kernel
 def gpd(moments: np.ndarray) -> np.ndarray:
-    """Match mean and variance of the excesses. The shape is held above -1."""
+    """Match mean and variance of the excesses. The shape is bounded below by -1."""
     out = np.zeros((len(moments), 5))
     for i in range(len(moments)):
         mean, variance, _ = _central(moments[i])

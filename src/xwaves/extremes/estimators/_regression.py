@@ -11,22 +11,27 @@ import numpy as np
 from xwaves.core._jit import kernel
 from xwaves.core._solvers import line_minimiser, solve_positive
 from xwaves.distributions._kernels import log_one_minus_exp, modification
-from xwaves.extremes.estimators._search import LOG_EXPONENT
+from xwaves.distributions._long_term import MAX_LOG_EXPONENT
 
-# Below this the upper limit is so far off that the law is Type I.
-_FLATTEST = -12.0
+# Below this the upper limit is so distant that the distribution is Type I.
+_MIN_LOG_NEARNESS = -12.0
 
 
 @kernel
 def straight_line(x: np.ndarray, y: np.ndarray, w: np.ndarray) -> tuple[float, float, float]:
     """Intercept, slope and residual sum of squares of a weighted regression."""
-    total = mean_x = mean_y = xx = xy = squares = 0.0
+    total = 0.0
+    mean_x = 0.0
+    mean_y = 0.0
     for j in range(x.size):
-        total = total + w[j]
-        mean_x = mean_x + w[j] * x[j]
-        mean_y = mean_y + w[j] * y[j]
-    mean_x = mean_x / total
-    mean_y = mean_y / total
+        total += w[j]
+        mean_x += w[j] * x[j]
+        mean_y += w[j] * y[j]
+    mean_x /= total
+    mean_y /= total
+    xx = 0.0
+    xy = 0.0
+    squares = 0.0
     for j in range(x.size):
         xx += w[j] * (x[j] - mean_x) ** 2
         xy += w[j] * (x[j] - mean_x) * (y[j] - mean_y)
@@ -47,16 +52,16 @@ def _type3_line(
 
 
 @kernel
-def _type3_misfit(log_nearness: float, depth: np.ndarray, y: np.ndarray, w: np.ndarray) -> float:
+def _type3_sum_sq(log_nearness: float, depth: np.ndarray, y: np.ndarray, w: np.ndarray) -> float:
     return _type3_line(math.exp(log_nearness) / depth[0], depth, y, w)[2]
 
 
-_best_limit = line_minimiser(_type3_misfit)
+_best_limit = line_minimiser(_type3_sum_sq)
 
 
 @kernel
 def _add_cubic(x: np.ndarray, y: np.ndarray, w: np.ndarray, theta: np.ndarray) -> bool:
-    """Fit Ochi's cubic (eq. 6.68) to what eq. 6.66 leaves. False unless a law comes of it."""
+    """Fit Ochi's cubic (eq. 6.68) to the residuals. Return whether that gives a distribution."""
     loc = theta[0]
     scale = theta[1]
     xi = theta[2]
@@ -86,9 +91,11 @@ def _add_cubic(x: np.ndarray, y: np.ndarray, w: np.ndarray, theta: np.ndarray) -
 
 
 @kernel
-def asymptotic(values: np.ndarray, below: np.ndarray, weights: np.ndarray, form: int) -> np.ndarray:
-    """Type I (`form` 0), Type III (1) or its modified form (2); Ochi (1998), eqs. 6.66-6.69."""
-    out = np.zeros((len(values), 9 if form == 2 else 5))
+def asymptotic(
+    values: np.ndarray, below: np.ndarray, weights: np.ndarray, bounded: bool, modified: bool
+) -> np.ndarray:
+    """Fit Type I, the `bounded` Type III or its `modified` form (Ochi 1998, eqs. 6.66-6.69)."""
+    out = np.zeros((len(values), 9 if modified else 5))
     for i in range(len(values)):
         used = weights[i] > 0
         x = values[i][used]
@@ -96,16 +103,16 @@ def asymptotic(values: np.ndarray, below: np.ndarray, weights: np.ndarray, form:
         w = weights[i][used]
         depth = x[-1] - x
         nearness = 0.0
-        if form:
-            best = _best_limit(_FLATTEST, 12.0, (depth, y, w))
-            nearness = math.exp(best) / depth[0] if best > _FLATTEST + 0.5 else 0.0
+        if bounded:
+            best = _best_limit(_MIN_LOG_NEARNESS, 12.0, (depth, y, w))
+            nearness = math.exp(best) / depth[0] if best > _MIN_LOG_NEARNESS + 0.5 else 0.0
             out[i, -1] = nearness == 0 or best > 11.5
         intercept, slope, _ = _type3_line(nearness, depth, y, w)
         root = -intercept / slope
         out[i, 0] = x[-1] - (math.expm1(nearness * root) / nearness if nearness else root)
         out[i, 1] = math.exp(nearness * root) / slope
-        out[i, 2] = 0 - nearness / slope
-        if form == 2 and not _add_cubic(x, y, w, out[i]):
+        out[i, 2] = 0 - nearness / slope  # never a negative zero
+        if modified and not _add_cubic(x, y, w, out[i]):
             out[i, 0] = np.nan
     return out
 
@@ -119,7 +126,8 @@ def _expweibull_line(
     logs = np.empty(x.size)
     for j in range(x.size):
         t = y[j] / math.exp(log_exponent)
-        reduced[j], logs[j] = math.log(-log_one_minus_exp(t)) if t < 30 else -t, math.log(x[j])
+        reduced[j] = math.log(-log_one_minus_exp(t)) if t < 30 else -t
+        logs[j] = math.log(x[j])
     mu, sigma, _ = straight_line(reduced, logs, w)
     squares = 0.0
     for j in range(x.size):
@@ -128,22 +136,22 @@ def _expweibull_line(
 
 
 @kernel
-def _expweibull_misfit(log_exponent: float, x: np.ndarray, y: np.ndarray, w: np.ndarray) -> float:
+def _expweibull_sum_sq(log_exponent: float, x: np.ndarray, y: np.ndarray, w: np.ndarray) -> float:
     return _expweibull_line(log_exponent, x, y, w)[2]
 
 
-_best_exponent = line_minimiser(_expweibull_misfit)
+_best_exponent = line_minimiser(_expweibull_sum_sq)
 
 
 @kernel
 def expweibull(values: np.ndarray, below: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Weighted by squared heights, so that the tail decides (Haselsteiner and Thoben 2020)."""
+    """Weight by squared heights, so that the tail dominates (Haselsteiner and Thoben 2020)."""
     out = np.zeros((len(values), 5))
     for i in range(len(values)):
         used = weights[i] > 0
         x = values[i][used]
         args = (x, -np.log(below[i][used]), weights[i][used] * x * x)
-        out[i, 2] = _best_exponent(-LOG_EXPONENT, LOG_EXPONENT, args)
+        out[i, 2] = _best_exponent(-MAX_LOG_EXPONENT, MAX_LOG_EXPONENT, args)
         out[i, 0], out[i, 1], _ = _expweibull_line(out[i, 2], *args)
-        out[i, 4] = abs(out[i, 2]) > 0.99 * LOG_EXPONENT
+        out[i, 4] = abs(out[i, 2]) > 0.99 * MAX_LOG_EXPONENT
     return out

@@ -1,6 +1,7 @@
 """Environmental contours of a joint fit."""
 
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -8,55 +9,76 @@ from numpy.typing import ArrayLike
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, check_choice, is_whole
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
-from xwaves.extremes._families import law_of
-from xwaves.extremes._levels import chances, period_axis, without_levels
+from xwaves.distributions._long_term import Distribution
+from xwaves.extremes._family import Family
+from xwaves.extremes._return_levels import exceedance_probabilities, period_axis, without_levels
 from xwaves.extremes._stored_fit import map_fit, with_flags
-from xwaves.extremes.joint._fit import LINK_VARIABLES, links_of, of_period
+from xwaves.extremes.joint._fit import LINK_VARIABLES, heights_at, links_of, of_one_period
+
+ContourMethod = Literal["iform", "isorm", "highest_density"]
+
+# The marginal density is tabulated for this many cells at a time, which bounds the memory.
+_BATCH = 128
+
+
+def _density_radii(marginal: Distribution, links: Array, exceedance: Array, angles: Array) -> Array:
+    """The radii (cell, level, angle) in normal space of the contours of equal density."""
+    from xwaves.extremes.joint._kernels import SCORES, density_radii
+
+    radii = np.full((*exceedance.shape, angles.size), np.nan)
+    fitted = np.flatnonzero(~np.isnan(marginal.theta.sum(axis=1) + links.sum(axis=1)))
+    for start in range(0, fitted.size, _BATCH):
+        rows = fitted[start : start + _BATCH]
+        batch = type(marginal)(marginal.theta[rows])
+        hs = heights_at(batch, np.tile(SCORES, (rows.size, 1)))
+        log_density = np.maximum(batch.log_density(hs), -1e3)
+        radii[rows] = density_radii(hs, log_density, links[rows], exceedance[rows], angles)
+    return radii
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _trace(
-    distribution: str, rows: Rows, *, method: str, years: Array, risk: float, points: int
+    family: Family, rows: Rows, *, method: ContourMethod, years: Array, risk: float, points: int
 ) -> Rows:
     from scipy import special
 
-    from xwaves.extremes.joint._kernels import density_radii, heights, periods
+    from xwaves.extremes.joint._kernels import periods
 
-    (kind, theta) = law_of(distribution, rows)
+    marginal = family.distribution_of(rows)
     links = links_of(rows)
-    chance = chances(rows, years, risk)[1]
-    chance = np.where(chance < 0.5, chance, np.nan)
-    rays = points * -(-360 // points)  # enough for the probability outside, whatever is drawn
-    angles = 2 * np.pi * np.arange(rays) / rays
+    _, exceedance = exceedance_probabilities(rows, years, risk)
+    exceedance = np.where(exceedance < 0.5, exceedance, np.nan)
+    # The probability outside a contour needs 360 rays or more, however few points are drawn.
+    rays_per_point = -(-360 // points)
+    n_rays = points * rays_per_point
+    angles = 2 * np.pi * np.arange(n_rays) / n_rays
     if method == "highest_density":
-        radii = density_radii(kind, theta, links, chance, angles)[..., :: rays // points]
+        radii = _density_radii(marginal, links, exceedance, angles)[..., ::rays_per_point]
+    elif method == "iform":
+        radii = -special.ndtri(exceedance)[..., None]
     else:
-        radii = (-special.ndtri(chance) if method == "iform" else np.sqrt(-2 * np.log(chance)))[
-            ..., None
-        ]
-    u1, u2 = (
-        (radii * f(angles[:: rays // points])).reshape(len(theta), -1) for f in (np.cos, np.sin)
-    )
-    hs = heights(kind, theta, u1).clip(min=0)
+        radii = np.sqrt(-2 * np.log(exceedance))[..., None]
+    u1 = (radii * np.cos(angles[::rays_per_point])).reshape(len(links), -1)
+    u2 = (radii * np.sin(angles[::rays_per_point])).reshape(len(links), -1)
+    hs = heights_at(marginal, u1).clip(min=0)
     period = periods(links, hs, u1, u2)
     return {"hs": np.where(np.isnan(period), np.nan, hs), "period": period}
 
 
 def contour(
-    joint: xr.Dataset, periods: ArrayLike, method: str, risk: float, points: int
+    joint: xr.Dataset, periods: ArrayLike, method: ContourMethod, risk: float, points: int
 ) -> xr.Dataset:
-    """Heights and periods along ``point``, from the highest sea on towards long periods."""
-    check_choice("method", method, ("iform", "isorm", "highest_density"))
+    """Heights and periods along ``point``, from the highest sea onwards through long periods."""
+    check_choice("method", method, get_args(ContourMethod))
     if not (is_whole(points) and 4 <= points <= 10_000):
         raise InputError(f"points={points!r} must be a whole number from 4 to 10,000.")
     axis = period_axis(periods, risk)
-    joint, period = of_period(without_levels(joint, ["hs", "point"]))
-    options = {"method": method, "years": axis.values, "risk": float(risk), "points": points}
-    function = partial(_trace, **options)  # type: ignore[arg-type]
-    sizes = {"return_period": axis.size, "point": points}
-    outputs = dict.fromkeys(("hs", "period"), (sizes, np.float64))
-    traced = map_fit(joint, function, outputs, LINK_VARIABLES)
+    joint, period = of_one_period(without_levels(joint, ["hs", "point"]))
+    function = partial(_trace, method=method, years=axis.values, risk=float(risk), points=points)
+    output = Output(sizes={"return_period": axis.size, "point": points})
+    traced = map_fit(joint, function, {"hs": output, "period": output}, LINK_VARIABLES)
     variables = {period if name == "period" else name: v for name, v in traced.items()}
     result = with_flags(variables, joint, {"return_period": axis})
     for name in ("hs", period):

@@ -1,66 +1,89 @@
 """Joint fits of height and period (Ochi 1998, eqs. 5.8-5.10 and 5.15-5.17)."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
 from xwaves.climate._contingency import contingency
-from xwaves.climate._margins import Margin, bin_edges
+from xwaves.climate._margins import Margin, bin_dims, bin_edges
+from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import DOUBT, Doubt, doubts_of, either
 from xwaves.conventions._fill_codes import valid_range
-from xwaves.conventions._labels import described, labelled
-from xwaves.conventions._status import STATUS_ATTRS, WITH_NUMBERS, Status
+from xwaves.conventions._status import WITH_NUMBERS, Status
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._blockwise import map_cells, map_last
 from xwaves.core._errors import InputError, check_choice, is_whole
+from xwaves.core._outputs import Output, along, names_of
 from xwaves.core._types import Array, Rows
-from xwaves.extremes._table import counts_of
-from xwaves.extremes.samples._rates import Exposure
+from xwaves.derive import _parameters
+from xwaves.distributions._long_term import Distribution
+from xwaves.extremes._fit import fit_table
+from xwaves.extremes._model import Model, code_variable
+from xwaves.extremes._series_fit import fit_series
+from xwaves.extremes.samples._exposure import Exposure
+from xwaves.extremes.samples._sample import STATUS
+from xwaves.extremes.samples._sampling import Grouping
+from xwaves.extremes.samples._table import counts_of
 from xwaves.reduce._bins import centres
 from xwaves.reduce._coverage import MIN_CLASSIFIED
-from xwaves.reduce._groups import By, Sectors
-from xwaves.reduce._series import Series
 
-WAVE_PERIODS = ("tz", "tp", "te", "tm01")
+WavePeriod = Literal["tz", "tp", "te", "tm01"]
+WAVE_PERIODS: tuple[WavePeriod, ...] = get_args(WavePeriod)
+Dependence = Literal["conditional", "plackett"]
 
-#: The stored numbers of each dependence, in the order of the kernels' ``link``.
-LINKS = {
+
+def _link_output(long_name: str) -> Output:
+    return Output(f"{long_name}; hs in m, period in s", "1")
+
+
+# The stored parameters of each dependence, in the order of the kernels' ``link``.
+_LINKS: dict[Dependence, dict[str, Output]] = {
     "conditional": {
-        **{f"mu_{k}": f"{k} of the mean log period, a + b hs**c" for k in "abc"},
-        **{f"sigma_{k}": f"{k} of the deviation of the log period, a + b exp(c hs)" for k in "abc"},
+        f"{moment}_{k}": _link_output(f"{k} of the {formula}")
+        for moment, formula in (
+            ("mu", "mean log period, a + b hs**c"),
+            ("sigma", "deviation of the log period, a + b exp(c hs)"),
+        )
+        for k in "abc"
     },
     "plackett": {
-        "period_mu": "mean of the log period",
-        "period_sigma": "standard deviation of the log period",
-        "psi": "Plackett's coefficient of contingency",
+        "period_mu": _link_output("mean of the log period"),
+        "period_sigma": _link_output("standard deviation of the log period"),
+        "psi": _link_output("Plackett's coefficient of contingency"),
     },
 }
-LINK_VARIABLES = [name for names in LINKS.values() for name in names]
-#: The number that a joint fit stores for its period.
-_PERIOD_CODES = {name: 101 + number for number, name in enumerate(WAVE_PERIODS)}
+LINK_VARIABLES = [name for names in _LINKS.values() for name in names]
+# The number that a joint fit stores for its period.
+_PERIOD_CODES: dict[str, int] = {name: 101 + number for number, name in enumerate(WAVE_PERIODS)}
 _BY_BIN = {
-    "bin_count": ("number of sea states in the height bin", "1"),
-    "log_period_mean": ("mean log period in the height bin", "1"),
-    "log_period_std": ("standard deviation of the log period in the height bin", "1"),
+    "bin_count": Output("number of sea states in the height bin", "1"),
+    "log_period_mean": Output("mean log period in the height bin", "1"),
+    "log_period_std": Output("standard deviation of the log period in the height bin", "1"),
 }
-# Periods for rank correlation, in steps of 5%.
+_HS_BIN = Output("centre of the height bin", "m")
+_YEAR_FRACTION = Output("fraction of a year that the group takes up", "1")
+# The period bins for the rank correlation, in steps of 5%.
 _PERIOD_EDGES = np.r_[0, np.geomspace(0.2, 50, 114), np.inf]
 
 
 def _spearman(weights: Array) -> Array:
-    """Rank correlation of tables (row, height, period), with tied values given their mean rank."""
-    shares = weights / weights.sum(axis=(1, 2), keepdims=True)
-    margins = shares.sum(axis=2), shares.sum(axis=1)
-    u, v = (margin.cumsum(axis=1) - margin / 2 - 0.5 for margin in margins)
-    spreads = (margins[0] * u**2).sum(axis=1) * (margins[1] * v**2).sum(axis=1)
-    return np.einsum("rij,ri,rj->r", shares, u, v) / np.sqrt(spreads)
+    """The rank correlation of tables (row, height, period). Ties take their mean rank."""
+    fractions = weights / weights.sum(axis=(1, 2), keepdims=True)
+    of_heights = fractions.sum(axis=2)
+    of_periods = fractions.sum(axis=1)
+    u = of_heights.cumsum(axis=1) - of_heights / 2 - 0.5
+    v = of_periods.cumsum(axis=1) - of_periods / 2 - 0.5
+    variances = (of_heights * u**2).sum(axis=1) * (of_periods * v**2).sum(axis=1)
+    return np.einsum("rij,ri,rj->r", fractions, u, v) / np.sqrt(variances)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _link(rows: Rows, *, dependence: str, hs: Array, min_count: int) -> Rows:
+def _fit_link(rows: Rows, *, dependence: Dependence, hs: Array, min_count: int) -> Rows:
+    """Fit the dependence to the statistics of the log period in each height bin."""
     from xwaves.extremes.joint._kernels import fit_conditional, plackett_psi
 
     count, mean, square = (np.array(rows[key], float) for key in ("count", "mean", "square"))
@@ -70,139 +93,134 @@ def _link(rows: Rows, *, dependence: str, hs: Array, min_count: int) -> Rows:
         link = fit_conditional(hs, np.where(used, mean, np.nan), deviation)
         enough = used.sum(axis=1) > 3
     else:
-        shares = rows["weight"] / np.nansum(rows["weight"], axis=1, keepdims=True)
-        mu = np.nansum(shares * mean, axis=1)
-        sigma = np.sqrt(np.nansum(shares * square, axis=1) - mu**2)
+        fractions = rows["weight"] / np.nansum(rows["weight"], axis=1, keepdims=True)
+        mu = np.nansum(fractions * mean, axis=1)
+        sigma = np.sqrt(np.nansum(fractions * square, axis=1) - mu**2)
         link = np.column_stack([mu, sigma, plackett_psi(_spearman(np.nan_to_num(rows["table"])))])
         enough = np.nansum(count, axis=1) >= min_count
     fitted = np.isin(rows["status"], WITH_NUMBERS)
-    faults = [~fitted, rows["invalid"] > 0, ~enough, ~np.isfinite(link).all(axis=1)]
-    flags: list = [rows["status"], Status.INVALID_VALUES, Status.TOO_FEW, Status.NOT_CONVERGED]
-    link[np.any(faults, axis=0)] = np.nan
-    results = dict(zip(LINKS[dependence], link.T, strict=True))
+    failures = [~fitted, rows["invalid"] > 0, ~enough, ~np.isfinite(link).all(axis=1)]
+    statuses: list = [rows["status"], Status.INVALID_VALUES, Status.TOO_FEW, Status.NOT_CONVERGED]
+    link[np.any(failures, axis=0)] = np.nan
+    results = dict(zip(_LINKS[dependence], link.T, strict=True))
     results |= dict(zip(_BY_BIN, (count, mean, deviation), strict=True))
-    return results | {"status": np.select(faults, flags, rows["status"])}
+    return results | {"status": np.select(failures, statuses, rows["status"])}
 
 
 @dataclass(frozen=True)
-class Joining:
-    """How the period is tied to a fit of the height."""
+class JointModel:
+    """A model of the height, and how the period depends on the height."""
 
+    height: Model
     period: str
-    dependence: str
+    dependence: Dependence
+    #: The width of the height bins of a series.
+    step: float
     min_count: int
 
     def __post_init__(self) -> None:
         check_choice("period", self.period, WAVE_PERIODS)
-        check_choice("dependence", self.dependence, LINKS)
+        check_choice("dependence", self.dependence, get_args(Dependence))
         if not (is_whole(self.min_count) and self.min_count >= 2):
             raise InputError(f"min_count={self.min_count!r} must be a whole number of at least 2.")
 
-    @property
-    def names(self) -> list[str]:
-        """The names that a joint fit needs besides those of the fit of the height."""
-        return [*LINKS[self.dependence], *_BY_BIN, "hs_bin", "year_fraction", "period_code"]
+    def _outputs(self, n_bins: int) -> dict[str, Output]:
+        return {**_LINKS[self.dependence], **along({"hs_bin": n_bins}, _BY_BIN), "status": STATUS}
+
+    def fit(self, data: xr.Dataset, grouping: Grouping, exposure: Exposure) -> xr.Dataset:
+        """Fit a table or a series of the height and the period."""
+        names = [*self.height.names(), *names_of(self._outputs(0)), "year_fraction", "period_code"]
+        if holds(data, "table"):
+            margin = grouping.margin(data, ["hs", self.period]).avoiding(names)
+            fit = fit_table(grouping.margin(margin.table, ["hs"]), self.height, exposure)
+            return self._join_table(fit, margin, exposure)
+        data = set_aside(data, names)
+        fit = fit_series(grouping.series(data, ["hs"]), self.height, exposure)
+        return self._join_series(fit, data, grouping)
 
     def _join(self, fit: xr.Dataset, margin: Margin, inputs: dict[str, xr.DataArray]) -> xr.Dataset:
+        """Add the dependence to a fit of the height, from the `inputs` of `_fit_link`."""
         hs = centres(bin_edges(margin.table, "hs"))
-        function = partial(_link, dependence=self.dependence, hs=hs, min_count=self.min_count)
-        outputs: dict = {name: ({}, np.float64) for name in LINKS[self.dependence]}
-        outputs |= {name: ({"hs_bin": hs.size}, np.float64) for name in _BY_BIN}
+        function = partial(_fit_link, dependence=self.dependence, hs=hs, min_count=self.min_count)
         variables = {key: array.variable for key, array in inputs.items()}
         variables["status"] = fit.variables["status"]
         core = ["hs", "fine_hs", self.period]
-        joint = fit.assign(
-            map_cells(function, variables, core, outputs | {"status": ({}, np.int8)})
+        joint = fit.assign(map_cells(function, variables, core, self._outputs(hs.size)))
+        fraction = margin.year_fraction
+        joint["year_fraction"] = xr.Variable(fraction.dims, fraction.data, _YEAR_FRACTION.attrs)
+        joint["period_code"] = code_variable(
+            "period that was fitted", _PERIOD_CODES, self.period, joint.variables["status"]
         )
-        joint["year_fraction"] = margin.year_fraction.variable
-        status = joint.variables["status"]
-        attrs = {
-            "long_name": "period that was fitted",
-            "flag_values": np.array(list(_PERIOD_CODES.values()), np.int16),
-            "flag_meanings": " ".join(_PERIOD_CODES),
-        }
-        code = np.full(status.shape, _PERIOD_CODES[self.period], np.int16)
-        joint["period_code"] = xr.Variable(status.dims, code, attrs)
         if DOUBT in fit:
-            waves = fit["n_samples"] * (1 - fit["calm_fraction"])
-            few = inputs["count"].sum("hs").variable < MIN_CLASSIFIED * waves.variable
+            not_calm = fit["n_samples"] * (1 - fit["calm_fraction"])
+            few = inputs["count"].sum("hs").variable < MIN_CLASSIFIED * not_calm.variable
             unclassified = {DOUBT: few * np.int16(Doubt.MOSTLY_UNCLASSIFIED)}
             of_periods = margin.doubts
-            if of_periods:  # the fit of the height has judged its own range
+            if of_periods:  # the fit of the height has already checked the table's range
                 of_periods[DOUBT] = of_periods[DOUBT] & ~np.int16(Doubt.INCOMPLETE_TABLE)
             joint = joint.assign(either(doubts_of(fit), of_periods, unclassified))
-        joint = joint.assign_coords(
-            hs_bin=("hs_bin", hs, described("centre of the height bin", "m"))
-        )
-        joint["status"].attrs = dict(STATUS_ATTRS)
-        links = {
-            k: (f"{text}; hs in m, period in s", "1") for k, text in LINKS[self.dependence].items()
-        }
-        share = {"year_fraction": ("part of a year that the group takes", "1")}
-        joint = labelled(joint, links | _BY_BIN | share)
+        joint = joint.assign_coords(hs_bin=("hs_bin", hs, _HS_BIN.attrs))
         return map_last(joint).assign_attrs(dependence=self.dependence, period=self.period)
 
-    def of_table(self, fit: xr.Dataset, margin: Margin, exposure: Exposure) -> xr.Dataset:
+    def _join_table(self, fit: xr.Dataset, margin: Margin, exposure: Exposure) -> xr.Dataset:
         """Join a fit to a table's periods, each taken at the centre of its bin."""
-        logs = xr.DataArray(
-            np.log(centres(bin_edges(margin.table, self.period).clip(min=0))), dims=self.period
-        )
+        periods = centres(bin_edges(margin.table, self.period).clip(min=0))
+        logs = xr.DataArray(np.log(periods), dims=self.period)
         weights = margin.weights.fillna(0)
         weight = weights.sum(self.period)
-        shares = weights / weight.where(weight > 0)
+        fractions = weights / weight.where(weight > 0)
         inputs = {
             "count": counts_of(margin, exposure).sum(self.period),
             "weight": weight,
-            "mean": (shares * logs).sum(self.period, skipna=False),
-            "square": (shares * logs**2).sum(self.period, skipna=False),
+            "mean": (fractions * logs).sum(self.period, skipna=False),
+            "square": (fractions * logs**2).sum(self.period, skipna=False),
             "invalid": xr.DataArray(0),
         }
-        return self._join(
-            fit, margin, inputs | ({"table": weights} if self.dependence == "plackett" else {})
-        )
+        if self.dependence == "plackett":
+            inputs["table"] = weights
+        return self._join(fit, margin, inputs)
 
-    def of_series(
-        self,
-        fit: xr.Dataset,
-        data: xr.Dataset,
-        step: float,
-        pooled: Sequence[Hashable],
-        by: By,
-        sectors: Sectors,
-    ) -> xr.Dataset:
+    def _join_series(self, fit: xr.Dataset, data: xr.Dataset, grouping: Grouping) -> xr.Dataset:
         """Join a fit to the periods of a series, in height bins of `step`."""
         periods = data[self.period].where(data[self.period] > 0)
         logs = xr.ufuncs.log(periods.astype(float))
         data = data.assign(hs=data["hs"].where(periods.notnull()), log=logs, square=logs**2)
         data["hs"].attrs = VARIABLES["hs"].attrs
-        table = contingency(
-            Series.of(data, ["hs"], pooled, by, sectors), {"hs": step}, ["log", "square"]
-        )
+        table = contingency(grouping.series(data, ["hs"]), {"hs": self.step}, ["log", "square"])
         margin = Margin.of(table, ["hs"])
-        series = Series.of(data, [self.period], pooled, by, sectors)
+        series = grouping.series(data, [self.period])
         ceiling = valid_range(self.period)[1]
-        fills = contingency(series, {self.period: [ceiling, ceiling + 1, np.inf]})
+        fill_codes = contingency(series, {self.period: [ceiling, ceiling + 1, np.inf]})
         inputs = {
             "count": table["occurrences"],
             "weight": margin.weights,
             "mean": table["log_mean"],
             "square": table["square_mean"],
-            "invalid": fills["occurrences"].sum(self.period),
+            "invalid": fill_codes["occurrences"].sum(self.period),
         }
         if self.dependence == "plackett":
-            series = Series.of(data, ["hs", self.period], pooled, by, sectors)
-            fine = contingency(series, {"hs": step / 5, self.period: _PERIOD_EDGES})
+            series = grouping.series(data, ["hs", self.period])
+            fine = contingency(series, {"hs": self.step / 5, self.period: _PERIOD_EDGES})
             inputs["table"] = Margin.of(fine, ["hs", self.period]).weights.rename(hs="fine_hs")
         return self._join(fit, margin, inputs)
 
 
-def is_joint(ds: xr.Dataset) -> bool:
-    """Whether a Dataset is a joint fit."""
-    return any(set(names) <= set(ds.data_vars) for names in LINKS.values())
+def default_period(ds: xr.Dataset) -> str:
+    """The first of `WAVE_PERIODS` that a table or some sea states have."""
+    if holds(ds, "table"):
+        return next((name for name in WAVE_PERIODS if name in bin_dims(ds)), "tz")
+    return _parameters.first_available(ds, WAVE_PERIODS) or "tz"
 
 
-def of_period(joint: xr.Dataset) -> tuple[xr.Dataset, str]:
-    """A joint fit, and the name of its period. Joined fits of another period are made void."""
+def heights_at(marginal: Distribution, scores: Array) -> Array:
+    """The heights at standard normal scores (row, point)."""
+    from scipy import special
+
+    return marginal.quantile(special.ndtr(scores), special.ndtr(-scores))
+
+
+def of_one_period(joint: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """A joint fit, and the name of its period. Joined fits of another period are masked."""
     period = joint.attrs.get("period", "tz")
     if not {"period_code", "distribution_code"} <= set(joint.data_vars):
         return joint, period
@@ -210,13 +228,13 @@ def of_period(joint: xr.Dataset) -> tuple[xr.Dataset, str]:
     if codes.chunks is None:  # the attribute is that of the first of any joined fits
         present = [name for name, code in _PERIOD_CODES.items() if (codes.values == code).any()]
         period = present[0] if present and period not in present else period
-    own = joint["distribution_code"].where(codes == _PERIOD_CODES[period])
-    return joint.assign(distribution_code=own), period
+    of_period = joint["distribution_code"].where(codes == _PERIOD_CODES[period])
+    return joint.assign(distribution_code=of_period), period
 
 
 def links_of(rows: Rows) -> Array:
     """The kernels' ``link`` of each row; NaN if the rows have none."""
-    names = next((names for names in LINKS.values() if set(names) <= set(rows)), None)
+    names = next((names for names in _LINKS.values() if set(names) <= set(rows)), None)
     if names is None:
         return np.full((len(rows["rate"]), 3), np.nan)
     return np.column_stack([rows[name] for name in names]).astype(float)

@@ -1,8 +1,8 @@
-"""Joint laws of height and period: fitting their dependence, and mapping normal space to them.
+"""Joint distributions of height and period: fitting the dependence, and mapping from normal space.
 
-A dependence is a `link` of numbers. Six are ``a, b, c`` of the mean and then of the standard
-deviation of the log period (Ochi 1998, eq. 5.9). Three are the period's ``mu`` and ``sigma``,
-and Plackett's ``psi``.
+The parameters of a dependence are its `link`. Six are ``a, b, c`` of the mean and then of the
+standard deviation of the log period (Ochi 1998, eq. 5.9). Three are the period's ``mu`` and
+``sigma``, and Plackett's ``psi``.
 """
 
 import math
@@ -11,17 +11,18 @@ import numpy as np
 
 from xwaves.core._jit import kernel
 from xwaves.core._solvers import line_minimiser, root_finder
-from xwaves.distributions._kernels import log_constant, log_shape, quantile
 from xwaves.distributions._prentice import normal_quantile
 from xwaves.extremes.estimators._regression import straight_line
 
 # Normal space is explored this far, in so many steps.
-_FURTHEST = 9.0
+_MAX_RADIUS = 9.0
 _STEPS = 180
+#: The normal scores at which `density_radii` needs the distribution of the height.
+SCORES = np.linspace(-_MAX_RADIUS, _MAX_RADIUS, 8 * _STEPS + 1)
 
 
 @kernel
-def _mean_misfit(power: float, hs: np.ndarray, mean: np.ndarray) -> float:
+def _mean_sum_sq(power: float, hs: np.ndarray, mean: np.ndarray) -> float:
     return straight_line(hs**power, mean, np.ones(hs.size))[2]
 
 
@@ -29,7 +30,7 @@ def _mean_misfit(power: float, hs: np.ndarray, mean: np.ndarray) -> float:
 def _deviation_line(
     decay: float, hs: np.ndarray, deviation: np.ndarray
 ) -> tuple[float, float, float]:
-    """``a + b exp(-decay hs)``, held to be positive at every height; and its misfit."""
+    """Fit ``a + b exp(-decay hs)``, kept positive at every height, with its squared error."""
     x = np.exp(-decay * hs)
     a, b, _ = straight_line(x, deviation, np.ones(hs.size))
     if a < 0:
@@ -42,17 +43,17 @@ def _deviation_line(
 
 
 @kernel
-def _deviation_misfit(log_decay: float, hs: np.ndarray, deviation: np.ndarray) -> float:
+def _deviation_sum_sq(log_decay: float, hs: np.ndarray, deviation: np.ndarray) -> float:
     return _deviation_line(math.exp(log_decay) / hs[-1], hs, deviation)[2]
 
 
-_best_power = line_minimiser(_mean_misfit)
-_best_decay = line_minimiser(_deviation_misfit)
+_best_power = line_minimiser(_mean_sum_sq)
+_best_decay = line_minimiser(_deviation_sum_sq)
 
 
 @kernel
 def fit_conditional(hs: np.ndarray, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
-    """Links (cell, 6) by least squares over the bins (cell, bin) that are not NaN."""
+    """Fit links (cell, 6) by least squares over the bins (cell, bin) that are not NaN."""
     out = np.full((len(means), 6), np.nan)
     for i in range(len(means)):
         used = np.isfinite(means[i])
@@ -69,14 +70,14 @@ def fit_conditional(hs: np.ndarray, means: np.ndarray, deviations: np.ndarray) -
 
 
 @kernel
-def _spearman_misfit(log_psi: float, target: float) -> float:
-    """Ochi (1998), eq. 5.17, in a form that is even-handed about ``psi = 1``."""
+def _spearman_residual(log_psi: float, target: float) -> float:
+    """Ochi (1998), eq. 5.17, in a form that is antisymmetric about ``psi = 1``."""
     if abs(log_psi) < 1e-3:
         return log_psi / 3 - target
     return (math.sinh(log_psi) - log_psi) / (math.cosh(log_psi) - 1) - target
 
 
-_solve_spearman = root_finder(_spearman_misfit)
+_solve_spearman = root_finder(_spearman_residual)
 
 
 @kernel
@@ -89,7 +90,7 @@ def plackett_psi(spearman: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _below(u: float) -> float:
+def _normal_cdf(u: float) -> float:
     return math.erfc(-u / math.sqrt(2)) / 2
 
 
@@ -97,16 +98,16 @@ def _below(u: float) -> float:
 def _log_period(link: np.ndarray, hs: float, u1: float, u2: float) -> tuple[float, float]:
     """The log period at normal scores `u1` of the height and `u2` given it.
 
-    Also the log of the period's conditional density there, up to a constant.
+    Also return the log of the period's conditional density there, up to a constant.
     """
     if link.size == 6:
         sigma = link[3] + link[4] * math.exp(link[5] * hs)
         log_period = link[0] + link[1] * hs ** link[2] + sigma * u2
         return log_period, -u2 * u2 / 2 - math.log(sigma) - log_period
-    # Plackett's law is symmetric about its centre, so only lower tails need be worked out.
+    # Plackett's copula is symmetric about its centre, so only lower tails need be computed.
     side = -1.0 if u2 > 0 else 1.0
-    u = _below(side * u1)
-    t = _below(side * u2)
+    u = _normal_cdf(side * u1)
+    t = _normal_cdf(side * u2)
     psi = link[2]
     a = t * (1 - t)
     c = 2 * a * (u * psi**2 + 1 - u) + psi * (1 - 2 * a)
@@ -120,19 +121,8 @@ def _log_period(link: np.ndarray, hs: float, u1: float, u2: float) -> tuple[floa
 
 
 @kernel
-def heights(kind: int, theta: np.ndarray, u1: np.ndarray) -> np.ndarray:
-    """Heights at normal scores (cell, point)."""
-    out = np.full(u1.shape, np.nan)
-    for i in range(u1.shape[0]):
-        for j in range(u1.shape[1]):
-            if not np.isnan(theta[i].sum() + u1[i, j]):
-                out[i, j] = quantile(kind, theta[i], _below(u1[i, j]), _below(-u1[i, j]))
-    return out
-
-
-@kernel
 def periods(links: np.ndarray, hs: np.ndarray, u1: np.ndarray, u2: np.ndarray) -> np.ndarray:
-    """Periods at those heights, and at normal scores `u2` given them (Rosenblatt's transform)."""
+    """The periods at normal scores `u2`, given heights `hs` of scores `u1` (Rosenblatt)."""
     out = np.full(hs.shape, np.nan)
     for i in range(hs.shape[0]):
         for j in range(hs.shape[1]):
@@ -146,60 +136,56 @@ def _radius(drops: np.ndarray, drop: float) -> float:
     """Where along a ray the log density has first fallen by `drop`."""
     j = np.searchsorted(drops, drop)
     if j == 0 or j > _STEPS:
-        return 0.0 if j == 0 else _FURTHEST
-    return (j - (drops[j] - drop) / (drops[j] - drops[j - 1])) * _FURTHEST / _STEPS
+        return 0.0 if j == 0 else _MAX_RADIUS
+    return (j - (drops[j] - drop) / (drops[j] - drops[j - 1])) * _MAX_RADIUS / _STEPS
 
 
 @kernel
-def _outside_misfit(drop: float, drops: np.ndarray, chance: float) -> float:
+def _outside_residual(drop: float, drops: np.ndarray, exceedance: float) -> float:
     outside = 0.0
     for ray in drops:
         outside += math.exp(-(_radius(ray, drop) ** 2) / 2)
-    return math.log(outside / len(drops) / chance)
+    return math.log(outside / len(drops) / exceedance)
 
 
-_solve_outside = root_finder(_outside_misfit)
+_solve_outside = root_finder(_outside_residual)
 
 
 @kernel
 def density_radii(
-    kind: int, theta: np.ndarray, links: np.ndarray, chances: np.ndarray, angles: np.ndarray
-) -> np.ndarray:
-    """Radii (cell, chance, angle) in normal space of contours of equal density.
+    heights: np.ndarray, log_densities: np.ndarray, links: np.ndarray, exceedances: np.ndarray,
+    angles: np.ndarray,
+) -> np.ndarray:  # fmt: skip
+    """The radii (cell, level, angle) in normal space of contours of equal density.
 
-    Each leaves its chance outside. Beyond radius r lies ``exp(-r**2 / 2)`` of a ray's probability.
+    `heights` and their `log_densities` are those at `SCORES`. Each contour leaves its exceedance
+    probability outside. Beyond radius r lies ``exp(-r**2 / 2)`` of a ray's probability.
     """
-    out = np.full((len(theta), chances.shape[1], angles.size), np.nan)
-    scores = np.linspace(-_FURTHEST, _FURTHEST, 8 * _STEPS + 1)
-    marginal = np.empty(scores.size)
+    out = np.full((len(links), exceedances.shape[1], angles.size), np.nan)
     drops = np.empty((angles.size, _STEPS + 1))
-    for i in range(len(theta)):
-        if np.isnan(theta[i].sum() + links[i].sum()):
-            continue
-        hs = heights(kind, theta[i : i + 1], scores.reshape(1, -1))[0]
-        for j in range(scores.size):
-            marginal[j] = max(log_constant(kind, theta[i]) + log_shape(kind, theta[i], hs[j]), -1e3)
+    for i in range(len(links)):
+        hs = heights[i]
+        marginal = log_densities[i]
         centre = marginal[4 * _STEPS] + _log_period(links[i], hs[4 * _STEPS], 0.0, 0.0)[1]
         for a in range(angles.size):
             deepest = 0.0
             for step in range(_STEPS + 1):
-                r = step * _FURTHEST / _STEPS
+                r = step * _MAX_RADIUS / _STEPS
                 u1 = r * math.cos(angles[a])
                 u2 = r * math.sin(angles[a])
-                place = (u1 / _FURTHEST + 1) * 4 * _STEPS
-                j = min(int(place), scores.size - 2)
+                place = (u1 / _MAX_RADIUS + 1) * 4 * _STEPS
+                j = min(int(place), hs.size - 2)
                 height = hs[j] + (place - j) * (hs[j + 1] - hs[j])
                 density = marginal[j] + (place - j) * (marginal[j + 1] - marginal[j])
                 deepest = max(deepest, centre - density - _log_period(links[i], height, u1, u2)[1])
                 drops[a, step] = deepest
-        for k in range(chances.shape[1]):
-            drop = (
-                _solve_outside(1e-6, 100.0, (drops, chances[i, k]))
-                if chances[i, k] < 0.1
-                else np.nan
-            )
-            for a in range(angles.size if drop == drop else 0):
-                out[i, k, a] = _radius(drops[a], drop)
+        for k in range(exceedances.shape[1]):
+            if not exceedances[i, k] < 0.1:
+                continue
+            drop = _solve_outside(1e-6, 100.0, (drops, exceedances[i, k]))
+            if drop == drop:
+                for a in range(angles.size):
+                    out[i, k, a] = _radius(drops[a], drop)
     return out
 
 
@@ -207,9 +193,10 @@ def density_radii(
 def sum_rayleigh(
     hs: np.ndarray, waves: np.ndarray, levels: np.ndarray, largest: bool
 ) -> np.ndarray:
-    """Expected numbers of waves above `levels` (cell, level), of `waves` (cell, node) in seas `hs`.
+    """The expected numbers of waves above `levels` (cell, level).
 
-    For the `largest`, minus the log of the chance that none is above (Ochi 1998, eq. 6.37).
+    There are `waves` (cell, node) in seas of height `hs`. For the `largest` wave, the result is
+    minus the log of the probability that none is above (Ochi 1998, eq. 6.37).
     """
     out = np.zeros(levels.shape)
     for i in range(len(hs)):

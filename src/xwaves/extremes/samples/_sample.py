@@ -2,46 +2,83 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from xwaves.conventions._fill_codes import SLACK
-from xwaves.conventions._status import Status
-from xwaves.core._outputs import Outputs
+from xwaves.conventions._status import STATUS_ATTRS, Status
+from xwaves.conventions._time import elapsed_seconds
+from xwaves.core._outputs import INPUT_UNITS, Output, Outputs
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.reduce._constants import ZERO_TOLERANCE
+
+#: The calendar blocks of block maxima.
+BlockKind = Literal["annual", "monthly", "daily"]
+SampleKind = Literal["all", BlockKind, "peaks"]
+SAMPLE_KINDS: tuple[SampleKind, ...] = get_args(SampleKind)
+#: The samples whose values are independent of each other.
+IndependentKind = Literal["annual", "peaks"]
+INDEPENDENT_KINDS: tuple[IndependentKind, ...] = get_args(IndependentKind)
+
+# The variables that samples and their fits have in common.
+N_SAMPLES = Output("number of samples", "1", np.int64)
+RATE = Output("samples per observed year", "year-1")
+THRESHOLD = Output("threshold of the storms", INPUT_UNITS)
+MAXIMUM = Output("largest value in the record", INPUT_UNITS)
+CHECKSUM = Output("checksum that reveals later changes to the values", "1")
+STATUS = Output(dtype=np.int8, extra=STATUS_ATTRS)
+
+
+def epoch_seconds(dates: np.ndarray) -> Array:
+    """Convert dates to seconds since the start of 1970 in their own calendar. NaT gives NaN."""
+    if dates.dtype.kind == "M":
+        return (dates - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    first = dates[0]
+    epoch = first.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+    return elapsed_seconds(dates) + (first - epoch).total_seconds()
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The positive values of some samples, less their `threshold`."""
+    """The positive values of a sample in each row, minus their `threshold`.
 
-    #: Ascending nodes (row, node), with weights that add up to `count`. Except in a table, the
-    #: nodes without weight come last.
+    A node is one value, or stands for a bin of values. Every array of shape (row, node) has its
+    nodes in the same order.
+    """
+
+    #: The nodes (row, node) in ascending order, with weights that add up to `count`. Except in a
+    #: table, the nodes without weight come last.
     values: Array
     weights: Array
     count: Array
-    #: What is reported as ``n_samples``.
+    #: The number that is reported as ``n_samples``.
     size: Array
     calm_fraction: Array
-    least: Array
-    most: Array
-    #: The record's largest value, NaN if it has none; and how many samples its length is worth.
+    #: The range of the values.
+    smallest: Array
+    largest: Array
+    #: The largest value in the record, which may not be in the sample. NaN if there is no data.
     maximum: Array
-    trials: Array
+    #: The number of samples that the length of the record is worth.
+    n_trials: Array
     #: A `Status` that rules a fit out, or 0.
-    fault: NDArray[np.int64]
+    rejection: NDArray[np.int64]
     threshold: Array
-    #: Raw moments (row, order), where they are known better than from the nodes.
-    powers: Array | None = None
+    #: The raw moments (row, order), if they are known more exactly than from the nodes.
+    raw_moments: Array | None = None
     #: The edges of a table's bins.
     edges: Array | None = None
-    #: If each node is one sample, the number of its year.
+    #: If each node is one value, the number of its year (row, node).
     years: NDArray[np.intp] | None = None
-    #: Further results, such as ``rate``.
+    #: If they are known, the times of the values (row, node) in `epoch_seconds`. A block maximum
+    #: whose own time was not kept has that of its block.
+    times: Array | None = None
+    #: Other quantities (row, node) at those times, such as the period or a covariate.
+    companions: Rows = field(default_factory=dict)
+    #: Further results for each row, such as ``rate``, which a fit stores.
     extras: Rows = field(default_factory=dict)
 
     @classmethod
@@ -51,21 +88,26 @@ class Sample:
         years: NDArray[np.intp],
         maximum: Array,
         ceiling: float,
+        *,
         threshold: Array | None = None,
-        trials: Array | None = None,
+        n_trials: Array | None = None,
         weights: Array | None = None,
+        times: Array | None = None,
+        companions: Rows | None = None,
     ) -> "Sample":
-        """Samples (row, sample) that are padded with NaN. Without a threshold, zeros are calms.
+        """Sort values (row, value) that are padded with NaN. Without a threshold, zeros are calms.
 
-        Only the ratios of any `weights` matter.
+        `years`, `weights`, `times` and `companions` broadcast against the values. Only the ratios
+        of the weights matter. A row with a value of `ceiling` or more is invalid.
         """
         invalid = (maximum >= ceiling) | (values >= ceiling).any(axis=1)
         weights = np.ones((1, 1)) if weights is None else np.nan_to_num(weights)
-        calms = calm_weight = np.zeros(len(values))
+        n_calms = np.zeros(len(values))
+        calm_weight = np.zeros(len(values))
         if threshold is None:
             invalid |= (values < -SLACK).any(axis=1)
             threshold = np.zeros(len(values))
-            calms = (values <= ZERO_TOLERANCE).sum(axis=1)
+            n_calms = (values <= ZERO_TOLERANCE).sum(axis=1)
             calm_weight = ((values <= ZERO_TOLERANCE) * weights).sum(axis=1)
         excess = values - threshold[:, None]
         excess = np.where((excess > ZERO_TOLERANCE) & ~invalid[:, None], excess, np.nan)
@@ -75,62 +117,72 @@ class Sample:
         scale = count / np.where(total > 0, total, 1)
         calm_fraction = calm_weight / np.where(calm_weight > 0, calm_weight + total, 1)
         order = np.argsort(excess, axis=1)[:, : max(count.max(), 1)]
-        excess = np.take_along_axis(excess, order, axis=1)
+
+        def in_order(array: np.ndarray) -> np.ndarray:
+            return np.take_along_axis(np.broadcast_to(array, values.shape), order, axis=1)
+
+        excess = in_order(excess)
         return cls(
             values=np.nan_to_num(excess, nan=1.0),
-            weights=np.take_along_axis(weights, order, axis=1) * scale[:, None],
+            weights=in_order(weights) * scale[:, None],
             count=count,
             size=count,
             calm_fraction=np.where(np.isnan(maximum), np.nan, calm_fraction),
-            least=excess[:, 0],
-            most=np.fmax.reduce(excess, axis=1),
+            smallest=excess[:, 0],
+            largest=np.fmax.reduce(excess, axis=1),
             maximum=maximum,
-            trials=count + calms if trials is None else trials,
-            fault=np.where(invalid, Status.INVALID_VALUES, 0),
+            n_trials=count + n_calms if n_trials is None else n_trials,
+            rejection=np.where(invalid, Status.INVALID_VALUES, 0),
             threshold=threshold,
-            years=np.take_along_axis(np.broadcast_to(years, values.shape), order, axis=1),
+            years=in_order(years),
+            times=None if times is None else in_order(times),
+            companions={name: in_order(array) for name, array in (companions or {}).items()},
         )
 
     def take(self, rows: Mask) -> "Sample":
-        """Some of the rows."""
+        """Select some of the rows."""
         if rows.all():
             return self
         arrays = {
-            k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray) and k != "edges"
+            name: array[rows]
+            for name, array in vars(self).items()
+            if isinstance(array, np.ndarray) and name != "edges"
         }
-        return replace(self, **arrays, extras={})
+        companions = {name: array[rows] for name, array in self.companions.items()}
+        extras = {name: array[rows] for name, array in self.extras.items()}
+        return replace(self, **arrays, companions=companions, extras=extras)
 
     def without(self, nodes: Mask) -> "Sample":
-        """The same rows with some nodes left out."""
+        """Leave some nodes out. They keep their places, and lose their weight."""
         weights = np.where(nodes, 0, self.weights)
         return replace(self, weights=weights, count=weights.sum(axis=1))
 
     @property
-    def shares(self) -> Array:
-        """Weights that add up to 1."""
+    def fractions(self) -> Array:
+        """The weights, scaled to add up to 1."""
         return self.weights / self.count[:, None]
 
     def moments(self) -> Array:
-        """Raw moments (row, order) up to the sixth."""
-        if self.powers is not None:
-            return self.powers
-        shares = self.shares
-        return np.column_stack([(shares * self.values**order).sum(axis=1) for order in range(7)])
+        """The raw moments (row, order) of orders 0 to 6."""
+        if self.raw_moments is not None:
+            return self.raw_moments
+        fractions = self.fractions
+        return np.column_stack([(fractions * self.values**n).sum(axis=1) for n in range(7)])
 
     def lmoments(self) -> Array:
         """The unbiased L-moments l1 and l2, and the L-skewness (Hosking 1990), as (row, 3)."""
         ranks = np.pad(self.weights.cumsum(axis=1), ((0, 0), (1, 0)))
-        falling = np.ones_like(ranks)
-        weighted = []
+        falling_factorial = np.ones_like(ranks)
+        weighted_moments = []
         for order in range(3):  # sums of (j - 1)(j - 2)... over each node's ranks j, in closed form
-            falling = falling * (ranks - order)
-            total = (np.diff(falling) * self.values).sum(axis=1)
-            weighted.append(total / ((order + 1) * falling[:, -1]))
-        b0, b1, b2 = weighted
+            falling_factorial = falling_factorial * (ranks - order)
+            total = (np.diff(falling_factorial) * self.values).sum(axis=1)
+            weighted_moments.append(total / ((order + 1) * falling_factorial[:, -1]))
+        b0, b1, b2 = weighted_moments
         return np.column_stack([b0, 2 * b1 - b0, (6 * b2 - 6 * b1 + b0) / (2 * b1 - b0)])
 
-    def paper(self) -> tuple[Array, Array, Array]:
-        """Points for probability paper: values, rank / (n + 1), and weights.
+    def plotting_positions(self) -> tuple[Array, Array, Array]:
+        """The points on probability paper: their values, rank / (n + 1), and weights.
 
         A table has one point at the upper edge of each occupied bin.
         """
@@ -142,36 +194,32 @@ class Sample:
         upper = np.tile(np.where(closed, self.edges[1:], 1), (len(n), 1))
         return upper, ranks / (n + 1), ((self.weights > 0) & closed).astype(float)
 
-    def screen(self, fewest: int, n_parameters: int) -> NDArray[np.int64]:
+    def screen(self, min_samples: int, n_parameters: int) -> NDArray[np.int64]:
         """The status of each row before any fit is tried."""
-        enough = self.count >= fewest
-        # Over a range of 0.1% the higher moments are rounding noise.
-        constant = enough & (self.least > 0.999 * self.most)
+        enough = self.count >= min_samples
+        # If the values span less than 0.1%, the higher moments are rounding noise.
+        constant = enough & (self.smallest > 0.999 * self.largest)
+        all_calm = (self.count == 0) & (self.size >= min_samples)
         if self.edges is not None:
             enough &= (self.weights > 0).sum(axis=1) > n_parameters
-        conditions = [
-            self.fault > 0,
-            np.isnan(self.maximum),
-            constant | ((self.count == 0) & (self.size >= fewest)),
-            ~enough,
-        ]
-        faults: list = [self.fault, Status.NO_DATA, Status.CONSTANT, Status.TOO_FEW]
-        return np.select(conditions, faults, Status.GOOD)
+        conditions = [self.rejection > 0, np.isnan(self.maximum), constant | all_calm, ~enough]
+        statuses: list = [self.rejection, Status.NO_DATA, Status.CONSTANT, Status.TOO_FEW]
+        return np.select(conditions, statuses, Status.GOOD)
 
 
-class Source(Protocol):
-    """Maxima or peaks of every cell, which may not be computed yet."""
+class SampleSource(Protocol):
+    """The maxima or peaks of every cell, which may not be computed yet."""
 
     @property
     def years(self) -> NDArray[np.int32]:
-        """The years that `Sample.years` counts."""
+        """The years that `Sample.years` indexes."""
 
     @property
-    def extras(self) -> dict[str, type]:
-        """Names and types of `Sample.extras`."""
+    def extras(self) -> Outputs:
+        """The declarations of `Sample.extras`."""
 
-    def avoiding(self, names: Iterable[Hashable]) -> "Source":
-        """The same, with any coordinate renamed that a result's `names` would overwrite."""
+    def avoiding(self, names: Iterable[Hashable]) -> "SampleSource":
+        """The source, with any coordinate renamed that a result's `names` would overwrite."""
 
     def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
-        """What `function` makes of the samples, with their doubts."""
+        """Apply `function` to the samples, and add the doubts about their record."""

@@ -1,6 +1,6 @@
-"""Maxima or peaks that are laid out in a Dataset, whatever xarray has done to them meanwhile.
+"""Maxima or peaks that are stored in a Dataset, whatever xarray has done to them since.
 
-Masking and joining repeat a sample's totals for each of its values, and are undone here. Steps
+Masking and joining repeat a sample's totals for each of its values, which is undone here. Steps
 that leave no true sample, such as averaging or dropping the lowest values, give the status EDITED.
 """
 
@@ -14,17 +14,17 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._doubts import DOUBT, FLAGS, UNOBSERVED, Doubt, bits, label_doubts
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, UNOBSERVED, Doubt, bits
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._status import WITH_NUMBERS, Status
 from xwaves.conventions._time import DAY, elapsed_seconds, has_dates
 from xwaves.core._blockwise import cell_coords, map_cells
 from xwaves.core._errors import InputError, listing, warn
-from xwaves.core._outputs import Outputs
+from xwaves.core._outputs import Output, Outputs
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.extremes.samples._maxima import block_checksum
-from xwaves.extremes.samples._peaks import peak_checksums, sample_of
-from xwaves.extremes.samples._sample import Sample
+from xwaves.extremes.samples._peaks import PEAK_EXTRAS, peak_checksums, peaks_sample
+from xwaves.extremes.samples._sample import RATE, Sample, SampleKind, epoch_seconds
 from xwaves.reduce._calendar_blocks import blocks_per_year
 from xwaves.reduce._coverage import Coverage, ObservedTime, year_fraction
 from xwaves.reduce._groups import Groups, group_coords
@@ -48,9 +48,13 @@ _BESIDE_MAXIMA = (
     "n_samples",
     "checksum",
 )
-# So many values with a higher lag-one correlation are sea states, and no sample of that kind.
-_FEWEST_CORRELATED = 200
-_MOST_CORRELATION = {"annual": 0.6, "peaks": 0.6, "monthly": 0.88, "daily": 0.9}
+_MAXIMA_EXTRAS = {
+    "rate": RATE,
+    "n_dropped": Output("number of blocks left out for too little coverage", "1", np.int64),
+}
+# This many values with a higher lag-one autocorrelation are sea states, not a sample of that kind.
+_MIN_VALUES_FOR_CORRELATION = 200
+_MAX_CORRELATION = {"annual": 0.6, "peaks": 0.6, "monthly": 0.88, "daily": 0.9}
 
 
 def _any(mask: np.ndarray) -> Mask:
@@ -66,9 +70,9 @@ def _largest(array: Array) -> Array:
     return np.fmax.reduce(_flat(array), axis=1)
 
 
-def _correlated(values: Array, most: float) -> Mask:
-    """Whether values (row, sample, ...) follow each other as sea states do. Sorted ones may."""
-    if values.shape[1] < _FEWEST_CORRELATED:
+def _correlated(values: Array, limit: float) -> Mask:
+    """Whether values (row, sample, ...) are autocorrelated as sea states are, and not sorted."""
+    if values.shape[1] < _MIN_VALUES_FOR_CORRELATION:
         return np.zeros(len(values), bool)
     known = np.isfinite(values)
     mean = np.where(known, values, 0).sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True)
@@ -76,33 +80,33 @@ def _correlated(values: Array, most: float) -> Mask:
     lagged = _flat(anomalies[:, 1:] * anomalies[:, :-1]).sum(axis=1)
     steps = _flat(np.diff(values, axis=1))
     turning = np.minimum((steps > 0).sum(axis=1), (steps < 0).sum(axis=1)) > 0.05 * steps.shape[1]
-    return turning & (lagged > most * _flat(anomalies**2).sum(axis=1))
+    return turning & (lagged > limit * _flat(anomalies**2).sum(axis=1))
 
 
 def _joined_years(rows: Rows) -> tuple[Array, Mask]:
-    """The observed years of peaks that may have been joined; and whether storms were lost.
+    """The observed years of peaks that may have been joined, and whether storms were lost.
 
-    Each storm carries its share of the years of the part that it came from.
+    Each storm carries its fraction of the years of the part that it came from.
     """
     values = rows["values"]
     years = rows["observed_years"]
     if "n_samples" not in rows:
         return np.nansum(_flat(np.fmax.reduce(years, axis=1)), axis=1), np.zeros(len(values), bool)
     counts = rows["n_samples"]
-    shares = np.where(np.isfinite(values) & (counts > 0), 1 / counts, 0)
+    fractions = np.where(np.isfinite(values) & (counts > 0), 1 / counts, 0)
     stormless = np.fmax.reduce(np.where(counts == 0, years, 0), axis=1)
-    total = np.nansum(shares * years, axis=1) + stormless
-    parts = shares.sum(axis=1)
+    total = np.nansum(fractions * years, axis=1) + stormless
+    parts = fractions.sum(axis=1)
     lost = np.abs(parts - np.round(parts)) > 1e-6
     lost |= (parts == 0) & (counts > 0).any(axis=1)
     if "checksum" in rows:
-        expected = np.nansum(shares * rows["checksum"], axis=1)
+        expected = np.nansum(fractions * rows["checksum"], axis=1)
         lost |= ~np.isclose(expected, peak_checksums(values).sum(axis=1), rtol=1e-6)
     return np.nansum(_flat(total), axis=1), _any(lost)
 
 
 def _cut_by_value(rows: Rows) -> Mask:
-    """Whether the maxima that remain are just the highest, lowest or middle ones of a sample."""
+    """Whether only the highest, lowest or middle maxima of a sample remain."""
     ranks = np.where(np.isfinite(rows["values"]), rows["rank"], np.nan)
     count = np.isfinite(ranks).sum(axis=1)
     unbroken = np.fmax.reduce(ranks, axis=1) - np.fmin.reduce(ranks, axis=1) + 1 == count
@@ -121,17 +125,19 @@ class _Calendar:
     monthly: bool
 
     def weigh(self, kept: Mask) -> tuple[Array, Array, Coverage]:
-        """The weights of the blocks (row, block, ...), the blocks in a year, and the coverage."""
-        held = kept.reshape(*kept.shape[:2], -1).sum(axis=2) * self.seconds
+        """Return the weights of the blocks (row, block, ...), their rate, and the coverage."""
+        seconds_kept = kept.reshape(*kept.shape[:2], -1).sum(axis=2) * self.seconds
         by_month = np.zeros((len(self.months), len(kept)))
-        np.add.at(by_month, self.numbers, held.T)
+        np.add.at(by_month, self.numbers, seconds_kept.T)
         calendar_months = self.months.calendar_months
         seconds = ((calendar_months == np.arange(12)[:, None]) @ by_month)[None]
         observed = ObservedTime(seconds, seconds, by_month > 0)
         coverage = Coverage.of(observed, self.months, coarse=False, whole_year=False)
         weights = coverage.weights[:, 0, calendar_months[self.numbers]]
         if self.monthly:
-            counts = (held / self.seconds) @ (calendar_months[self.numbers, None] == np.arange(12))
+            counts = (seconds_kept / self.seconds) @ (
+                calendar_months[self.numbers, None] == np.arange(12)
+            )
             rate = 12 * year_fraction(counts * coverage.weights[:, 0], 360)
         else:
             rate = self.months.days_per_year * coverage.year_fraction[:, 0]
@@ -140,50 +146,59 @@ class _Calendar:
 
 @dataclass(frozen=True)
 class _Reader:
-    """From the rows of a Dataset's variables to what a function makes of their sample."""
+    """Turns the rows of a Dataset's variables into a sample, and applies a function to it."""
 
     function: Callable[[Sample], Rows]
-    kind: str
+    kind: SampleKind
     #: For each variable, whether it has each of the sample's dimensions.
     axes: dict[str, tuple[bool, ...]]
     years: NDArray[np.intp]
+    #: The times of the blocks of dated maxima, with an axis for each of the sample's dimensions.
+    block_times: Array | None
     ceiling: float
     separation: float
     calendar: _Calendar | None
     #: Whether the values come from the user, with nothing to show what they are.
-    unchecked: bool
+    from_user: bool
     #: Whether the groups each have only some calendar months.
     seasonal: bool
     #: Whether some blocks occur twice.
     repeated: bool
 
-    def _peaks(self, rows: Rows, doubts: dict[str, np.ndarray]) -> tuple[Sample, Mask]:
+    def _peaks(
+        self, rows: Rows, times: Array | None, doubts: dict[str, np.ndarray]
+    ) -> tuple[Sample, Mask]:
+        """The sample of peaks, and whether it was edited. The `doubts` are updated in place."""
         values = rows["values"]
         years, edited = _joined_years(rows)
         lowest = np.fmin.reduce(_flat(rows["threshold"]), axis=1)
-        own = {
+        weights = _flat(np.broadcast_to(rows.get("weight", 1.0), values.shape))
+        peaks = {
             "values": _flat(values),
-            "weight": _flat(np.broadcast_to(rows.get("weight", 1.0), values.shape)),
+            "weight": np.nan_to_num(weights, nan=1),
             "maximum": np.fmax(_largest(rows.get("maximum", values)), _largest(values)),
             "threshold": lowest,
             "observed_years": years,
             "storm_doubt": doubts[DOUBT],
         }
-        own["weight"] = np.nan_to_num(own["weight"], nan=1)
-        sample = sample_of(own, self.years, self.ceiling, self.separation)
-        unlike = _largest(rows["threshold"]) > lowest  # such peaks cannot be pooled
+        sample = peaks_sample(peaks, self.years, times, self.ceiling, self.separation)
+        mixed = _largest(rows["threshold"]) > lowest  # such peaks cannot be pooled
         if "peak_time" in rows:  # parts that overlap have storms in common
-            times = np.sort(np.where(np.isfinite(values), rows["peak_time"], np.nan), axis=1)
-            edited |= _any(times[:, 1:] == times[:, :-1])
+            ordered = np.sort(np.where(np.isfinite(values), rows["peak_time"], np.nan), axis=1)
+            edited |= _any(ordered[:, 1:] == ordered[:, :-1])
         if UNOBSERVED in rows:
-            # Parts that cover different seasons have rates that add up, not years.
+            # For parts that cover different seasons, the rates would add up and not the years.
             months = rows[UNOBSERVED]
             edited |= _any(np.fmax.reduce(months, 1) > np.fmin.reduce(months, 1))
             differ = _largest(months) > np.fmin.reduce(_flat(months), axis=1)
             doubts[DOUBT] |= np.int16(Doubt.UNEVEN_SEASONS) * differ
-        return replace(sample, fault=np.where(unlike, Status.INVALID_VALUES, sample.fault)), edited
+        rejection = np.where(mixed, Status.INVALID_VALUES, sample.rejection)
+        return replace(sample, rejection=rejection), edited
 
-    def _maxima(self, rows: Rows, doubts: dict[str, np.ndarray]) -> tuple[Sample, Mask]:
+    def _maxima(
+        self, rows: Rows, times: Array | None, doubts: dict[str, np.ndarray]
+    ) -> tuple[Sample, Mask]:
+        """The sample of maxima, and whether it was edited. The `doubts` are updated in place."""
         values = rows["values"]
         n = len(values)
         weights = None
@@ -194,16 +209,24 @@ class _Reader:
             if not self.seasonal:
                 doubts[DOUBT] |= coverage.doubt[:, 0]
                 doubts[UNOBSERVED] |= coverage.unobserved_months[:, 0]
-        most = _largest(values)
+        largest_kept = _largest(values)
         maximum = _largest(rows.get("observed_maximum", values))
-        maximum = np.where(most > maximum, most, maximum)  # as after a user's correction
-        trials = np.nansum(_flat(rows["coverage"]), axis=1) if "coverage" in rows else None
+        maximum = np.where(
+            largest_kept > maximum, largest_kept, maximum
+        )  # as after a user's correction
+        n_trials = np.nansum(_flat(rows["coverage"]), axis=1) if "coverage" in rows else None
         sample = Sample.of_values(
-            _flat(values), self.years, maximum, self.ceiling, trials=trials, weights=weights
+            _flat(values),
+            self.years,
+            maximum,
+            self.ceiling,
+            n_trials=n_trials,
+            weights=weights,
+            times=times,
         )
         dropped = np.nansum(_flat(rows["dropped"]), axis=1) if "dropped" in rows else np.zeros(n)
-        unseen = (dropped > 0) & (maximum > most * (1 + 1e-6))
-        doubts[DOUBT] |= np.int16(Doubt.MAXIMUM_DROPPED) * unseen
+        maximum_dropped = (dropped > 0) & (maximum > largest_kept * (1 + 1e-6))
+        doubts[DOUBT] |= np.int16(Doubt.MAXIMUM_DROPPED) * maximum_dropped
         edited = np.full(n, self.repeated)
         if "rate" in rows:  # maxima of different blocks were joined
             edited |= _largest(rows["rate"]) > np.fmin.reduce(_flat(rows["rate"]), axis=1)
@@ -214,34 +237,48 @@ class _Reader:
             edited |= _cut_by_value(rows)
         return replace(sample, extras={"rate": rate, "n_dropped": dropped}), edited
 
+    def _with_all_axes(self, key: str, array: np.ndarray) -> np.ndarray:
+        """Insert an axis of length 1 for each of the sample's dimensions that a variable lacks."""
+        return array[(slice(None), *(slice(None) if has else None for has in self.axes[key]))]
+
+    def _times(self, rows: Rows) -> Array | None:
+        """The times (row, value) of the values, or failing that of their blocks."""
+        shape = rows["values"].shape
+        times = self.block_times
+        dates = rows.get("peak_time")
+        are_dates = dates is not None and dates.dtype.kind == "M"
+        if are_dates and np.broadcast_shapes(rows["peak_time"].shape, shape) == shape:
+            times = epoch_seconds(rows["peak_time"])
+        return None if times is None else _flat(np.broadcast_to(times, shape))
+
     @np.errstate(divide="ignore", invalid="ignore")
-    def __call__(self, given: Rows) -> Rows:
-        rows = {
-            key: array[(slice(None), *(slice(None) if has else None for has in self.axes[key]))]
-            for key, array in given.items()
-        }
+    def __call__(self, inputs: Rows) -> Rows:
+        rows = {key: self._with_all_axes(key, array) for key, array in inputs.items()}
+        times = self._times(rows)
         rows = {key: array.astype(float) for key, array in rows.items()}
         nothing = np.zeros(len(rows["values"]))
         doubts = {k: np.bitwise_or.reduce(_flat(bits(rows.get(k, nothing))), axis=1) for k in FLAGS}
-        sample, edited = (self._peaks if self.kind == "peaks" else self._maxima)(rows, doubts)
-        if self.unchecked:
-            correlated = _correlated(rows["values"], _MOST_CORRELATION[self.kind])
-            sample = replace(sample, fault=np.where(correlated, Status.WRONG_SAMPLE, sample.fault))
+        read = self._peaks if self.kind == "peaks" else self._maxima
+        sample, edited = read(rows, times, doubts)
+        if self.from_user:
+            correlated = _correlated(rows["values"], _MAX_CORRELATION[self.kind])
+            rejection = np.where(correlated, Status.WRONG_SAMPLE, sample.rejection)
+            sample = replace(sample, rejection=rejection)
         results = self.function(sample)
         edited &= np.isin(results["status"], WITH_NUMBERS)
         return {**results, **doubts, "status": np.where(edited, Status.EDITED, results["status"])}
 
 
 @dataclass(frozen=True)
-class Stored:
-    """Maxima or peaks that are laid out in a Dataset, as a `Source`."""
+class StoredSample:
+    """Maxima or peaks that are stored in a Dataset, as a `SampleSource`."""
 
     ds: xr.Dataset
     name: str
-    kind: str
+    kind: SampleKind
     pooled: Sequence[Hashable]
     #: Whether the user drew them, and only says what they are.
-    unchecked: bool = False
+    from_user: bool = False
 
     @cached_property
     def _core(self) -> list[Hashable]:
@@ -258,7 +295,7 @@ class Stored:
         # Maxima that were regrouped by year have no other dimension to run along.
         joined = [dim for dim in core if dim != "year" or len(core) > 1]
         groups = [k for k in group_coords(self.ds) if set(self.ds[k].dims) & set(joined)]
-        if groups and not self.unchecked:
+        if groups and not self.from_user:
             raise InputError(
                 f"The samples of each {groups[0]} cannot be pooled: they come from the same years, "
                 "and may share storms. Draw one sample without by=."
@@ -278,22 +315,19 @@ class Stored:
         return np.unique(self._year_of_each)
 
     @property
-    def extras(self) -> dict[str, type]:
-        """What `_Reader` adds."""
-        other: dict[str, type] = (
-            {"threshold": np.float64} if self.kind == "peaks" else {"n_dropped": np.int64}
-        )
-        return {"rate": np.float64, **other}
+    def extras(self) -> Outputs:
+        """The declarations of `Sample.extras`."""
+        return PEAK_EXTRAS if self.kind == "peaks" else _MAXIMA_EXTRAS
 
-    def avoiding(self, names: Iterable[Hashable]) -> "Stored":
-        """The same, with any coordinate renamed that a result's `names` would overwrite."""
+    def avoiding(self, names: Iterable[Hashable]) -> "StoredSample":
+        """The sample, with any coordinate renamed that a result's `names` would overwrite."""
         cells = set(self.ds[self.name].dims) - set(self._core)
         kept = {*cells, *cell_coords(self.ds, cells)}
         ds = set_aside(self.ds, [name for name in names if name in kept])
         return self if ds is self.ds else replace(self, ds=ds)
 
     def _calendar(self) -> _Calendar | None:
-        """The months of monthly or daily maxima. Blocks that were resampled are told of."""
+        """The months of monthly or daily maxima. It warns of, or refuses, resampled blocks."""
         ds = self.ds
         if self.kind == "peaks" or not has_dates(ds) or ds.sizes["time"] < 3:
             return None
@@ -321,30 +355,42 @@ class Stored:
         lengths = np.diff(months.edges)[numbers] if monthly else np.full(numbers.size, DAY)
         return _Calendar(months, numbers, lengths, monthly)
 
+    def _block_times(self) -> Array | None:
+        """The times of dated maxima, with an axis for each of the sample's dimensions."""
+        if self.kind == "peaks" or not has_dates(self.ds) or "time" not in self._core:
+            return None
+        seconds = epoch_seconds(self.ds["time"].values)
+        return seconds.reshape([-1 if dim == "time" else 1 for dim in self._core])
+
     def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
-        """What `function` makes of the sample, with its doubts."""
+        """Apply `function` to the samples, and add the doubts about their record."""
         ds = self.ds
         core = self._core
         values = ds.variables[self.name]
         keys = (*(_BESIDE_PEAKS if self.kind == "peaks" else _BESIDE_MAXIMA), *FLAGS)
         inputs = {"values": values} | {k: ds.variables[k] for k in keys if k in ds.data_vars}
         inputs = {key: v for key, v in inputs.items() if v.dtype.kind in "fiubM"}
+        times = ds.data_vars.variables.get("peak_time")
+        # The times of maxima are not needed, so they are read only if they are laid out alike.
+        alike = times is not None and (times.dims, times.chunks) == (values.dims, values.chunks)
+        if alike and ds["peak_time"].dtype.kind == "M":
+            inputs["peak_time"] = ds.variables["peak_time"]
         years = np.searchsorted(self.years, self._year_of_each)
         calendar = self._calendar()
         reader = _Reader(
-            function,
-            self.kind,
-            {key: tuple(dim in v.dims for dim in core) for key, v in inputs.items()},
-            years.repeat(math.prod(ds.sizes[dim] for dim in core[1:])),
-            valid_range(self.name)[1],
-            3600 * float(ds.attrs.get("separation_hours", 0)),
-            calendar,
-            self.unchecked,
-            "observed_maximum" in ds and bool(group_coords(ds)),
-            has_dates(ds) and not ds.indexes["time"].is_unique,
+            function=function,
+            kind=self.kind,
+            axes={key: tuple(dim in v.dims for dim in core) for key, v in inputs.items()},
+            years=years.repeat(math.prod(ds.sizes[dim] for dim in core[1:])),
+            block_times=self._block_times(),
+            ceiling=valid_range(self.name)[1],
+            separation=3600 * float(ds.attrs.get("separation_hours", 0)),
+            calendar=calendar,
+            from_user=self.from_user,
+            seasonal="observed_maximum" in ds and bool(group_coords(ds)),
+            repeated=has_dates(ds) and not ds.indexes["time"].is_unique,
         )
         if DOUBT in inputs or calendar is not None:
-            outputs = {**outputs, **dict.fromkeys(FLAGS, ({}, np.int16))}
+            outputs = {**outputs, **DOUBT_OUTPUTS}
         variables = map_cells(reader, inputs, core, outputs)
-        label_doubts(variables)
         return xr.Dataset(variables, cell_coords(ds, set(values.dims) - set(core)))

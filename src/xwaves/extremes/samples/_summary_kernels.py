@@ -1,10 +1,17 @@
-"""Loops that boil a block of sea states down to what a fit needs."""
+"""Kernels that reduce a chunk of sea states to counts, power sums and a range."""
 
 import numpy as np
 
 from xwaves.conventions._fill_codes import SLACK
 from xwaves.core._jit import kernel
-from xwaves.extremes.samples._summary import CALM_TIME, CALMS, COUNT, FIELDS, INVALID, POWERS
+from xwaves.extremes.samples._summary_fields import (
+    CALM_DURATION,
+    CALMS,
+    COUNT,
+    INVALID,
+    N_FIELDS,
+    POWERS,
+)
 from xwaves.reduce._constants import ZERO_TOLERANCE
 from xwaves.reduce._sum_kernels import rows_are_alike, run_end
 
@@ -16,12 +23,12 @@ _SHORTEST_RUN = 2
 def _scan(values: np.ndarray, ceiling: float, out: np.ndarray) -> None:
     """Sum the columns into `out` (field, column), as if each value lasted a second.
 
-    Its last two rows take the least and the greatest. No loop branches, so all vectorise.
+    Its last two rows take the minimum and the maximum. No loop branches, so all of them vectorise.
     """
     out[:] = 0
     out[-2] = np.inf
-    least = out[-2]
-    most = out[-1]
+    smallest = out[-2]
+    largest = out[-1]
     calms = out[CALMS]
     invalid = out[INVALID]
     p0 = out[POWERS]
@@ -34,16 +41,16 @@ def _scan(values: np.ndarray, ceiling: float, out: np.ndarray) -> None:
     waves = np.empty(values.shape[1])
     for t in range(values.shape[0]):
         row = values[t]
-        others = 0
+        n_others = 0
         for j in range(row.size):
             x = np.float64(row[j])
-            sound = (x > ZERO_TOLERANCE) & (x < ceiling)
-            waves[j] = x if sound else 0.0
-            least[j] = x if sound & (x < least[j]) else least[j]
-            others += int((x <= ZERO_TOLERANCE) | (x >= ceiling))
+            valid = (x > ZERO_TOLERANCE) & (x < ceiling)
+            waves[j] = x if valid else 0.0
+            smallest[j] = x if valid & (x < smallest[j]) else smallest[j]
+            n_others += int((x <= ZERO_TOLERANCE) | (x >= ceiling))
         for j in range(row.size):
             x = waves[j]
-            most[j] = x if x > most[j] else most[j]
+            largest[j] = x if x > largest[j] else largest[j]
             p0[j] += 1.0 if x > 0 else 0.0
             p1[j] += x
             p2[j] += x * x
@@ -54,7 +61,7 @@ def _scan(values: np.ndarray, ceiling: float, out: np.ndarray) -> None:
             p4[j] += cube * x
             p5[j] += cube * x * x
             p6[j] += cube * cube
-        for j in range(row.size if others else 0):
+        for j in range(row.size if n_others else 0):
             calms[j] += -SLACK <= row[j] <= ZERO_TOLERANCE
             invalid[j] += (row[j] < -SLACK) | (row[j] >= ceiling)
 
@@ -62,10 +69,10 @@ def _scan(values: np.ndarray, ceiling: float, out: np.ndarray) -> None:
 @kernel
 def _add_runs(
     values: np.ndarray, groups: np.ndarray, durations: np.ndarray, ceiling: float,
-    sums: np.ndarray, least: np.ndarray, most: np.ndarray,
+    sums: np.ndarray, smallest: np.ndarray, largest: np.ndarray,
 ) -> None:  # fmt: skip
-    """`add_sums` where a row is one time and a column one cell, a run of like rows at a time."""
-    run = np.empty((FIELDS + 2, values.shape[1]))
+    """`add_sums` for rows of times and columns of cells, by runs of equal group and duration."""
+    run = np.empty((N_FIELDS + 2, values.shape[1]))
     start = 0
     while start < len(values):
         stop = run_end(groups, durations, start)
@@ -76,24 +83,24 @@ def _add_runs(
             for c in range(values.shape[1]):
                 sums[c, g, COUNT] += run[POWERS, c]
                 sums[c, g, CALMS] += run[CALMS, c]
-                sums[c, g, CALM_TIME] += run[CALMS, c] * duration
+                sums[c, g, CALM_DURATION] += run[CALMS, c] * duration
                 sums[c, g, INVALID] += run[INVALID, c]
-                for field in range(POWERS, FIELDS):
+                for field in range(POWERS, N_FIELDS):
                     sums[c, g, field] += run[field, c] * duration
-                least[c, g] = min(least[c, g], run[-2, c])
-                most[c, g] = max(most[c, g], run[-1, c])
+                smallest[c, g] = min(smallest[c, g], run[-2, c])
+                largest[c, g] = max(largest[c, g], run[-1, c])
         start = stop
 
 
 @kernel
 def add_sums(
     values: np.ndarray, cells: np.ndarray, groups: np.ndarray, durations: np.ndarray,
-    ceiling: float, sums: np.ndarray, least: np.ndarray, most: np.ndarray,
+    ceiling: float, sums: np.ndarray, smallest: np.ndarray, largest: np.ndarray,
 ) -> None:  # fmt: skip
-    """Update counts and power sums (cell, group, field), and the extremes (cell, group)."""
+    """Update counts and power sums (cell, group, field), and the range (cell, group)."""
     alike = rows_are_alike(cells, groups, durations, len(sums))
     if alike and run_end(groups, durations, 0) >= min(len(values), _SHORTEST_RUN):
-        _add_runs(values, groups, durations, ceiling, sums, least, most)
+        _add_runs(values, groups, durations, ceiling, sums, smallest, largest)
         return
     for i in range(values.shape[0]):
         for j in range(values.shape[1]):
@@ -105,12 +112,13 @@ def add_sums(
             term = durations[i, j]
             if ZERO_TOLERANCE < x < ceiling:
                 sums[c, g, COUNT] += 1
-                least[c, g], most[c, g] = min(least[c, g], x), max(most[c, g], x)
+                smallest[c, g] = min(smallest[c, g], x)
+                largest[c, g] = max(largest[c, g], x)
                 for order in range(7):
                     sums[c, g, POWERS + order] += term
                     term *= x
             elif -SLACK <= x <= ZERO_TOLERANCE:
                 sums[c, g, CALMS] += 1
-                sums[c, g, CALM_TIME] += term
+                sums[c, g, CALM_DURATION] += term
             else:
                 sums[c, g, INVALID] += 1
