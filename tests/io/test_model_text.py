@@ -81,7 +81,7 @@ def test_a_run_that_was_stopped_keeps_its_whole_times(text, write):
     ("text", "message"),
     [
         (one().replace("0 1000 0 0", "0 1x00 0 0"), "Line 25 has '0 1x00 0 0' where a spectrum"),
-        (one().replace("0 1000 0 0", "0 1000 0 0 0"), "where the end of a spectrum is due"),
+        (one().replace("0 1000 0 0", "0 1000 0 0 0"), "where the end of a spectrum should be"),
         (one(quantity=("Swind", "m2/degr", "-9")), "holds SWIND in m2/degr"),
         (one().replace("AFREQ", "FREQ"), "where a keyword"),
         (one()[:200], "Check that it is whole"),
@@ -96,7 +96,7 @@ def test_bad_files(text, message, write):
 
 
 def test_blocks_of_zeros_cannot_fill_the_memory(write, monkeypatch):
-    monkeypatch.setattr(_file, "MOST_VALUES", 1000)
+    monkeypatch.setattr(_file, "MAX_VALUES", 1000)
     text = swan(["ZERO"] * 100, [VADENS], COMPASS, time=None, locations=100)
     with pytest.raises(ValueError, match="1,200 values; the limit"):
         xwaves.open_dataset(write(text))

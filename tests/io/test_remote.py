@@ -35,7 +35,7 @@ def test_netcdf_is_lazy_over_its_cached_copy(server):
 
 
 def test_a_copy_is_fetched_again_only_when_the_servers_has_changed(server, monkeypatch):
-    monkeypatch.setattr(_remote, "FRESH", 0)
+    monkeypatch.setattr(_remote, "FRESH_SECONDS", 0)
     url = year(server, 2001)
     opened = functools.partial(xwaves.open_dataset, url)
     assert [opened().hs, opened().hs, len(server.downloads)] == [1, 1, 1]

@@ -176,7 +176,7 @@ def test_day_and_month_are_never_guessed(write):
         ("time,a,b\n2020-01-01,1,2\n", r"found time, a, b.*variables="),
         ("time,Hs (m)\n13/01/2020,1\n01/14/2020,2\n", "mix day and month"),
         ("time,Hs (m)\n20/01/05,1\n20/01/06,2\n", "Day and year cannot be told apart"),
-        ("time,Hs (m)\n1,1\n2,2\n", "which is no date"),
+        ("time,Hs (m)\n1,1\n2,2\n", "which is not a date"),
         (
             lines("date,Hs (m)", *(f"2020-01-01,{h}" for h in range(9))),
             "repeat a time with other values",
@@ -201,7 +201,7 @@ def test_what_is_ambiguous_or_broken_is_named(content, message, write):
         (SERIES.replace(" (m)", ""), r"'Hs' has no units, and is taken to be in m"),
         (SERIES.replace(",,,", ",-999,99.99,999"), "is taken as missing"),
         (SERIES + "2020-01-13 02:00,1.", "cut short"),
-        (SERIES + "Mean,1.5,8.2,30\n", "passed over, from line 6"),
+        (SERIES + "Mean,1.5,8.2,30\n", "skipped, from line 6"),
         (SERIES + "2020-01-13 01:30,9,9,9\n", "1 rows repeat a time"),
         (SERIES.replace("time", "time (AEST)"), "AEST times are left as they are"),
         ("QC," + "\n1,".join(SERIES.splitlines()), r"quality flags \(QC\) is unknown"),
@@ -309,7 +309,7 @@ def test_archives_that_are_too_large_or_no_workbooks(write, monkeypatch):
         archive.writestr("a.nc", "x")
     with pytest.raises(ValueError, match="Unpack it first"):
         xwaves.open_dataset(path)
-    monkeypatch.setattr(_xlsx, "LARGEST_WORKBOOK", 1000)
+    monkeypatch.setattr(_xlsx, "MAX_WORKBOOK_BYTES", 1000)
     with pytest.raises(ValueError, match="unpacks to over"):
         xwaves.open_dataset(write(workbook(cells())))
 

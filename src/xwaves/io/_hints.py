@@ -1,4 +1,4 @@
-"""What the user says of a file that the file leaves unsaid."""
+"""Hints: what the user states about a file that the file omits or has wrong."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
@@ -16,16 +16,22 @@ from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
 from xwaves.core._errors import InputError, check_choice, check_positive, listing
 from xwaves.io._moments import FROM_CARTESIAN
 
-#: Key in ``encoding`` by which a reader says that it has used `variables`, `units` and `direction`.
-HINTS_TAKEN = "xwaves_hints_taken"
+#: Key in ``encoding`` by which a reader says that it has already applied the hints `variables`,
+#: `units` and `direction`.
+HINTS_APPLIED = "xwaves_hints_taken"
 
 #: The direction convention of a file.
 Direction = Literal["from", "to", "cartesian"]
-_TURNS = {"from": {}, "to": {"a1": ("a1", -1), "b1": ("b1", -1)}, "cartesian": FROM_CARTESIAN}
+# For each convention, the stored moment and the sign that give each coming-from moment.
+_MOMENT_SIGNS = {
+    "from": {},
+    "to": {"a1": ("a1", -1), "b1": ("b1", -1)},
+    "cartesian": FROM_CARTESIAN,
+}
 
 
-def _key(ds: xr.Dataset, name: str) -> Hashable | None:
-    """The variable that `name` stands for, in our words or in the file's."""
+def _find_key(ds: xr.Dataset, name: str) -> Hashable | None:
+    """Find the variable that `name` refers to, by its conventional name or its name in the file."""
     if name in SEA_STATE:
         key = find_sea_state(ds, name)
     else:
@@ -35,7 +41,11 @@ def _key(ds: xr.Dataset, name: str) -> Hashable | None:
 
 @dataclass(frozen=True)
 class Hints:
-    """The hints of `open_dataset`. They overrule the file."""
+    """The hints of `open_dataset`, which override what the file says.
+
+    The ``repr`` is part of the fingerprint that export stores in its files. Renaming this class or
+    changing its fields makes every exported file look out of date.
+    """
 
     variables: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -46,12 +56,11 @@ class Hints:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        for option, given in (("variables", self.variables), ("units", self.units)):
-            if not isinstance(given, Mapping) or not all(
-                isinstance(v, str) for v in given.values()
-            ):
+        for option, mapping in (("variables", self.variables), ("units", self.units)):
+            is_mapping = isinstance(mapping, Mapping)
+            if not (is_mapping and all(isinstance(value, str) for value in mapping.values())):
                 raise InputError(
-                    f"{option}={given!r} must map names to text, as in {{'hs': '...'}}."
+                    f"{option}={mapping!r} must map names to text, as in {{'hs': '...'}}."
                 )
         for name in self.variables:
             check_choice("variables", name, VARIABLES)
@@ -66,41 +75,45 @@ class Hints:
 
     def apply(self, ds: xr.Dataset) -> xr.Dataset:
         """Write the hints into names and attributes, where the conventions will find them."""
-        if not ds.encoding.get(HINTS_TAKEN):
-            ds = self._describe(self._rename(ds.copy()))
+        if not ds.encoding.get(HINTS_APPLIED):
+            ds = self._set_units_and_direction(self._rename(ds.copy()))
         if self.depth is not None:
             attrs = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"}
-            ds = ds.rename({k: "provider_depth" for k in ("depth",) if k in ds.variables})
+            ds = ds.rename({"depth": "provider_depth"} if "depth" in ds.variables else {})
             ds = ds.assign_coords(depth=((), float(self.depth), attrs))
-        return ds if self.fs is None else _with_rate(ds, self.fs)
+        return ds if self.fs is None else _with_sample_rate(ds, self.fs)
 
-    def _describe(self, ds: xr.Dataset) -> xr.Dataset:
+    def _set_units_and_direction(self, ds: xr.Dataset) -> xr.Dataset:
+        """Apply the hints `units` and `direction`."""
         for name, units in self.units.items():
             role = {old: new for new, old in self.variables.items()}.get(name, name)
-            key = _key(ds, role)
+            key = _find_key(ds, role)
             if key is None:
                 raise InputError(
                     f"units= names {name!r}, which is not among {listing(ds.variables)}. Say "
                     f"which variable it is with variables={{{name!r}: NAME}}."
                 )
             ds.variables[key].attrs["units"] = units
-            for rival in sea_state_claims(ds, role) if role in SEA_STATE else ():
-                ds.variables[rival].attrs.setdefault("units", units)
+            for candidate in sea_state_claims(ds, role) if role in SEA_STATE else ():
+                ds.variables[candidate].attrs.setdefault("units", units)
         if self.direction:
             stored = [*sea_state_claims(ds, "dm"), *sea_state_claims(ds, "dp")]
-            for key in filter(None, [*(_key(ds, name) for name in ("dir", "dm", "dp")), *stored]):
+            for key in filter(
+                None, [*(_find_key(ds, name) for name in ("dir", "dm", "dp")), *stored]
+            ):
                 ds.variables[key].attrs[SENSE_HINT] = self.direction
             keys = spectrum_keys(ds)
             ds = ds.assign(
                 {
                     keys[name]: sign * ds[keys[other]]
-                    for name, (other, sign) in _TURNS[self.direction].items()
+                    for name, (other, sign) in _MOMENT_SIGNS[self.direction].items()
                     if name in keys and other in keys
                 }
             )
         return ds
 
     def _rename(self, ds: xr.Dataset) -> xr.Dataset:
+        """Apply the hint `variables`."""
         if not self.variables:
             return ds
         for name, key in self.variables.items():
@@ -111,11 +124,13 @@ class Hints:
                 )
             attrs = ds.variables[key].attrs
             row = VARIABLES[name]
-            if row.bearing:  # settled now, while the file's own name and standard name are there
+            # Decide the convention now, while the file's name and standard name are still there.
+            if row.bearing:
                 attrs[SENSE_HINT] = self.direction or sense(ds, ds[key])
             if row.standard_name:
                 attrs["standard_name"] = row.standard_name
-            if name in SEA_STATE:  # so that no description or rival overrules the user
+            # Neither the file's description nor another candidate may override the user.
+            if name in SEA_STATE:
                 attrs["long_name"] = row.long_name
         taken = set(self.variables) & set(ds.variables) - set(self.variables.values())
         ds = ds.rename({name: f"provider_{name}" for name in taken})
@@ -123,17 +138,17 @@ class Hints:
         return next((name_time(ds, name) for name in self.variables if name in ds.data_vars), ds)
 
 
-def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
-    """Give the elevation record the axis in seconds that it lacks."""
+def _with_sample_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
+    """Give a record the time axis that follows from its sample rate `fs`, in Hz."""
     key = find(ds, "eta") or next((name for name in SENSED if name in ds), None)
     if key is None:
         raise InputError("fs= is for elevation records. Name one with variables={'eta': NAME}.")
     dims = ds[key].dims
-    dim = "sample" if "sample" in dims else "time" if "time" in dims else dims[-1]
+    dim = next((name for name in ("sample", "time") if name in dims), dims[-1])
     if dim == "time" and has_dates(ds):
         if ds.indexes["time"].is_unique:
             raise InputError("The record's dates already give its sample rate. Leave fs= out.")
-        return ds.assign_coords(time=unrounded(ds["time"].values, fs))
+        return ds.assign_coords(time=_exact_times(ds["time"].values, fs))
     name = "sample" if dim == "sample" else "time"
     attrs = {"long_name": "time from the start of the record", "units": "s"}
     ds = ds.drop_vars([dim], errors="ignore")
@@ -141,24 +156,24 @@ def _with_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
     return ds.assign_coords({name: (name, np.arange(ds.sizes[name]) / fs, attrs)})
 
 
-def unrounded(stamps: np.ndarray, fs: float) -> np.ndarray:
-    """The times of samples at `fs`, from dates that were cut to whole seconds or minutes."""
-    seconds = elapsed_seconds(stamps)
+def _exact_times(dates: np.ndarray, fs: float) -> np.ndarray:
+    """Recover the times of samples at `fs` Hz from dates truncated to seconds or minutes."""
+    seconds = elapsed_seconds(dates)
     steps = np.diff(seconds)
-    if stamps.dtype.kind != "M" or np.isnat(stamps).any() or (steps < 0).any():
+    if dates.dtype.kind != "M" or np.isnat(dates).any() or (steps < 0).any():
         raise InputError("The record's dates are missing or out of order. Correct them.")
-    tick = steps[steps > 0].min(initial=np.inf)
+    resolution = steps[steps > 0].min(initial=np.inf)
     # After a gap the count of samples starts again.
-    starts = np.flatnonzero(np.r_[True, steps > 1.5 * tick])
+    starts = np.flatnonzero(np.r_[True, steps > 1.5 * resolution])
     lengths = np.diff([*starts, seconds.size])
-    counted = (np.arange(seconds.size) - np.repeat(starts, lengths)) / fs
-    lag = seconds - counted
+    nominal = (np.arange(seconds.size) - np.repeat(starts, lengths)) / fs
+    lag = seconds - nominal
     origins = np.maximum.reduceat(lag, starts)
-    if (origins - np.minimum.reduceat(lag, starts) > tick + 1 / fs).any():
-        rate = seconds.size / np.unique(seconds).size / tick
+    if (origins - np.minimum.reduceat(lag, starts) > resolution + 1 / fs).any():
+        rate = seconds.size / np.unique(seconds).size / resolution
         raise InputError(
             f"fs={fs:g} does not fit the record's dates, which give about {rate:.3g} Hz. Correct "
             "fs, or the file if it has lost samples."
         )
-    exact = np.repeat(origins, lengths) + counted
-    return stamps[0] + np.round(exact * 1e9).astype("timedelta64[ns]")
+    exact = np.repeat(origins, lengths) + nominal
+    return dates[0] + np.round(exact * 1e9).astype("timedelta64[ns]")

@@ -30,13 +30,13 @@ class WaveSource(DataSource):
         super().__init__(metadata=metadata)
 
     def to_dask(self) -> xr.Dataset:
-        """The archive, in dask arrays."""
+        """Open the archive lazily, in dask arrays."""
         return open_entry(self.arguments)
 
     read_chunked = to_dask
 
     def read(self) -> xr.Dataset:
-        """The archive, in memory."""
+        """Load the archive into memory."""
         return self.to_dask().load()
 
     def _get_schema(self) -> Schema:
@@ -45,7 +45,7 @@ class WaveSource(DataSource):
         return Schema(dtype=None, shape=None, npartitions=1, extra_metadata=described)
 
     def _close(self) -> None:
-        """No file is held open."""
+        """Do nothing, since no file is held open."""
 
 
 installed = Catalog.from_dict(

@@ -1,4 +1,4 @@
-"""What a reader has to tell the user, gathered so that a thousand files give one warning."""
+"""Warnings about files, collected so that a thousand files with one fault give one warning."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,32 +7,32 @@ from contextvars import ContextVar
 
 from xwaves.core._errors import listing, warn
 
-_current: ContextVar[list[str]] = ContextVar("notes")
-_MOST_WARNINGS = 20
+_current: ContextVar[list[str]] = ContextVar("file_warnings")
+_MAX_WARNINGS = 20
 
 
 def note(message: str) -> None:
-    """Say something of the file that is being read."""
+    """Record a warning about the file that is being read. It is issued when all are read."""
     _current.get().append(message)
 
 
 @contextmanager
-def noting(notes: list[str]) -> Iterator[None]:
-    """Add to `notes` what is noted in this thread meanwhile."""
-    token = _current.set(notes)
+def collect_warnings(messages: list[str]) -> Iterator[None]:
+    """Append to `messages` the warnings that this thread records within the block."""
+    token = _current.set(messages)
     try:
         yield
     finally:
         _current.reset(token)
 
 
-def warn_of(noted: Iterable[tuple[str, str]]) -> None:
-    """Warn once of each message, naming its files."""
+def issue_warnings(recorded: Iterable[tuple[str, str]]) -> None:
+    """Issue one warning for each distinct message among pairs of a file name and a message."""
     files: dict[str, dict[str, None]] = defaultdict(dict)
-    for name, message in noted:
+    for name, message in recorded:
         files[message][name] = None
     lines = [f"{listing(names, 2)}: {message}" for message, names in files.items()]
-    for line in lines[:_MOST_WARNINGS]:
+    for line in lines[:_MAX_WARNINGS]:
         warn(line)
-    if rest := lines[_MOST_WARNINGS:]:
+    if rest := lines[_MAX_WARNINGS:]:
         warn("\n".join(rest))

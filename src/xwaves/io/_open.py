@@ -29,38 +29,42 @@ def open_dataset(
 ) -> xr.Dataset:
     """Open a wave archive of one file or many, in dask arrays.
 
-    Files are joined along time and sorted; different values at one time are warned of.
-    Different stations are joined along ``site``. Wave variables get the names, units and
-    coming-from directions of the conventions; others keep theirs. Of NetCDF and Zarr only headers,
-    coordinates, quality flags and values at repeated times or of rival variables are read. Text is
-    parsed at once, since its dates are in its rows.
+    Files are joined along time and sorted, with a warning if they give different values for one
+    time. Different stations are joined along ``site``. Wave variables get the names, units and
+    coming-from directions of the conventions, and other variables are unchanged.
+
+    NetCDF and Zarr are opened lazily. Only their headers, coordinates and quality flags are read,
+    and the values needed to compare repeated times or to choose between candidates for one
+    variable. Text is parsed at once, since its dates are in its rows.
 
     Parameters
     ----------
     source : path, glob, URL, catalog entry, or a list of them
         NetCDF, Zarr, xlsx, or text that may be gzipped. Files behind URLs are downloaded to the
-        folder in the environment variable ``XWAVES_CACHE``, by default ``~/.cache/xwaves``. An
-        entry is such as ``"examples:site"`` or ``"ndbc:stdmet,station=42040,year=2005"``.
+        folder in the environment variable ``XWAVES_CACHE``, by default ``~/.cache/xwaves``. A
+        catalog entry looks like ``"examples:site"`` or
+        ``"ndbc:stdmet,station=42040,year=2005"``.
     format : str, optional
         One of "netcdf" (plain CF), "era5", "ww3", "ndbc", "cdip", "swan", "copernicus",
         "wavespectra", "spotter", "triaxys", "datawell", "nora3", "table" and "text". By default
         it is recognised from each file's content.
     variables : mapping, optional
-        Which variable or column is which, as in ``{"hs": "H_sig"}``. Columns without a header
-        are ``"column1"``, ``"column2"`` and so on; a grid has ``"rows"`` and ``"columns"``.
+        The file's name for each wave variable, as in ``{"hs": "H_sig"}``. Columns without a header
+        are ``"column1"``, ``"column2"`` and so on. The axes of a contingency table laid out as a
+        grid are ``"rows"`` and ``"columns"``.
     units : mapping, optional
         Units that the file lacks or has wrong, as in ``{"hs": "ft"}``.
     direction : {"from", "to", "cartesian"}, optional
-        The sense of the file's wave directions: coming from or going to, clockwise from north,
-        or going to, anticlockwise from east.
+        The convention of the file's wave directions: coming from or going to, clockwise from
+        north; or Cartesian, which is going to, anticlockwise from east.
     fs : float, optional
         Sample rate in Hz of a record without times, or with dates that are rounded and repeat.
     depth : float, optional
         Water depth in m, kept as the coordinate ``depth``.
     dayfirst : bool, optional
-        Whether 01/02/2024 is in February. Needed only where no date in the file settles it.
+        Whether 01/02/2024 is in February. Needed only if every date in the file is ambiguous.
     sheet : str, optional
-        The sheet of a workbook. Needed only where several hold waves.
+        The sheet of a workbook. Needed only if several sheets hold wave data.
     keep_flagged : bool, default False
         Keep values that the provider flagged as bad or suspect. By default they become NaN,
         and a warning and the attribute ``flagged_values`` give their number.
@@ -82,13 +86,13 @@ def open_dataset(
     ValueError
         If a file cannot be read or joined. The message names it, the cause and the remedy.
     OSError
-        If a file is absent or its download fails.
+        If a file is missing or its download fails.
     """
     options = {key: value for key, value in locals().items() if key != "source"}
-    from xwaves.io._inputs import open_inputs  # the readers would slow the import
+    from xwaves.io._inputs import open_inputs  # the readers would slow `import xwaves`
 
-    # What is left at its default must not overrule a catalog entry's own.
-    usual = {"keep_flagged": False, "errors": "raise"}
-    given = {k: v for k, v in options.items() if v is not None and (k, v) not in usual.items()}
-    several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
-    return open_inputs(list(source) if several else [source], given)  # type: ignore[arg-type]
+    # An option left at its default must not override the value in a catalog entry.
+    defaults = {"keep_flagged": False, "errors": "raise"}
+    passed = {k: v for k, v in options.items() if v is not None and (k, v) not in defaults.items()}
+    is_list = isinstance(source, Iterable) and not isinstance(source, str | bytes)
+    return open_inputs(list(source) if is_list else [source], passed)  # type: ignore[arg-type]

@@ -13,20 +13,20 @@ from xwaves.conventions._time import holds_dates
 from xwaves.io.sources._paths import Source, resolved
 from xwaves.io.writing._protect import note_opened
 
-#: Key in a Dataset's ``encoding``. It holds only for the Dataset as it was opened.
+#: Key in a Dataset's ``encoding``. The value is valid only for the Dataset as it was opened.
 ORIGIN = "xwaves_origin"
 
 
 @dataclass(frozen=True)
 class Origin:
-    """The options that bear on the values, as text; and each file's first and last time."""
+    """The options that affect the values, as text, and the first and last time of each file."""
 
     reading: str
     spans: Mapping[str, tuple[Any, Any] | None]
 
 
-def as_opened(ds: xr.Dataset, read: Iterable[str], named: Iterable[Source]) -> xr.Dataset:
-    """Note on `ds`, in place, the files that were `read`, and any others that were `named`."""
+def record_inputs(ds: xr.Dataset, read: Iterable[str], named: Iterable[Source]) -> xr.Dataset:
+    """Record on `ds`, in place, the files that were `read` and any others that were `named`."""
     paths = dict.fromkeys(read)
     local = (str(resolved(source)) for source in named if isinstance(source, Path))
     inputs = Inputs.of(paths, companions=(path for path in local if path not in paths))
@@ -36,7 +36,7 @@ def as_opened(ds: xr.Dataset, read: Iterable[str], named: Iterable[Source]) -> x
 
 
 def with_companions(ds: xr.Dataset, paths: Iterable[Path]) -> xr.Dataset:
-    """Note on `ds`, in place, further files that its results must not replace."""
+    """Record on `ds`, in place, further files that its results must not overwrite."""
     names = [str(resolved(path)) for path in paths]
     note_opened(names)
     encoding = ds.encoding
@@ -45,20 +45,20 @@ def with_companions(ds: xr.Dataset, paths: Iterable[Path]) -> xr.Dataset:
     return ds
 
 
-def span_of(parts: Iterable[xr.Dataset]) -> tuple[Any, Any] | None:
-    """The first and last time in the parts of one file, if they tell."""
+def time_span(parts: Iterable[xr.Dataset]) -> tuple[Any, Any] | None:
+    """Return the first and last time in the parts of one file, or None if they have no dates."""
     ends = []
     for ds in parts:
         time = ds.variables.get("valid_time", ds.variables.get("time"))
         if time is None or not holds_dates(time):
             return None
-        index = (
-            ds.indexes["time"]
-            if "time" in ds.indexes
-            else xr.Variable("t", np.ravel(time.values)).to_index()
-        )
-        ends += [index.min(), index.max()] if (index := index.dropna()).size else []
+        if "time" in ds.indexes:
+            index = ds.indexes["time"].dropna()
+        else:
+            index = xr.Variable("t", np.ravel(time.values)).to_index().dropna()
+        if index.size:
+            ends += [index.min(), index.max()]
     try:
         return (min(ends), max(ends)) if ends else None
-    except TypeError:  # of several calendars, which joining refuses
+    except TypeError:  # the parts have different calendars, which joining will refuse
         return None

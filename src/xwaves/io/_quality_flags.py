@@ -1,9 +1,10 @@
-"""Providers' quality flags: which they are, and masking the values that they condemn."""
+"""Finding providers' quality flags, and masking the values that they mark as bad."""
 
+import operator
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 import xarray as xr
@@ -18,7 +19,7 @@ _BAD = re.compile(r"bad|questionable|suspect|doubtful|fail|not_good", re.IGNOREC
 _MISSING = re.compile(r"missing", re.IGNORECASE)
 _SUFFIXES = ("_QC", "_qc", "_quality_control")
 
-#: QARTOD's scale, for readers of formats that have flags but no attributes.
+#: Attributes of a flag on the QARTOD scale, for formats that have flags but no attributes.
 QARTOD = {
     "standard_name": "quality_flag",
     "long_name": "quality flag of the provider",
@@ -26,11 +27,12 @@ QARTOD = {
     "flag_meanings": "good not_evaluated suspect bad missing",
 }
 
-#: Flagged values by variable. None stands for flags that were too many to count.
-Tally = dict[str, int | None]
+#: The number of flagged values in each variable, or None if the flags were too large to count.
+FlagCounts = dict[str, int | None]
 
 
 def _codes(flag: xr.Variable, meaning: re.Pattern[str]) -> list[float]:
+    """Return the flag values whose meaning matches a pattern."""
     meanings = str(flag.attrs.get("flag_meanings", "")).replace(",", " ").split()
     values = flag.attrs.get("flag_values", ())
     codes = re.findall(r"-?\d+", values) if isinstance(values, str) else np.ravel(values)
@@ -40,21 +42,21 @@ def _codes(flag: xr.Variable, meaning: re.Pattern[str]) -> list[float]:
 
 
 def _flags_of(ds: xr.Dataset, key: Hashable) -> list[str]:
-    """The flags of a variable whose scale runs from good to bad."""
+    """Return the names of a variable's flags that distinguish good values from bad ones."""
     names = str(ds.variables[key].attrs.get("ancillary_variables", "")).replace(",", " ").split()
     names += [f"{key}{suffix}" for suffix in _SUFFIXES]
     flags = {name: ds.variables[name] for name in names if name in ds.variables}
     return [name for name, flag in flags.items() if _codes(flag, _GOOD) and _codes(flag, _BAD)]
 
 
-def _flagged(ds: xr.Dataset) -> Iterator[tuple[Hashable, list[str]]]:
-    """Each variable that has flags, with them. Those of the dates count for all along them."""
-    of_dates = _flags_of(ds, "time") if "time" in ds.variables else []
+def _flagged_variables(ds: xr.Dataset) -> Iterator[tuple[Hashable, list[str]]]:
+    """Yield each flagged variable with its flags. A flag on time applies to every variable."""
+    time_flags = _flags_of(ds, "time") if "time" in ds.variables else []
     for key, variable in ds.data_vars.variables.items():
         if variable.dtype.kind in "fiu" and "flag_meanings" not in variable.attrs:
-            names = [*_flags_of(ds, key), *of_dates]
-            if fitting := [n for n in names if set(ds.variables[n].dims) <= set(variable.dims)]:
-                yield key, fitting
+            names = [*_flags_of(ds, key), *time_flags]
+            if applicable := [n for n in names if set(ds.variables[n].dims) <= set(variable.dims)]:
+                yield key, applicable
 
 
 def _is_in(flag: xr.Variable, codes: list[float]) -> xr.Variable:
@@ -62,7 +64,10 @@ def _is_in(flag: xr.Variable, codes: list[float]) -> xr.Variable:
 
 
 def _wave_names(ds: xr.Dataset) -> dict[Hashable, str]:
-    """The wave variables by our names. Those that only stand in for empty ones keep their own."""
+    """Map the keys of the wave variables to their conventional names.
+
+    A variable that is only a fallback for an empty one keeps its name.
+    """
     keys = {"efth": spectrum_keys(ds).get("efth"), "eta": elevation_key(ds)}
     names = {key: name for name, key in keys.items() if key is not None}
     for name in SEA_STATE:
@@ -71,22 +76,22 @@ def _wave_names(ds: xr.Dataset) -> dict[Hashable, str]:
     return names
 
 
-def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
-    """Make NaN, lazily, of what is flagged bad, suspect or missing, and count it in the waves.
+def mask_flagged(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, FlagCounts]:
+    """Lazily mask values flagged as bad, suspect or missing, and count those in wave variables.
 
-    A flag on frequencies alone, as CDIP's on its lowest bands, is not applied: it would blank
-    every spectrum, and CDIP's own periods include those bands.
+    A flag that depends on frequency alone, like CDIP's on its lowest bands, is not applied. It
+    would blank every spectrum, and CDIP computes its periods with those bands included.
     """
-    flagged = dict(_flagged(ds))
+    flagged = dict(_flagged_variables(ds))
     if not flagged:
         return ds, {}
     ds = ds.copy()
-    tally = Tally()
+    file_counts = FlagCounts()
     waves = _wave_names(ds)
 
     @cache
     def count(*names: str) -> int | None:
-        bad = _condemned([ds.variables[name] for name in names], _BAD)
+        bad = _has_meaning([ds.variables[name] for name in names], _BAD)
         if bad.size > MOST_COUNTED * bad.sizes.get("time", bad.sizes.get("sample", 1)):
             return None
         return int(bad.sum().compute(scheduler="synchronous"))
@@ -94,30 +99,35 @@ def apply(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, Tally]:
     spectral = {ds.variables[k].dims for n, k in spectrum_keys(ds).items() if n == "freq"}
     for key, names in flagged.items():
         variable = ds.variables[key]
-        variable.attrs.pop("ancillary_variables", None)  # settled, so not to be warned of later
+        # The flags are dealt with here, so later steps must not warn of them.
+        variable.attrs.pop("ancillary_variables", None)
         names = [name for name in names if ds.variables[name].dims not in spectral]
         if keep or not names:
             continue
         if key in waves:
-            tally[waves[key]] = count(*names)
+            file_counts[waves[key]] = count(*names)
         flags = [ds.variables[name] for name in names]
-        masked = variable.where(~_condemned(flags, _BAD, _MISSING))
+        masked = variable.where(~_has_meaning(flags, _BAD, _MISSING))
         ds[key] = xr.Variable(masked.dims, masked.data, variable.attrs, variable.encoding)
-    return ds, tally
+    return ds, file_counts
 
 
-def _condemned(flags: list[xr.Variable], *meanings: re.Pattern[str]) -> xr.Variable:
-    first, *rest = (_is_in(f, [c for m in meanings for c in _codes(f, m)]) for f in flags)
-    for other in rest:
-        first = first | other
-    return first
+def _has_meaning(flags: list[xr.Variable], *meanings: re.Pattern[str]) -> xr.Variable:
+    """Return where any of the flags has any of the meanings."""
+    masks = [
+        _is_in(flag, [code for meaning in meanings for code in _codes(flag, meaning)])
+        for flag in flags
+    ]
+    return reduce(operator.or_, masks)
 
 
-def report(tallies: list[Tally]) -> str:
-    """What the flags of all files removed, in words. Empty if nothing."""
+def describe_counts(all_counts: list[FlagCounts]) -> str:
+    """Describe what the flags of all files removed. The text is empty if they removed nothing."""
     counts: Counter[str] = Counter()
-    for tally in tallies:
-        counts.update({name: n for name, n in tally.items() if n})
-    uncounted = {name: None for tally in tallies for name, n in tally.items() if n is None}
+    for file_counts in all_counts:
+        counts.update({name: n for name, n in file_counts.items() if n})
+    uncounted = {
+        name: None for file_counts in all_counts for name, n in file_counts.items() if n is None
+    }
     texts = [f"{n:,} of {name}" for name, n in counts.items() if name not in uncounted]
     return ", ".join([*texts, *(f"any of {name}, uncounted on a grid" for name in uncounted)])

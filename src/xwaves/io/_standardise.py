@@ -1,4 +1,4 @@
-"""Bringing a whole file to the conventions."""
+"""Converting a whole file to the conventional names, units and directions."""
 
 import re
 
@@ -12,16 +12,18 @@ from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
 from xwaves.core._errors import InputError, listing
 from xwaves.io._notes import note
 
-# What may be a file's only content: a table, or one of NDBC's directional set.
-_ALONE = {"occurrences", "alpha1", "alpha2", "r1", "r2"}
-# Our results whose `h13` or `omega` would be taken for a provider's, and converted.
-_OWN_NAMES = re.compile(
+# Variables that may be a file's only content: a contingency table, or one of NDBC's directional
+# files.
+_STANDALONE = {"occurrences", "alpha1", "alpha2", "r1", "r2"}
+# Matches the history of xwaves results whose `h13` or `omega` would otherwise be mistaken for a
+# provider's variable and converted.
+_UNCONVERTED_RESULTS = re.compile(
     r"^xwaves \S+: (zero_crossing|transform\.angular_frequency)\(", re.MULTILINE
 )
 
 
 def _name_positions(ds: xr.Dataset) -> xr.Dataset:
-    """Make coordinates called ``latitude`` and ``longitude`` of whatever holds the position."""
+    """Turn the variables that hold the position into coordinates ``latitude`` and ``longitude``."""
     for name in ("latitude", "longitude"):
         key = find_position(ds, name)
         if key is not None and (key == name or name not in {*ds.variables, *ds.dims}):
@@ -31,18 +33,18 @@ def _name_positions(ds: xr.Dataset) -> xr.Dataset:
 
 
 def standardise(ds: xr.Dataset) -> xr.Dataset:
-    """Give wave variables our names, units and directions, lazily. Others pass unchanged.
+    """Lazily convert wave variables to the conventions. Other variables pass unchanged.
 
-    A provider's parameter that the spectrum or record also gives is kept as ``provider_hs``,
-    and so on. So is a variable that has one of our names and another meaning.
+    A provider's parameter that can also be computed from the spectrum or record is kept as
+    ``provider_hs``, and so on. So is a variable that has a conventional name and another meaning.
     """
-    if "xwaves_format" in ds.attrs and _OWN_NAMES.search(str(ds.attrs.get("history"))):
+    if "xwaves_format" in ds.attrs and _UNCONVERTED_RESULTS.search(str(ds.attrs.get("history"))):
         return ds
     keys = _stored.spectrum_keys(ds)
     eta = _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
-        if sensed_name(ds) or _ALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
+        if sensed_name(ds) or _STANDALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
             return ds
         raise InputError(
             "Looked for an elevation record, a spectrum or sea states, by CF standard name and "
@@ -59,15 +61,15 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
         for name in {"east", "north"} & {key for key, v in ds.items() if _units.is_length(v)}:
             converted[name] = _units.convert(ds[name], name).assign_attrs(VARIABLES[name].attrs)
 
-    # What is known only by its long name may be wanted under its own name too.
+    # A variable that was recognised only by its long name also stays under its original name.
     renamed = [
         key
         for name, key in stored.items()
         if sea_state_claims(ds, name)[key].evidence != Evidence.LONG_NAME
     ]
     rest = ds.drop_vars([*renamed, *filter(None, [eta])])
-    ours = {*SEA_STATE, *(["dir"] if "dir" in keys else [])} - set(keys.values())
-    rest = rest.rename({key: f"provider_{key}" for key in rest.data_vars if key in ours})
+    reserved = {*SEA_STATE, *(["dir"] if "dir" in keys else [])} - set(keys.values())
+    rest = rest.rename({key: f"provider_{key}" for key in rest.data_vars if key in reserved})
     rest = _stored.spectrum(rest, others=True) or rest
     rest = rest.assign({key: v.variable for key, v in converted.items() if v is not None})
     return _name_positions(rest)

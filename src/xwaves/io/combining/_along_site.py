@@ -1,4 +1,4 @@
-"""Setting different places side by side, along ``site``."""
+"""Joining different places along ``site``."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -10,35 +10,37 @@ import xarray as xr
 
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import COORDINATES
-from xwaves.io.combining._parts import Part, refusal, same
+from xwaves.io.combining._parts import Part, coords_agree, join_error
 from xwaves.io.combining._places import SITE_DIMS, Place, place_of
 
 _CHUNK_VALUES = 2**22
 
 
-def _along_site(ds: xr.Dataset, place: Place) -> xr.Dataset:
-    several = [dim for dim in place.dims if ds.sizes[dim] > 1]
-    ds = ds.squeeze([dim for dim in place.dims if dim not in several])
+def _with_site_dimension(ds: xr.Dataset, place: Place) -> xr.Dataset:
+    """Give the variables of one place a ``site`` dimension, which replaces any for its sites."""
+    long_dims = [dim for dim in place.dims if ds.sizes[dim] > 1]
+    ds = ds.squeeze([dim for dim in place.dims if dim not in long_dims])
     ds = ds.drop_vars(["site", *set(SITE_DIMS) & set(place.dims)], errors="ignore")
-    if several and several != ["site"]:
-        ds = ds.rename_dims({several[0]: "site"})
+    if long_dims and long_dims != ["site"]:
+        ds = ds.rename_dims({long_dims[0]: "site"})
     size = ds.sizes.get("site", 1)
 
-    def spread(name: Hashable, variable: xr.Variable) -> xr.Variable:
+    def broadcast(name: Hashable, variable: xr.Variable) -> xr.Variable:
         shared = name in ds.indexes or name == "freq_bounds"
         if shared or "site" in variable.dims:
             return variable
         return variable.set_dims({"site": size, **variable.sizes})
 
-    variables = {name: spread(name, variable) for name, variable in ds.variables.items()}
+    variables = {name: broadcast(name, variable) for name, variable in ds.variables.items()}
     return xr.Dataset(variables, attrs=ds.attrs).set_coords(list(ds.coords))
 
 
 def _labels(parts: Sequence[Part], places: Sequence[Place], count: int) -> xr.Variable:
-    """The files' own site numbers if they are distinct, else names, else new numbers."""
-    own = [label for p in parts if "site" in p.ds.indexes for label in p.ds.indexes["site"]]
+    """Label the sites by the files' labels if those are distinct, else by name, else by number."""
+    stored = [label for p in parts if "site" in p.ds.indexes for label in p.ds.indexes["site"]]
     names = [name for place in places for name in place.names]
-    labels = next((x for x in (own, names) if len(set(x)) == len(x) == count), range(1, count + 1))
+    distinct = (each for each in (stored, names) if len(set(each)) == len(each) == count)
+    labels = next(distinct, range(1, count + 1))
     return xr.Variable("site", np.array(labels), {"long_name": "station"})
 
 
@@ -51,9 +53,10 @@ def _with_gaps(block: np.ndarray, present: np.ndarray, fill: np.ndarray) -> np.n
 def _at_times(
     variable: xr.Variable, present: np.ndarray, cuts: np.ndarray, fill: np.ndarray
 ) -> xr.Variable:
-    """A station's variable on all stations' times, of which it has those `present`.
+    """Reindex a station's variable to the times of all stations, of which it has those `present`.
 
-    Every station is cut at the same times, which keeps the graph to a few tasks a chunk.
+    Every station is chunked at the same `cuts`, which keeps the graph to a few tasks for each
+    chunk.
     """
     import dask.array as da
 
@@ -61,13 +64,16 @@ def _at_times(
     if variable.dtype.kind not in "fiu":
         return xr.Variable(variable.dims, _with_gaps(variable.values, present, fill))
     sizes = np.diff(cuts).tolist()
-    own = np.add.reduceat(present, cuts[:-1], dtype=int).tolist()
-    data = da.asarray(variable.data).rechunk({0: tuple(own)})
+    present_sizes = np.add.reduceat(present, cuts[:-1], dtype=int).tolist()
+    data = da.asarray(variable.data).rechunk({0: tuple(present_sizes)})
     axes = tuple(range(data.ndim))
     filled = da.blockwise(
         partial(_with_gaps, fill=fill),
         axes,
-        *(data, axes, da.from_array(present, (tuple(sizes),)), (0,)),
+        data,
+        axes,
+        da.from_array(present, (tuple(sizes),)),
+        (0,),
         align_arrays=False,
         adjust_chunks={0: tuple(sizes)},
         meta=np.empty((0,) * data.ndim, fill.dtype),
@@ -75,39 +81,42 @@ def _at_times(
     return xr.Variable(variable.dims, filled)
 
 
-def _missing(name: Hashable, dtype: np.dtype) -> np.ndarray:
-    """What stands for a time that a station lacks."""
+def _fill_value(name: Hashable, dtype: np.dtype) -> np.ndarray:
+    """Return the fill value for the times that a station lacks."""
     if name == BAND_SET or dtype.kind not in "fiuMm":
         return np.array("" if dtype.kind in "OUST" else 0, dtype)
-    return (
-        np.array("NaT", dtype)
-        if dtype.kind in "Mm"
-        else np.array(np.nan, np.result_type(dtype, np.float32))
-    )
+    if dtype.kind in "Mm":
+        return np.array("NaT", dtype)
+    return np.array(np.nan, np.result_type(dtype, np.float32))
 
 
-def _column(name: Hashable, stations: Sequence[xr.Dataset], time: pd.Index) -> xr.Variable | None:
-    """One variable along ``site``. Where a station lacks it, it is NaN; text is then left out."""
-    given = [ds.variables.get(name) for ds in stations]
-    held = [variable for variable in given if variable is not None]
-    first = held[0]
-    timed = any("time" in variable.dims for variable in held)
-    if first.dtype.kind not in "fiu" and len(held) < len(given):
+def _join_variable(
+    name: Hashable, stations: Sequence[xr.Dataset], time: pd.Index
+) -> xr.Variable | None:
+    """Join one variable along ``site``.
+
+    It is NaN for a station that lacks it. If it is not numeric, None is returned in that case.
+    """
+    per_station = [ds.variables.get(name) for ds in stations]
+    available = [variable for variable in per_station if variable is not None]
+    first = available[0]
+    timed = any("time" in variable.dims for variable in available)
+    if first.dtype.kind not in "fiu" and len(available) < len(per_station):
         return None
     others = {str(d): n for d, n in first.sizes.items() if d not in ("time", "site")}
-    # As many chunks as the most divided station has, or as keep each to a good size.
-    count = max(len(v.chunksizes.get("time", ())) for v in held)
+    # Use as many chunks as any station has, or more if they would otherwise be too large.
+    count = max(len(v.chunksizes.get("time", ())) for v in available)
     count = max(count, math.ceil(time.size * math.prod(others.values()) / _CHUNK_VALUES), 1)
     cuts = np.unique(np.linspace(0, time.size, count + 1).astype(int))
     pieces = []
-    for ds, variable in zip(stations, given, strict=True):
+    for ds, variable in zip(stations, per_station, strict=True):
         if variable is None:
             variable = xr.Variable((), np.float32(np.nan))
             variable = variable.chunk() if timed else variable
         elif "time" in variable.dims:
             present = np.zeros(time.size, bool)
             present[time.get_indexer(ds.indexes["time"])] = True
-            variable = _at_times(variable, present, cuts, _missing(name, variable.dtype))
+            variable = _at_times(variable, present, cuts, _fill_value(name, variable.dtype))
         sizes = ({"time": time.size} if timed else {}) | {"site": ds.sizes["site"]} | others
         pieces.append(variable.set_dims(sizes))
     joined = xr.Variable.concat(pieces, "site")
@@ -117,30 +126,33 @@ def _column(name: Hashable, stations: Sequence[xr.Dataset], time: pd.Index) -> x
 
 
 def _check_alike(parts: Sequence[Part], stations: Sequence[xr.Dataset]) -> None:
+    """Raise an error unless the stations agree in shapes, coordinates and units."""
     seen: dict[Hashable, tuple[Part, xr.Variable]] = {}
     for part, ds in zip(parts, stations, strict=True):
         for name, variable in ds.variables.items():
-            first, theirs = seen.setdefault(name, (part, variable))
+            first, expected = seen.setdefault(name, (part, variable))
             shapes = [
                 {d: n for d, n in v.sizes.items() if d not in ("time", "site")}
-                for v in (variable, theirs)
+                for v in (variable, expected)
             ]
             if shapes[0] != shapes[1]:
-                raise refusal(first, part, f"{name!r} has the shapes {shapes[1]} and {shapes[0]}")
-            if name != "time" and name in ds.indexes and not same(name, variable, theirs):
-                raise refusal(first, part, f"their {name!r} differs")
-            if name in ds.data_vars and variable.attrs.get("units") != theirs.attrs.get("units"):
-                raise refusal(first, part, f"{name!r} has different units")
+                raise join_error(
+                    first, part, f"{name!r} has the shapes {shapes[1]} and {shapes[0]}"
+                )
+            if name != "time" and name in ds.indexes and not coords_agree(name, variable, expected):
+                raise join_error(first, part, f"their {name!r} differs")
+            if name in ds.data_vars and variable.attrs.get("units") != expected.attrs.get("units"):
+                raise join_error(first, part, f"{name!r} has different units")
 
 
-def side_by_side(parts: Sequence[Part]) -> xr.Dataset:
-    """One Dataset of different places, along ``site`` and all the times that any of them has."""
+def join_sites(parts: Sequence[Part]) -> xr.Dataset:
+    """Join different places along ``site``, on the union of their times."""
     ordered = sorted(
         ((place_of(p.ds), p) for p in parts), key=lambda pair: (pair[0].names[:1], pair[1].path)
     )
     places = [place for place, _ in ordered]
     parts = [part for _, part in ordered]
-    stations = [_along_site(part.ds, place) for place, part in ordered]
+    stations = [_with_site_dimension(part.ds, place) for place, part in ordered]
     _check_alike(parts, stations)
     indexes = [ds.indexes["time"] for ds in stations]
     time = indexes[0].append(indexes[1:]).unique().sort_values()
@@ -152,7 +164,7 @@ def side_by_side(parts: Sequence[Part]) -> xr.Dataset:
         for name, variable in ds.variables.items():
             if name not in variables:
                 per_site = "site" in variable.dims
-                variables[name] = _column(name, stations, time) if per_site else variable
+                variables[name] = _join_variable(name, stations, time) if per_site else variable
     attrs = {
         key: value
         for key, value in stations[0].attrs.items()

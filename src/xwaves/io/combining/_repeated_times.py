@@ -1,4 +1,4 @@
-"""Times that come more than once, in a file or in several: none is dropped without a word."""
+"""Times that occur more than once, in one file or in several. None is dropped silently."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
@@ -14,76 +14,84 @@ from xwaves.core._errors import InputError, listing, warn
 from xwaves.io._notes import note
 from xwaves.io.combining._parts import Part
 
-# Opening stays quick: copies that would take more reading than this are not compared.
-_MOST_VALUES = 2**22
-_MOST_OVERLAPS = 200
+# To keep opening fast, repeats that would take more reading than this are not compared.
+_MAX_VALUES = 2**22
+_MAX_OVERLAPS = 200
 # Files of one archive are packed differently, and so agree only to about a packing step.
-_RELATIVE = 1e-3
-_ABSOLUTE = {"m": 1e-3, "s": 1e-2, "degree": 1e-2}
-# More clashes than this share of a file's times mean a lost dimension, not a reset clock.
-_MOST_CLASHES = 0.2
+_RELATIVE_TOLERANCE = 1e-3
+_ABSOLUTE_TOLERANCE = {"m": 1e-3, "s": 1e-2, "degree": 1e-2}
+# If a larger fraction of a file's times conflict, the cause is a missing dimension and not a clock
+# that was reset.
+_MAX_CONFLICT_FRACTION = 0.2
 
 
-def _waves(ds: xr.Dataset) -> list[str]:
+def _wave_variables(ds: xr.Dataset) -> list[str]:
+    """Return the names of the wave variables that depend on time."""
     return [key for key in VARIABLES if key in ds.data_vars and "time" in ds.variables[key].dims]
 
 
-def _rows(ds: xr.Dataset, key: Hashable, rows: np.ndarray, like: xr.Dataset) -> np.ndarray:
-    """The values at some times, one row for each, in the order that they have in `like`."""
+def _read_rows(ds: xr.Dataset, key: Hashable, rows: np.ndarray, like: xr.Dataset) -> np.ndarray:
+    """Read the values at some times, one row for each, in the order of dimensions of `like`."""
     dims = [dim for dim in like.variables[key].dims if dim != "time"]
-    in_a_run = (np.diff(rows) == 1).all()  # a slice reads no more of a file than it must
-    picked = ds.variables[key].isel(time=slice(rows[0], rows[-1] + 1) if in_a_run else rows)
+    consecutive = (
+        np.diff(rows) == 1
+    ).all()  # a slice reads less of a file than an array of indices
+    picked = ds.variables[key].isel(time=slice(rows[0], rows[-1] + 1) if consecutive else rows)
     values = picked.transpose("time", *dims).compute(scheduler="synchronous").values
     return values.reshape(rows.size, -1)
 
 
-def _cost(ds: xr.Dataset, count: int) -> int:
-    """How many values must be read from files to see `count` times."""
-    lazy = (ds.variables[key] for key in _waves(ds) if ds.variables[key].chunks)
+def _read_cost(ds: xr.Dataset, count: int) -> int:
+    """Return how many values must be read from files to compare `count` times."""
+    lazy = (ds.variables[key] for key in _wave_variables(ds) if ds.variables[key].chunks)
     return sum(count * variable.size // variable.sizes["time"] for variable in lazy)
 
 
-def _apart(key: str, kept: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Which rows of a wave variable have two different values."""
-    slack = _RELATIVE * np.abs(kept) + _ABSOLUTE.get(VARIABLES[key].units, 1e-6)
+def _rows_differ(key: str, kept: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Return which rows of a wave variable differ by more than the tolerance."""
+    tolerance = _RELATIVE_TOLERANCE * np.abs(kept) + _ABSOLUTE_TOLERANCE.get(
+        VARIABLES[key].units, 1e-6
+    )
     with np.errstate(invalid="ignore"):
-        return np.asarray((np.abs(kept - other) > slack).any(axis=1))
+        return np.asarray((np.abs(kept - other) > tolerance).any(axis=1))
 
 
-def _clashing(ds: xr.Dataset, rows: np.ndarray) -> np.ndarray:
-    """Which of some rows differ from the first value that is present at their time."""
+def _conflicting(ds: xr.Dataset, rows: np.ndarray) -> np.ndarray:
+    """Return which of some rows differ from the first valid value at their time."""
     codes = pd.factorize(ds.indexes["time"][rows])[0]
     differ = np.zeros(rows.size, bool)
-    for key in _waves(ds):
-        values = _rows(ds, key, rows, ds)
+    for key in _wave_variables(ds):
+        values = _read_rows(ds, key, rows, ds)
         kept = pd.DataFrame(values).groupby(codes).transform("first").to_numpy()
-        differ |= _apart(key, kept, values)
+        differ |= _rows_differ(key, kept, values)
     return differ
 
 
-def _refusal(ds: xr.Dataset, clashes: pd.Index) -> InputError:
+def _conflict_error(ds: xr.Dataset, conflicts: pd.Index) -> InputError:
+    """Return the error for a file in which too many times repeat with different values."""
     time = ds.indexes["time"]
-    cause = f"{clashes.size:,} of its {time.size:,} times repeat with other values"
+    cause = f"{conflicts.size:,} of its {time.size:,} times repeat with other values"
     name = sensed_name(ds)
     if name is None or "sample" in ds.dims:
         return InputError(
-            f"{cause}, the first at {clashes[0]}. If they are of several places, name each row's "
-            "in a variable 'station'. Otherwise open it with xarray, and select one series."
+            f"{cause}, the first at {conflicts[0]}. If they are of several places, give each row's "
+            "place in a variable 'station'. Otherwise open it with xarray, and select one series."
         )
     return InputError(
         f"{cause}, as when the dates of a record are rounded. Pass its sample rate in Hz as fs=."
     )
 
 
-def check_within(ds: xr.Dataset, told: bool) -> int:
-    """Note the values of one file that joining will drop, and count the rows that are mere copies.
+def check_repeats_in_file(ds: xr.Dataset, already_reported: bool) -> int:
+    """Warn of the values in one file that joining will drop, and count its duplicate rows.
 
-    The reader may have `told` of other values at one time already.
+    `already_reported` says that the reader has itself warned of different values at one time.
     """
     if not has_dates(ds):
         return 0
     time = ds.indexes["time"]
-    if time.hasnans and (count := _undated(ds)):
+    count = _count_undated(ds) if time.hasnans else 0
+    if count:
         note(f"{count:,} rows have values but no date, and are left out.")
     if time.is_monotonic_increasing and time.is_unique:
         return 0
@@ -91,35 +99,38 @@ def check_within(ds: xr.Dataset, told: bool) -> int:
     if not rows.size:
         return 0
     repeats = int(time[rows].duplicated().sum())
-    if _cost(ds, rows.size) > _MOST_VALUES:
+    if _read_cost(ds, rows.size) > _MAX_VALUES:
         if sensed_name(ds) and "sample" not in ds.dims:
-            raise _refusal(ds, time[rows][time[rows].duplicated()])
-        note(f"{repeats:,} times repeat, too large to compare. The first of each counts.")
+            raise _conflict_error(ds, time[rows][time[rows].duplicated()])
+        note(f"{repeats:,} times repeat, and are too large to compare. The first of each is kept.")
         return 0
-    clashes = time[rows[_clashing(ds, rows)]]
-    if not told and clashes.size > max(2, _MOST_CLASHES * time.size):
-        raise _refusal(ds, clashes)
-    if not told and clashes.size:
+    conflicts = time[rows[_conflicting(ds, rows)]]
+    if not already_reported and conflicts.size > max(2, _MAX_CONFLICT_FRACTION * time.size):
+        raise _conflict_error(ds, conflicts)
+    if not already_reported and conflicts.size:
         note(
-            f"{clashes.size:,} rows repeat a time with other values, the first at {clashes[0]}. "
-            "The first of each counts."
+            f"{conflicts.size:,} rows repeat a time with other values, the first at "
+            f"{conflicts[0]}. The first of each is kept."
         )
-    return repeats - int(clashes.size)
+    return repeats - int(conflicts.size)
 
 
-def _undated(ds: xr.Dataset) -> int:
-    """How many rows without a date hold waves. Those that only pad an array do not."""
+def _count_undated(ds: xr.Dataset) -> int:
+    """Count the rows that have wave data but no date. Rows that only pad an array have neither."""
     rows = np.flatnonzero(ds.indexes["time"].isna())
-    if _cost(ds, rows.size) > _MOST_VALUES:
+    if _read_cost(ds, rows.size) > _MAX_VALUES:
         return int(rows.size)
-    held = np.zeros(rows.size, bool)
-    for key in _waves(ds):
-        held |= ~np.isnan(_rows(ds, key, rows, ds)).all(axis=1)
-    return int(held.sum())
+    has_values = np.zeros(rows.size, bool)
+    for key in _wave_variables(ds):
+        has_values |= ~np.isnan(_read_rows(ds, key, rows, ds)).all(axis=1)
+    return int(has_values.sum())
 
 
 def _overlaps(parts: Sequence[Part]) -> Iterator[tuple[Part, np.ndarray, Part, np.ndarray]]:
-    """Pairs of parts with the rows of the times that they share. Each is set beside the first."""
+    """Yield pairs of parts, each with the rows of the times that they share.
+
+    Every repeat of a time is paired with its first occurrence.
+    """
     indexes = [part.ds.indexes["time"] for part in parts]
     owner = np.repeat(np.arange(len(parts)), [index.size for index in indexes])
     row = np.concatenate([np.arange(index.size) for index in indexes])
@@ -131,39 +142,44 @@ def _overlaps(parts: Sequence[Part]) -> Iterator[tuple[Part, np.ndarray, Part, n
     later = dated[shared]
     pairs = owner[first] * len(parts) + owner[later]
     for pair in np.unique(pairs):
-        ours = first[pairs == pair]
-        theirs = later[pairs == pair]
-        yield parts[owner[ours[0]]], row[ours], parts[owner[theirs[0]]], row[theirs]
+        first_rows = first[pairs == pair]
+        second_rows = later[pairs == pair]
+        yield (
+            parts[owner[first_rows[0]]],
+            row[first_rows],
+            parts[owner[second_rows[0]]],
+            row[second_rows],
+        )
 
 
 def warn_of_overlaps(parts: Sequence[Part]) -> None:
     """Warn where files of one place give different values for one time."""
-    clashes: dict[str, Any] = {}
+    conflicts: dict[str, Any] = {}
     count = 0
     unread = []
     values = 0
-    for number, (first, ours, second, theirs) in enumerate(_overlaps(parts)):
+    for number, (first, first_rows, second, second_rows) in enumerate(_overlaps(parts)):
         names = f"{first.path} and {second.path}"
-        cost = _cost(first.ds, ours.size)
-        if cost and (values + cost > _MOST_VALUES or number >= _MOST_OVERLAPS):
+        cost = _read_cost(first.ds, first_rows.size)
+        if cost and (values + cost > _MAX_VALUES or number >= _MAX_OVERLAPS):
             unread.append(names)
             continue
         values += cost
-        differ = np.zeros(ours.size, bool)
-        for key in set(_waves(first.ds)) & set(_waves(second.ds)):
-            kept = _rows(first.ds, key, ours, first.ds)
-            differ |= _apart(key, kept, _rows(second.ds, key, theirs, first.ds))
+        differ = np.zeros(first_rows.size, bool)
+        for key in set(_wave_variables(first.ds)) & set(_wave_variables(second.ds)):
+            kept = _read_rows(first.ds, key, first_rows, first.ds)
+            differ |= _rows_differ(key, kept, _read_rows(second.ds, key, second_rows, first.ds))
         if differ.any():
-            clashes[names] = first.ds.indexes["time"][ours[differ]].min()
-            count += np.unique(ours[differ]).size
-    if clashes:
+            conflicts[names] = first.ds.indexes["time"][first_rows[differ]].min()
+            count += np.unique(first_rows[differ]).size
+    if conflicts:
         warn(
-            f"{listing(clashes, 2)} give different values at {count:,} of the same times, from "
-            f"{min(clashes.values())}. The file that starts first counts; leave out any that "
-            "should not."
+            f"{listing(conflicts, 2)} give different values at {count:,} of the same times, from "
+            f"{min(conflicts.values())}. Those of the file that starts first are kept; leave out "
+            "any file that should not be used."
         )
     if unread:
         warn(
-            f"{listing(unread, 2)} share times, at which they are too large to compare. The file "
-            "that starts first counts."
+            f"{listing(unread, 2)} share times, at which they are too large to compare. The values "
+            "of the file that starts first are kept."
         )

@@ -29,31 +29,36 @@ _SAMPLED_CELLS = 1000
 
 @dataclass(frozen=True)
 class Cells:
-    """Rows of equal width."""
+    """The cells of a table, as text in rows of equal width."""
 
-    #: (row, column), trimmed.
+    #: Stripped text, with shape (row, column).
     texts: Texts
     line_numbers: NDArray[np.int64]
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The decimal marks in a sample of the rows."""
+        """The decimal marks that occur in a sample of the rows."""
         step = max(1, self.texts.size // _SAMPLED_CELLS)
         sample = self.texts[::step].ravel().tolist()
         return {mark for mark in ".," if has_decimals(sample, mark)}
 
     def parsed(self, column: int, units: str = "") -> Array | int:
-        """As `to_numbers`, where the other columns and the `units` help to tell thousands."""
+        """Convert a column as `to_numbers` does.
+
+        The other columns and the `units` help to distinguish a thousands separator from a decimal
+        mark.
+        """
         texts = self.texts[:, column]
         millimetres = units.lower().startswith(("mm", "millim"))
-        if signs := millimetres + ("," in self._decimal_marks):
-            texts = without_thousands(texts, ".", signs)
+        evidence = int(millimetres) + int("," in self._decimal_marks)
+        if evidence:
+            texts = without_thousands(texts, ".", evidence)
         if millimetres and self._decimal_marks == {"."}:
             texts = without_thousands(texts, ",", 2)
         return to_numbers(texts)
 
     def numbers(self, column: int, name: str, units: str = "") -> Array:
-        """One column, in which blanks are NaN. Anything else that is no number is an error."""
+        """Return one column as numbers. Blanks become NaN, and any other text is an error."""
         values = self.parsed(column, units)
         if isinstance(values, int):
             raise InputError(
@@ -63,14 +68,14 @@ class Cells:
         return values
 
     def counts(self, column: int, name: str) -> Array:
-        """As `numbers`, where 1,200 and 1.200 among whole numbers are thousands.
+        """Return a column of counts, in which 1,200 or 1.200 among whole numbers means 1200.
 
-        A blank will count as none, so a spreadsheet's error must not pass for one.
+        A blank will be read as a count of zero, so a spreadsheet's error value must not pass for a
+        blank.
         """
         texts = self.texts[:, column].tolist()
-        if broken := [
-            i for i, text in enumerate(texts) if re.match(r"#|\*|[-+]?inf", text.lower())
-        ]:
+        broken = [i for i, text in enumerate(texts) if re.match(r"#|\*|[-+]?inf", text.lower())]
+        if broken:
             raise InputError(
                 f"Line {self.line_numbers[broken[0]]} has {texts[broken[0]][:20]!r} for a count. "
                 "Correct it."
@@ -84,12 +89,12 @@ class Cells:
         return self.numbers(column, name)
 
     def block(self, columns: Sequence[int], name: str) -> Array:
-        """Several columns, as (row, column)."""
+        """Return several columns as numbers, with shape (row, column)."""
         return np.column_stack([self.numbers(column, name) for column in columns])
 
 
-def _is_cut(column: Sequence[str]) -> bool:
-    """Whether the last number has fewer decimals than those above it all have."""
+def _is_truncated(column: Sequence[str]) -> bool:
+    """Return whether the last number has fewer decimals than the fixed number of those above it."""
     *above, last = (re.fullmatch(r"[-+]?\d*[.,]?(\d*)", cell) for cell in column)
     decimals = {len(match[1]) if match else -1 for match in above}
     return (
@@ -97,8 +102,8 @@ def _is_cut(column: Sequence[str]) -> bool:
     )
 
 
-def _is_remark(cells: Sequence[str], width: int) -> bool:
-    """Whether a line among the rows is text or a summary, and not a row with a fault."""
+def _is_free_text(cells: Sequence[str], width: int) -> bool:
+    """Return whether a line among the rows is free text or a summary, and not a damaged row."""
     cells = [cell.strip() for cell in cells]
     words = any(cell.lower() not in BLANKS for cell in cells)
     if _SUMMARY.fullmatch(cells[0]) or (words and not re.search(r"\d", "".join(cells))):
@@ -115,10 +120,10 @@ def _is_name(cell: str) -> bool:
     )
 
 
-def _sorted_lines(
+def _classify_lines(
     lines: Sequence[str], start: int, separator: str | None, width: int, named: bool
 ) -> tuple[list[int], list[int]]:
-    """The indices of the lines that may be rows, and of the comments."""
+    """Return the indices of the lines that may be rows, and the indices of the comments."""
     empty = ' \t"' + (separator or "")
     numbered = [i for i in range(start, len(lines)) if lines[i].strip(empty)]
     kept = [i for i in numbered if lines[i][0] in "-0123456789" or not is_comment(lines[i])]
@@ -133,17 +138,18 @@ def _sorted_lines(
 
 
 def _rows(
-    lines: Sequence[str], start: int, separator: str | None, width: int, spare: int, named: bool
+    lines: Sequence[str], start: int, separator: str | None, width: int, optional: int, named: bool
 ) -> Iterator[tuple[int, list[str]]]:
-    kept, passed = _sorted_lines(lines, start, separator, width, named)
+    """Yield the line number and the cells of each row, and report the lines that are skipped."""
+    kept, skipped = _classify_lines(lines, start, separator, width, named)
     for i, cells in zip(kept, split_all((lines[i] for i in kept), separator), strict=True):
         while len(cells) > width and not cells[-1].strip():
             cells.pop()
-        if not cells[0].lstrip(" -+.'")[:1].isdigit() and _is_remark(cells, width):
-            passed.append(i)  # a repeated header, a footnote
+        if not cells[0].lstrip(" -+.'")[:1].isdigit() and _is_free_text(cells, width):
+            skipped.append(i)  # such as a repeated header or a footnote
         elif len(cells) == width:
             yield i + 1, cells
-        elif width - spare <= len(cells) < width:
+        elif width - optional <= len(cells) < width:
             yield i + 1, cells + [""] * (width - len(cells))
         elif i == kept[-1] and len(cells) < width:
             note("The last row is cut short, and is left out.")
@@ -152,16 +158,19 @@ def _rows(
                 f"Line {i + 1} has {len(cells)} values where {width} are expected. Correct or "
                 "remove it."
             )
-    _skipped_lines.check_passed(lines, start, sorted(passed), separator, width)
+    _skipped_lines.check_skipped(lines, start, sorted(skipped), separator, width)
 
 
 def _check_shifts(cells: Cells, lines: Sequence[str], separator: str | None) -> None:
-    """Where rows end in an empty cell, one with a separator too many has as many values."""
+    """Warn of a row that may be shifted by an extra separator.
+
+    If most rows end in an empty cell, such a row still has the expected number of values.
+    """
     filled = np.flatnonzero(cells.texts[:, -1] != "")
     if separator is None or not 0 < filled.size < len(cells.texts) / 2:
         return
-    usual = cells.line_numbers[(cells.texts[:, -1] == "").argmax()]
-    width = len(next(split_all([lines[usual - 1]], separator)))
+    typical_line = cells.line_numbers[(cells.texts[:, -1] == "").argmax()]
+    width = len(next(split_all([lines[typical_line - 1]], separator)))
     for number in cells.line_numbers[filled]:
         if (found := len(next(split_all([lines[number - 1]], separator)))) > width:
             note(
@@ -171,7 +180,7 @@ def _check_shifts(cells: Cells, lines: Sequence[str], separator: str | None) -> 
 
 
 def _flattened(rows: Iterator[tuple[int, list[str]]], numbers: "array[int]") -> list[str]:
-    """The cells of `rows`, whose line numbers are added to `numbers`."""
+    """Return the cells of `rows` as one list, and append their line numbers to `numbers`."""
     flat = []
     for number, cells in rows:
         numbers.append(number)
@@ -184,29 +193,31 @@ def read_cells(
     start: int,
     separator: str | None,
     width: int,
-    spare: int = 0,
+    optional: int = 0,
     named: bool = False,
 ) -> Cells:
-    """The rows from index `start` on. They may lack their last `spare` cells.
+    """Split the lines from index `start` on into rows of `width` cells.
 
-    `named` says that each begins with a name, which may begin as a comment does.
+    A row may lack its last `optional` cells. `named` says that each row begins with a name, whose
+    first character may be a comment mark.
     """
     check_size((len(lines) - start) * width // 4)
-    rows = _rows(lines, start, separator, width, spare, named)
+    rows = _rows(lines, start, separator, width, optional, named)
     blocks = []
     numbers = array("q")
-    # In blocks, since Python's strings are large, and flat, since lists wake the garbage collector.
+    # Rows are converted in blocks, because Python strings are large. Each block is one flat list,
+    # because many small lists would trigger the garbage collector.
     while flat := _flattened(islice(rows, _BLOCK), numbers):
         blocks.append(np.strings.strip(np.array(flat, StringDType()), " \t'").reshape(-1, width))
     if not blocks:
         raise InputError("No rows of numbers were found. Check what was saved.")
     texts = np.concatenate(blocks)
-    unended = numbers[-1] == len(lines)
-    if unended and _is_cut(texts[-50:, -1].tolist()):
+    lacks_line_end = numbers[-1] == len(lines)
+    if lacks_line_end and _is_truncated(texts[-50:, -1].tolist()):
         note("The last row is cut short, and is left out.")
         texts = texts[:-1]
         numbers = numbers[:-1]
     cells = Cells(texts, np.array(numbers))
-    if not spare:
+    if not optional:
         _check_shifts(cells, lines, separator)
     return cells

@@ -1,4 +1,7 @@
-"""Giving columns their parts, units and sense: from the hints first, then from their headings."""
+"""Assigning each column its wave variable, units and direction convention.
+
+The hints take precedence over the headings. The variable that a column holds is called its role.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,19 +18,19 @@ from xwaves.core._errors import InputError, listing
 from xwaves.core._types import Array
 from xwaves.io._hints import Hints
 from xwaves.io._notes import note
-from xwaves.io.delimited._fill_values import without_declared, without_fills, without_outlying_codes
+from xwaves.io.delimited._fill_values import without_declared, without_fills, without_outlying_fills
 from xwaves.io.delimited._labels import Label
 
 # Heights under these names are in metres by their providers' definitions.
 _METRIC = {"swh", "vhm0", "vavh", "wvht", "wavehs", "wssh", "whth", "htsgw"}
 _RESERVED = ("time", "site", "sample", "row", "occurrences")
-# After a column of speeds, a direction that says no more is the wind's or the current's.
-_BARE = re.compile(r"dir(?:ection)?")
+# An unqualified direction that follows a column of speeds belongs to the wind or the current.
+_UNQUALIFIED = re.compile(r"dir(?:ection)?")
 _SPEED = re.compile(
     r"speed|spd|\bgust|\bvel(?:ocity)?\b|^(?:mean |avg )?(?:winds?|currents?|ws|ff|[uw]s? ?10) ?$"
     r"|\b(?:[cm]?m ?(?:s|sec|ps)|ft s|km ?h|kph|mph|kn|kts?|knots?|bft|beaufort)(?: 1)? ?$"
 )
-_CODE = re.compile(r"-?9{2,}(?:[.,]9*0*)?|-9(?:[.,]0*)?")
+_FILL_VALUE = re.compile(r"-?9{2,}(?:[.,]9*0*)?|-9(?:[.,]0*)?")
 _SENSORS = {
     "pressure": r"(?:(?:water|sea|bottom|absolute|gauge) )?pres(?:s|sure)?"
     r"(?: ([hk]?pa|[dm]?bar|psi))?",
@@ -36,10 +39,11 @@ _SENSORS = {
 _ERA5 = {"pp1d", "valid time", "u10", "t2m", "msl"}
 
 
-def _named(labels: Sequence[Label], name: str, option: str) -> int:
-    for fold in (str, str.lower):
+def _column_index(labels: Sequence[Label], name: str, option: str) -> int:
+    """Return the index of the column that a hint names, preferring a match of the same case."""
+    for normalise in (str, str.lower):
         for i, label in enumerate(labels):
-            if fold(name.strip()) in map(fold, (label.text, label.name, label.heading)):
+            if normalise(name.strip()) in map(normalise, (label.text, label.name, label.heading)):
                 return i
     raise InputError(
         f"{option}= names {name!r}, which is not among {listing(x.heading for x in labels)}. "
@@ -52,9 +56,10 @@ def _is_speed(label: Label) -> bool:
 
 
 def _by_provider(labels: Sequence[Label]) -> list[Label]:
-    """Settle the names whose meaning depends on whose file it is, or on their units."""
+    """Resolve the names whose meaning depends on the provider or on the units."""
     words = {label.words for label in labels}
-    roles: dict[str, str | None] = {"mwd": "dp"} if "wvht" in words else {}  # NDBC's is at the peak
+    # NDBC's MWD is the direction at the peak.
+    roles: dict[str, str | None] = {"mwd": "dp"} if "wvht" in words else {}
     if words & _ERA5 and not any(x.words == "tp" and x.units for x in labels):
         roles["tp"] = None  # total precipitation
 
@@ -64,8 +69,8 @@ def _by_provider(labels: Sequence[Label]) -> list[Label]:
             return None
         if label.words == "swh" and is_namesake(label.name, label.units, words):
             return None
-        bare = _BARE.fullmatch(label.words) and not label.group
-        return None if bare and _is_speed(before) else name
+        unqualified = _UNQUALIFIED.fullmatch(label.words) and not label.group
+        return None if unqualified and _is_speed(before) else name
 
     return [
         replace(label, role=role(label, before))
@@ -73,58 +78,60 @@ def _by_provider(labels: Sequence[Label]) -> list[Label]:
     ]
 
 
-def _with_values(labels: list[Label], is_empty: Callable[[int], bool]) -> list[Label]:
-    """The labels, with no role for an empty column if another of that role has values."""
+def _prefer_filled(labels: list[Label], is_empty: Callable[[int], bool]) -> list[Label]:
+    """Take the role from an empty column if another candidate for that role has values."""
     result = list(labels)
     for role in SEA_STATE:
-        rivals = sorted((x.rank, i) for i, x in enumerate(labels) if x.role == role)
-        if len(rivals) < 2 or rivals[0][0] < 0:
+        candidates = sorted((x.rank, i) for i, x in enumerate(labels) if x.role == role)
+        if len(candidates) < 2 or candidates[0][0] < 0:
             continue
-        full = [i for _, i in rivals if not is_empty(i)]
-        best = rivals[0][1]
-        if full and full[0] != best:
-            note(f"{labels[best].text!r} is empty, so {labels[full[0]].text!r} is taken as {role}.")
-        for _, i in rivals:
-            if full and i not in full:
+        filled = [i for _, i in candidates if not is_empty(i)]
+        best = candidates[0][1]
+        if filled and filled[0] != best:
+            note(
+                f"{labels[best].text!r} is empty, so {labels[filled[0]].text!r} is taken as {role}."
+            )
+        for _, i in candidates:
+            if filled and i not in filled:
                 result[i] = replace(labels[i], role=None)
     return result
 
 
-def holds_nothing(texts: np.ndarray) -> bool:
-    """Whether the cells of a column are all blank, words, or one code for missing values."""
+def is_empty_column(texts: np.ndarray) -> bool:
+    """Return whether a column holds only blanks, words and fill values."""
     numbers = {text.strip() for text in np.unique(texts).tolist() if re.search(r"\d", text)}
-    return all(_CODE.fullmatch(text) for text in numbers)
+    return all(_FILL_VALUE.fullmatch(text) for text in numbers)
 
 
 def with_hints(
     labels: Sequence[Label], hints: Hints, is_empty: Callable[[int], bool] = lambda column: False
 ) -> list[Label]:
-    """The labels with one column at most for each role, and with what the hints say of them."""
+    """Apply the hints to the labels, and keep at most one column for each role."""
     result = _by_provider(labels)
     for role, name in hints.variables.items():
-        i = _named(result, name, "variables")
+        i = _column_index(result, name, "variables")
         listed = result[i].listed and result[i].role == role
         result[i] = replace(result[i], role=role, rank=-1, listed=listed)
-    result = _with_values(result, is_empty)
+    result = _prefer_filled(result, is_empty)
     for role in dict.fromkeys(label.role for label in result if label.role):
-        rivals = sorted((x.rank, i) for i, x in enumerate(result) if x.role == role)
-        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
-            texts = [result[i].heading for _, i in rivals]
+        candidates = sorted((x.rank, i) for i, x in enumerate(result) if x.role == role)
+        if len(candidates) > 1 and candidates[0][0] == candidates[1][0]:
+            texts = [result[i].heading for _, i in candidates]
             raise InputError(
                 f"{listing(texts)} could each be {role!r}. Remove one, or pass "
                 f"variables={{{role!r}: {texts[0]!r}}}."
             )
-        for _, i in rivals[1:]:
+        for _, i in candidates[1:]:
             result[i] = replace(result[i], role=None)
     for name, units in hints.units.items():
         roles = [label.role for label in result]
-        i = roles.index(name) if name in roles else _named(result, name, "units")
+        i = roles.index(name) if name in roles else _column_index(result, name, "units")
         result[i] = replace(result[i], units=units)
     return [replace(x, sense=hints.direction or x.sense) for x in result]
 
 
 def with_sensor(labels: Sequence[Label]) -> list[Label]:
-    """Where no column holds waves, one of pressure or acceleration is a record of them."""
+    """If no column holds waves, take a column of pressure or acceleration as a wave record."""
     result = list(labels)
     if any(label.role for label in labels):
         return result
@@ -136,12 +143,13 @@ def with_sensor(labels: Sequence[Label]) -> list[Label]:
 
 
 def units_of(label: Label) -> str:
-    """A wave column's units. A name from the table of variables has the table's by default."""
+    """Return the units of a wave column. A name from the variable table defaults to its units."""
     row = VARIABLES[str(label.role)]
     if label.units:
         return label.units
     remedy = f"units={{{row.name!r}: {row.units!r}}}"
-    if row.name in SEA_STATE and row.units != "m":  # periods and directions have one usual unit
+    # Periods and directions are nearly always in seconds and degrees.
+    if row.name in SEA_STATE and row.units != "m":
         return row.units
     if not label.listed:
         raise InputError(f"Column {label.text!r} has no units. Pass them, as in {remedy}.")
@@ -153,7 +161,7 @@ def units_of(label: Label) -> str:
 
 
 def wave_variable(label: Label, values: Array, dim: str) -> tuple[str, xr.Variable]:
-    """A column that has a role, with the name and the attributes that the conventions read."""
+    """Return the conventional name and the variable of a column that has a role."""
     row = VARIABLES[str(label.role)]
     units = units_of(label)
     attrs = row.attrs | {"units": units}
@@ -161,18 +169,18 @@ def wave_variable(label: Label, values: Array, dim: str) -> tuple[str, xr.Variab
     if row.name in (*SEA_STATE, "eta", "east", "north"):
         values = without_fills(values, label, units)
     elif row.name in SENSED:
-        values = without_outlying_codes(values, label)
+        values = without_outlying_fills(values, label)
     if row.bearing and not (label.sense or label.listed):
-        return unsettled(label.text, row.name, xr.Variable(dim, values, {"units": units}))
-    return row.name, xr.Variable(
-        dim, values, attrs | ({SENSE_HINT: label.sense or "from"} if row.bearing else {})
-    )
+        return _unknown_convention(label.text, row.name, xr.Variable(dim, values, {"units": units}))
+    if row.bearing:
+        attrs[SENSE_HINT] = label.sense or "from"
+    return row.name, xr.Variable(dim, values, attrs)
 
 
-def unsettled(heading: str, name: str, variable: xr.Variable) -> tuple[str, xr.Variable]:
-    """A direction of unknown sense, under a name by which no method takes it."""
+def _unknown_convention(heading: str, name: str, variable: xr.Variable) -> tuple[str, xr.Variable]:
+    """Keep a direction of unknown convention under a name that no method uses."""
     note(
-        f"It does not say in what sense {heading!r} is meant, so that is kept as {name}_as_given. "
+        f"The direction convention of {heading!r} is not stated, so it is kept as {name}_as_given. "
         f"Pass direction='from', 'to' or 'cartesian' to use it as {name!r}."
     )
     attrs = {"long_name": f"{heading}, in an unknown sense", "units": variable.attrs["units"]}
@@ -180,7 +188,7 @@ def unsettled(heading: str, name: str, variable: xr.Variable) -> tuple[str, xr.V
 
 
 def plain_name(label: Label, taken: set[str]) -> str:
-    """A name for any other column, which NetCDF can hold and no wave variable has."""
+    """Return a name for any other column that is valid in NetCDF and is not a wave variable's."""
     name = re.sub(r"[^a-z0-9]+", "_", f"{label.group} {label.name}".lower()).strip("_") or "column"
     claimed = label.role is None and any(
         name == each.lower() for row in VARIABLES.values() for each in (row.name, *row.aliases)

@@ -1,4 +1,4 @@
-"""Dates in text, however they are spelled, as UTC."""
+"""Parsing dates in text, in any common spelling, to UTC."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ _MONTHS = (
     *("jul|juil", "aug|aoû|ago", "sep", "oct|okt", "nov", "dec|dez|déc|dic|des"),
 )
 _WORD = r"[a-zéäû]{3,10}"
-# These match shapes, in which every digit is 0.
+# These patterns match the shape of a date, which is its text with every digit replaced by 0.
 _COMPACT = re.compile(r"^(0000)(00)(00)(?=$|[t_ .-]|00)")
 _SPELLING = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -37,21 +37,22 @@ _EPOCH = np.datetime64("1970-01-01", "ns")
 
 
 def from_parts(parts: Array, lines: Lines, pivot: int = 50) -> Dates:
-    """Dates from the columns year, month, day and perhaps hour, minute and second.
+    """Build dates from columns of year, month and day, and optionally hour, minute and second.
 
-    Years of two digits below `pivot` are after 2000. 24:00 is the end of its day.
+    Two-digit years below `pivot` are after 2000. 24:00 is the end of its day.
     """
     parts = np.column_stack([parts, np.zeros((len(parts), 6 - parts.shape[1]))])
-    sound = ((parts >= [0, 1, 1, 0, 0, 0]) & (parts <= [2261, 12, 31, 24, 59.99, 60])).all(axis=1)
-    sound &= (parts[:, :3] == np.round(parts[:, :3])).all(axis=1)
-    parts = np.where(sound[:, None], parts, 1)
+    valid = ((parts >= [0, 1, 1, 0, 0, 0]) & (parts <= [2261, 12, 31, 24, 59.99, 60])).all(axis=1)
+    valid &= (parts[:, :3] == np.round(parts[:, :3])).all(axis=1)
+    parts = np.where(valid[:, None], parts, 1)
     year, month, day = parts[:, :3].astype(int).T
     year = year + np.select([year < pivot, year < 100], [2000, 1900], 0)
     months = ((year.clip(min=1678) - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     seconds = parts[:, 3:] @ [3600.0, 60.0, 1.0]
     overrun = (days.astype("datetime64[M]") != months) | (seconds > 86400)
-    if (bad := ~sound | (year < 1678) | overrun).any():
+    bad = ~valid | (year < 1678) | overrun
+    if bad.any():
         raise InputError(
             f"Line {lines[int(bad.argmax())]} does not have a valid year, month, day and hour. "
             "Correct or remove it."
@@ -59,10 +60,11 @@ def from_parts(parts: Array, lines: Lines, pivot: int = 50) -> Dates:
     return days.astype("datetime64[ns]") + np.round(seconds * 1e6).astype("timedelta64[us]")
 
 
-def after(origin: str, seconds: Array, lines: Lines, resolution: float) -> Dates:
-    """Dates from seconds since `origin`, rounded to `resolution` seconds."""
+def from_seconds(origin: str, seconds: Array, lines: Lines, resolution: float) -> Dates:
+    """Build dates from seconds since `origin`, rounded to `resolution` seconds."""
     total = seconds + (np.datetime64(origin, "s") - np.datetime64("1970", "s")).astype(float)
-    if (bad := ~(np.abs(total) < 9.2e9)).any():
+    bad = ~(np.abs(total) < 9.2e9)  # NaN, or beyond the range of nanosecond dates
+    if bad.any():
         raise InputError(
             f"Line {lines[int(bad.argmax())]} has no valid time. Correct or remove it."
         )
@@ -74,8 +76,8 @@ def _month(word: str) -> float:
     return next((i for i, names in enumerate(_MONTHS, 1) if re.match(names, word)), np.nan)
 
 
-def _of_one_shape(shape: str, texts: list[str]) -> dict[str, Any] | None:
-    """The fields of spellings that differ only in their digits, which `shape` has as zeros."""
+def _parse_shape(shape: str, texts: list[str]) -> dict[str, Any] | None:
+    """Parse the fields of dates that differ only in their digits, which are zeros in `shape`."""
     plain = " ".join(shape.lower().replace("~", " ").split())
     plain = _OFFSET.sub(r"\1 utc\2", _COMPACT.sub(r"\1-\2-\3 ", plain).rstrip())
     if (match := _SPELLING.fullmatch(plain)) is None:
@@ -104,11 +106,11 @@ def _of_one_shape(shape: str, texts: list[str]) -> dict[str, Any] | None:
 
 
 def _fields(texts: Sequence[str], lines: Lines) -> dict[str, Array]:
-    """Each row's numbers and traits. A file has few shapes, so few are matched."""
+    """Parse the fields of every date. The pattern is matched once for each distinct shape."""
     codes, shapes = pd.factorize(np.array([text.translate(_ZEROS) for text in texts], object))
     fields: dict[str, Array] = defaultdict(lambda: np.zeros(len(texts)))
     for code, rows in pd.Series(codes).groupby(codes).indices.items():
-        found = _of_one_shape(shapes[code], [texts[i] for i in rows])
+        found = _parse_shape(shapes[code], [texts[i] for i in rows])
         if found is None and "###" in shapes[code]:
             raise InputError(
                 f"Line {lines[rows[0]]} has #### for its date, as a spreadsheet shows one in a "
@@ -125,14 +127,14 @@ def _fields(texts: Sequence[str], lines: Lines) -> dict[str, Array]:
 
 
 def _day_is_first(first: Array, second: Array, dotted: bool, example: str) -> bool:
-    """What the dates themselves say of their order. With points, the day leads everywhere."""
-    late_first = (first > 12).any()
-    late_second = (second > 12).any()
-    if late_first != late_second:
-        return bool(late_first)
-    if not late_first and (dotted or (first == second).all()):
+    """Infer from the dates whether the day precedes the month, as it always does with dots."""
+    first_over_12 = (first > 12).any()
+    second_over_12 = (second > 12).any()
+    if first_over_12 != second_over_12:
+        return bool(first_over_12)
+    if not first_over_12 and (dotted or (first == second).all()):
         return True
-    cause = "Its dates mix day and month" if late_first else "Day and month cannot be told apart"
+    cause = "Its dates mix day and month" if first_over_12 else "Day and month cannot be told apart"
     raise InputError(
         f"{cause}, as in {example}. Pass dayfirst=True for day/month/year, or dayfirst=False for "
         "month/day/year."
@@ -140,31 +142,28 @@ def _day_is_first(first: Array, second: Array, dotted: bool, example: str) -> bo
 
 
 def parse(texts: Sequence[str], lines: Lines, dayfirst: bool | None) -> Dates:
-    """Dates from their spellings, each with any time of day and offset from UTC."""
+    """Parse dates, each of which may have a time of day and an offset from UTC."""
     fields = _fields(texts, lines)
     a, b, c, hour, minute, second, zone_hours, zone_minutes = (fields[name] for name in _NUMBERS)
     year_first = fields["year_first"] > 0
     named_first = fields["named_first"] > 0
-    open_order = ~(year_first | named_first) & (fields["named_second"] == 0)
-    if open_order.any() and dayfirst is None:
-        unequal = np.flatnonzero(open_order & (a != b))
-        row = unequal[0] if unequal.size else int(open_order.argmax())
+    ambiguous = ~(year_first | named_first) & (fields["named_second"] == 0)
+    if ambiguous.any() and dayfirst is None:
+        unequal = np.flatnonzero(ambiguous & (a != b))
+        row = unequal[0] if unequal.size else int(ambiguous.argmax())
         example = f"{texts[row]!r} on line {lines[row]}"
-        dotted = bool(fields["dotted"][open_order].all())
-        dayfirst = _day_is_first(a[open_order], b[open_order], dotted, example)
+        dotted = bool(fields["dotted"][ambiguous].all())
+        dayfirst = _day_is_first(a[ambiguous], b[ambiguous], dotted, example)
         # Days change faster than years. If these do not, the year may stand first.
-        if (
-            dayfirst
-            and fields["short_year"][open_order].any()
-            and not dotted
-            and len(set(a)) <= len(set(c))
-        ):
+        short_year = fields["short_year"][ambiguous].any()
+        if dayfirst and short_year and not dotted and len(set(a)) <= len(set(c)):
             raise InputError(
                 f"Day and year cannot be told apart, as in {example}. Pass dayfirst=True for "
                 "day/month/year, or write the years with four digits."
             )
-    month_first = named_first | (open_order & (not dayfirst))
-    if (half := fields["half"]).any():
+    month_first = named_first | (ambiguous & (not dayfirst))
+    half = fields["half"]  # 1 for am, 2 for pm, and 0 on a 24-hour clock
+    if half.any():
         hour = np.where(half == 0, hour, np.where(hour > 12, np.nan, hour % 12 + 12 * (half - 1)))
     day = np.select([year_first, month_first], [c, b], a)
     parts = [np.where(year_first, a, c), np.where(month_first, a, b), day, hour, minute, second]

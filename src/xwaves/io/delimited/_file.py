@@ -1,4 +1,4 @@
-"""The one place where text files are opened, unzipped and decoded."""
+"""Opening, decompressing and decoding text files. No other module does this."""
 
 import codecs
 import re
@@ -14,25 +14,26 @@ from typing import BinaryIO
 from xwaves.core._errors import InputError
 from xwaves.io._hints import Hints
 
-LARGEST_TEXT = 256 * 2**20
-LONGEST_LINE = 2**16
-MOST_LINES = 30_000_000
-#: Blocks of zeros and stations that lack each other's times take more room than their text.
-MOST_VALUES = 2**28
-#: A format and its header are looked for in this many lines with text.
-HEAD = 400
+MAX_TEXT_BYTES = 256 * 2**20
+MAX_LINE_LENGTH = 2**16
+MAX_LINES = 30_000_000
+#: A small text can stand for a large array, through blocks of zeros or stations with different
+#: times.
+MAX_VALUES = 2**28
+#: The number of non-empty lines in which a format and its header are looked for.
+HEAD_LINES = 400
 
-_PIECE = 2**22
+_BLOCK_BYTES = 2**22
 _GZIP = 16 + zlib.MAX_WBITS
 # A footnote's mark or a stray byte must not become part of a number, as 1² would become 12.
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹¼½¾"
-_INTRUDERS = f"{_RAISED}\x1a"
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹¼½¾"
+_STRAY_CHARACTERS = f"{_SUPERSCRIPTS}\x1a"
 _IN_NUMBER = re.compile(
-    rf"[{_INTRUDERS}](?:(?<=[\d.][{_RAISED}])|(?<!\w.)(?=\d)(?<!\x1a)|(?<=\d\x1a)(?=\d))"
+    rf"[{_STRAY_CHARACTERS}](?:(?<=[\d.][{_SUPERSCRIPTS}])|(?<!\w.)(?=\d)(?<!\x1a)|(?<=\d\x1a)(?=\d))"
 )
 
 # UTF-32 first, since its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
@@ -40,7 +41,7 @@ _MARKS = (
 
 @dataclass(frozen=True)
 class TextFile:
-    """What a reader of text is given."""
+    """The input of a reader of text: the decoded lines of a file or a sheet, with the hints."""
 
     path: Path
     lines: list[str]
@@ -48,60 +49,65 @@ class TextFile:
 
     @cached_property
     def head(self) -> list[tuple[int, str]]:
-        """The first lines that are not empty, each after its index."""
+        """The first non-empty lines, as pairs of an index and a line."""
         filled = ((i, line) for i, line in enumerate(self.lines) if line.strip(' \t,;|"'))
-        return list(islice(filled, HEAD))
+        return list(islice(filled, HEAD_LINES))
 
 
 def check_size(values: int) -> None:
-    """Refuse an array that is too large to be held, before it is made."""
-    if values > MOST_VALUES:
+    """Refuse an array that would be too large, before it is allocated."""
+    if values > MAX_VALUES:
         raise InputError(
-            f"It stands for {values:,} values; the limit for text is {MOST_VALUES:,}. Split it, "
+            f"It stands for {values:,} values; the limit for text is {MAX_VALUES:,}. Split it, "
             "or have it written as NetCDF."
         )
 
 
-def _unzipped(file: BinaryIO, most: int) -> Iterator[bytes]:
-    """The pieces of gzip data. The gzip module's are so small that threads wait on each other."""
+def _decompress(file: BinaryIO, limit: int) -> Iterator[bytes]:
+    """Yield decompressed blocks of gzip data.
+
+    The gzip module is not used, because its blocks are so small that threads wait for each other.
+    """
     stream = zlib.decompressobj(_GZIP)
     data = b""
-    while data := data or file.read(min(most, _PIECE)):
+    while data := data or file.read(min(limit, _BLOCK_BYTES)):
         if stream.eof:  # padding, or a further file that was appended
             if not (data := data.lstrip(b"\0")):
                 continue
             stream = zlib.decompressobj(_GZIP)
-        yield stream.decompress(data, min(most, _PIECE))
+        yield stream.decompress(data, min(limit, _BLOCK_BYTES))
         data = stream.unused_data if stream.eof else stream.unconsumed_tail
     yield stream.flush()
     if not stream.eof:
         raise zlib.error("it ends too soon")
 
 
-def read_bytes(path: Path, most: int) -> bytes:
-    """Up to `most` bytes from the start of a plain or gzipped file."""
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Read up to `limit` bytes from the start of a plain or gzipped file."""
     pieces = []
     size = 0
     with path.open("rb") as file:
-        # In pieces, since a read takes all the memory that it may need at once.
-        plain = iter(lambda: file.read(min(most, _PIECE)), b"")
+        # Read in blocks, because a single read allocates its whole limit at once.
+        plain = iter(lambda: file.read(min(limit, _BLOCK_BYTES)), b"")
         try:
-            for piece in _unzipped(file, most) if file.peek(2)[:2] == b"\x1f\x8b" else plain:
+            for piece in _decompress(file, limit) if file.peek(2)[:2] == b"\x1f\x8b" else plain:
                 pieces.append(piece)
-                if (size := size + len(piece)) >= most:
+                size += len(piece)
+                if size >= limit:
                     break
         except zlib.error as error:
             raise InputError(f"The gzip data is damaged ({error}). Download it again.") from None
-    return b"".join(filter(None, pieces))[:most]
+    return b"".join(filter(None, pieces))[:limit]
 
 
 def decode(content: bytes) -> str:
-    """Text in any usual encoding.
+    """Decode text in any common encoding.
 
-    Bytes that are not UTF-8 are read as Windows-1252, and the rest as UTF-8, so that a stray byte
-    does not respell a station. Another code page may garble a title, but never a number.
+    Bytes that are not valid UTF-8 are read as Windows-1252 and the rest as UTF-8, so that one stray
+    byte does not change the name of a station. Another code page may garble a title, but never a
+    number.
     """
-    for marks, encoding in _MARKS:
+    for marks, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(marks):
             return content.decode(encoding, errors="replace")
     start = content[:200]
@@ -119,8 +125,8 @@ def decode(content: bytes) -> str:
 
 
 def split_lines(text: str) -> list[str]:
-    """Lines, whatever ends them, without the marks that editors and joined files leave."""
-    if any(mark in text for mark in _INTRUDERS):
+    """Split at any kind of line end, and remove the marks that editors and concatenation leave."""
+    if any(mark in text for mark in _STRAY_CHARACTERS):
         text = _IN_NUMBER.sub("\N{REPLACEMENT CHARACTER}", text)
     for stray in "\ufeff\x1a":
         text = text.replace(stray, "")
@@ -132,14 +138,14 @@ def split_lines(text: str) -> list[str]:
 
 
 def read_lines(path: Path) -> list[str]:
-    """All the lines of a text file that is within the limits."""
-    content = read_bytes(path, LARGEST_TEXT + 1)
-    if len(content) > LARGEST_TEXT:
-        raise InputError(f"It holds over {LARGEST_TEXT // 2**20} MB of text. Split it, by year.")
-    if len(content) > MOST_LINES and max(map(content.count, (b"\n", b"\r"))) > MOST_LINES:
-        raise InputError(f"It has over {MOST_LINES:,} lines. Split it, by year.")
+    """Read all the lines of a text file, unless it exceeds the size limits."""
+    content = read_bytes(path, MAX_TEXT_BYTES + 1)
+    if len(content) > MAX_TEXT_BYTES:
+        raise InputError(f"It holds over {MAX_TEXT_BYTES // 2**20} MB of text. Split it, by year.")
+    if len(content) > MAX_LINES and max(map(content.count, (b"\n", b"\r"))) > MAX_LINES:
+        raise InputError(f"It has over {MAX_LINES:,} lines. Split it, by year.")
     lines = split_lines(decode(content))
     is_json = lines[0].lstrip()[:1] == "{"
-    if not is_json and max(map(len, lines)) > LONGEST_LINE:
-        raise InputError(f"A line is over {LONGEST_LINE} characters long. Check its line ends.")
+    if not is_json and max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise InputError(f"A line is over {MAX_LINE_LENGTH} characters long. Check its line ends.")
     return lines

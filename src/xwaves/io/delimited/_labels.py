@@ -1,4 +1,4 @@
-"""What a column's heading says: a name, units, and which wave variable that is."""
+"""Parsing a column heading into a name, units, and the wave variable that it denotes."""
 
 import re
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ _ROLES = (*SEA_STATE, "eta", "east", "north", "efth", "freq")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _UNIT = r"[cm]?m|met(?:er|re)s?|ft|feet|s|secs?|seconds?|deg(?:rees?)?(?:[ _]?(?:t|true|n))?|rad|hz"
 _SUFFIX = re.compile(rf"(.+?)(?:[_ /,-]+in )?[_ /,-]*(?<=[_ /,-])({_UNIT})", re.IGNORECASE)
-# Words of one wave system or of the highest wave, which must not pass for the whole sea.
-_PART = re.compile(r"swell|wind|\bsea\b(?! surface)|max|partition|infra")
+# Words that denote one wave system or the highest wave, and so not the total sea.
+_PARTIAL_SEA = re.compile(r"swell|wind|\bsea\b(?! surface)|max|partition|infra")
 _FROM = re.compile(r"\b(?:coming )?from\b|\bnaut(?:ical)?\b")
 _TO = re.compile(r"\b(?:going )?(?<!relative )to\b|\btowards?\b")
 _NORTH = re.compile(r"(?<=deg|ree|ees)[ _.]*(?:tn|n|north)\b|(?<=°) ?n\b|\bclockwise\b")
@@ -20,26 +20,29 @@ _NORTH = re.compile(r"(?<=deg|ree|ees)[ _.]*(?:tn|n|north)\b|(?<=°) ?n\b|\bcloc
 
 @dataclass(frozen=True)
 class Label:
-    """One heading."""
+    """The parsed heading of one column."""
 
     text: str
     #: The heading without its units.
     name: str
     units: str = ""
+    #: The conventional name of the wave variable that the column holds, if any.
     role: str | None = None
-    #: Among several headings of one role, the lowest counts.
+    #: Among several headings with one role, that with the lowest rank is used.
     rank: int = 0
-    #: Whether the name is in the table of variables, which then defines its units and sense.
+    #: Whether the name is in the variable table, which then gives its default units and direction
+    #: convention.
     listed: bool = False
+    #: The direction convention, if the file or a hint states it.
     sense: str | None = None
     #: The heading over it and its neighbours, such as "Swell".
     group: str = ""
-    #: The codes that the file declares as missing.
+    #: The fill values that the file declares.
     missing: tuple[float, ...] = ()
 
     @property
     def heading(self) -> str:
-        """The text, after that of its group."""
+        """The text, preceded by the heading of its group."""
         return f"{self.group} {self.text}".strip()
 
     @property
@@ -50,6 +53,7 @@ class Label:
 
 @lru_cache(4096)
 def _role(name: str) -> tuple[str, int, bool] | None:
+    """Return the role of a name, its rank, and whether it is in the variable table."""
     words = _wording.words(name)
     for role in _ROLES:
         row = VARIABLES[role]
@@ -57,29 +61,29 @@ def _role(name: str) -> tuple[str, int, bool] | None:
             _wording.words(each) for each in (row.name, *row.aliases, row.standard_name or "?")
         ]
         if words and words in names:
-            return role, names.index(words), words != "dir"  # which may be any direction
+            return role, names.index(words), words != "dir"  # "dir" may be any direction
     for role, phrases in _wording.PHRASES.items():
         for rank, phrase in enumerate(phrases):
             if re.fullmatch(phrase, words):
                 return role, 50 + rank, False
     # A description with its symbol, as in "Peak period Tp".
     first, _, rest = words.partition(" ")
-    most, _, last = words.rpartition(" ")
-    for symbol, description in ((first, rest), (last, most)):
+    leading, _, last = words.rpartition(" ")
+    for symbol, description in ((first, rest), (last, leading)):
         if symbol in SEA_STATE and " " in description and (found := _role(description)):
             return (symbol, 40, False) if found[0] == symbol else None
     return None
 
 
 def is_qualified(text: str) -> bool:
-    """Whether the words beside a symbol say that it is not that of the whole sea."""
-    said = _wording.words(text)
-    partial = _PART.search(said) is not None and not _wording.is_whole_sea(said)
-    return partial or _wording.is_something_else(said)
+    """Return whether the words beside a symbol say that it does not describe the total sea."""
+    wording = _wording.words(text)
+    partial = _PARTIAL_SEA.search(wording) is not None and not _wording.is_whole_sea(wording)
+    return partial or _wording.is_something_else(wording)
 
 
 def parse(text: str, units: str = "") -> Label:
-    """Read a heading. `units` is the cell under it in a row of units, if there is one."""
+    """Parse a heading. `units` is the cell under it, if the file has a row of units."""
     text = text.strip().lstrip("#%!$ ").strip()[:200]
     inside = [part.strip() for part in _BRACKETS.findall(text)]
     name = " ".join(_BRACKETS.sub(" ", text).split()) or text
@@ -87,9 +91,11 @@ def parse(text: str, units: str = "") -> Label:
     stated = [part for part in inside if part not in symbols]
     units = (stated[-1] if stated else units).strip("()[]{} ")
     found = _role(name) or _role(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    if found is None and (match := _SUFFIX.fullmatch(name)) and (found := _role(match[1])):
-        name = match[1]
-        units = units or match[2]
+    if found is None and (match := _SUFFIX.fullmatch(name)):
+        found = _role(match[1])
+        if found:
+            name = match[1]
+            units = units or match[2]
     if found is None and symbols and not is_qualified(name):
         found = _role(symbols[0])
     if any(map(is_qualified, stated)):
@@ -100,9 +106,12 @@ def parse(text: str, units: str = "") -> Label:
         role = role if name == "MWD" else described
     sense = None
     if role in ("dm", "dp"):
-        said = _wording.words(f"{text} {units}")
+        wording = _wording.words(f"{text} {units}")
         sense = _sense.said([text, units]).sense
-        sense = sense or ("from" if _FROM.search(said) else "to" if _TO.search(said) else None)
+        if not sense and _FROM.search(wording):
+            sense = "from"
+        elif not sense:
+            sense = "to" if _TO.search(wording) else None
         if sense == _sense.UNSURE:
             sense = None
             listed = False

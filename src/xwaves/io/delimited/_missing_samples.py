@@ -1,4 +1,4 @@
-"""Records without times, in which a sample's time is its line, so that none may go missing."""
+"""Missing samples in a record without times, where skipping a line would shift all later times."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -15,7 +15,7 @@ _EMPTY_CELLS = re.compile(r'\s*[",;|][\s",;|]*')
 
 
 def _stands_for_sample(line: str, header: Collection[str]) -> bool:
-    """Whether a line with text holds a sample's place: a word, ####, or a row commented out."""
+    """Return whether a line replaces a sample, as a word, #### or a commented-out row does."""
     text = line.strip()
     if text in header:
         return False
@@ -26,7 +26,7 @@ def _stands_for_sample(line: str, header: Collection[str]) -> bool:
 
 
 def with_missing_samples(cells: Cells, lines: Sequence[str], start: int) -> Cells:
-    """`cells` with an empty row for each line that stands for a sample, and gave none."""
+    """Insert an empty row for each line that stands for a sample but gave no row."""
     rows = cells.line_numbers - 1
     ends = (*range(start, rows[0]), *range(rows[-1] + 1, len(lines)))
     missing = [i for i in ends if _EMPTY_CELLS.fullmatch(lines[i]) and cells.texts.shape[1] == 1]
@@ -36,23 +36,25 @@ def with_missing_samples(cells: Cells, lines: Sequence[str], start: int) -> Cell
     for row in np.flatnonzero(steps > spacing):
         between = range(rows[row] + 1, rows[row + 1])
         filled = [i for i in between if lines[i].strip()]
-        places = [
+        placeholders = [
             i
             for i in filled
             if _EMPTY_CELLS.fullmatch(lines[i]) or _stands_for_sample(lines[i], header)
         ]
-        if len(places) < len(filled):  # empty lines belong to the remark or header beside them
-            missing += places
+        # here the empty lines belong to the comment or header beside them
+        if len(placeholders) < len(filled):
+            missing += placeholders
         else:
             missing += between[spacing - 1 :: spacing][: (steps[row] - 1) // spacing]
     if not missing:
         return cells
-    if unsure := sorted(i + 1 for i in missing if not _EMPTY_CELLS.fullmatch(lines[i])):
+    unsure = sorted(i + 1 for i in missing if not _EMPTY_CELLS.fullmatch(lines[i]))
+    if unsure:
         note(
             f"{len(unsure)} lines without a number, from line {unsure[0]}, are taken as missing "
             "samples, so that later ones keep their times. Remove them if they are not."
         )
-    every = np.sort(np.concatenate([rows, missing]))
-    texts = np.full((every.size, cells.texts.shape[1]), "", StringDType())
-    texts[np.searchsorted(every, rows)] = cells.texts
-    return Cells(texts, every + 1)
+    all_rows = np.sort(np.concatenate([rows, missing]))
+    texts = np.full((all_rows.size, cells.texts.shape[1]), "", StringDType())
+    texts[np.searchsorted(all_rows, rows)] = cells.texts
+    return Cells(texts, all_rows + 1)

@@ -12,7 +12,10 @@ _OPENING = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
 
 
 def _is_whole_row(line: str, first: str) -> bool:
-    """Whether `line` is a row like `first`. Two stray quotes must not swallow those between."""
+    """Return whether `line` is a complete row like `first`.
+
+    This stops two stray quotes from swallowing the rows between them.
+    """
     separator = max(_SEPARATORS, key=first.count)
     count = first.count(separator)
     cells = [split(each.replace('"', ""), separator) for each in (first, line)]
@@ -20,7 +23,7 @@ def _is_whole_row(line: str, first: str) -> bool:
 
 
 def _end_of_row(lines: Sequence[str], start: int) -> int:
-    """The index of the last line of a row that begins with an open quote; else `start`."""
+    """Return the index of the line that closes the quote opened at `start`, or else `start`."""
     text = lines[start]
     for end in range(start + 1, min(start + _MAX_CELL_LINES, len(lines))):
         if not _OPENING.search(_CLOSED.sub("", text)) or _is_whole_row(lines[end], lines[start]):
@@ -32,7 +35,7 @@ def _end_of_row(lines: Sequence[str], start: int) -> int:
 
 
 def with_whole_rows(lines: list[str]) -> list[str]:
-    """`lines` with each row on its first line. The others become empty, to keep the numbering."""
+    """Move each row onto its first line. Its other lines become empty, to keep the numbering."""
     unclosed = [i for i, line in enumerate(lines) if '"' in line and line.count('"') % 2]
     joined = list(lines) if unclosed else lines
     end = -1

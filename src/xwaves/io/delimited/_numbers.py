@@ -21,12 +21,13 @@ _HUNDREDS = re.compile(r"-?(?!999)\d{3}(?:[.,]\d+)?")
 
 
 def to_numbers(cells: Texts) -> Array | int:
-    """The numbers in some cells, or the index of the first that is neither a number nor blank.
+    """Convert cells to numbers, or return the index of the first that is not a number or blank.
 
-    A comma is a decimal mark, unless it groups thousands in a column with points or hundreds.
+    A comma is a decimal mark, unless it separates thousands in a column that also has decimal
+    points or three-digit numbers.
     """
     try:
-        if not (np.strings.find(cells, "_") >= 0).any():  # which Python would pass over
+        if not (np.strings.find(cells, "_") >= 0).any():  # Python would accept 1_000
             return _finite(cells.astype(float))
     except ValueError:
         pass
@@ -51,29 +52,32 @@ def to_numbers(cells: Texts) -> Array | int:
 
 
 def has_decimals(texts: Iterable[str], mark: str) -> bool:
-    """Whether any cell has `mark` where it can only be the decimal mark."""
+    """Return whether any cell has `mark` in a place where it can only be the decimal mark."""
     decimal = re.compile(rf"[-+]?(?:\d*[{mark}](?!\d{{3}}$)\d+|0[{mark}]\d+)")
     return any(decimal.fullmatch(text) for text in texts if mark in text)
 
 
-def without_thousands(cells: Texts, mark: str, signs: int) -> Texts:
-    """A column without `mark`, if that groups its thousands, as in 1.250 beside 950.
+def without_thousands(cells: Texts, mark: str, evidence: int) -> Texts:
+    """Remove `mark` from a column if it separates thousands, as in 1.250 beside 950.
 
-    It takes two signs. Whole hundreds in the column are one, and the caller has seen `signs`.
+    Two pieces of evidence are required. Three-digit numbers in the column are one, and `evidence`
+    is the number that the caller has found.
     """
     other = "," if mark == "." else "."
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?")
     marked = np.strings.find(cells, mark) >= 0
     if not marked.any() or not all(map(grouped.fullmatch, cells[marked])):
         return cells
-    signs += any(map(_HUNDREDS.fullmatch, cells[~marked]))
-    return np.strings.replace(cells, mark, "") if signs > 1 else cells
+    evidence += any(map(_HUNDREDS.fullmatch, cells[~marked]))
+    return np.strings.replace(cells, mark, "") if evidence > 1 else cells
 
 
 def _with_point(text: str) -> str:
+    """Rewrite a number that has a decimal comma, such as 1.234,5, with a decimal point."""
     return re.sub(r"\.(?=\d{3}[.,])", "", text).replace(",", ".")
 
 
 def _finite(values: Array) -> Array:
+    """Replace infinities with NaN, in place."""
     values[np.isinf(values)] = np.nan
     return values

@@ -1,4 +1,4 @@
-"""What the lines above a header say of its columns: their sense, and their missing values."""
+"""What the lines above a header say about direction conventions and fill values."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from dataclasses import replace
 from xwaves.conventions import _sense
 from xwaves.conventions._wording import words
 from xwaves.io._notes import note
-from xwaves.io.delimited._fill_values import is_code
+from xwaves.io.delimited._fill_values import is_fill_value
 from xwaves.io.delimited._labels import Label
 
 _MAX_LINES = 400
@@ -30,13 +30,13 @@ _DECLARATIONS = (
     ),
 )
 _COUNT = re.compile(r"\b(?:number|count|total|percent\w*|share|fraction|n|no)(?: of)?$")
-# "Missing values: 2" may be how many there are.
+# "Missing values: 2" may give their number, and not a fill value.
 _MAY_COUNT = re.compile(r"(?:missing|null|absent|invalid)(?:[ _-]?(?:data|values))?")
 _NO_SUBJECT = re.compile(r"|date|time|year|month|day|hour|station|site|buoy|dir|direction|data")
 
 
-def _named(text: str, labels: Sequence[Label]) -> set[int]:
-    """The columns that a remark names."""
+def _mentioned_columns(text: str, labels: Sequence[Label]) -> set[int]:
+    """Return the indices of the columns that a comment mentions."""
     padded = f" {words(text)} "
     return {
         i
@@ -46,13 +46,15 @@ def _named(text: str, labels: Sequence[Label]) -> set[int]:
 
 
 def _declared(clause: str) -> tuple[list[float], str]:
-    """The codes that a remark declares as missing, and the rest of its words."""
+    """Return the fill values that a clause declares, and the rest of its words."""
     text = clause.lower()
     match = next(filter(None, (each.search(text) for each in _DECLARATIONS)), None)
     if match is None or _COUNT.search(words(text[: match.start()])):
         return [], ""
-    codes = [float(code.replace(",", ".")) for code in re.findall(_NUMBER, match["codes"])]
-    countable = all(code >= 0 and code.is_integer() and not is_code(code) for code in codes)
+    codes = [float(value.replace(",", ".")) for value in re.findall(_NUMBER, match["codes"])]
+    countable = all(
+        value >= 0 and value.is_integer() and not is_fill_value(value) for value in codes
+    )
     if countable and _MAY_COUNT.fullmatch(match["key"]):
         note(
             f"{clause.strip('#%! ,;')!r} may be a count, so no value is masked for it. If it is a "
@@ -66,34 +68,40 @@ def _clauses(lines: Sequence[str]) -> list[str]:
     return _sense.clauses(line[:500] for line in lines[:_MAX_LINES])
 
 
-def missing_codes(lines: Sequence[str]) -> list[float]:
-    """All the codes that some lines declare as missing."""
-    return [code for clause in _clauses(lines) for code in _declared(clause)[0]]
+def fill_values(lines: Sequence[str]) -> list[float]:
+    """Return all the fill values that some lines declare."""
+    return [value for clause in _clauses(lines) for value in _declared(clause)[0]]
 
 
-def _with_codes(labels: Sequence[Label], clauses: Sequence[str]) -> list[Label]:
+def _with_fill_values(labels: Sequence[Label], clauses: Sequence[str]) -> list[Label]:
+    """Give each declared fill value to the columns that its clause names, or else to all."""
     result = list(labels)
     for codes, rest in map(_declared, clauses):
-        for i in (_named(rest, labels) or range(len(labels))) if codes else ():
+        for i in (_mentioned_columns(rest, labels) or range(len(labels))) if codes else ():
             result[i] = replace(result[i], missing=(*result[i].missing, *codes))
     return result
 
 
-def _with_senses(labels: Sequence[Label], clauses: Sequence[str]) -> list[Label]:
-    """A remark that names a direction's column outranks one on all directions."""
+def _with_conventions(labels: Sequence[Label], clauses: Sequence[str]) -> list[Label]:
+    """Give the labels their direction conventions.
+
+    A clause that names a column takes precedence over one about all directions.
+    """
     general = []
-    own: dict[int, list[str]] = {}
+    specific: dict[int, list[str]] = {}
     for clause in (clause for clause in clauses if _sense.of_remarks([clause])):
-        named = _named(clause, labels)
+        named = _mentioned_columns(clause, labels)
         for i in named:
-            own.setdefault(i, []).append(clause)
-        of_one = any(labels[i].role in ("dm", "dp") or "dir" in labels[i].words for i in named)
-        if not of_one and _sense.is_of_wave_directions(clause):
+            specific.setdefault(i, []).append(clause)
+        names_a_direction = any(
+            labels[i].role in ("dm", "dp") or "dir" in labels[i].words for i in named
+        )
+        if not names_a_direction and _sense.is_of_wave_directions(clause):
             general.append(clause)
     result = list(labels)
     for i, label in enumerate(labels):
-        sense = label.sense or _sense.of_remarks(own.get(i, general))
-        # A name such as "mwd" no longer vouches for a sense that the remarks put in doubt.
+        sense = label.sense or _sense.of_remarks(specific.get(i, general))
+        # If the preamble is unclear, a name such as "mwd" no longer implies a convention.
         if sense == _sense.UNSURE and label.role in ("dm", "dp"):
             result[i] = replace(label, listed=False)
         elif sense != _sense.UNSURE:
@@ -101,7 +109,9 @@ def _with_senses(labels: Sequence[Label], clauses: Sequence[str]) -> list[Label]
     return result
 
 
-def described(labels: Sequence[Label], lines: Sequence[str]) -> list[Label]:
-    """The labels, with what the `lines` above their header say of them."""
+def annotate(labels: Sequence[Label], lines: Sequence[str]) -> list[Label]:
+    """Add to the labels what the `lines` above their header say about them."""
     clauses = _clauses(lines)
-    return _with_senses(_with_codes(labels, clauses), clauses) if clauses else list(labels)
+    return (
+        _with_conventions(_with_fill_values(labels, clauses), clauses) if clauses else list(labels)
+    )

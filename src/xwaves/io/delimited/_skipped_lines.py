@@ -1,4 +1,4 @@
-"""Lines among the rows that give no row: what they may be, and what the user is told of them."""
+"""Lines among the rows that hold no data: classifying them, and warning that they are skipped."""
 
 import re
 from collections.abc import Sequence
@@ -28,49 +28,56 @@ def rows_among_comments(
     separator: str | None,
     width: int,
 ) -> list[int]:
-    """Under a first column of names, the `comments` that are rows of a station such as #2.
+    """Return the `comments` that are really rows, of a station with a name such as #2.
 
-    With the name of another row's station after its mark, a line is a row that was commented out.
+    If the comment mark is followed by the station name of another row, the line is a row that was
+    commented out.
     """
     alike = [i for i in comments if _looks_like_row(lines[i], separator, width)]
     if not alike:
         return []
     known = {name for i in rows for name in split(lines[i], separator)[:1]}
     names = {i: split(lines[i], separator)[0] for i in alike}
-    own = {i: name for i, name in names.items() if uncommented(name) not in {*known, ""}}
-    if odd := sorted({name for name in own.values() if not re.match(r"# ?\d", name)}):
-        note(f"Rows that begin with {listing(map(repr, odd), 4)} are read, and not as comments.")
-    return list(own)
+    new_names = {i: name for i, name in names.items() if uncommented(name) not in {*known, ""}}
+    unexpected = sorted({name for name in new_names.values() if not re.match(r"# ?\d", name)})
+    if unexpected:
+        note(
+            f"Rows that begin with {listing(map(repr, unexpected), 4)} are read as data, and not "
+            "as comments."
+        )
+    return list(new_names)
 
 
 def _is_other_header(line: str, header: str, separator: str | None) -> bool:
-    """Whether `line` heads the columns anew, in another order or in other units."""
+    """Return whether `line` is a second header, with its columns in another order or units."""
     names = set(_NAME.findall(line.lower()))
     shared = names & set(_NAME.findall(header.lower()))
-    ours = split(uncommented(header).lower(), separator)
-    theirs = split(uncommented(line).lower(), separator)
-    if ours == theirs or (is_comment(line) and len(ours) != len(theirs)):
+    first = split(uncommented(header).lower(), separator)
+    second = split(uncommented(line).lower(), separator)
+    if first == second or (is_comment(line) and len(first) != len(second)):
         return False
-    if len(ours) == len(theirs):
+    if len(first) == len(second):
         lengths = [
-            pair for pair in zip(ours, theirs, strict=True) if all(map(_LENGTH.fullmatch, pair))
+            pair for pair in zip(first, second, strict=True) if all(map(_LENGTH.fullmatch, pair))
         ]
-        bare = [_IN_BRACKETS.sub("", " ".join(cells)) for cells in (ours, theirs)]
-        if any(a != b for a, b in lengths) or (bare[0] and bare[0] == bare[1]):
+        without_units = [_IN_BRACKETS.sub("", " ".join(cells)) for cells in (first, second)]
+        if any(a != b for a, b in lengths) or (
+            without_units[0] and without_units[0] == without_units[1]
+        ):
             return True
-        timed = all(_TIME.match(cells[0]) for cells in (ours, theirs) if cells)
-        if timed and len(ours) > 1 and all(map(_NAME.match, theirs)):
+        timed = all(_TIME.match(cells[0]) for cells in (first, second) if cells)
+        if timed and len(first) > 1 and all(map(_NAME.match, second)):
             return True
     return len(shared) > max(1, len(names) / 2)
 
 
-def check_passed(
-    lines: Sequence[str], start: int, passed: Sequence[int], separator: str | None, width: int
+def check_skipped(
+    lines: Sequence[str], start: int, skipped: Sequence[int], separator: str | None, width: int
 ) -> None:
-    """Tell of the lines at the indices `passed`, unless they are comments or the header again."""
+    """Warn of the lines at the indices `skipped`, except for comments and repeats of the header."""
     above = [line.strip() for line in lines[:start] if line.strip(' \t,;|"')]
     known = set(above)
-    others = [i for i in passed if lines[i].strip() not in known and re.search(r"\w", lines[i])]
+    others = [i for i in skipped if lines[i].strip() not in known and re.search(r"\w", lines[i])]
     for i in others:
         headers = above[-2:] if is_comment(lines[i]) else above[-60:]
         if any(_is_other_header(lines[i], header, separator) for header in headers):
@@ -79,25 +86,23 @@ def check_passed(
             )
     comments = [i for i in others if is_comment(lines[i])]
     hidden = [i for i in comments if _looks_like_row(uncommented(lines[i]), separator, width)]
-    note_commented_rows([i + 1 for i in hidden])
+    warn_of_commented_rows([i + 1 for i in hidden])
     # Above a repeated header, comments describe the next file, which may be of another place.
-    joined = any(lines[i].strip() in above[-1:] for i in passed)
+    joined = any(lines[i].strip() in above[-1:] for i in skipped)
     silent = set(hidden if joined else comments)
-    note_text([i + 1 for i in others if i not in silent])
+    warn_of_free_text([i + 1 for i in others if i not in silent])
 
 
-def note_commented_rows(numbers: Sequence[int]) -> None:
-    """Tell of rows, by their lines, that begin as comments do."""
+def warn_of_commented_rows(numbers: Sequence[int]) -> None:
+    """Warn of rows that are commented out, from their line numbers."""
     if numbers:
         note(f"{len(numbers)} rows begin as comments do, and are left out, from line {numbers[0]}.")
 
 
-def note_text(numbers: Sequence[int]) -> None:
-    """Tell of lines of text, by their numbers, that stand among the rows."""
+def warn_of_free_text(numbers: Sequence[int]) -> None:
+    """Warn of lines of free text among the rows, from their line numbers."""
     if numbers:
-        note(
-            f"{len(numbers)} lines of text among the rows are passed over, from line {numbers[0]}."
-        )
+        note(f"{len(numbers)} lines of text among the rows are skipped, from line {numbers[0]}.")
 
 
 def _kinds(cells: Sequence[str]) -> list[tuple[bool, bool]]:
@@ -105,17 +110,17 @@ def _kinds(cells: Sequence[str]) -> list[tuple[bool, bool]]:
 
 
 def check_above(above: Sequence[str], row: str, separator: str | None) -> None:
-    """Tell of lines `above` the header that are like the first `row`, as after a careless sort."""
+    """Warn of lines `above` the header that resemble the first `row`, as after a careless sort."""
     kinds = _kinds(split(row, separator))
     alike = [n for n, line in enumerate(above, 1) if _kinds(split(line, separator)) == kinds]
     dated = any(date for date, _ in kinds)
     # One or two lines of bare numbers are more likely a position or a depth.
     if len(alike) > (0 if dated else 2):
-        note_rows_above(alike)
+        warn_of_rows_above(alike)
 
 
-def note_rows_above(numbers: Sequence[int]) -> None:
-    """Tell of rows, by their lines, that stand above the header."""
+def warn_of_rows_above(numbers: Sequence[int]) -> None:
+    """Warn of rows above the header, from their line numbers."""
     if numbers:
         note(
             f"{len(numbers)} rows above the header are left out, from line {numbers[0]}. Move the "

@@ -20,11 +20,11 @@ Zone = int | zoneinfo.ZoneInfo | str
 
 _AMOUNT = r"(\d\d?)(?:[:h]?(\d\d)|[.,](\d\d?))?(?!\d)"
 _OFFSET = re.compile(rf"(?:(?<!Etc/)(?:UTC|GMT) ?|[(\[](?=.\d\d:))([-+]) ?{_AMOUNT}", re.IGNORECASE)
-_BARE = re.compile(rf"([-+]?) ?{_AMOUNT}(?: ?h\w*)?(?: .*)?")
+_PLAIN_OFFSET = re.compile(rf"([-+]?) ?{_AMOUNT}(?: ?h\w*)?(?: .*)?")
 _REGION = re.compile(r"\b[A-Z][A-Za-z]+(?:/[A-Z][\w+-]+){1,2}")
 _UTC = re.compile(r"\b(?:UTC|GMT|Z|[Zz]ulu|utc|gmt)\b")
-_OTHER = re.compile(r"\b(?!GMT)[A-Z]{1,2}[SDE]T\b|\b[Ll]ocal\b")
-_OWN_OFFSET = re.compile(r":\d\d.*(?:z|utc|gmt|[-+]\d\d?(?::?\d\d)?)$", re.IGNORECASE)
+_AMBIGUOUS_ZONE = re.compile(r"\b(?!GMT)[A-Z]{1,2}[SDE]T\b|\b[Ll]ocal\b")
+_OFFSET_IN_DATE = re.compile(r":\d\d.*(?:z|utc|gmt|[-+]\d\d?(?::?\d\d)?)$", re.IGNORECASE)
 _KEY = re.compile(
     r"(?:\b|_)(?:time[ _-]?zone|tz_cd|zeitzone|fuseau horaire|zona horaria"
     r"|(?:utc|gmt|tz|time[ _]?zone)[ _]?offset|offset[ _](?:from|to)[ _](?:utc|gmt))"
@@ -37,9 +37,10 @@ _TIMES_ARE = re.compile(
     r"(?: in| are| is)\b| ?[:=])|\btz ?[:=]",
     re.IGNORECASE,
 )
-# These tell of the place or of the download, and perhaps not of the rows.
-_OF_THE_PLACE = re.compile(r"local|station|site|convert|\badd\b|subtract", re.IGNORECASE)
-_OF_THE_FILE = re.compile(
+# These words refer to the station or to the download, so a zone beside them may not apply to the
+# rows.
+_ABOUT_THE_STATION = re.compile(r"local|station|site|convert|\badd\b|subtract", re.IGNORECASE)
+_ABOUT_THE_FILE = re.compile(
     r"(?<![-+\d])(?<![-+] )\d\d?:\d\d|creat|generat|download|export|print", re.I
 )
 _MAX_PREAMBLE = 400
@@ -51,7 +52,7 @@ def _minutes(sign: str, hours: str, minutes: str | None, decimals: str | None) -
 
 
 def _named_zone(text: str) -> Zone | None:
-    """An offset such as UTC+10 or a zone such as Europe/Oslo, anywhere in `text`."""
+    """Find an offset such as UTC+10 or a zone such as Europe/Oslo, anywhere in `text`."""
     if (match := _OFFSET.search(text)) and int(match[2]) <= 14:
         return _minutes(*match.groups())
     for name in _REGION.findall(text):
@@ -62,8 +63,8 @@ def _named_zone(text: str) -> Zone | None:
     return None
 
 
-def _zone(key: str, value: str) -> Zone:
-    """The zone that `value` gives under a `key` such as ``utc_offset_seconds``."""
+def _parse_zone(key: str, value: str) -> Zone:
+    """Parse the zone that `value` gives under a `key` such as ``utc_offset_seconds``."""
     value = value.strip(" \t:=,;|\"'")
     if _UTC.match(value.lstrip("([")) and not _OFFSET.match(value.lstrip("([")):
         return 0
@@ -73,64 +74,71 @@ def _zone(key: str, value: str) -> Zone:
     if unit:
         whole = re.fullmatch(r"([-+]?\d{1,5})(?:\.0)?", re.sub(r"[ ,.](?=\d{3}$)", "", value))
         return round(int(whole[1]) / (1 if unit[0] == "min" else 60)) if whole else value[:30]
-    match = _BARE.fullmatch(value)
+    match = _PLAIN_OFFSET.fullmatch(value)
     # Without a sign, a zone's number may count westward.
     if match and int(match[2]) <= 14 and (match[1] or "offset" in key.lower() or not int(match[2])):
         return _minutes(*match.groups())
     return value[:30]
 
 
-def _tabled(lines: Sequence[str], index: int) -> pd.DataFrame | None:
-    """A table of metadata that begins at a line, if one of its headings is of a zone."""
+def _metadata_table(lines: Sequence[str], index: int) -> pd.DataFrame | None:
+    """Parse the table of metadata that begins at a line, or return None if there is none."""
     separator = max(",;\t|", key=lines[index].count)
     keys = split(lines[index], separator)
     if len(keys) < 2 or re.search(r"[:=]", lines[index]) or any(map(NUMBER.fullmatch, keys)):
         return None
     after = [keys[i + 1] for i, key in enumerate(keys[:-1]) if _KEY.search(key)]
-    if any(not isinstance(_zone("offset", cell), str) or _OTHER.fullmatch(cell) for cell in after):
+    if any(
+        not isinstance(_parse_zone("offset", cell), str) or _AMBIGUOUS_ZONE.fullmatch(cell)
+        for cell in after
+    ):
         return None  # a name and its value, side by side
     count = lines[index].count(separator)
     rows = takewhile(lambda line: line.count(separator) == count, lines[index + 1 :])
-    cells = [(row + [""] * len(keys))[: len(keys)] for x in rows if (row := split(x, separator))]
-    return (
-        pd.DataFrame(cells, columns=keys).T.groupby(level=0, sort=False).first().T
-        if cells
-        else None
-    )
+    split_rows = (split(line, separator) for line in rows)
+    cells = [(row + [""] * len(keys))[: len(keys)] for row in split_rows if row]
+    if not cells:
+        return None
+    # Of several columns with one heading, keep the first.
+    return pd.DataFrame(cells, columns=keys).T.groupby(level=0, sort=False).first().T
 
 
 def _zone_key(keys: Sequence[str]) -> str | None:
-    """The heading that best gives the zone of the rows. An offset says more than a name."""
-    found = [key for key in keys if _KEY.search(key) and not _OF_THE_PLACE.search(key)]
+    """Choose the heading that gives the zone of the rows, preferring an offset to a name."""
+    found = [key for key in keys if _KEY.search(key) and not _ABOUT_THE_STATION.search(key)]
     return min(found, key=lambda key: "offset" not in key.lower(), default=None)
 
 
 def _statements(lines: Sequence[str]) -> Iterator[tuple[Zone, bool]]:
-    """Each zone that some lines name, and whether that is surely the zone of the rows."""
+    """Yield each zone that some lines name, with whether it certainly applies to the rows."""
     for clause in (part for line in lines for part in re.split(r"; |\. ", line)):
         if key := _KEY.search(clause):
-            zone = _zone(key[0], clause[key.end() :].removeprefix(" is"))
+            zone = _parse_zone(key[0], clause[key.end() :].removeprefix(" is"))
             if zone != "":
-                yield zone, not _OF_THE_PLACE.search(clause[: key.start()])
-        elif _OF_THE_FILE.search(clause):
+                yield zone, not _ABOUT_THE_STATION.search(clause[: key.start()])
+        elif _ABOUT_THE_FILE.search(clause):
             continue
-        elif said := _TIMES_ARE.search(clause):
-            zone = _zone("", re.sub(r"^ *[-+]?\d.*", "", clause[said.end() :]))
-            if not isinstance(zone, str) or _OTHER.match(zone):
-                yield zone, not _OF_THE_PLACE.search(clause[: said.start()])
+        elif statement := _TIMES_ARE.search(clause):
+            zone = _parse_zone("", re.sub(r"^ *[-+]?\d.*", "", clause[statement.end() :]))
+            if not isinstance(zone, str) or _AMBIGUOUS_ZONE.match(zone):
+                yield zone, not _ABOUT_THE_STATION.search(clause[: statement.start()])
         elif (named := _named_zone(clause)) is not None:
-            yield named, isinstance(named, int) and not _OF_THE_PLACE.search(clause)
+            yield named, isinstance(named, int) and not _ABOUT_THE_STATION.search(clause)
 
 
-def _of_preamble(
+def _zone_from_preamble(
     lines: Sequence[str], labels: Sequence[Label], cells: Cells, local: bool
 ) -> list[Zone] | Zone | None:
-    """The zone of all rows, or of each. `local` says that the heading calls the times local."""
+    """Return the zone that the preamble gives for all rows, or a list with one for each row.
+
+    `local` says that the heading calls the times local.
+    """
     for index, line in enumerate(lines):
-        table = _tabled(lines, index) if _KEY.search(line) else None
-        if table is None or (key := _zone_key(list(table))) is None:
+        table = _metadata_table(lines, index) if _KEY.search(line) else None
+        key = None if table is None else _zone_key(list(table))
+        if table is None or key is None:
             continue
-        zones = [_zone(key, value) for value in table[key]]
+        zones = [_parse_zone(key, value) for value in table[key]]
         if table.columns.size == 2 and isinstance(zones[0], str):  # names beside their values
             continue
         # Open-Meteo has a row for each location, whose number the rows of waves repeat.
@@ -148,27 +156,32 @@ def _of_preamble(
     return next((zone if isinstance(zone, str) else "local" for zone, _ in stated if zone), None)
 
 
-def _of_column(labels: Sequence[Label], cells: Cells) -> list[Zone] | None:
+def _zones_from_column(labels: Sequence[Label], cells: Cells) -> list[Zone] | None:
+    """Return the zone of each row, if a column gives it."""
     headings = [label.text if _KEY.match(label.text) else "" for label in labels]
     if (key := _zone_key(headings)) is None:
         return None
     values = cells.texts[:, headings.index(key)].tolist()
-    zones = {value: _zone(key, value) or (0 if value else "local") for value in set(values)}
+    zones = {value: _parse_zone(key, value) or (0 if value else "local") for value in set(values)}
     return [zones[value] for value in values]
 
 
-def _converted(time: Dates, zone: Zone) -> Dates:
+def _subtract_offset(time: Dates, zone: Zone) -> Dates:
+    """Convert times to UTC. If the zone gives no offset, warn and leave them unchanged."""
     if isinstance(zone, int):
         return time - np.timedelta64(zone, "m")
     if isinstance(zone, str):
         name = zone if re.fullmatch(r"[\w/]+", zone) else "local"
-        note(f"Its {name} times are left as they are. Head them 'time (UTC+10)' to convert them.")
+        note(
+            f"Its {name} times are left as they are. To convert them, name their column as in "
+            "'time (UTC+10)'."
+        )
         return time
     index = pd.DatetimeIndex(time)
     summer = np.ones(index.size, bool)
     zoned = index.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-    if zoned.hasnans:  # the clock did not go forward, so it keeps some fixed offset
-        return _converted(time, zone.key)
+    if zoned.hasnans:  # the clock ignored summer time, so its fixed offset is unknown
+        return _subtract_offset(time, zone.key)
     try:
         zoned = index.tz_localize(zone, ambiguous="infer")
     except ValueError:
@@ -176,32 +189,35 @@ def _converted(time: Dates, zone: Zone) -> Dates:
     return zoned.tz_convert(None).to_numpy(time.dtype)
 
 
-def in_utc(
+def to_utc(
     time: Dates,
     labels: Sequence[Label],
     columns: Sequence[int],
     cells: Cells,
     above: Sequence[str],
 ) -> Dates:
-    """`time`, which some `columns` gave, less the offset that the file states.
+    """Convert times, which were read from some `columns`, to UTC.
 
-    The dates' own offsets come first, then their heading, a column, and the lines `above` them.
+    The zone is taken from the first of these that states one: the dates themselves, their heading,
+    another column, and the lines `above` them.
     """
-    if _OWN_OFFSET.search(" ".join(cells.texts[0, list(columns)].tolist())):
+    if _OFFSET_IN_DATE.search(" ".join(cells.texts[0, list(columns)].tolist())):
         return time
     heading = " ".join(f"{labels[i].text} {labels[i].units}" for i in columns)
     zone: list[Zone] | Zone | None = _named_zone(heading)
     if zone is None and not _UTC.search(heading.replace("_", " ")):
-        other = _OTHER.search(heading.replace("_", " "))
+        other = _AMBIGUOUS_ZONE.search(heading.replace("_", " "))
         headers = [i for i, line in enumerate(above) if labels[columns[0]].text in line]
         preamble = above[: max(headers, default=len(above))][:_MAX_PREAMBLE]
         others = [Label("", "") if i in columns else x for i, x in enumerate(labels)]
-        zone = _of_column(others, cells) or _of_preamble(preamble, labels, cells, bool(other))
+        zone = _zones_from_column(others, cells) or _zone_from_preamble(
+            preamble, labels, cells, bool(other)
+        )
         zone = other[0] if other and not zone else zone
     if not isinstance(zone, list):
-        return _converted(time, zone or 0)
+        return _subtract_offset(time, zone or 0)
     codes, zones = pd.factorize(np.array(zone, object))
     converted = time.copy()
     for code, each in enumerate(zones):
-        converted[codes == code] = _converted(time[codes == code], each)
+        converted[codes == code] = _subtract_offset(time[codes == code], each)
     return converted

@@ -1,4 +1,4 @@
-"""Workbooks. Each sheet becomes tab-separated lines, so that every reader of text serves."""
+"""Excel workbooks. Each sheet is converted to tab-separated lines for the readers of text."""
 
 import datetime
 import threading
@@ -11,17 +11,17 @@ from typing import Any
 import xarray as xr
 
 from xwaves.core._errors import InputError, listing, reason
-from xwaves.io._notes import note, noting
+from xwaves.io._notes import collect_warnings, note
 from xwaves.io.delimited import _file
 
-#: Of the XML inside. Excel's million rows of ten columns take less than half of it.
-LARGEST_WORKBOOK = 2**30
+#: The limit for the unpacked XML. Excel's million rows of ten columns take less than half of it.
+MAX_WORKBOOK_BYTES = 2**30
 
-_ONE_AT_A_TIME = threading.Lock()  # warning filters are shared by all threads
+_WARNING_FILTER_LOCK = threading.Lock()  # warning filters are shared by all threads
 
 
 class Sheet(list[str]):
-    """The lines of a sheet."""
+    """The lines of a sheet, with its title."""
 
     title = ""
 
@@ -38,17 +38,18 @@ def _text(cell: Any) -> str:
 
 
 def _lines(sheet: Any) -> Iterator[str]:
-    sheet.reset_dimensions()  # the stated ones may be wrong, or span the whole grid
+    sheet.reset_dimensions()  # the stored dimensions may be wrong, or span the whole grid
     size = 0
     for number, row in enumerate(sheet.iter_rows()):
         line = "\t".join(map(_text, row))
-        if (size := size + len(line)) > _file.LARGEST_TEXT or number > 2**20:
-            raise InputError(f"It holds over {_file.LARGEST_TEXT // 2**20} MB of text. Split it.")
+        size += len(line)
+        if size > _file.MAX_TEXT_BYTES or number > 2**20:
+            raise InputError(f"It holds over {_file.MAX_TEXT_BYTES // 2**20} MB of text. Split it.")
         yield line
 
 
 def _padded(lines: list[str]) -> list[str]:
-    """Rows of one width, since a workbook does not store the empty cells at their ends."""
+    """Pad the rows to one width, since a workbook does not store the empty cells at their ends."""
     lines = [line.rstrip("\t") for line in _file.split_lines("\n".join(lines))]
     width = max(line.count("\t") for line in lines)
     _file.check_size(width * sum(map(bool, lines)))
@@ -58,57 +59,61 @@ def _padded(lines: list[str]) -> list[str]:
 def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError("It is a zip archive, and no xlsx workbook. Unpack it first.")
-        if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-            raise InputError(f"It unpacks to over {LARGEST_WORKBOOK // 2**20} MB. Save it as CSV.")
+            raise InputError("It is a zip archive, and not an xlsx workbook. Unpack it first.")
+        if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+            raise InputError(
+                f"It unpacks to over {MAX_WORKBOOK_BYTES // 2**20} MB. Save it as CSV."
+            )
 
 
 def sheets(path: Path, wanted: str | None) -> list[Sheet]:
-    """The sheets that hold anything, or the `wanted` one."""
+    """Read the sheets that are not empty, or only the `wanted` one."""
     import openpyxl
 
     found = []
     try:
         _check_archive(path)
-        # As a file object, since openpyxl goes by the ending of a name.
-        with _ONE_AT_A_TIME, path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it passes over
+        # openpyxl gets a file object, because it would judge a path by its suffix.
+        with _WARNING_FILTER_LOCK, path.open("rb") as file, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it ignores
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             if wanted is not None and wanted not in book.sheetnames:
                 raise InputError(f"sheet={wanted!r} is not among {listing(book.sheetnames)}.")
             for page in book.worksheets:
-                if wanted in (None, page.title) and any(map(str.strip, lines := [*_lines(page)])):
-                    found.append(Sheet(_padded(lines)))
-                    found[-1].title = page.title
+                lines = list(_lines(page)) if wanted in (None, page.title) else []
+                if any(map(str.strip, lines)):
+                    sheet = Sheet(_padded(lines))
+                    sheet.title = page.title
+                    found.append(sheet)
     except InputError:
         raise
-    except Exception as error:  # zip, XML and openpyxl each have their own types
+    except Exception as error:  # zipfile, the XML parser and openpyxl raise many types
         raise InputError(f"It cannot be read as xlsx ({reason(error)}). Save it again.") from None
     if not found:
         raise InputError("It is empty. Check the sheet, and that its formulas were calculated.")
     return found
 
 
-def only_result(
-    texts: list[Sheet], read: Callable[[list[str]], list[xr.Dataset]]
+def read_wave_sheet(
+    candidates: list[Sheet], read: Callable[[list[str]], list[xr.Dataset]]
 ) -> list[xr.Dataset]:
-    """What the one sheet with waves gives. Others, such as a cover or notes, are passed over."""
+    """Read the one sheet that holds wave data. Others, such as a cover sheet, are skipped."""
     results = {}
     failures = []
-    for sheet in texts:
-        notes: list[str] = []
+    for sheet in candidates:
+        messages: list[str] = []
         try:
-            with noting(notes):
-                results[sheet.title] = read(sheet), notes
+            with collect_warnings(messages):
+                results[sheet.title] = read(sheet), messages
         except InputError as error:
             failures.append((sheet, f"Sheet {sheet.title!r}: {error}"))
     if len(results) > 1:
         raise InputError(f"The sheets {listing(map(repr, results))} each hold waves. Pass sheet=.")
     if not results:
         raise InputError(max(failures, key=lambda pair: len(pair[0]))[1])
-    ((title, (parts, notes)),) = results.items()
-    for message in notes:
+    ((title, (parts, messages)),) = results.items()
+    for message in messages:
         note(message)
-    if long := [message for sheet, message in failures if len(sheet) > 30]:
-        note(f"Only sheet {title!r} is read. {long[0]}")
+    if large_failures := [message for sheet, message in failures if len(sheet) > 30]:
+        note(f"Only sheet {title!r} is read. {large_failures[0]}")
     return parts

@@ -1,1 +1,1 @@
-"""One module for each format."""
+"""Readers: one module for each format, their registry, and the choice among them."""

@@ -20,7 +20,7 @@ from xwaves.io.sources._paths import Source, is_lock_file, is_store
 _MAX_LOCK_BYTES = 1024
 _ZIP_SIGNATURE = b"PK\x03\x04"
 # The first bytes of formats that are not read, with the advice for each.
-_FOREIGN = {
+_UNSUPPORTED = {
     b"GRIB": "GRIB. Convert it to NetCDF, or open it with cfgrib and use the waves accessor",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV",
     b"MATLAB": "a MAT file. Load it with scipy.io.loadmat, and use the waves accessor on a Dataset",
@@ -32,7 +32,7 @@ _FOREIGN = {
 
 
 def is_cf(source: Source) -> bool:
-    """Whether a source is NetCDF or Zarr, and not text."""
+    """Return whether a source is NetCDF or Zarr, as opposed to text or a workbook."""
     if isinstance(source, str) or is_store(source):
         return True
     if source.is_dir():
@@ -73,7 +73,7 @@ def _check_is_text(start: bytes) -> None:
         raise InputError("It is empty. Download it again.")
     if _netcdf.recognises(start):
         raise InputError("It is compressed NetCDF. Unpack it first.")
-    for magic, kind in _FOREIGN.items():
+    for magic, kind in _UNSUPPORTED.items():
         if start.startswith(magic):
             raise InputError(f"It is {kind}.")
     if _file.decode(start).lstrip().lower().startswith(("<html", "<!doctype", "<?xml")):
@@ -84,7 +84,7 @@ def _read_lines(file: TextFile, format: Format | None) -> list[xr.Dataset]:
     """Read decoded text with the first reader that recognises it."""
     readers = readers_for(TextFile, format)
     if not readers:
-        raise InputError(f"It cannot be read as NetCDF, which format={format!r} is. Leave it out.")
+        raise InputError(f"It is not NetCDF, which format={format!r} requires. Leave format= out.")
     for reader in readers:
         if reader.recognises(file):
             return reader.read(file)
@@ -106,6 +106,6 @@ def read_text(path: Path, format: Format | None, hints: Hints) -> list[xr.Datase
     start = _file.read_bytes(path, 2**12)
     if start.startswith(_ZIP_SIGNATURE):
         sheets = _xlsx.sheets(path, hints.sheet)
-        return read(sheets[0]) if len(sheets) == 1 else _xlsx.only_result(sheets, read)
+        return read(sheets[0]) if len(sheets) == 1 else _xlsx.read_wave_sheet(sheets, read)
     _check_is_text(start)
     return read(_multiline_cells.with_whole_rows(_file.read_lines(path)))

@@ -1,4 +1,4 @@
-"""Catalog entries: finding them, and opening what their arguments describe."""
+"""Finding catalogs, and parsing their entries into arguments. `_inputs` opens the entries."""
 
 import re
 import warnings
@@ -13,7 +13,8 @@ from xwaves.core._errors import InputError, check_choice, listing, missing_extra
 from xwaves.io.sources._paths import at_home
 
 _PACKAGE = Path(__file__).parents[2]
-# A checkout has them at its root, where they are edited; a wheel has them inside.
+# The catalogs are at the root of a checkout, where they are edited, and inside the package in a
+# wheel.
 FOLDER = (
     _PACKAGE / "_catalogs"
     if (_PACKAGE / "_catalogs").is_dir()
@@ -27,12 +28,12 @@ EXAMPLES = {
     "motion": _motion.motion,
 }
 _ENTRY = re.compile(r"(?P<catalog>.+?\.ya?ml|\w+):(?P<name>[\w.-]+)(?P<settings>(?:,.*)?)")
-_MOST_YEARS = 1000
+_MAX_YEARS = 1000
 
 
 @dataclass(frozen=True)
 class Entry:
-    """What a listing shows of an entry."""
+    """The summary of a catalog entry that ``xwaves catalog`` lists."""
 
     name: str
     description: str
@@ -40,11 +41,12 @@ class Entry:
 
 
 def installed() -> list[str]:
-    """The names of the catalogs that come with the package."""
+    """Return the names of the catalogs that come with the package."""
     return sorted(path.stem for path in FOLDER.glob("*.yaml"))
 
 
 def _load(name: str) -> Any:
+    """Open an installed catalog or a YAML file with Intake."""
     if not name.endswith((".yaml", ".yml")):
         check_choice("catalog", name, installed())
     if find_spec("intake") is None or find_spec("jinja2") is None:
@@ -56,7 +58,7 @@ def _load(name: str) -> Any:
         raise FileNotFoundError(f"There is no catalog {name}. Check the path.")
     try:
         return intake.open_catalog(path)
-    except Exception as error:  # YAML and Intake each have their own types
+    except Exception as error:  # YAML and Intake raise many different types
         cause = " ".join(str(error).split())[:300]
         raise InputError(
             f"{name} is no valid catalog ({cause}). Compare it with {FOLDER}."
@@ -68,7 +70,7 @@ def _defaults(entry: Any) -> dict[str, Any]:
 
 
 def entries(catalog: str) -> list[Entry]:
-    """The entries of an installed catalog or a YAML file."""
+    """Return the entries of an installed catalog or a YAML file."""
     return [
         Entry(
             f"{catalog}:{name}", " ".join(entry.describe()["description"].split()), _defaults(entry)
@@ -78,18 +80,18 @@ def entries(catalog: str) -> list[Entry]:
 
 
 def is_entry(text: str) -> bool:
-    """Whether an input is ``CATALOG:ENTRY[,NAME=VALUE...]``, and not a file of that name."""
+    """Return whether an input is ``CATALOG:ENTRY[,NAME=VALUE...]`` and not the name of a file."""
     match = _ENTRY.fullmatch(text)
     known = match and (match["catalog"] in installed() or "." in match["catalog"])
     return bool(known) and not Path(text).exists()
 
 
 def entry_arguments(text: str) -> dict[str, Any]:
-    """The arguments of an entry, with its parameters filled in."""
+    """Return the arguments of an entry, with the values of its parameters substituted."""
     if (match := _ENTRY.fullmatch(text)) is None:
         raise InputError(f"{text} is not of the form CATALOG:ENTRY,NAME=VALUE.")
     if match["catalog"] == "examples" and match["name"] in EXAMPLES and not match["settings"]:
-        return {"example": match["name"]}  # which needs no Intake
+        return {"example": match["name"]}  # the examples work without Intake
     found = _load(match["catalog"]).walk(depth=1)
     if match["name"] not in found:
         raise InputError(
@@ -107,7 +109,7 @@ def entry_arguments(text: str) -> dict[str, Any]:
         settings[name] = value
     try:
         with warnings.catch_warnings():
-            # Intake 2.0 says this of every parameter that is text, command or not.
+            # Intake 2.0 warns of this for every string parameter, whether or not it is a command.
             warnings.filterwarnings("ignore", "Shell command not executed")
             return dict(entry(**settings).arguments)
     except AttributeError:
@@ -117,19 +119,20 @@ def entry_arguments(text: str) -> dict[str, Any]:
 
 
 def parse_years(text: object) -> list[int]:
-    """The years in ``2019``, ``1996-2007`` or ``1996,2004-2007``. ``all`` gives none."""
+    """Return the years in ``2019``, ``1996-2007`` or ``1996,2004-2007``. ``all`` gives none."""
     if text is None or str(text).strip().lower() in ("", "all"):
         return []
     years: list[int] = []
     for piece in str(text).strip("[] ").split(","):
         match = re.fullmatch(r"(\d{4})(?: ?- ?(\d{4}))?", piece.strip())
         span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
-        if not 0 < len(span) <= _MOST_YEARS:
+        if not 0 < len(span) <= _MAX_YEARS:
             raise InputError(f"year={text!r} is not of the form 2019, 1996-2007 or 'all'.")
         years += span
     return years
 
 
 def catalog_files(entries: Sequence[str]) -> list[Path]:
+    """Return the paths of the catalogs that hold some entries."""
     names = (match["catalog"] for match in map(_ENTRY.fullmatch, entries) if match)
     return [at_home(name) if "." in name else FOLDER / f"{name}.yaml" for name in names]

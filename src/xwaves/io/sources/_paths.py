@@ -1,4 +1,4 @@
-"""From what the user names to a list of files, Zarr stores and URLs."""
+"""Expanding the user's paths, globs and URLs to a list of files, Zarr stores and URLs."""
 
 import glob
 import os
@@ -16,53 +16,55 @@ Source = Path | str
 
 
 def name_of(source: Source) -> str:
-    """A source as messages name it."""
-    return _remote.shown(source) if isinstance(source, str) else str(source)
+    """Return the name of a source for use in messages, without any credentials."""
+    return _remote.redact(source) if isinstance(source, str) else str(source)
 
 
 def is_store(source: Source) -> bool:
-    """Whether a source is a Zarr store. Behind a URL, only its name can tell."""
+    """Return whether a source is a Zarr store. A URL is judged by its name alone."""
     if isinstance(source, str):
         return source.rstrip("/").lower().endswith(".zarr")
     return source.is_dir() and any((source / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
 def at_home(path: PathLike) -> Path:
-    """A path with ``~`` filled in. A name such as ``~$sea.xlsx`` stays as it is."""
+    """Expand a leading ``~`` to the home folder. A name such as ``~$sea.xlsx`` is unchanged."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def resolved(path: Path) -> Path:
-    """A path without links. One that links to itself is no error yet."""
+    """Resolve symbolic links, without raising an error for a link to itself."""
     return Path(os.path.realpath(path))
 
 
 def is_lock_file(path: Path) -> bool:
-    """Whether it is what Excel or LibreOffice keeps beside a file that is open."""
+    """Return whether a path is the lock that Excel or LibreOffice keeps beside an open file."""
     return path.name.startswith(("~$", ".~lock."))
 
 
-def _local(text: str, lenient: bool) -> list[Source]:
+def _local_matches(text: str, lenient: bool) -> list[Source]:
+    """Return the files and stores that a local path or glob matches."""
     path = at_home(text)
     if path.is_dir() and not (is_store(path) or lenient):
         raise InputError(f"{text} is a folder. Name its files, as in '{path / '*.nc'}'.")
     if path.exists():  # before globbing, for names with brackets
         return [path]
     found = [Path(name) for name in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
-    if lenient:  # what cannot be read is then listed as skipped
-        return [m for m in found if m.is_file() or is_store(m) or not m.exists()]
+    if lenient:  # unreadable files are kept, to be listed as skipped
+        return [each for each in found if each.is_file() or is_store(each) or not each.exists()]
     if broken := [match for match in found if not match.exists()]:
         warn(f"{listing(broken, 4)}: Left out, since the file that is linked to is not there.")
-    return [m for m in found if (m.is_file() and not is_lock_file(m)) or is_store(m)]
+    return [each for each in found if (each.is_file() and not is_lock_file(each)) or is_store(each)]
 
 
 def _matches(source: PathLike, options: _remote.Options, lenient: bool) -> list[Source]:
+    """Return the sources that one path, glob or URL matches."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Expected a path, a glob or a URL, not {type(source).__name__}.")
     text = os.fspath(source)
     text = unquote(text.removeprefix("file://")) if text.startswith("file://") else text
     if "://" not in text:
-        found = _local(text, lenient)
+        found = _local_matches(text, lenient)
     elif "*" in text.partition("?")[0]:
         try:
             found = [*_remote.matches(text, options)]
@@ -78,7 +80,10 @@ def _matches(source: PathLike, options: _remote.Options, lenient: bool) -> list[
 def expand(
     source: PathLike | Iterable[PathLike], options: _remote.Options, lenient: bool = False
 ) -> list[Source]:
-    """What paths, globs and URLs name, each once. If `lenient`, what is absent stays listed."""
+    """Return each source that the paths, globs and URLs match, once.
+
+    If `lenient`, a path that matches nothing stays in the list instead of raising an error.
+    """
     single = isinstance(source, str | os.PathLike) or not isinstance(source, Iterable)
     sources: dict[Source, Source] = {}
     for each in [source] if single else source:  # type: ignore[union-attr]

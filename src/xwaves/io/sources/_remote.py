@@ -16,35 +16,36 @@ from xwaves.core._errors import InputError, reason
 from xwaves.io._notes import note
 
 #: Seconds for which a cached file is used without asking its server.
-FRESH = 600.0
+FRESH_SECONDS = 600.0
 
-_PATIENCE = 60.0
-# What servers and object stores give as the version of a file.
+# Seconds to wait for a connection, or for the next bytes.
+_TIMEOUT = 60.0
+# The keys under which servers and object stores give the version of a file.
 _VERSION_KEYS = ("ETag", "Last-Modified", "LastModified", "Content-MD5", "mtime", "updated")
 
 Options = Mapping[str, Any]
 
 
-def shown(url: str) -> str:
-    """A URL for messages and attributes, without its password or signature."""
+def redact(url: str) -> str:
+    """Remove any password or signature from a URL, for use in messages and attributes."""
     url = re.sub(r"(?<=://)[^/@]*@", "", url)
     return re.sub(r"(?i)([?&][^=&]*(?:token|key|sig|secret|credential)[^=&]*=)[^&]*", r"\1...", url)
 
 
 def cache_folder() -> Path:
-    """Where downloads are kept."""
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "xwaves"
-    return Path(os.environ.get("XWAVES_CACHE") or usual).expanduser()
+    """Return the folder in which downloads are kept."""
+    default = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "xwaves"
+    return Path(os.environ.get("XWAVES_CACHE") or default).expanduser()
 
 
 def options_for(url: str, options: Options) -> dict[str, Any]:
-    """The user's options for fsspec, over ours."""
+    """Return the options for fsspec: the user's, with defaults for HTTP."""
     if not url.startswith(("http://", "https://")):
         return dict(options)
     import aiohttp
 
     # By default aiohttp ignores proxies, and ends any download after five minutes.
-    timeout = aiohttp.ClientTimeout(sock_connect=_PATIENCE, sock_read=_PATIENCE)
+    timeout = aiohttp.ClientTimeout(sock_connect=_TIMEOUT, sock_read=_TIMEOUT)
     return {"client_kwargs": {"timeout": timeout, "trust_env": True}, **options}
 
 
@@ -58,8 +59,11 @@ def _file_system(url: str, options: Options) -> tuple[Any, str]:
 
 
 @contextmanager
-def _plain_failures() -> Iterator[None]:
-    """Each file system raises its own types, and HTTP calls every failure "not found"."""
+def _translated_errors() -> Iterator[None]:
+    """Translate the failures of a file system into `FileNotFoundError` or `OSError`.
+
+    Each file system raises different types, and that for HTTP calls every failure "not found".
+    """
     try:
         yield
     except Exception as error:
@@ -69,49 +73,56 @@ def _plain_failures() -> Iterator[None]:
             raise FileNotFoundError(
                 "The server has no such file. Check its name, station and year."
             ) from None
-        why = f"HTTP status {status}" if status else reason(cause) or type(cause).__name__
-        raise OSError(f"The download failed ({shown(why)}). Try again later.") from None
+        detail = f"HTTP status {status}" if status else reason(cause) or type(cause).__name__
+        raise OSError(f"The download failed ({redact(detail)}). Try again later.") from None
 
 
 def matches(url: str, options: Options) -> list[str]:
-    """The URLs that a pattern with ``*`` stands for, where the server lists its files."""
+    """Return the URLs that match a pattern with ``*``, if the server lists its files."""
     system, pattern = _file_system(url, options)
-    with _plain_failures():
+    with _translated_errors():
         return [system.unstrip_protocol(name) for name in sorted(system.glob(pattern))]
 
 
-def _place(url: str) -> Path:
-    """Readers take stations and times from names, so the file keeps its own and its folders'."""
-    steps = unquote(urlsplit(url).path).split("/")[-3:]
-    safe = [re.sub(r"^\.+$|[^\w.}+-]", "_", step)[-120:] for step in steps if step] or ["download"]
+def _cache_path(url: str) -> Path:
+    """Return the path of a URL's copy in the cache.
+
+    The copy keeps the names of the file and its folders, from which readers take stations and
+    times.
+    """
+    segments = unquote(urlsplit(url).path).split("/")[-3:]
+    safe = [re.sub(r"^\.+$|[^\w.}+-]", "_", segment)[-120:] for segment in segments if segment] or [
+        "download"
+    ]
     return cache_folder().joinpath(hashlib.sha256(url.encode()).hexdigest()[:24], *safe)
 
 
-def _record(target: Path) -> Path:
-    """Holds the version of a copy. Its own date is when the server was last asked."""
+def _version_file(target: Path) -> Path:
+    """Return the file that holds the version of a copy. Its date is that of the last check."""
     return target.with_name(f".{target.name}.version")
 
 
 def _download(system: Any, remote: str, size: int | None, target: Path) -> None:
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    """Download to a temporary file, and rename that once it is complete."""
+    temporary = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with _plain_failures():
-            system.get_file(remote, str(draft))
-            if size and draft.stat().st_size < size:
-                raise OSError(f"{draft.stat().st_size} of {size} bytes arrived")
-        draft.replace(target)
+        with _translated_errors():
+            system.get_file(remote, str(temporary))
+            if size and temporary.stat().st_size < size:
+                raise OSError(f"{temporary.stat().st_size} of {size} bytes arrived")
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def fetch(url: str, options: Options) -> Path:
-    """A whole local copy, which is downloaded again only if the server's has changed."""
+    """Return a complete local copy, which is downloaded again only if the server's has changed."""
     if "/dodsC/" in url:
         raise InputError("This is an OPeNDAP address. Put fileServer in the place of dodsC.")
-    target = _place(url)
-    record = _record(target)
-    cached = target.exists() and record.exists()
-    if cached and time.time() - record.stat().st_mtime < FRESH:
+    target = _cache_path(url)
+    version_file = _version_file(target)
+    cached = target.exists() and version_file.exists()
+    if cached and time.time() - version_file.stat().st_mtime < FRESH_SECONDS:
         return target
     system, remote = _file_system(url, options)
     try:
@@ -122,22 +133,22 @@ def fetch(url: str, options: Options) -> Path:
             "to another folder."
         ) from None
     try:
-        with _plain_failures():
+        with _translated_errors():
             info = system.info(remote)
-        marks = [str(info[key]) for key in _VERSION_KEYS if key in info]
-        version = json.dumps([info.get("size"), *marks])
-        if not (cached and marks and record.read_text() == version):
+        validators = [str(info[key]) for key in _VERSION_KEYS if key in info]
+        version = json.dumps([info.get("size"), *validators])
+        if not (cached and validators and version_file.read_text() == version):
             _download(system, remote, info.get("size"), target)
     except OSError as error:
         if not cached:
             raise
         note(f"{error} The cached copy is used, and may be out of date.")
     else:
-        record.write_text(version)
+        version_file.write_text(version)
     return target
 
 
-def distrust(url: str) -> None:
-    """Ask the server again next time, since the copy could not be read."""
-    if (record := _record(_place(url))).exists():
-        os.utime(record, (0, 0))
+def expire(url: str) -> None:
+    """Make the next `fetch` ask the server again, because the copy could not be read."""
+    if (version_file := _version_file(_cache_path(url))).exists():
+        os.utime(version_file, (0, 0))

@@ -9,7 +9,8 @@ from xwaves.io.sources._paths import PathLike
 from xwaves.io.writing._write import drafts_of
 
 
-def _as_text(value: object) -> object:
+def _escape_formula(value: object) -> object:
+    """Prefix an apostrophe to text that a spreadsheet would evaluate as a formula."""
     formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if formula or str(value).startswith(("\t", "\r")) else value
 
@@ -20,11 +21,13 @@ def write_csv(path: PathLike, frame: pd.DataFrame, inputs: Iterable[str]) -> Non
         corner = f"{frame.index.names[-1]} \\ {frame.columns.name}"
         frame = frame.rename_axis(index=[*frame.index.names[:-1], corner])
     flat = frame.reset_index(drop=frame.index.names[-1] is None, allow_duplicates=True)
-    flat = flat.apply(lambda c: c if c.dtype.kind in "fiumM" else c.map(_as_text))
+    flat = flat.apply(
+        lambda column: column if column.dtype.kind in "fiumM" else column.map(_escape_formula)
+    )
     name = Path(path).name.lower()
-    with drafts_of([path], inputs) as (draft,):
-        flat.rename(columns=_as_text).to_csv(
-            draft,
+    with drafts_of([path], inputs) as (temporary,):
+        flat.rename(columns=_escape_formula).to_csv(
+            temporary,
             sep="\t" if name.removesuffix(".gz").endswith(".tsv") else ",",
             index=False,
             float_format="%.10g",

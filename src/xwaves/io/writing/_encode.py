@@ -1,4 +1,4 @@
-"""Making a Dataset fit to be written as CF."""
+"""Preparing a Dataset to be written as CF: attributes, encodings and provenance."""
 
 import datetime
 import math
@@ -14,47 +14,47 @@ from xwaves._version import __version__
 from xwaves.conventions._provenance import FORMAT, add_history, inputs_of
 from xwaves.conventions._time import holds_dates
 from xwaves.conventions._variables import COORDINATES
-from xwaves.io.writing._attribute_fixes import mended
+from xwaves.io.writing._attribute_fixes import fix_attributes
 
-#: Key in a Dataset's ``encoding`` for a convention that it follows besides CF.
+#: Key in a Dataset's ``encoding`` that names a convention which it follows besides CF.
 FOLLOWS = "xwaves_follows"
 
 _STORED_CHUNK_BYTES = 4 * 2**20
 # These describe an input's packing. On unpacked values they would make readers mask good data.
 _PACKING = ("valid_min", "valid_max", "valid_range", "actual_range", "_FillValue", "missing_value")
-_ANY_CONTAINER = ("units", "dtype", "_FillValue", "coordinates")
+_PORTABLE_ENCODING = ("units", "dtype", "_FillValue", "coordinates")
 _SHORT_NAMES = {"lat": "latitude", "lon": "longitude"}
 _WITH_LEAP_SECONDS = ("standard", "gregorian", "proleptic_gregorian", "julian")
 
 
 def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    """Attributes that NetCDF can hold: what it cannot becomes text, and empty ones go."""
-    given = {str(k): v for k, v in attrs.items() if v is not None and str(v)}
-    return {key: value if _is_plain(value) else str(value) for key, value in given.items()}
+    """Drop empty attributes, and convert to text those that NetCDF cannot hold."""
+    filled = {str(k): v for k, v in attrs.items() if v is not None and str(v)}
+    return {key: value if _is_plain(value) else str(value) for key, value in filled.items()}
 
 
 def _is_plain(value: object) -> bool:
-    items = (
-        list(value)
-        if isinstance(value, list | tuple | np.ndarray) and np.iterable(value)
-        else [value]
-    )
+    """Return whether a value consists only of numbers or only of strings."""
+    items = [value]
+    if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
+        items = list(value)
     numbers = all(isinstance(item, Real) and not isinstance(item, bool) for item in items)
     return numbers or all(isinstance(item, str) for item in items)
 
 
 def _stored_chunks(variable: xr.Variable, scale: int = 1) -> tuple[int, ...]:
-    """Chunks that follow dask's, so that each is compressed once, and are quick to read."""
+    """Choose stored chunks that are quick to read and follow dask's, to be compressed once."""
     sizes = [max(chunks) for chunks in variable.chunks] if variable.chunks else list(variable.shape)
     for axis in range(len(sizes)):
-        further = math.prod(sizes[axis + 1 :]) * variable.dtype.itemsize
-        sizes[axis] = min(sizes[axis], max(1, scale * _STORED_CHUNK_BYTES // further))
+        bytes_per_slice = math.prod(sizes[axis + 1 :]) * variable.dtype.itemsize
+        sizes[axis] = min(sizes[axis], max(1, scale * _STORED_CHUNK_BYTES // bytes_per_slice))
     return tuple(sizes)
 
 
-def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str, Any]:
+def _cf_attrs(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str, Any]:
+    """Return the CF attributes to write for one variable."""
     attrs = {k: v for k, v in _storable(variable.attrs).items() if k not in _PACKING}
-    attrs = mended(attrs, variable, ds)
+    attrs = fix_attributes(attrs, variable, ds)
     dates = holds_dates(variable)
     role = _SHORT_NAMES.get(str(name), str(name))
     if role in COORDINATES and (dates or role != "time"):
@@ -77,11 +77,11 @@ def _describe(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str
 
 
 def encode(ds: xr.Dataset) -> xr.Dataset:
-    """A shallow copy with CF attributes, provenance, compression and no packing."""
+    """Return a shallow copy with CF attributes, provenance and compression, and without packing."""
     conventions = ", ".join(filter(None, ["CF-1.11", ds.encoding.get(FOLLOWS)]))
     ds = ds.copy()
     for name, variable in ds.variables.items():
-        variable.attrs = _describe(name, variable, ds)
+        variable.attrs = _cf_attrs(name, variable, ds)
     bounds = {v.attrs["bounds"] for v in ds.variables.values() if "bounds" in v.attrs}
     for name, variable in ds.variables.items():
         encoding: dict[str, Any] = {}
@@ -89,10 +89,10 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
             encoding = {"zlib": True, "complevel": 1, "shuffle": True}
             encoding["chunksizes"] = _stored_chunks(variable)
         elif variable.dtype.kind in "UO" and name in ds.dims and not holds_dates(variable):
-            encoding = {"dtype": "S1"}  # a label: CF's coordinate variables are numeric
-        elif (
-            variable.dtype.kind == "M" and name in ds.data_vars
-        ):  # as floats, so that some may be missing
+            # Labels are stored as characters, since CF's coordinate variables are numeric.
+            encoding = {"dtype": "S1"}
+        elif variable.dtype.kind == "M" and name in ds.data_vars:
+            # Dates are stored as floats, so that some may be missing.
             encoding = {
                 "units": "seconds since 1970-01-01",
                 "dtype": "f8",
@@ -124,10 +124,10 @@ def encode(ds: xr.Dataset) -> xr.Dataset:
 
 
 def for_zarr(encoded: xr.Dataset, rechunk: bool = True) -> xr.Dataset:
-    """What `encode` gave, without NetCDF's filters, and in the even chunks that Zarr needs."""
+    """Adapt the result of `encode` to Zarr, which has other filters and needs regular chunks."""
     ds = encoded.copy()
     for variable in ds.variables.values():
-        kept = {k: v for k, v in variable.encoding.items() if k in _ANY_CONTAINER and v != "S1"}
+        kept = {k: v for k, v in variable.encoding.items() if k in _PORTABLE_ENCODING and v != "S1"}
         if rechunk and variable.chunks and variable.size:
             variable.data = variable.data.rechunk(_stored_chunks(variable, 8))
         variable.encoding = kept

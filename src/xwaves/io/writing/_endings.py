@@ -1,17 +1,19 @@
-"""The format that the ending of an output's name stands for."""
+"""The file format that the suffix of an output's name implies."""
 
 from pathlib import Path
+from typing import Final, Literal
 
 from xwaves.core._errors import InputError
 from xwaves.io.sources._paths import PathLike
 
-NETCDF = "NetCDF"
-ZARR = "Zarr"
-CSV = "CSV"
-HTML = "HTML"
+OutputFormat = Literal["NetCDF", "Zarr", "CSV", "HTML"]
+NETCDF: Final = "NetCDF"
+ZARR: Final = "Zarr"
+CSV: Final = "CSV"
+HTML: Final = "HTML"
 
-#: For each format that is written, its endings. The first is the usual one.
-_WRITTEN = {
+#: The suffixes of each format that xwaves writes. Messages suggest the first.
+_WRITTEN: dict[str, tuple[str, ...]] = {
     NETCDF: (".nc", ".nc4", ".cdf", ".netcdf", ".h5", ".hdf5"),
     ZARR: (".zarr",),
     CSV: (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz"),
@@ -33,32 +35,36 @@ _OTHERS = {
     "a pickle": (".pkl", ".pickle"),
     "SWAN spectra": (".sp1", ".sp2"),
 }
-_WRITERS = {NETCDF: "to_netcdf", ZARR: "to_zarr", CSV: "to_csv"}
+_WRITERS: dict[str, str] = {NETCDF: "to_netcdf", ZARR: "to_zarr", CSV: "to_csv"}
 
 
 def format_of(path: PathLike) -> str | None:
-    """What a name promises. None if it has no ending, or one that promises nothing."""
+    """Return the format that a name implies, or None if its suffix is absent or unknown."""
     name = Path(path).name.lower()
     return next((kind for kind, ends in (_WRITTEN | _OTHERS).items() if name.endswith(ends)), None)
 
 
-def check_ending(path: PathLike, *formats: str, method: bool = False) -> None:
-    """Refuse a name that promises none of `formats`. `method` says that a ``to_`` method asks."""
-    promised = format_of(path)
-    if promised is None or promised in formats:
+def check_suffix(path: PathLike, *formats: OutputFormat, method: bool = False) -> None:
+    """Refuse a name that implies a format other than `formats`.
+
+    With `method`, the caller is a ``to_`` method, and the message suggests the right one.
+    """
+    implied = format_of(path)
+    if implied is None or implied in formats:
         return
-    endings = " or ".join(_WRITTEN[each][0] for each in formats)
-    other = f", or use {_WRITERS[promised]}" if method and promised in _WRITERS else ""
+    suffixes = " or ".join(_WRITTEN[each][0] for each in formats)
+    other = f", or use {_WRITERS[implied]}" if method and implied in _WRITERS else ""
     raise InputError(
-        f"{path} is named as {promised}, but would hold {' or '.join(formats)}. End its name in "
-        f"{endings}{other}."
+        f"{path} is named as {implied}, but would hold {' or '.join(formats)}. End its name in "
+        f"{suffixes}{other}."
     )
 
 
 def check_folder(path: Path) -> None:
-    """Refuse to make a folder whose name promises a file."""
-    if (promised := format_of(path)) and not path.exists():
+    """Refuse to create a folder whose name implies a file."""
+    implied = format_of(path)
+    if implied and not path.exists():
         raise InputError(
-            f"{path} is named as {promised}, but would be a folder of NetCDF files. Leave its "
-            "ending out."
+            f"{path} is named as {implied}, but would be a folder of NetCDF files. Leave its "
+            "suffix out."
         )

@@ -14,23 +14,26 @@ from xwaves.conventions._directions import bearing
 from xwaves.conventions._doubts import DOUBT, FLAGS
 from xwaves.core._errors import InputError, check_choice, listing
 
-_MOST_VALUES = 20_000_000
+_MAX_VALUES = 20_000_000
 _ALL = "All"
 _INTERNAL = ("checksum", "distribution_code", "period_code")
-# Dimensions that run across the page, best first.
+# Dimensions that may become the columns, in order of preference.
 _ACROSS = ("return_period", "percentile", "duration", "month", "season", "sector")
 
 
 def _check_size(values: int) -> None:
-    if values > _MOST_VALUES:
+    if values > _MAX_VALUES:
         raise InputError(
-            f"The table would hold {values:,} values; the limit is {_MOST_VALUES:,}. Select some "
+            f"The table would hold {values:,} values; the limit is {_MAX_VALUES:,}. Select some "
             "cells with .sel(), or use to_netcdf."
         )
 
 
 def _labelled_bins(table: xr.Dataset, dim: str) -> xr.Dataset:
-    """The bins from the first occupied to the last, named so that no spreadsheet sees a date."""
+    """Keep the bins from the first occupied to the last, and label them as intervals.
+
+    A spreadsheet would turn a label such as ``1-2`` into a date, but not ``[1, 2)``.
+    """
     table = table.sortby(dim)
     edges = bin_edges(table, dim)
     labels = [f"[{edges[i]:g}, {edges[i + 1]:g})" for i in range(edges.size - 1)]
@@ -42,18 +45,20 @@ def _labelled_bins(table: xr.Dataset, dim: str) -> xr.Dataset:
 
 
 def _with_totals(array: xr.DataArray, dims: list[str]) -> xr.DataArray:
+    """Append the sum along each of `dims`."""
     for dim in dims:
         array = xr.concat([array, array.sum(dim).expand_dims({dim: [_ALL]})], dim)
     return array
 
 
-def _contingency(
+def _contingency_frame(
     table: xr.Dataset, variable: str | None, percent: bool, margins: bool
 ) -> pd.DataFrame:
+    """Lay out a contingency table with one binned variable down and another across."""
     counts = table["occurrences"]
     dims = bin_dims(table)
-    timed = "duration" if "duration" in table else "occurrences"
-    variable = variable or (timed if percent else "occurrences")
+    weight_name = "duration" if "duration" in table else "occurrences"
+    variable = variable or (weight_name if percent else "occurrences")
     choices = [k for k, v in table.items() if v.dims == counts.dims and k != "seasonal_adjustment"]
     check_choice("variable", variable, choices)
     _check_size(counts.size)
@@ -62,8 +67,9 @@ def _contingency(
         warn_if_cut(table)
     for dim in dims:
         table = _labelled_bins(table, dim)
-    values, weights = (table[key].reset_coords(drop=True) for key in (variable, timed))
-    if timed == "duration":
+    values = table[variable].reset_coords(drop=True)
+    weights = table[weight_name].reset_coords(drop=True)
+    if weight_name == "duration":
         weights = weighted_hours(table).reset_coords(drop=True)
         values = weights if percent and variable == "duration" else values
     totalled = dims[:2] if margins else []
@@ -85,11 +91,11 @@ def _contingency(
         else:
             values = mean(values)
     rows = [*(dim for dim in values.dims if dim not in dims[:2]), *dims[:1]]
-    return _laid_out(values.rename(variable), rows, dims[1] if dims[1:] else None)
+    return _to_frame(values.rename(variable), rows, dims[1] if dims[1:] else None)
 
 
-def _laid_out(array: xr.DataArray, rows: list[Hashable], across: Hashable | None) -> pd.DataFrame:
-    """A frame in the order of the coordinates, which unstacking would sort."""
+def _to_frame(array: xr.DataArray, rows: list[Hashable], across: Hashable | None) -> pd.DataFrame:
+    """Build a DataFrame in the order of the coordinates, which unstacking would sort."""
     labels = [array[dim].to_index() for dim in rows]
     index = pd.MultiIndex.from_product(labels) if len(rows) > 1 else next(iter(labels), None)
     columns = [array.name] if across is None else array[across].to_index()
@@ -101,24 +107,30 @@ def _label(value: object) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
-def _other(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
-    if "cutoff" in ds.coords and {"efth", "eta"} & set(ds):  # needed to read it back whole
-        notes = [key for key in ("depth", "cutoff") if key in ds.coords and key not in ds.indexes]
-        ds = ds.reset_coords(notes)[[*ds.data_vars, *notes]]
+def _result_frame(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
+    """Lay out any other result, with a column for each variable or each label of a dimension."""
+    # These coordinates become columns, since they are needed to read the file back.
+    if "cutoff" in ds.coords and (holds(ds, "spectrum") or holds(ds, "record")):
+        extra_columns = [
+            key for key in ("depth", "cutoff") if key in ds.coords and key not in ds.indexes
+        ]
+        ds = ds.reset_coords(extra_columns)[[*ds.data_vars, *extra_columns]]
     if variable is not None:
         check_choice("variable", variable, ds.data_vars)
     shown = [k for k in ds.data_vars if not str(k).endswith("_bounds") and k not in _INTERNAL]
     names = [variable] if variable else shown
     if not variable and len(shown) > len(FLAGS) and DOUBT in shown:
-        # Columns of zeros would only clutter a table that has no doubts.
-        ds = ds.compute() if sum(ds[k].size for k in shown) <= _MOST_VALUES else ds
+        # If no quality flag is set, the flags would only be columns of zeros.
+        ds = ds.compute() if sum(ds[k].size for k in shown) <= _MAX_VALUES else ds
         names = shown if ds[DOUBT].any() else [name for name in shown if name not in FLAGS]
     if not names:
         raise InputError("There are no variables to lay out.")
-    # The first variable decides the rows; those with other dimensions make tables of their own.
-    alone = len([name for name in names if name not in FLAGS]) <= 1
-    spread = [d for d in _ACROSS[:2] if d in ds.dims] or [d for d in _ACROSS[2:] if alone]
-    across = next((d for d in spread if any(d in ds[name].dims for name in names)), None)
+    # The first variable decides the rows. Variables with other dimensions are left out.
+    single_variable = len([name for name in names if name not in FLAGS]) <= 1
+    candidates = [d for d in _ACROSS[:2] if d in ds.dims] or [
+        d for d in _ACROSS[2:] if single_variable
+    ]
+    across = next((d for d in candidates if any(d in ds[name].dims for name in names)), None)
     rows = {d: n for d, n in ds[names[0]].sizes.items() if d != across}
     names = [name for name in names if set(ds[name].dims) <= {*rows, across}]
     _check_size(math.prod(rows.values()) * sum(ds[name].sizes.get(across, 1) for name in names))
@@ -129,16 +141,16 @@ def _other(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
             ds[names[0]].isel({across: 0} if across in ds[names[0]].dims else {}, drop=True)
         )
         wide = across in ds[name].dims
-        frames.append(_laid_out(array, list(rows), across if wide else None))
-        if wide and len(names) > 1 and (not alone or name in FLAGS):
+        frames.append(_to_frame(array, list(rows), across if wide else None))
+        if wide and len(names) > 1 and (not single_variable or name in FLAGS):
             frames[-1].columns = [f"{name} {_label(label)}" for label in frames[-1].columns]
     return pd.concat(frames, axis=1)
 
 
 def as_frame(ds: xr.Dataset, variable: str | None, percent: bool, margins: bool) -> pd.DataFrame:
-    """The accessor's ``to_pandas`` documents the layout."""
+    """Lay out a result as a DataFrame, as the accessor's ``to_pandas`` documents."""
     if holds(ds, "table"):
-        return _contingency(ds, variable, percent, margins)
+        return _contingency_frame(ds, variable, percent, margins)
     if percent:
         raise InputError(f"percent= is for contingency tables; this has {listing(ds.data_vars)}.")
-    return _other(ds, variable)
+    return _result_frame(ds, variable)

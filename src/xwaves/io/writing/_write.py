@@ -1,4 +1,4 @@
-"""Writing NetCDF files and Zarr stores so that a failure leaves nothing half done."""
+"""Writing NetCDF files and Zarr stores atomically, so that a failure leaves no partial output."""
 
 import errno
 import hashlib
@@ -17,15 +17,15 @@ from xwaves.conventions._lineage import Inputs, inputs_of
 from xwaves.core._errors import InputError, WriteError, missing_extra, reason
 from xwaves.io.sources._paths import PathLike, at_home, is_store, resolved
 from xwaves.io.writing._encode import encode, for_zarr
-from xwaves.io.writing._endings import ZARR, check_ending, format_of
+from xwaves.io.writing._endings import ZARR, OutputFormat, check_suffix, format_of
 from xwaves.io.writing._protect import check_not_input, note_written
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBE_BYTES = 2**23
 
 
 def target_of(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
-    """Where a file or `store` would be written, unless something would be lost by that."""
+    """Resolve the path of an output file or `store`, and refuse it if writing would lose data."""
     if "://" in str(path):
         raise InputError(f"{path} is a URL. Write to a local path, and upload that.")
     target = resolved(at_home(path))
@@ -38,51 +38,54 @@ def target_of(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
     return target
 
 
-def check_output(path: PathLike, ds: xr.Dataset, *formats: str, method: bool = False) -> None:
-    """Refuse, before any work, a path that is an input of `ds` or is named as none of `formats`."""
+def check_output(
+    path: PathLike, ds: xr.Dataset, *formats: OutputFormat, method: bool = False
+) -> None:
+    """Refuse, before any work, a path that is an input of `ds` or implies another format."""
     store = formats == (ZARR,) or (ZARR in formats and format_of(path) == ZARR)
     target_of(path, inputs_of(ds), store)
-    check_ending(path, *formats, method=method)
+    check_suffix(path, *formats, method=method)
 
 
 def remove(path: Path) -> None:
-    """Delete a file or a folder, if it is there."""
+    """Delete a file or a folder, if it exists."""
     if path.is_dir():
         shutil.rmtree(path)
     path.unlink(missing_ok=True)
 
 
-def _put_in_place(draft: Path, target: Path) -> None:
-    if draft.is_file():
-        with draft.open("r+b") as file:  # or a power cut could leave the name without the data
+def _put_in_place(temporary: Path, target: Path) -> None:
+    """Rename a finished temporary file or store to its target."""
+    if temporary.is_file():
+        with temporary.open("r+b") as file:  # or a power cut could leave the name without the data
             os.fsync(file.fileno())
     if not target.is_dir():
-        draft.replace(target)
+        temporary.replace(target)
         return
-    # No folder can be renamed over another, so the old one steps aside until that is done.
-    old = target.rename(draft.with_suffix(".old"))
+    # A folder cannot be renamed over another, so the old one is first moved aside.
+    old = target.rename(temporary.with_suffix(".old"))
     try:
-        draft.rename(target)
+        temporary.rename(target)
     except OSError:
         old.rename(target)
         raise
     remove(old)
 
 
-def _draft_prefix(target: Path) -> str:
+def _temporary_prefix(target: Path) -> str:
     return f".xwaves-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}-"
 
 
 def remove_drafts(targets: Collection[Path]) -> None:
-    """Delete what killed runs left of some files in one folder."""
-    prefixes = set(map(_draft_prefix, targets))
+    """Delete the temporary files that killed runs left for some targets."""
+    prefixes = set(map(_temporary_prefix, targets))
     for folder in {target.parent for target in targets if target.parent.is_dir()}:
         for path in folder.glob(".xwaves-*"):
             if path.name[: path.name.rfind("-") + 1] in prefixes:
                 remove(path)
 
 
-def _refusal(target: Path, error: BaseException) -> OSError:
+def _write_error(target: Path, error: BaseException) -> OSError:
     cause = "a file stands where a folder is needed" if isinstance(error, FileExistsError) else None
     return OSError(
         f"Cannot write {target}: {cause or reason(error)}. Make room, or choose another place. "
@@ -90,58 +93,64 @@ def _refusal(target: Path, error: BaseException) -> OSError:
     )
 
 
-def _probe(target: Path, draft: Path, size: int = 0) -> None:
-    """Try the disk, since HDF5 calls every failure "permission denied" or "HDF error"."""
+def _probe(target: Path, temporary: Path, size: int = 0) -> None:
+    """Try to write `size` bytes, to learn the true cause of a failure.
+
+    HDF5 reports every failure as "permission denied" or "HDF error".
+    """
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("ab") as file:
+        with temporary.open("ab") as file:
             file.write(bytes(size))
     except OSError as error:
-        raise _refusal(target, error) from None
+        raise _write_error(target, error) from None
 
 
 @contextmanager
 def drafts_of(
     paths: Iterable[PathLike], inputs: Iterable[str], store: bool = False
 ) -> Iterator[list[Path]]:
-    """Temporary names, which become `paths` if all goes well. `inputs` are refused."""
+    """Yield temporary paths, which are renamed to `paths` if the block succeeds.
+
+    A path that is among the `inputs` is refused.
+    """
     targets = [target_of(path, inputs, store) for path in paths]
-    drafts = [t.with_name(f"{_draft_prefix(t)}{uuid.uuid4().hex}.tmp") for t in targets]
-    for target, draft in zip(targets, drafts, strict=True):
-        _probe(target, draft)
-        draft.unlink()
+    temporaries = [t.with_name(f"{_temporary_prefix(t)}{uuid.uuid4().hex}.tmp") for t in targets]
+    for target, temporary in zip(targets, temporaries, strict=True):
+        _probe(target, temporary)
+        temporary.unlink()
     try:
-        yield drafts
-        for target, draft in zip(targets, drafts, strict=True):
-            _put_in_place(draft, target)
+        yield temporaries
+        for target, temporary in zip(targets, temporaries, strict=True):
+            _put_in_place(temporary, target)
             note_written(target)
     except WriteError as error:
-        for target, draft in zip(targets, drafts, strict=True):
-            _probe(target, draft, _PROBE_BYTES)
-        raise _refusal(targets[0], error) from error
+        for target, temporary in zip(targets, temporaries, strict=True):
+            _probe(target, temporary, _PROBE_BYTES)
+        raise _write_error(targets[0], error) from error
     except OSError as error:
-        if error.errno not in _NO_ROOM:
+        if error.errno not in _DISK_FULL:
             raise
-        raise _refusal(targets[0], error) from None
+        raise _write_error(targets[0], error) from None
     finally:
-        for draft in drafts:
-            remove(draft)
+        for temporary in temporaries:
+            remove(temporary)
 
 
 def write(results: Mapping[Any, xr.Dataset], alone: bool = False) -> None:
     """Write each Dataset to its path, in one pass over the data that they share.
 
-    `alone` computes in this thread, as a task must.
+    With `alone`, the data is computed in this thread, as it must be inside a dask task.
     """
     from xwaves.io.writing._store import store
 
     inputs = Inputs.of(*map(inputs_of, results.values()))
-    with drafts_of(results, inputs) as drafts:
-        store(dict(zip(drafts, map(encode, results.values()), strict=True)), alone)
+    with drafts_of(results, inputs) as temporaries:
+        store(dict(zip(temporaries, map(encode, results.values()), strict=True)), alone)
 
 
 def require_zarr() -> None:
-    """Name the extra, if it is missing."""
+    """Raise an error that names the extra to install, if zarr is missing."""
     if find_spec("zarr") is None:
         raise missing_extra("zarr", "Zarr stores")
 
@@ -149,5 +158,5 @@ def require_zarr() -> None:
 def write_zarr(path: PathLike, ds: xr.Dataset) -> None:
     """Write a store in Zarr's format 2, which every version of zarr reads."""
     require_zarr()
-    with drafts_of([path], inputs_of(ds), store=True) as (draft,):
-        for_zarr(encode(ds)).to_zarr(draft, zarr_format=2, consolidated=True)
+    with drafts_of([path], inputs_of(ds), store=True) as (temporary,):
+        for_zarr(encode(ds)).to_zarr(temporary, zarr_format=2, consolidated=True)

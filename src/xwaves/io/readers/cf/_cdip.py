@@ -16,13 +16,13 @@ _POSITIONS = {"latitude": "metaDeployLatitude", "longitude": "metaDeployLongitud
 
 
 def recognises(file: CFFile) -> bool:
-    """Whether a file has CDIP's variable names."""
+    """Return whether a file has CDIP's variable names."""
     ds = file.ds
     return bool({"waveHs", "waveEnergyDensity", _HEAVE} & set(ds))
 
 
 def _sample_times(ds: xr.Dataset, count: int) -> np.ndarray:
-    """The start, less the delay of the buoy's filter, and then one sample at a time."""
+    """Return the times of the samples, from the start time less the delay of the buoy's filter."""
     start, rate, delay = (
         ds[key].values.ravel()[0] if key in ds.variables else np.nan
         for key in ("xyzStartTime", "xyzSampleRate", "xyzFilterDelay")
@@ -36,24 +36,27 @@ def _sample_times(ds: xr.Dataset, count: int) -> np.ndarray:
 
 
 def _displacements(ds: xr.Dataset, hints: Hints) -> xr.Dataset:
-    """The record alone, since it has its own times. X points north and Y west."""
+    """Return only the displacement record, which has separate times. X points north and Y west."""
     (dim,) = ds[_HEAVE].dims
     record = ds.drop_dims([other for other in ds.dims if other != dim])
     record = record.drop_vars([dim], errors="ignore").rename_dims({dim: "time"})
     record = record.assign_coords(time=_sample_times(ds, ds.sizes[dim]))
     for key, name, sign in (("xyzXDisplacement", "north", 1), ("xyzYDisplacement", "east", -1)):
         if key in record:
-            given = record.variables[key]
-            attrs = given.attrs | {"long_name": f"{name}ward displacement"}
-            record = record.drop_vars(key).assign({name: ("time", sign * given.data, attrs)})
+            stored = record.variables[key]
+            attrs = stored.attrs | {"long_name": f"{name}ward displacement"}
+            record = record.drop_vars(key).assign({name: ("time", sign * stored.data, attrs)})
     return record if _HEAVE in hints.variables.values() else record.rename({_HEAVE: "eta"})
 
 
 def read(file: CFFile) -> list[xr.Dataset]:
-    """Name the station and its position. Of a file with both, give spectra unless asked."""
+    """Name the station and its position.
+
+    A file with both spectra and displacements gives the spectra, unless the hints name the heave.
+    """
     ds = file.ds
-    asked = _HEAVE in file.hints.variables.values()
-    if _HEAVE in ds and (asked or not {"waveHs", "waveEnergyDensity"} & set(ds)):
+    wants_record = _HEAVE in file.hints.variables.values()
+    if _HEAVE in ds and (wants_record or not {"waveHs", "waveEnergyDensity"} & set(ds)):
         ds = _displacements(ds, file.hints)
     for name, key in _POSITIONS.items():
         if key in ds and ds[key].size == 1 and name not in ds.variables:

@@ -6,24 +6,24 @@ import xarray as xr
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.io.readers.cf._cf_file import CFFile
-from xwaves.io.readers.cf._collapse import first_present
+from xwaves.io.readers.cf._collapse import first_valid
 
 _GOING_TO = {"standard_name": "sea_surface_wave_to_direction", "units": "degree"}
 
 
 def recognises(file: CFFile) -> bool:
-    """Whether a file has the marks of ECMWF's conversion from GRIB."""
+    """Return whether a file shows signs of ECMWF's conversion from GRIB."""
     ds = file.ds
     converted = "grib_to_netcdf" in str(ds.attrs.get("history", "")) or "GRIB_centre" in ds.attrs
     return converted or any(name in ds.variables for name in ("expver", "d2fd"))
 
 
-def _bin_numbers(ds: xr.Dataset, word: str, count: int) -> tuple[str, np.ndarray]:
-    """An axis of the spectrum, and its bins counted from 0."""
-    dim = next((str(dim) for dim in ds["d2fd"].dims if str(dim).startswith(word)), word)
+def _bin_numbers(ds: xr.Dataset, prefix: str, count: int) -> tuple[str, np.ndarray]:
+    """Return the name of a spectral dimension, and its bin numbers counted from 0."""
+    dim = next((str(dim) for dim in ds["d2fd"].dims if str(dim).startswith(prefix)), prefix)
     if dim not in ds.coords or not np.isin(ds[dim], np.arange(1, count + 1)).all():
         raise InputError(
-            f"The {word} axis of 'd2fd' does not hold ERA5's bin numbers, 1 to {count}. For "
+            f"The {prefix} axis of 'd2fd' does not hold ERA5's bin numbers, 1 to {count}. For "
             "another ECMWF product, rebuild the axes with xarray and use the waves accessor."
         )
     return dim, ds[dim].values - 1
@@ -44,15 +44,16 @@ def _spectra(ds: xr.Dataset) -> xr.Dataset:
 
 
 def read(file: CFFile) -> list[xr.Dataset]:
-    """Remove what comes of the download rather than of the waves."""
+    """Remove the artefacts of the download, and unpack any spectra."""
     ds = file.ds
     if "expver" in ds.dims:
         # Recent months lie in a second layer, for preliminary data. Final data comes first.
         layered = {k: v for k, v in ds.data_vars.variables.items() if "expver" in v.dims}
-        ds = ds.assign({name: first_present(v, "expver") for name, v in layered.items()})
-    ds = ds.drop_vars(
-        [n for n in ("expver", "number") if n in ds.variables and (n == "expver" or not ds[n].ndim)]
-    ).copy()
+        ds = ds.assign({name: first_valid(v, "expver") for name, v in layered.items()})
+    artefacts = ["expver"]
+    if "number" in ds.variables and not ds["number"].ndim:  # a single ensemble member
+        artefacts.append("number")
+    ds = ds.drop_vars(artefacts, errors="ignore").copy()
     for variable in ds.variables.values():
         if variable.attrs.get("standard_name") == "unknown":
             del variable.attrs["standard_name"]

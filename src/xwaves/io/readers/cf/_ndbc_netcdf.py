@@ -12,13 +12,13 @@ _POLAR = {1: ("wave_spectrum_r1", "mean_wave_dir"), 2: ("wave_spectrum_r2", "pri
 
 
 def recognises(file: CFFile) -> bool:
-    """Whether a file has NDBC's variable names."""
+    """Return whether a file has NDBC's variable names."""
     ds = file.ds
     return "spectral_wave_density" in ds or {"wave_height", "dominant_wpd"} <= set(ds)
 
 
 def read(file: CFFile) -> list[xr.Dataset]:
-    """Turn r1, alpha1, r2 and alpha2 into moments, and name the sea-state parameters."""
+    """Convert r1, alpha1, r2 and alpha2 to moments, and name the sea-state parameters."""
     ds = file.ds.copy()
     for order, names in _POLAR.items():
         if set(names) <= set(ds):
@@ -30,8 +30,8 @@ def read(file: CFFile) -> list[xr.Dataset]:
     for key in _SEA_STATE.keys() & ds.keys():
         variable = ds.variables[key]
         row = VARIABLES[_SEA_STATE[key]]
-        known = variable < (999 if row.bearing else 99)
-        known &= (ds.variables["wave_height"] != 0) | (row.name == "hs")  # a calm has no period
+        valid = variable < (999 if row.bearing else 99)
+        valid &= (ds.variables["wave_height"] != 0) | (row.name == "hs")  # a calm has no period
         attrs = variable.attrs | {"standard_name": row.standard_name}
-        ds[key] = (variable.dims, variable.where(known).data, attrs)
+        ds[key] = (variable.dims, variable.where(valid).data, attrs)
     return [ds]

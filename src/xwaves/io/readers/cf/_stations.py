@@ -13,13 +13,17 @@ from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import has_dates, holds_dates
 from xwaves.conventions._wording import words
 from xwaves.core._errors import InputError
-from xwaves.io._location import POSITIONS, STATION_ATTRS, steady
-from xwaves.io.readers.cf._collapse import texts
+from xwaves.io._location import (
+    MAX_STATIONS,
+    POSITIONS,
+    STATION_ATTRS,
+    check_placed,
+    squeeze_if_fixed,
+)
+from xwaves.io.readers.cf._collapse import to_strings
 
 _STATION = re.compile(r"(?:station|site|buoy|platform|location|stn|wmo)(?: ?(?:id|name|code|no))?")
 _STATION_NAMES = ("platform_id", "platform_name")
-# Each station costs as much as a file does.
-_MOST_STATIONS = 1000
 
 
 def _with_attribute(ds: xr.Dataset, name: str) -> Hashable | None:
@@ -27,7 +31,7 @@ def _with_attribute(ds: xr.Dataset, name: str) -> Hashable | None:
 
 
 def _selections(ds: xr.Dataset) -> tuple[Hashable, list[dict[Hashable, object]]] | None:
-    """The dimension of stations, and what picks out each one's observations."""
+    """Return the dimension of the stations, and the indexers of each station's observations."""
     if (key := _with_attribute(ds, "sample_dimension")) is not None:  # contiguous ragged
         stops = np.cumsum(np.nan_to_num(axis_values(ds.variables[key]))).astype(int)
         rows = ds[key].attrs["sample_dimension"]
@@ -49,7 +53,7 @@ def _selections(ds: xr.Dataset) -> tuple[Hashable, list[dict[Hashable, object]]]
 
 
 def _station_key(ds: xr.Dataset) -> Hashable | None:
-    """The variable that names the station of each row."""
+    """Find the variable that names the station of each row."""
     along = {key: v for key, v in ds.variables.items() if v.dims == ("time",)}
     marked = (key for key, v in along.items() if v.attrs.get("cf_role") == "timeseries_id")
     named = (
@@ -60,23 +64,30 @@ def _station_key(ds: xr.Dataset) -> Hashable | None:
     return next(marked, None) or next(named, None)
 
 
-def _owners(ds: xr.Dataset) -> tuple[Hashable | None, np.ndarray, list[str]] | None:
-    """The variable of names if there is one, each row's station, and the stations' names."""
+def _stations_of_rows(ds: xr.Dataset) -> tuple[Hashable | None, np.ndarray, list[str]] | None:
+    """Assign the rows of a flat table to stations, or return None if it is one series.
+
+    The result holds the variable of names if there is one, the station number of each row, and the
+    names of the stations.
+    """
     time = ds.indexes["time"]
     key = _station_key(ds)
-    # Along a track, one altimeter follows another and each row is of another place.
+    # In track data the name is that of an altimeter, and every row is at a different place.
     if key is not None and (not time.is_unique or _is_moored(ds, key)):
-        codes, names = pd.factorize(np.array(texts(ds.variables[key], "time"), object))
-        if not time.is_unique or len(names) <= min(_MOST_STATIONS, max(1, time.size / 2)):
+        codes, names = pd.factorize(np.array(to_strings(ds.variables[key], "time"), object))
+        if not time.is_unique or len(names) <= min(MAX_STATIONS, max(1, time.size / 2)):
             return key, codes, list(names)
-    if time.is_unique or time.duplicated().mean() <= 0.3 or (points := _points(ds)) is None:
+    if time.is_unique or time.duplicated().mean() <= 0.3:
+        return None
+    points = _points(ds)
+    if points is None:
         return None
     codes, places = pd.factorize(points)
     return None, codes, [""] * len(places)
 
 
 def _points(ds: xr.Dataset) -> np.ndarray | None:
-    """The position of each row as a complex number, if rows have their own."""
+    """Return the position of each row as a complex number, or None if rows have no positions."""
     keys = [find_position(ds, name) for name in POSITIONS]
     if any(key is None or ds.variables[key].dims != ("time",) for key in keys):
         return None
@@ -84,28 +95,26 @@ def _points(ds: xr.Dataset) -> np.ndarray | None:
 
 
 def _is_moored(ds: xr.Dataset, key: Hashable) -> bool:
-    """Whether rows are of fixed stations, as they are unless their positions say otherwise."""
+    """Return whether the rows are from fixed stations, as assumed unless their positions move."""
     if "cf_role" in ds.variables[key].attrs or (points := _points(ds)) is None:
         return True
     return bool(np.nanmedian(np.abs(np.diff(points, append=points[-1]))) < 1e-2)
 
 
-def _from_rows(ds: xr.Dataset) -> list[xr.Dataset]:
-    """One series for each station of a flat table, as ERDDAP serves and pandas writes."""
-    if not has_dates(ds) or "xwaves_format" in ds.attrs or (found := _owners(ds)) is None:
+def _split_rows(ds: xr.Dataset) -> list[xr.Dataset]:
+    """Split a flat table, as ERDDAP serves and pandas writes, into a series for each station."""
+    found = _stations_of_rows(ds) if has_dates(ds) and "xwaves_format" not in ds.attrs else None
+    if found is None:
         return [ds]
     key, codes, names = found
     if len(names) < 2:
         named = any(name in ds.attrs for name in STATION_ATTRS) or not any(names)
         return [ds if named else ds.assign_attrs(station=names[0])]
-    if len(names) > _MOST_STATIONS:
+    if len(names) > MAX_STATIONS:
         raise InputError(
-            f"It has over {_MOST_STATIONS} stations in rows. Open it with xarray, and unstack them."
+            f"It has over {MAX_STATIONS} stations in rows. Open it with xarray, and unstack them."
         )
-    unplaced = (codes < 0) | (np.isin(names, ["", "nan"])[codes] & (key is not None))
-    if unplaced.any():
-        time = ds.indexes["time"][unplaced.argmax()]
-        raise InputError(f"The row of {time} has no station or position, as others do. Fill it in.")
+    check_placed(ds, (codes < 0) | (np.isin(names, ["", "nan"])[codes] & (key is not None)))
     ds = ds.drop_vars([] if key is None else [key])
     ds.attrs = {name: value for name, value in ds.attrs.items() if name not in STATION_ATTRS}
     positions = [k for name in POSITIONS if (k := find_position(ds, name)) is not None]
@@ -113,19 +122,20 @@ def _from_rows(ds: xr.Dataset) -> list[xr.Dataset]:
     parts = []
     for code, name in enumerate(names):
         part = ds.isel(time=np.flatnonzero(codes == code))
-        part = part.assign({k: steady(part.variables[k]) for k in positions})
+        part = part.assign({k: squeeze_if_fixed(part.variables[k]) for k in positions})
         parts.append(part.assign_attrs(station=name) if name else part)
     return parts
 
 
 def split(ds: xr.Dataset) -> list[xr.Dataset]:
-    """One series for each station, to be joined along ``site``. Other files stay whole."""
+    """Split a file of several stations into a series for each. Other files are returned whole."""
     is_series = str(ds.attrs.get("featureType", "")).lower() == "timeseries"
-    if not is_series or (found := _selections(ds)) is None:
-        return _from_rows(ds)
+    found = _selections(ds) if is_series else None
+    if found is None:
+        return _split_rows(ds)
     dim, selections = found
     key = _with_attribute(ds, "cf_role")
-    names = texts(ds.variables[key] if key else ds[dim].variable, dim)
+    names = to_strings(ds.variables[key] if key else ds[dim].variable, dim)
     index = (_with_attribute(ds, name) for name in ("sample_dimension", "instance_dimension"))
     ds = ds.drop_vars([*filter(None, (key, *index))])
     return [

@@ -9,7 +9,7 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.io._moments import from_spread
 from xwaves.io.readers.cf._cf_file import CFFile
 
-# The first that a file has counts.
+# SWAN's names for each variable, in order of preference.
 _NAMES = {
     "efth": ("density_1d",),
     "tp": ("tp", "tps"),
@@ -21,13 +21,13 @@ _NAMES = {
 
 
 def recognises(file: CFFile) -> bool:
-    """Whether a file states its directional convention as SWAN does."""
+    """Return whether a file states its directional convention as SWAN does."""
     ds = file.ds
     return "Directional_convention" in ds.attrs and "xwaves_format" not in ds.attrs
 
 
 def read(file: CFFile) -> list[xr.Dataset]:
-    """Undo the scaling of each spectrum, and settle the sense of every direction."""
+    """Undo the scaling of each spectrum, and declare the convention of every direction."""
     ds = file.ds.copy()
     cartesian = "cartesian" in str(ds.attrs.get("Directional_convention")).lower()
     if {"density", "scale_density"} <= set(ds):
@@ -49,6 +49,6 @@ def read(file: CFFile) -> list[xr.Dataset]:
             v * (180 / math.pi) if str(v.attrs.get("units")).startswith("rad") else v
             for v in (ds.variables["theta_1d"], ds.variables["spread_1d"])
         )
-        turned = cartesian and not file.hints.direction
-        ds = ds.assign(from_spread((270 - mean) % 360 if turned else mean, spread))
+        needs_conversion = cartesian and not file.hints.direction
+        ds = ds.assign(from_spread((270 - mean) % 360 if needs_conversion else mean, spread))
     return [ds.assign_attrs(Directional_convention="nautical")]

@@ -9,17 +9,17 @@ import xarray as xr
 
 from xwaves.conventions._recognise import find_sea_state
 from xwaves.conventions._variables import VARIABLES
-from xwaves.io._location import POSITIONS, steady
+from xwaves.io._location import POSITIONS, squeeze_if_fixed
 from xwaves.io.readers.cf._cf_file import CFFile
-from xwaves.io.readers.cf._collapse import texts
+from xwaves.io.readers.cf._collapse import to_strings
 
-# These are of the whole sea, though the model gives them the standard names of wind waves.
+# These describe the total sea, although the model gives them the standard names of wind waves.
 _PERIODS = {"t01": "tm01", "t02": "tz", "t0m1": "te"}
 _FREQUENCIES = {"fp": "tp", "f02": "tz", "f0m1": "te"}
 
 
 def recognises(file: CFFile) -> bool:
-    """Whether a file has spectra along the model's ``station``, or the marks of its fields."""
+    """Return whether a file has spectra along ``station``, or the signs of the model's fields."""
     ds = file.ds
     if "station" in ds.dims:
         return any(name in ds and "station" in ds[name].dims for name in ("efth", "ef"))
@@ -27,6 +27,7 @@ def recognises(file: CFFile) -> bool:
 
 
 def _with_periods(ds: xr.Dataset) -> xr.Dataset:
+    """Correct the standard names of the periods, and derive missing periods from frequencies."""
     ds = ds.copy()
     for key in _PERIODS.keys() & ds.keys():
         ds.variables[key].attrs["standard_name"] = VARIABLES[_PERIODS[key]].standard_name
@@ -38,14 +39,16 @@ def _with_periods(ds: xr.Dataset) -> xr.Dataset:
 
 
 def read(file: CFFile) -> list[xr.Dataset]:
-    """Give periods for frequencies, and call stations ``site``, with their names and positions."""
+    """Derive periods, and rename ``station`` to ``site``, with its names and positions."""
     ds = _with_periods(file.ds)
     if "station" not in ds.dims:
         return [ds]
     if "station_name" in ds:
         text_dims = [dim for dim in ds["station_name"].dims if dim != "station"]
-        names = texts(ds.variables["station_name"], "station")
+        names = to_strings(ds.variables["station_name"], "station")
         ds = ds.drop_vars("station_name").drop_vars(text_dims, errors="ignore")
         ds = ds.assign_coords(site_name=("station", names, {"long_name": "station name"}))
-    ds = ds.assign_coords({name: steady(ds.variables[name]) for name in POSITIONS if name in ds})
+    ds = ds.assign_coords(
+        {name: squeeze_if_fixed(ds.variables[name]) for name in POSITIONS if name in ds}
+    )
     return [ds.rename(station="site")]

@@ -1,4 +1,4 @@
-"""What the readers of spectral text share: a cursor over its lines, and the Dataset."""
+"""A cursor over the lines of a spectral text file, for formats that are read in sequence."""
 
 import re
 from collections.abc import Sequence
@@ -13,11 +13,14 @@ _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}\b)")
 
 
 class EndOfText(InputError):
-    """The text ends where more is due."""
+    """The text ends where more is expected."""
 
 
 class Cursor:
-    """Lines that are read in order. Empty ones and comments are passed over."""
+    """Reads lines in order, skipping empty lines and comments.
+
+    Where a method takes `expected`, that describes the next item for the error message.
+    """
 
     def __init__(self, lines: Sequence[str], start: int, comments: tuple[str, ...] = ()) -> None:
         self._lines = lines
@@ -25,7 +28,7 @@ class Cursor:
         self._comments = comments
 
     def at_end(self) -> bool:
-        """Whether no line is left."""
+        """Return whether no line is left."""
         while self._next < len(self._lines):
             line = self._lines[self._next].strip()
             if line and not line.startswith(self._comments):
@@ -34,47 +37,51 @@ class Cursor:
         return True
 
     def line(self) -> str:
-        """The next line."""
+        """Read the next line."""
         if self.at_end():
             raise EndOfText("It ends before its first spectrum does. Check that it is whole.")
         self._next += 1
         return self._lines[self._next - 1].strip()
 
     def word(self) -> str:
-        """The first word of the next line; the rest is a remark."""
+        """Read the first word of the next line. The rest of the line is a comment."""
         return self.line().split()[0]
 
-    def refusal(self, due: str) -> InputError:
-        """The error of a last-read line that is not what is `due`."""
+    def error(self, expected: str) -> InputError:
+        """Return the error for when the line that was just read is not what is `expected`."""
         line = self._lines[self._next - 1].strip()[:30]
-        if self._next == len(self._lines):  # no line end follows, so it was cut
-            return EndOfText(f"It ends in {line!r}, where {due} is due. Check that it is whole.")
-        return InputError(f"Line {self._next} has {line!r} where {due} is due. Correct the file.")
+        if self._next == len(self._lines):  # no line end follows, so the file is truncated
+            return EndOfText(
+                f"It ends in {line!r} where {expected} should be. Check that it is whole."
+            )
+        return InputError(
+            f"Line {self._next} has {line!r} where {expected} should be. Correct the file."
+        )
 
     @property
-    def number(self) -> int:
-        """Of the last-read line."""
+    def line_number(self) -> int:
+        """The number of the line that was just read."""
         return self._next
 
-    def value(self, due: str) -> float:
-        """The number that begins the next line."""
+    def value(self, expected: str) -> float:
+        """Read the number that begins the next line."""
         try:
             value = float(self.word().replace(",", "."))
         except ValueError:
-            raise self.refusal(due) from None
+            raise self.error(expected) from None
         if not np.isfinite(value):
-            raise self.refusal(due)
+            raise self.error(expected)
         return value
 
-    def count(self, due: str) -> int:
-        """A positive whole number that begins the next line."""
-        value = self.value(due)
+    def count(self, expected: str) -> int:
+        """Read the positive integer that begins the next line."""
+        value = self.value(expected)
         if not (value >= 1 and value.is_integer()):
-            raise self.refusal(due)
+            raise self.error(expected)
         return int(value)
 
-    def numbers(self, count: int, due: str) -> Array:
-        """Exactly `count` numbers, on as many lines as they take."""
+    def numbers(self, count: int, expected: str) -> Array:
+        """Read exactly `count` numbers, from as many lines as they take."""
         values: list[float] = []
         while len(values) < count:
             line = self.line()
@@ -85,7 +92,7 @@ class Cursor:
                 try:
                     values += [float("nan" if set(w) == {"*"} else w) for w in words]
                 except ValueError:
-                    raise self.refusal(due) from None
+                    raise self.error(expected) from None
         if len(values) > count:
-            raise self.refusal(f"the end of {due}")
+            raise self.error(f"the end of {expected}")
         return np.where(np.isinf(values), np.nan, values)

@@ -1,4 +1,4 @@
-"""A text file as one JSON object."""
+"""Reading a text file as one JSON object."""
 
 import json
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from xwaves.io.delimited._file import TextFile
 
 
 def mentions(file: TextFile, *keys: str) -> bool:
-    """Whether a file begins as an object, and has one of `keys` in it."""
+    """Return whether a file begins as a JSON object and contains one of `keys`."""
     if not (file.head and file.head[0][1].lstrip().startswith("{")):
         return False
     return any(f'"{key}"' in line for line in file.lines for key in keys)
@@ -18,7 +18,11 @@ def mentions(file: TextFile, *keys: str) -> bool:
 
 @contextmanager
 def content(file: TextFile, layout: str) -> Iterator[Any]:
-    """The object. Whatever is missing from it or of another type is said to break `layout`."""
+    """Yield the parsed object.
+
+    An error in the block, such as a missing key or a wrong type, is reported as a violation of
+    `layout`.
+    """
     try:
         yield json.loads("\n".join(file.lines))
     except InputError:

@@ -1,4 +1,4 @@
-"""The table that NDBC's text files share: a header, then rows that begin with a date."""
+"""The layout that NDBC's text files share: a header, then rows that begin with a date."""
 
 import math
 import re
@@ -16,7 +16,11 @@ from xwaves.io.delimited import _numeric_rows
 from xwaves.io.delimited._date_parsing import from_parts
 from xwaves.io.delimited._lines import is_comment, uncommented
 from xwaves.io.delimited._numbers import BLANKS
-from xwaves.io.delimited._skipped_lines import note_commented_rows, note_rows_above, note_text
+from xwaves.io.delimited._skipped_lines import (
+    warn_of_commented_rows,
+    warn_of_free_text,
+    warn_of_rows_above,
+)
 
 # NDBC's records begin in 1970, and it wrote two digits until 1998.
 _FIRST_YEAR = 70
@@ -26,13 +30,13 @@ _UNITS = re.compile(r"\W*yr\b", re.IGNORECASE)
 
 
 def _is_row(line: str) -> bool:
-    """Whether a line is full of numbers, as prose is not."""
+    """Return whether a line consists mostly of numbers, unlike prose."""
     numbers = len(re.findall(r"\d+(?:\.\d+)?", line))
     return numbers > 4 and numbers > 2 * len(re.findall(r"[^\W\d_]{3,}", line))
 
 
-def check_others(numbered: Iterable[tuple[int, str]]) -> None:
-    """Of lines that give no row, refuse one whose date is damaged, and tell of the rest."""
+def check_non_rows(numbered: Iterable[tuple[int, str]]) -> None:
+    """Check the lines that gave no row: refuse a row with a damaged date, and warn of the rest."""
     commented = []
     texts = []
     for number, line in numbered:
@@ -42,20 +46,20 @@ def check_others(numbered: Iterable[tuple[int, str]]) -> None:
             raise InputError(f"Line {number} does not begin with a year. Correct or remove it.")
         elif re.search(r"\w", line) and not (is_comment(line) or _UNITS.match(line)):
             texts.append(number)
-    note_commented_rows(commented)
-    note_text(texts)
+    warn_of_commented_rows(commented)
+    warn_of_free_text(texts)
 
 
 @dataclass(frozen=True)
-class Header:
+class NdbcHeader:
     """A header line: its column names in upper case, and what separates them."""
 
     names: tuple[str, ...]
     separator: str | None
 
     @classmethod
-    def parse(cls, line: str) -> "Header | None":
-        """The header that a line holds, if it does."""
+    def parse(cls, line: str) -> "NdbcHeader | None":
+        """Parse a line, or return None if it is not a header."""
         match = _HEADER.match(line)
         if match is None:
             return None
@@ -67,11 +71,11 @@ class Header:
 
     @property
     def n_date_columns(self) -> int:
-        """Minutes were added in 2005."""
+        """The number of columns that hold the date. Minutes were added in 2005."""
         return 5 if self.names[4:5] == ("MM",) else 4
 
     def fields(self, line: str) -> list[str]:
-        """The cells of a line, with decimal points."""
+        """Split a line into cells, and convert decimal commas to points."""
         if self.separator != ",":
             line = line.replace(",", ".")
         elif '"' in line:
@@ -81,9 +85,9 @@ class Header:
 
 @dataclass(frozen=True)
 class Section:
-    """A header and the lines under it. Files that were joined end to end have several."""
+    """A header and the lines under it. Concatenated files have several sections."""
 
-    header: Header
+    header: NdbcHeader
     lines: Sequence[str]
     #: Line number of the first of `lines`.
     start: int
@@ -98,11 +102,11 @@ class Section:
         return dict(zip(self.header.names, cells, strict=False))
 
     def _rows(self, optional: int) -> Iterator[tuple[int, list[str]]]:
-        """Numbered rows. They may lack the last `optional` columns."""
+        """Yield each row's line number and cells. A row may lack the last `optional` columns."""
         width = len(self.header.names)
         numbered = list(enumerate(self.lines, self.start))
         rows = [(number, line) for number, line in numbered if _ROW.match(line)]
-        check_others((number, line) for number, line in numbered if not _ROW.match(line))
+        check_non_rows((number, line) for number, line in numbered if not _ROW.match(line))
         for number, line in rows:
             cells = self.header.fields(line)
             while len(cells) > width and not cells[-1].strip():
@@ -117,8 +121,8 @@ class Section:
                     "or remove it."
                 )
 
-    def _plain(self) -> tuple[Array, Sequence[int]] | None:
-        """All numbers and their lines, if the rows are as NDBC writes them."""
+    def _parse_fast(self) -> tuple[Array, Sequence[int]] | None:
+        """Parse the rows quickly if they are exactly as NDBC writes them, and else return None."""
         first = next((i for i, line in enumerate(self.lines) if _ROW.match(line)), None)
         if self.header.separator or first is None:
             return None
@@ -133,10 +137,10 @@ class Section:
     def read(
         self, columns: Sequence[int], optional: int = 0
     ) -> tuple[NDArray[np.datetime64], Array]:
-        """Dates, and the numbers (row, column) in the given columns."""
+        """Return the dates, and the numbers in some columns with shape (row, column)."""
         n_date = self.header.n_date_columns
         wanted = [*range(n_date), *columns]
-        if (plain := self._plain()) is not None:
+        if (plain := self._parse_fast()) is not None:
             table, line_numbers = plain
             table = table if len(wanted) == table.shape[1] else table[:, wanted]
         else:
@@ -167,11 +171,11 @@ def _number(cell: str, column: str, line: int) -> float:
 
 
 def sections(lines: Sequence[str]) -> list[Section]:
-    """Each header in a file with the lines under it. A title above the first is passed over."""
+    """Split a file at its headers. A title above the first header is skipped."""
     likely = [i for i, line in enumerate(lines) if "Y" in line or "y" in line]
-    headers = [(i, header) for i in likely if (header := Header.parse(lines[i]))]
+    headers = [(i, header) for i in likely if (header := NdbcHeader.parse(lines[i]))]
     above = lines[: headers[0][0]] if headers else []
-    note_rows_above([n for n, line in enumerate(above, 1) if _ROW.match(line) and _is_row(line)])
+    warn_of_rows_above([n for n, line in enumerate(above, 1) if _ROW.match(line) and _is_row(line)])
     stops = [i for i, _ in headers[1:]] + [len(lines)]
     return [
         Section(header, lines[i + 1 : stop], i + 2)

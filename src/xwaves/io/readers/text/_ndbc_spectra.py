@@ -1,4 +1,4 @@
-"""NDBC's values by frequency: density, and the four directional quantities, historical or live."""
+"""NDBC's spectral files, historical or realtime: density and the four directional quantities."""
 
 import re
 from collections import defaultdict
@@ -10,11 +10,12 @@ import xarray as xr
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, listing
 from xwaves.io._notes import note
-from xwaves.io.readers.text._ndbc_sections import Header, Section, check_others
+from xwaves.io.readers.text._ndbc_sections import NdbcHeader, Section, check_non_rows
 
 STATION = r"(\d{5}|[a-z]{4}\d|\d\d[a-z]\d\d)"
 
-# By the letter after the station in a file's name, and by the name of a folder or an ending.
+# The quantity in a file, from the letter after the station in its name, or from its folder or
+# suffix.
 _LETTERS = {"w": "efth", "d": "alpha1", "i": "alpha2", "j": "r1", "k": "r2"}
 _WORDS = {"swden": "efth", "swdir": "alpha1", "swdir2": "alpha2", "swr1": "r1", "swr2": "r2"}
 _ATTRS = {
@@ -24,11 +25,11 @@ _ATTRS = {
     "r1": {"long_name": "length of the first directional moment", "units": "1"},
     "r2": {"long_name": "length of the second directional moment", "units": "1"},
 }
-_LIVE = re.compile(r"(SPEC|ALPHA[12]|R[12])_1")
+_REALTIME = re.compile(r"(SPEC|ALPHA[12]|R[12])_1")
 
 
-def _named_quantity(path: Path) -> str | None:
-    """The five historical files have one header, so only a name tells them apart."""
+def _quantity_in_name(path: Path) -> str | None:
+    """Infer the quantity from the path, because the five historical files have the same header."""
     if letter := re.match(rf"{STATION}([wdijk])b?\d{{4}}", path.name.lower()):
         return _LETTERS[letter[2]]
     words = re.findall(
@@ -45,33 +46,38 @@ def _dataset(
     values[values == 999] = np.nan
     if name != "efth":
         values *= scale
-        if (impossible := (values < 0) | (values > (1 if name[0] == "r" else 360))).any():
+        maximum = 1 if name in ("r1", "r2") else 360
+        impossible = (values < 0) | (values > maximum)
+        if impossible.any():
             note(f"{impossible.sum()} values of {name} are impossible, and are taken as missing.")
             values[impossible] = np.nan
     coords = {"time": time, "freq": ("freq", freq, VARIABLES["freq"].attrs)}
     return xr.Dataset({name: (("time", "freq"), values, _ATTRS[name])}, coords)
 
 
-def is_live(header: Header) -> bool:
-    """Whether a header is that of the realtime feed, where each value has its frequency."""
-    return any(map(_LIVE.fullmatch, header.names))
+def is_realtime(header: NdbcHeader) -> bool:
+    """Return whether a header is from the realtime feed, where each value has its frequency."""
+    return any(map(_REALTIME.fullmatch, header.names))
 
 
-def live(section: Section) -> list[xr.Dataset]:
-    """One Dataset for each grid among rows of ``value (frequency)`` pairs. r1 and r2 run to 1."""
+def read_realtime(section: Section) -> list[xr.Dataset]:
+    """Read rows of ``value (frequency)`` pairs, as one Dataset for each frequency grid.
+
+    In this feed, r1 and r2 run from 0 to 1.
+    """
     header = section.header
-    word = next(match[1] for name in header.names if (match := _LIVE.fullmatch(name)))
+    word = next(match[1] for name in header.names if (match := _REALTIME.fullmatch(name)))
     name = "efth" if word == "SPEC" else word.lower()
     lead = header.names[: header.n_date_columns + ("SEP_FREQ" in header.names)]
     lines = [line.replace("(", " ").replace(")", " ") for line in section.lines]
     counts = [line.count("(") for line in section.lines]
     rows = [i for i, count in enumerate(counts) if count and "#" not in lines[i]]
     kept = set(rows)
-    check_others(
+    check_non_rows(
         (n, x) for n, x in enumerate(section.lines, section.start) if n - section.start not in kept
     )
-    unended = len(rows) > 1 and rows[-1] == len(lines) - 1
-    if unended and section.lines[-1].count(")") < counts[rows[-2]]:
+    lacks_line_end = len(rows) > 1 and rows[-1] == len(lines) - 1
+    if lacks_line_end and section.lines[-1].count(")") < counts[rows[-2]]:
         note("The last row is cut short, and is left out.")
         rows.pop()
     by_count = defaultdict(set)
@@ -80,10 +86,10 @@ def live(section: Section) -> list[xr.Dataset]:
     parts: list[xr.Dataset] = []
     for count, members in by_count.items():
         names = (*lead, *(["a band"] * (2 * count)))
-        own = [line if i in members else "" for i, line in enumerate(lines)]
-        time, pairs = Section(Header(names, header.separator), own, section.start).read(
-            range(len(lead), len(names))
-        )
+        member_lines = [line if i in members else "" for i, line in enumerate(lines)]
+        time, pairs = Section(
+            NdbcHeader(names, header.separator), member_lines, section.start
+        ).read(range(len(lead), len(names)))
         grids, which = np.unique(np.nan_to_num(pairs[:, 1::2], nan=-1), axis=0, return_inverse=True)
         if len(parts) + len(grids) > 20:
             raise InputError(
@@ -95,8 +101,8 @@ def live(section: Section) -> list[xr.Dataset]:
     return parts
 
 
-def historical(section: Section, path: Path) -> xr.Dataset:
-    """Rows under a header of frequencies. r1 and r2 are in hundredths."""
+def read_historical(section: Section, path: Path) -> xr.Dataset:
+    """Read rows under a header of frequencies. r1 and r2 are stored in hundredths."""
     names = section.header.names
     first = section.header.n_date_columns
     try:
@@ -109,7 +115,7 @@ def historical(section: Section, path: Path) -> xr.Dataset:
             "Use the stdmet (h) or swden (w) file."
         )
     time, values = section.read(range(first, len(names)))
-    name = _named_quantity(path)
+    name = _quantity_in_name(path)
     # Unlike densities, the directional files hold whole numbers.
     rows = (line for line in section.lines if line.lstrip(" \"'")[:1].isdigit())
     decimals = any("." in cell for line in rows for cell in section.header.fields(line))

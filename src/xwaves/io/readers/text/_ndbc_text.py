@@ -10,7 +10,7 @@ from xwaves.core._errors import InputError, listing
 from xwaves.io.delimited import _labels
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.readers.text import _ndbc_spectra
-from xwaves.io.readers.text._ndbc_sections import Header, Section, sections
+from xwaves.io.readers.text._ndbc_sections import NdbcHeader, Section, sections
 
 _WIND_SPEED = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1"}
 _WIND_DIRECTION = {
@@ -18,7 +18,7 @@ _WIND_DIRECTION = {
     "long_name": "direction that the wind comes from",
     "units": "degree",
 }
-# Our name, attributes and fill code. Codes differ by column: 99 is a true direction.
+# The conventional name, attributes and fill value of each column. 99 is a valid direction.
 # MWD is the direction at the dominant period, so it is dp and not dm.
 _COLUMNS = {
     "WVHT": ("hs", VARIABLES["hs"].attrs, 99),
@@ -31,22 +31,23 @@ _COLUMNS = {
 }
 _STATION_FILE = re.compile(_ndbc_spectra.STATION + r"(?:[a-z\d]?b?\d{4}|\.)", re.IGNORECASE)
 
-#: Marks what was read from these files.
+#: The attribute ``institution``, by which `combining` recognises what was read from these files.
 INSTITUTION = "NOAA National Data Buoy Center"
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it has NDBC's header, and not other waves under the same date columns."""
-    header = next(filter(None, (Header.parse(line) for _, line in file.head)), None)
+    """Return whether a file has NDBC's header, and not only the same date columns."""
+    header = next(filter(None, (NdbcHeader.parse(line) for _, line in file.head)), None)
     if header is None:
         return False
     rest = header.names[header.n_date_columns :]
-    known = {*_COLUMNS, "SEP_FREQ"} & set(rest) or _ndbc_spectra.is_live(header)
+    known = {*_COLUMNS, "SEP_FREQ"} & set(rest) or _ndbc_spectra.is_realtime(header)
     others = any(_labels.parse(name).role for name in rest) and "WVHT" not in rest
     return not others and bool(known or not any(re.search("[A-Z]", name) for name in rest))
 
 
 def _stdmet(section: Section) -> xr.Dataset:
+    """Read the wave and wind columns of standard meteorological data."""
     names = section.header.names
     present = [name for name in names if name in _COLUMNS]
     if len(set(present)) < len(present):
@@ -71,13 +72,13 @@ def _stdmet(section: Section) -> xr.Dataset:
 def _parts(section: Section, file: TextFile) -> list[xr.Dataset]:
     if "WVHT" in section.header.names:
         return [_stdmet(section)]
-    if _ndbc_spectra.is_live(section.header):
-        return _ndbc_spectra.live(section)
-    return [_ndbc_spectra.historical(section, file.path)]
+    if _ndbc_spectra.is_realtime(section.header):
+        return _ndbc_spectra.read_realtime(section)
+    return [_ndbc_spectra.read_historical(section, file.path)]
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """One Dataset for each header in the file."""
+    """Read one Dataset for each header in the file."""
     parts = [part for section in sections(file.lines) for part in _parts(section, file)]
     parts = [part for part in parts if part.sizes["time"]]
     if not parts:

@@ -12,7 +12,7 @@ from xwaves.io.delimited._labels import Label
 from xwaves.io.readers.text import _series
 
 # Most files state neither units nor that their wave directions are going-to.
-_WHOLE_SEA = {
+_TOTAL_SEA = {
     "hs": "hs",
     "tp": "tp",
     "tm1": "tm01",
@@ -31,7 +31,7 @@ _OTHER_UNITS = {
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether the title names NORA3, or the header has the model's name for the direction."""
+    """Return whether the title names NORA3, or the header has its name for the direction."""
     start = "\n".join(line for _, line in file.head[:80]).lower()
     if "nora3" not in start and "thq" not in start:
         return False
@@ -40,9 +40,10 @@ def recognises(file: TextFile) -> bool:
     return "hs" in words and ("thq" in words or "#nora3" in start.replace(" ", ""))
 
 
-def _described(label: Label, remarks: str) -> Label:
-    if role := _WHOLE_SEA.get(label.words):
-        declared = re.search(rf"(?m)^#{label.words}\W+\w*_from_direction", remarks)
+def _annotate(label: Label, preamble: str) -> Label:
+    """Give a label the role, units and direction convention that NORA3 defines for it."""
+    if role := _TOTAL_SEA.get(label.words):
+        declared = re.search(rf"(?m)^#{label.words}\W+\w*_from_direction", preamble)
         units = label.units or VARIABLES[role].units
         sense = "from" if declared else label.sense or "to"
         return replace(label, role=role, rank=0, units=units, sense=sense)
@@ -51,10 +52,10 @@ def _described(label: Label, remarks: str) -> Label:
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """The series. The directions of sea and swell apart stay going-to, and say so."""
+    """Read the series. The directions of wind sea and swell stay going-to, and are labelled so."""
     header = _header.require(file)
-    remarks = "\n".join(file.lines[: header.start]).lower()
-    labels = [_described(label, remarks) for label in header.labels]
+    preamble = "\n".join(file.lines[: header.start]).lower()
+    labels = [_annotate(label, preamble) for label in header.labels]
     parts = _series.from_cells(file, labels, header.cells(file), header.start)
     for ds in parts:
         for key, system in (("thq_sea", "wind"), ("thq_swell", "swell")):

@@ -12,8 +12,8 @@ from xwaves.conventions._time import has_dates
 from xwaves.conventions._units import parse as parse_units
 from xwaves.conventions._variables import COORDINATES, SEA_STATE, SENSED
 from xwaves.core._errors import InputError, listing
-from xwaves.io._hints import HINTS_TAKEN
-from xwaves.io._location import POSITIONS, steady
+from xwaves.io._hints import HINTS_APPLIED
+from xwaves.io._location import MAX_STATIONS, POSITIONS, check_placed, squeeze_if_fixed
 from xwaves.io._notes import note
 from xwaves.io._quality_flags import QARTOD
 from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
@@ -27,20 +27,22 @@ from xwaves.io.delimited._numbers import NUMBER, to_numbers
 
 _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
-# Missing in any column. Wave variables, whose ranges are known, have further codes.
+# Fill values in any column. Wave variables, whose ranges are known, have further ones.
 _FILLS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 9999, 9999.9)
-#: Each station costs as much as a file does.
-MOST_STATIONS = 1000
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether there are rows of numbers at all. This reader is asked last."""
+    """Return whether the file has any rows of numbers. This reader is tried last."""
     return _header.find(file) is not None
 
 
-def _bare(file: TextFile, cells: Cells) -> list[Label]:
-    """Columns without a header. Only elevations, alone or after their seconds, need no names."""
-    labels = [Label(name := f"column{i + 1}", name) for i in range(cells.texts.shape[1])]
+def _headerless_labels(file: TextFile, cells: Cells) -> list[Label]:
+    """Label columns that have no header.
+
+    Without the hint `variables`, they must be elevations, alone or after a column of seconds.
+    """
+    names = [f"column{i + 1}" for i in range(cells.texts.shape[1])]
+    labels = [Label(name, name) for name in names]
     if file.hints.variables:
         return labels
     columns = [to_numbers(column) for column in cells.texts.T[:2]]
@@ -49,8 +51,9 @@ def _bare(file: TextFile, cells: Cells) -> list[Label]:
         eta = pd.Series(columns[-1]).dropna()
         steps = np.diff(times)
         timed = len(labels) == 2 and steps.size and 0 < steps.min() <= np.median(steps) < 5
-        swings = ((eta - eta.mean()).gt(0).astype(int).diff().abs().sum() > 5) and eta.std() < 10
-        if (timed and swings) or (len(labels) == 1 and (swings or file.hints.units)):
+        crossings = (eta - eta.mean()).gt(0).astype(int).diff().abs().sum()
+        oscillates = crossings > 5 and eta.std() < 10
+        if (timed and oscillates) or (len(labels) == 1 and (oscillates or file.hints.units)):
             first = [replace(labels[0], name="time")] if timed else []
             return [*first, replace(labels[-1], role="eta", listed=True)]
     raise InputError(
@@ -60,7 +63,7 @@ def _bare(file: TextFile, cells: Cells) -> list[Label]:
 
 
 def _units_from_cells(label: Label, cells: Cells, column: int) -> Label:
-    """Where cells read ``1.25 m``, take the units off them, unless the heading has others."""
+    """Move units from cells such as ``1.25 m`` to the label, unless the heading has others."""
     texts = cells.texts[:, column]
     found = (re.fullmatch(r"[-+\d.,]*\d ?([a-z°]{1,4})", text) for text in texts[:20].tolist())
     units = next((match[1] for match in found if match), None)
@@ -73,18 +76,19 @@ def _units_from_cells(label: Label, cells: Cells, column: int) -> Label:
 
 
 def _title_position(file: TextFile, start: int) -> dict[str, xr.Variable]:
+    """Return the latitude and longitude in the lines above the rows, if both are there."""
     found: dict[str, xr.Variable] = {}
     for kind, degrees, side in _IN_TITLE.findall("\n".join(file.lines[:start][:50])):
-        name = POSITIONS[kind.lower() == "lon"]
+        name = "longitude" if kind.lower() == "lon" else "latitude"
         value = -abs(float(degrees)) if side.upper() in ("S", "W") else float(degrees)
         found.setdefault(name, xr.Variable((), value, COORDINATES[name]))
     return found if len(found) == 2 else {}
 
 
-def _others(
+def _add_other_columns(
     labels: Sequence[Label], cells: Cells, columns: Sequence[int], ds: xr.Dataset, dim: str
 ) -> None:
-    """Add the columns of numbers that are no wave variables. Columns of text are left out."""
+    """Add to `ds` the numeric columns that are not wave variables. Text columns are left out."""
     waves = list(ds.data_vars)
     for i in columns:
         label = labels[i]
@@ -114,8 +118,8 @@ def _others(
         )
 
 
-def _by_station(ds: xr.Dataset, names: np.ndarray | None) -> list[xr.Dataset]:
-    """One Dataset for each station or, where times repeat, for each position."""
+def _split_by_station(ds: xr.Dataset, names: np.ndarray | None) -> list[xr.Dataset]:
+    """Split the rows by station name or, if times repeat, by position."""
     repeats = "time" in ds.indexes and not ds.indexes["time"].is_unique
     placed = all(key in ds.coords and ds[key].ndim for key in POSITIONS)
     if names is not None and "time" in ds.indexes:
@@ -125,45 +129,50 @@ def _by_station(ds: xr.Dataset, names: np.ndarray | None) -> list[xr.Dataset]:
     else:
         codes = np.zeros(1, int)
         stations = np.zeros(1)
-    if len(stations) > 1 and (unplaced := (codes < 0) | (stations[codes] == "")).any():
-        time = ds.indexes["time"][unplaced.argmax()]
-        raise InputError(f"The row of {time} has no station or position, as others do. Fill it in.")
-    if len(stations) > MOST_STATIONS:
-        raise InputError(f"It has over {MOST_STATIONS} stations. Save them as NetCDF, or split it.")
+    if len(stations) > 1:
+        check_placed(ds, (codes < 0) | (stations[codes] == ""))
+    if len(stations) > MAX_STATIONS:
+        raise InputError(f"It has over {MAX_STATIONS} stations. Save them as NetCDF, or split it.")
     if len(stations) > 1:
         check_size(len(stations) * ds.indexes["time"].nunique() * len(ds.data_vars))
     parts = []
     for i, station in enumerate(stations):
         part = ds if len(stations) == 1 else ds.isel(time=np.flatnonzero(codes == i))
         part = part.assign_coords(
-            {k: steady(part.variables[k]) for k in POSITIONS if k in part.coords}
+            {k: squeeze_if_fixed(part.variables[k]) for k in POSITIONS if k in part.coords}
         )
         parts.append(part.assign_attrs(station=station) if isinstance(station, str) else part)
     return parts
 
 
 def _check_repeats(ds: xr.Dataset) -> None:
-    """Rows of one time and different values: a few are a clock change, many a lost column."""
+    """Check for rows with one time and different values.
+
+    A few suggest a clock change and give a warning. Many suggest a missing column and are an error.
+    """
     if "time" not in ds.indexes or ds.indexes["time"].is_unique:
         return
     sums = ds.sum(set(ds.dims) - {"time"}, min_count=1) if len(ds.dims) > 1 else ds
     rows = pd.DataFrame({key: sums[key].values for key in ("time", *ds.data_vars)}).dropna(thresh=2)
-    clashes = rows.drop_duplicates()["time"].loc[lambda time: time.duplicated()]
-    if len(clashes) > max(2, 0.2 * len(rows)):
+    conflicts = rows.drop_duplicates()["time"].loc[lambda time: time.duplicated()]
+    if len(conflicts) > max(2, 0.2 * len(rows)):
         raise InputError(
-            f"{len(clashes)} of its {len(rows)} rows repeat a time with other values, the first at "
-            f"{clashes.iloc[0]}. Write the times in full, or name each row's place in a column "
-            "'station'. For a record of the surface, fs= will do."
+            f"{len(conflicts)} of its {len(rows)} rows repeat a time with other values, the first "
+            f"at {conflicts.iloc[0]}. Write the times in full, or name each row's place in a "
+            "column 'station'. For a record of the surface, pass fs=."
         )
-    if len(clashes):
-        effect = "The first of each counts" if has_dates(ds) else "All are kept; check their times"
-        note(f"{len(clashes)} rows repeat a time with other values. {effect}.")
+    if len(conflicts):
+        effect = "The first of each is kept" if has_dates(ds) else "All are kept; check their times"
+        note(f"{len(conflicts)} rows repeat a time with other values. {effect}.")
 
 
 def _without_padding(labels: Sequence[Label], cells: Cells) -> Cells:
-    """Leave out rows that have neither a date nor waves, as the spare rows of storm peaks have."""
+    """Drop rows that have neither a date nor wave data, like those that pad a table of peaks."""
     dated = [i for i, cell in enumerate(cells.texts[0].tolist()) if is_date(cell)]
-    if not dated or not (empty := cells.texts[:, dated[0]] == "").any():
+    if not dated:
+        return cells
+    empty = cells.texts[:, dated[0]] == ""
+    if not empty.any():
         return cells
     empty &= (cells.texts[:, [i for i, label in enumerate(labels) if label.role]] == "").all(axis=1)
     return Cells(cells.texts[~empty], cells.line_numbers[~empty])
@@ -176,18 +185,22 @@ def from_cells(
     start: int,
     inner: xr.Dataset | None = None,
 ) -> list[xr.Dataset]:
-    """The series under some labels, for each station. `inner` has each row's spectrum or burst."""
+    """Build the series in labelled columns, as one Dataset for each station.
+
+    `start` is the index of the first row among the lines. `inner` holds each row's spectrum or
+    burst.
+    """
     hints = file.hints
     labels = _columns.with_hints(
         [_units_from_cells(x, cells, i) for i, x in enumerate(labels)],
         hints,
-        lambda column: _columns.holds_nothing(cells.texts[:, column]),
+        lambda column: _columns.is_empty_column(cells.texts[:, column]),
     )
     roles = {label.role for label in labels}
     if roles & set(SEA_STATE):  # beside sea states, these are weather and tide
-        spare = {*SENSED, "east", "north", "efth", "freq"} - set(hints.variables)
-        labels = [replace(x, role=None) if x.role in spare else x for x in labels]
-        roles -= spare
+        ignored = {*SENSED, "east", "north", "efth", "freq"} - set(hints.variables)
+        labels = [replace(x, role=None) if x.role in ignored else x for x in labels]
+        roles -= ignored
     record = bool(roles & set(SENSED))
     spectral = {"efth", "freq"} <= roles
     if inner is None and not (record or spectral or roles & set(SEA_STATE)):
@@ -196,21 +209,23 @@ def from_cells(
             "which is which, as in variables={'hs': NAME}."
         )
     cells = cells if record or inner is not None else _without_padding(labels, cells)
-    clock = (
+    times = (
         None
         if spectral
         else _time_columns.find(labels, cells, hints.dayfirst, record, file.lines[:start])
     )
-    if inner is not None and clock is None:
-        raise InputError("No column of dates was found. Head one 'time'.")
-    if record and clock is None and hints.fs is None:
+    if inner is not None and times is None:
+        raise InputError("No column of dates was found. Name one 'time'.")
+    if record and times is None and hints.fs is None:
         raise InputError("The record has no times, so its sample rate is unknown. Pass fs= in Hz.")
-    if not (clock or record or spectral):
-        note("No column of dates was found, so its rows are only numbered. Head one 'time'.")
-    dim = "freq" if spectral else "time" if clock or record else "row"
-    # Where a spreadsheet has rounded a record's times, the sample rate stands in for them.
-    rounded = clock and hints.fs and np.unique(clock.time).size < clock.time.size
-    ds = xr.Dataset(coords={"time": clock.time} if clock and not rounded else {})
+    if not (times or record or spectral):
+        note("No column of dates was found, so its rows are only numbered. Name one 'time'.")
+    dim = "time" if times or record else "row"
+    if spectral:
+        dim = "freq"
+    # If a spreadsheet has rounded the times of a record, they are rebuilt from the sample rate.
+    rounded = times and hints.fs and np.unique(times.time).size < times.time.size
+    ds = xr.Dataset(coords={"time": times.time} if times and not rounded else {})
     if record and "time" not in ds.coords:
         cells = with_missing_samples(cells, file.lines, start)
     for i, label in enumerate(labels):
@@ -218,24 +233,25 @@ def from_cells(
             values = cells.numbers(i, label.text, label.units)
             name, variable = _columns.wave_variable(label, values, dim)
             ds[name] = variable
-    rest = [
-        i for i, x in enumerate(labels) if not x.role and i not in (clock.columns if clock else ())
-    ]
+    time_columns = times.columns if times else ()
+    rest = [i for i, label in enumerate(labels) if not label.role and i not in time_columns]
     station = next((i for i in rest if _header.is_station(labels[i])), None)
-    _others(labels, cells, [i for i in rest if i != station], ds, dim)
+    _add_other_columns(labels, cells, [i for i in rest if i != station], ds, dim)
     ds = ds.assign_coords(_title_position(file, start) if "latitude" not in ds.coords else {})
     ds = ds if inner is None else ds.assign_coords(inner.coords).assign(inner.data_vars)
-    parts = _by_station(ds, None if station is None else cells.texts[:, station])
+    parts = _split_by_station(ds, None if station is None else cells.texts[:, station])
     for part in parts:
         _check_repeats(part)
-        part.encoding[HINTS_TAKEN] = True
+        part.encoding[HINTS_APPLIED] = True
     return parts
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """The series in a file."""
+    """Read a series of sea states, a record, or a single spectrum."""
     header = _header.require(file)
     cells = header.cells(file)
-    labels = _preamble.described(header.labels or _bare(file, cells), file.lines[: header.index])
+    labels = _preamble.annotate(
+        header.labels or _headerless_labels(file, cells), file.lines[: header.index]
+    )
     labels = labels if file.hints.variables else _columns.with_sensor(labels)
     return from_cells(file, labels, cells, header.start)

@@ -11,7 +11,7 @@ import xarray as xr
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
 from xwaves.core._errors import InputError, listing
-from xwaves.io._hints import HINTS_TAKEN
+from xwaves.io._hints import HINTS_APPLIED
 from xwaves.io._notes import note
 from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
 from xwaves.io.delimited._cells import Cells
@@ -19,32 +19,34 @@ from xwaves.io.delimited._file import TextFile, check_size
 from xwaves.io.delimited._labels import Label
 from xwaves.io.readers.text import _series
 
-_PLACES = ("latitude", "longitude", "lat", "lon")
+_POSITION_HEADINGS = ("latitude", "longitude", "lat", "lon")
 
 
 def _axes(labels: Sequence[Label]) -> dict[str, int]:
-    """The columns that run within one spectrum or burst, by the name of their dimension."""
+    """Return the columns that vary within one spectrum or burst, by the name of their dimension."""
     roles = {label.role: i for i, label in enumerate(labels)}
     words = {label.words: i for i, label in enumerate(labels)}
     if {"freq", "efth"} <= set(roles):
         directions = [words[word] for word in ("dir", "direction") if word in words]
-        return {"freq": roles["freq"]} | dict(zip(["dir"], directions, strict=False))
+        return {"freq": roles["freq"]} | ({"dir": directions[0]} if directions else {})
     return {"sample": words["sample"]} if "eta" in roles and "sample" in words else {}
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether an axis such as the frequency starts again and again."""
+    """Return whether an axis such as the frequency repeats down the rows."""
     start = " ".join(line for _, line in file.head[:60]).lower()
     if not any(word in start for word in ("freq", "sample", "hz")):
         return False
     header = _header.find(file)
-    if header is None or not (axes := _axes(header.labels)):
+    axes = {} if header is None else _axes(header.labels)
+    if header is None or not axes:
         return False
     cells = header.cells(file)
     return len(set(cells.texts[:, next(iter(axes.values()))].tolist())) <= len(cells.texts) / 2
 
 
 def _axis(name: str, label: Label, values: np.ndarray, file: TextFile) -> xr.Variable:
+    """Build the coordinate of the frequencies, the directions or the samples of a burst."""
     if name == "dir":
         sense = file.hints.direction or label.sense
         if sense is None:
@@ -56,6 +58,7 @@ def _axis(name: str, label: Label, values: np.ndarray, file: TextFile) -> xr.Var
 
 
 def _variable(label: Label, values: np.ndarray, directional: bool) -> tuple[str, xr.Variable]:
+    """Return the name and the variable of a column that varies within a spectrum or burst."""
     if label.role == "efth" and directional and not label.units:
         label = replace(label, units=DIRECTIONAL_DENSITY.units)
         note(
@@ -71,7 +74,7 @@ def _variable(label: Label, values: np.ndarray, directional: bool) -> tuple[str,
 
 
 def _groups(cells: Cells, columns: Sequence[int]) -> np.ndarray:
-    """For each row, the number of its time and place, in the order in which they first come."""
+    """Number the combinations of time and place in order of appearance, and return each row's."""
     if not columns:
         return np.zeros(len(cells.texts), int)
     keys = pd.DataFrame(cells.texts[:, columns].astype(object))
@@ -79,17 +82,20 @@ def _groups(cells: Cells, columns: Sequence[int]) -> np.ndarray:
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """One spectrum or burst for each time and place. A value that has no row is missing."""
+    """Read one spectrum or burst for each time and place. A value that has no row is missing."""
     header = _header.require(file)
     cells = header.cells(file)
     axes = _axes(header.labels)
-    labels = _preamble.described(header.labels, file.lines[: header.index])
+    labels = _preamble.annotate(header.labels, file.lines[: header.index])
     labels = _columns.with_hints(labels, file.hints)
+    # Give the axes a role, so that none is mistaken for the time.
     hidden = [Label("", "", role="freq") if i in axes.values() else x for i, x in enumerate(labels)]
-    clock = _time_columns.find(hidden, cells, file.hints.dayfirst, False)
-    places = [i for i, x in enumerate(labels) if _header.is_station(x) or x.words in _PLACES]
-    outer = [*(clock.columns if clock else ()), *places]
-    groups = _groups(cells, outer if clock else [])
+    times = _time_columns.find(hidden, cells, file.hints.dayfirst, False)
+    places = [
+        i for i, x in enumerate(labels) if _header.is_station(x) or x.words in _POSITION_HEADINGS
+    ]
+    outer = [*(times.columns if times else ()), *places]
+    groups = _groups(cells, outer if times else [])
     first = np.unique(groups, return_index=True)[1]
 
     coords = {}
@@ -105,9 +111,10 @@ def read(file: TextFile) -> list[xr.Dataset]:
     shape = (first.size, *(axis.size for axis in coords.values()))
     check_size(math.prod(shape))
     flat = np.ravel_multi_index(indices, shape)
-    if (again := pd.Index(flat).duplicated()).any():
+    repeated = pd.Index(flat).duplicated()
+    if repeated.any():
         raise InputError(
-            f"Line {cells.line_numbers[again.argmax()]} repeats the time, place and "
+            f"Line {cells.line_numbers[repeated.argmax()]} repeats the time, place and "
             f"{listing(axes)} of an earlier one. Remove it, or add a column 'time' or 'station'."
         )
 
@@ -126,10 +133,12 @@ def read(file: TextFile) -> list[xr.Dataset]:
         dense = np.full(math.prod(shape), np.nan)
         dense[flat] = variable.values
         inner[name] = (("time", *axes), dense.reshape(shape), variable.attrs)
-    if clock is None:
+    if times is None:
         inner = inner.isel(time=0)
-        inner.encoding[HINTS_TAKEN] = True
+        inner.encoding[HINTS_APPLIED] = True
         return [inner]
-    bare = replace(file, hints=replace(file.hints, units={}, variables={}))
-    heads = Cells(cells.texts[first][:, rest], cells.line_numbers[first])
-    return _series.from_cells(bare, [labels[i] for i in rest], heads, header.start, inner)
+    without_hints = replace(file, hints=replace(file.hints, units={}, variables={}))
+    first_rows = Cells(cells.texts[first][:, rest], cells.line_numbers[first])
+    return _series.from_cells(
+        without_hints, [labels[i] for i in rest], first_rows, header.start, inner
+    )

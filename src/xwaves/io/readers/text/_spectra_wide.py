@@ -1,4 +1,4 @@
-"""Spectra with a row for each time, under a heading for each frequency; or the other way round."""
+"""Spectra with a row for each time and a column for each frequency, or the transpose."""
 
 import re
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from xwaves.io.delimited import _labels, _preamble, _time_columns
 from xwaves.io.delimited._cells import read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
-from xwaves.io.delimited._lines import is_data, is_date, separator_of, split, uncommented
+from xwaves.io.delimited._lines import detect_separator, is_data, is_date, split, uncommented
 from xwaves.io.delimited._numbers import BLANKS
 from xwaves.io.readers.text import _series
 
@@ -28,31 +28,32 @@ _DENSITY = re.compile(
 )
 # Above this, headings without units are more likely periods, depths or radians a second.
 _MAX_HERTZ = 2.0
-_CODES = (999, 9999, 999.9, 999.99, 9999.9)
+_FILL_VALUES = (999, 9999, 999.9, 999.99, 9999.9)
 
 
 @dataclass(frozen=True)
-class _Header:
-    """The row of frequencies."""
+class _FrequencyHeader:
+    """The row of headings that holds the frequencies."""
 
-    #: Of its line, or of the units under it.
+    #: The index of its line, or of the row of units under it.
     index: int
     separator: str | None
     headings: list[str]
-    #: By column.
+    #: The frequency of each column that has one.
     freq: dict[int, float]
     units: str
 
 
 def _is_spectral(file: TextFile, labels: list[Label], freq: list[float], units: str) -> bool:
-    """Whether numbers in a header are frequencies. Beside sea states, they may be depths."""
+    """Return whether numbers in a header are frequencies. Beside sea states they may be depths."""
     if units or {"efth", "freq"} & set(file.hints.units):
         return True
     return max(freq) <= _MAX_HERTZ or not any(label.role for label in labels)
 
 
-def _header(file: TextFile) -> _Header | None:
-    separator = separator_of(file)
+def _find_header(file: TextFile) -> _FrequencyHeader | None:
+    """Find a row of monotonic frequencies above rows that have dates."""
+    separator = detect_separator(file)
     head = file.head[:60]
     for k, (index, line) in enumerate(head):
         headings = split(uncommented(line), separator)
@@ -71,16 +72,15 @@ def _header(file: TextFile) -> _Header | None:
         labels = [_labels.parse(cell) for i, cell in enumerate(headings) if i not in bands]
         dated = min(freq.values()) < 1 and any(map(is_date, below[0][1][: min(bands)]))
         units = next((match[2] for match in bands.values() if match[2]), "").lower()
-        if (dated or _time_columns.is_named(labels)) and _is_spectral(
-            file, labels, [*freq.values()], units
-        ):
-            return _Header(index, separator, headings, freq, units.replace("hz", "Hz"))
+        timed = dated or _time_columns.has_time_heading(labels)
+        if timed and _is_spectral(file, labels, [*freq.values()], units):
+            return _FrequencyHeader(index, separator, headings, freq, units.replace("hz", "Hz"))
     return None
 
 
-def _by_time(file: TextFile) -> TextFile:
-    """`file`, turned over if its frequencies run down and its times across."""
-    separator = separator_of(file)
+def _with_time_down(file: TextFile) -> TextFile:
+    """Transpose a file whose frequencies run down and whose times run across."""
+    separator = detect_separator(file)
     for k, (index, line) in enumerate(file.head[:20] if separator else ()):
         corner, *dates = split(line, separator) or [""]
         if dates and all(map(is_date, dates)) and _labels.parse(corner).role == "freq":
@@ -92,12 +92,12 @@ def _by_time(file: TextFile) -> TextFile:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether a row of frequencies stands over rows that have dates."""
-    return _header(_by_time(file)) is not None
+    """Return whether a row of frequencies stands above rows that have dates."""
+    return _find_header(_with_time_down(file)) is not None
 
 
-def _units(file: TextFile, header: _Header) -> tuple[str, str]:
-    """Of the frequencies and of the densities."""
+def _units(file: TextFile, header: _FrequencyHeader) -> tuple[str, str]:
+    """Return the units of the frequencies and of the densities."""
     title = " ".join(file.lines[: header.index + 1])
     stated = _DENSITY.search(title)
     axis = re.search(r"(?i)rad ?/ ?s", title)
@@ -119,9 +119,9 @@ def _units(file: TextFile, header: _Header) -> tuple[str, str]:
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Spectra along time, with any other columns."""
-    file = _by_time(file)
-    if (header := _header(file)) is None:
+    """Read spectra along time, with any other columns."""
+    file = _with_time_down(file)
+    if (header := _find_header(file)) is None:
         return _series.read(file)
     for i, heading in enumerate(header.headings):
         among = min(header.freq) < i < max(header.freq)
@@ -133,17 +133,18 @@ def read(file: TextFile) -> list[xr.Dataset]:
     start = header.index + 1
     cells = read_cells(file.lines, start, header.separator, len(header.headings))
     values = cells.block(list(header.freq), "a frequency")
-    values[np.isin(values, _preamble.missing_codes(file.lines[: header.index]))] = np.nan
-    if (codes := (values < 0) | np.isin(values, _CODES)).any():
-        note(f"Densities such as {values[codes][0]:g} are taken as missing.")
-        values[codes] = np.nan
+    values[np.isin(values, _preamble.fill_values(file.lines[: header.index]))] = np.nan
+    is_fill = (values < 0) | np.isin(values, _FILL_VALUES)
+    if is_fill.any():
+        note(f"Densities such as {values[is_fill][0]:g} are taken as missing.")
+        values[is_fill] = np.nan
     freq_units, units = _units(file, header)
     freq = ("freq", list(header.freq.values()), {"units": freq_units})
     attrs = VARIABLES["efth"].attrs | {"units": units}
     spectra = xr.Dataset({"efth": (("time", "freq"), values, attrs)}, {"freq": freq})
     rest = [i for i in range(len(header.headings)) if i not in header.freq]
     labels: list[Label] = [_labels.parse(header.headings[i]) for i in rest]
-    labels = _preamble.described(labels, file.lines[: header.index])
+    labels = _preamble.annotate(labels, file.lines[: header.index])
     others = {key: v for key, v in file.hints.units.items() if key not in ("freq", "efth")}
     file = replace(file, hints=replace(file.hints, units=others))
     return _series.from_cells(

@@ -15,7 +15,11 @@ def spectrum(
     direction: tuple[np.ndarray, Mapping[str, str]] | None = None,
     **coords: object,
 ) -> xr.Dataset:
-    """Densities per hertz and degree along `dims`, then ``freq`` and any ``dir``."""
+    """Build a Dataset of densities along `dims`, ``freq`` and, if there are directions, ``dir``.
+
+    Densities are per hertz, and per degree if directional. `direction` holds degrees and their
+    attributes.
+    """
     axes = {"freq": ("freq", freq, VARIABLES["freq"].attrs)}
     if direction is not None:
         axes["dir"] = ("dir", direction[0], {"units": "degree", **direction[1]})
@@ -26,6 +30,6 @@ def spectrum(
     return ds
 
 
-def provided(name: str, dims: str | Sequence[str], values: object) -> xr.Variable:
-    """A provider's own parameter, in the units of the table of variables."""
+def provider_variable(name: str, dims: str | Sequence[str], values: object) -> xr.Variable:
+    """Wrap a parameter that the provider computed, and that is in the variable table's units."""
     return xr.Variable(dims, values, VARIABLES[name].attrs)

@@ -17,7 +17,7 @@ from xwaves.io.readers.text import _spotter_dataset
 
 # x points east and y north.
 _MOTION = {"x": "east", "y": "north", "z": "eta"}
-_MARKS = (
+_SIGNATURES = (
     {"epochtime", "significantwaveheight"},
     {"gpsepochtime", "outz"},
     {"msec", "x", "y", "z"},
@@ -30,14 +30,15 @@ def _keys(header: Header) -> list[str]:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether its header has Sofar's names."""
+    """Return whether the header has Sofar's column names."""
     if not any(re.search("epoch|m(?:ili)?sec", line, re.IGNORECASE) for _, line in file.head[:20]):
         return False
     header = _header.find(file)
-    return header is not None and any(marks <= set(_keys(header)) for marks in _MARKS)
+    return header is not None and any(signature <= set(_keys(header)) for signature in _SIGNATURES)
 
 
 def _record(header: Header, cells: Cells, time: xr.Variable) -> xr.Dataset:
+    """Read a record of the buoy's displacements."""
     ds = xr.Dataset(coords={"time": time}, attrs={"source": "Sofar Spotter buoy"})
     for i, key in enumerate(_keys(header)):
         if name := _MOTION.get(key.removeprefix("out")):
@@ -52,18 +53,18 @@ def _record(header: Header, cells: Cells, time: xr.Variable) -> xr.Dataset:
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Spectra with the buoy's own parameters, those alone, or a record of its motion."""
+    """Read spectra with the buoy's parameters, the parameters alone, or a record of its motion."""
     header = _header.require(file)
     keys = _keys(header)
     cells = header.cells(file, extra=int("outz" in keys))
     record = "outz" in keys or "z" in keys
-    clock = _time_columns.find(
+    times = _time_columns.find(
         header.labels, cells, file.hints.dayfirst, record, file.lines[: header.start]
     )
-    if clock is None:
+    if times is None:
         raise InputError("It has no column of times, such as 'Epoch Time'. Export it again.")
     if record:
-        return [_record(header, cells, clock.time)]
+        return [_record(header, cells, times.time)]
     series = {}
     columns = defaultdict(list)
     for i, key in enumerate(keys):
@@ -72,7 +73,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
         elif key in _spotter_dataset.PARAMETERS or key in _spotter_dataset.OTHERS:
             series[key] = cells.numbers(i, header.labels[i].text)
     bands = {key: cells.block([i for _, i in sorted(pairs)], key) for key, pairs in columns.items()}
-    parts = _spotter_dataset.datasets(clock.time.values, series, bands)
+    parts = _spotter_dataset.datasets(times.time.values, series, bands)
     stated = {
         _spotter_dataset.PARAMETERS.get(k): x.units
         for k, x in zip(keys, header.labels, strict=True)

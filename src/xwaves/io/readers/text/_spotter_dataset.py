@@ -12,11 +12,12 @@ from xwaves.core._errors import InputError
 from xwaves.core._types import Array
 from xwaves.io._moments import FROM_CARTESIAN
 from xwaves.io._notes import note
-from xwaves.io.readers.text._spectrum_dataset import provided, spectrum
+from xwaves.io.readers.text._spectrum_dataset import provider_variable, spectrum
 
 Arrays = Mapping[str, Array]
 
-#: Ours for Sofar's names, without their spaces and capitals. Its mean period is m0/m1.
+#: The conventional name for each of Sofar's, in lower case without spaces. Its mean period is
+#: m0/m1.
 PARAMETERS = {
     "significantwaveheight": "hs",
     "peakperiod": "tp",
@@ -39,14 +40,14 @@ BANDS = ("f", "df", "variancedensity", *MOMENTS)
 
 
 def _spectra(bands: Arrays, rows: NDArray[np.intp]) -> xr.Dataset:
-    """The rows that share one grid. A shorter grid than the file's longest ends in blanks."""
+    """Build the spectra of rows that share a frequency grid. Shorter grids end in NaN."""
     used = np.isfinite(bands["f"][rows[0]])
     picked = {key: values[rows][:, used] for key, values in bands.items()}
     freq = picked["f"][0]
     ds = spectrum(["time"], picked["variancedensity"], freq)
-    for name, (theirs, sign) in FROM_CARTESIAN.items():
-        if theirs in picked:
-            ds[name] = (("time", "freq"), sign * picked[theirs], VARIABLES[name].attrs)
+    for name, (source, sign) in FROM_CARTESIAN.items():
+        if source in picked:
+            ds[name] = (("time", "freq"), sign * picked[source], VARIABLES[name].attrs)
     if "df" not in picked:
         return ds
     edges = freq[0] - picked["df"][0, 0] / 2 + np.append(0, np.cumsum(picked["df"][0]))
@@ -57,11 +58,14 @@ def _spectra(bands: Arrays, rows: NDArray[np.intp]) -> xr.Dataset:
 
 
 def datasets(time: np.ndarray, series: Arrays, bands: Arrays) -> list[xr.Dataset]:
-    """One Dataset for each frequency grid. `series` are along time, and `bands` (time, band)."""
+    """Build one Dataset for each frequency grid.
+
+    `series` have the dimension time, and `bands` have the dimensions (time, band).
+    """
     ds = xr.Dataset(coords={"time": time}, attrs={"source": "Sofar Spotter buoy"})
     for key, values in series.items():
         if key in PARAMETERS:
-            ds[PARAMETERS[key]] = provided(PARAMETERS[key], "time", values)
+            ds[PARAMETERS[key]] = provider_variable(PARAMETERS[key], "time", values)
         elif key in OTHERS:
             ds[OTHERS[key][0]] = ("time", values, OTHERS[key][1])
     if not {"f", "variancedensity"} <= set(bands) or np.isnan(bands["f"]).all():
@@ -71,18 +75,18 @@ def datasets(time: np.ndarray, series: Arrays, bands: Arrays) -> list[xr.Dataset
             "Its frequencies, densities and moments differ in number. Export it again."
         )
     measured = np.isfinite(bands["f"]).sum(axis=1) > 0
-    if "hs" in ds and (alone := int((~measured & ds["hs"].notnull().values).sum())):
-        note(f"{alone} rows have no spectrum. Their parameters are in provider_hs and so on.")
+    without_spectrum = int((~measured & ds["hs"].notnull().values).sum()) if "hs" in ds else 0
+    if without_spectrum:
+        note(
+            f"{without_spectrum} rows have no spectrum. Their parameters are in provider_hs and so "
+            "on."
+        )
     grids = np.nan_to_num(np.hstack([bands["f"], bands.get("df", bands["f"])]), nan=-1)
     grids[~measured] = grids[measured.argmax()]
-    bands = {
-        **bands,
-        **{
-            k: np.where(measured[:, None], v, v[measured.argmax()])
-            for k, v in bands.items()
-            if k in ("f", "df")
-        },
-    }
+    # Rows without a spectrum take the frequency grid of the first row that has one.
+    bands = dict(bands)
+    for key in {"f", "df"} & set(bands):
+        bands[key] = np.where(measured[:, None], bands[key], bands[key][measured.argmax()])
     numbers = np.unique(grids, axis=0, return_inverse=True)[1].ravel()
     groups = [np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)]
     return [ds.isel(time=rows).merge(_spectra(bands, rows)) for rows in groups]

@@ -16,7 +16,7 @@ Entries = Sequence[Mapping[str, Any]]
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it is JSON with the API's keys."""
+    """Return whether a file is JSON with the keys of the API."""
     return _json.mentions(file, "spotterId", "frequencyData", "significantWaveHeight")
 
 
@@ -26,33 +26,44 @@ def _times(entries: Entries) -> pd.DatetimeIndex:
 
 
 def _paired(waves: Entries, spectra: Entries) -> tuple[pd.DatetimeIndex, list[dict[str, Any]]]:
-    """Each time's parameters and spectrum together.
+    """Merge the parameters and the spectrum of each time.
 
-    Early responses stamp each spectrum an hour before the parameters that were made from it.
+    In early responses, the time of each spectrum is an hour before that of the parameters derived
+    from it.
     """
-    ours = _times(waves)
-    theirs = _times(spectra)
-    if len(ours) == len(theirs) > 0 and (lag := (ours - theirs).unique()).size == 1:
-        theirs = ours if abs(lag[0]) <= pd.Timedelta("1h") else theirs
-    if repeats := ours.duplicated().sum() + theirs.duplicated().sum():
-        note(f"{repeats} entries repeat a time. The last of each counts.")
+    wave_times = _times(waves)
+    spectrum_times = _times(spectra)
+    if len(wave_times) == len(spectrum_times) > 0:
+        lags = (wave_times - spectrum_times).unique()
+        if lags.size == 1 and abs(lags[0]) <= pd.Timedelta("1h"):
+            spectrum_times = wave_times
+    if repeats := wave_times.duplicated().sum() + spectrum_times.duplicated().sum():
+        note(f"{repeats} entries repeat a time. The last of each is kept.")
     merged: dict[pd.Timestamp, dict[str, Any]] = {}
-    for time, entry in (*zip(theirs, spectra, strict=True), *zip(ours, waves, strict=True)):
+    for time, entry in (
+        *zip(spectrum_times, spectra, strict=True),
+        *zip(wave_times, waves, strict=True),
+    ):
         merged.setdefault(time, {}).update({key.lower(): value for key, value in entry.items()})
     return pd.DatetimeIndex(list(merged)).as_unit("ns"), list(merged.values())
 
 
+def _values_of(rows: Entries, key: str) -> np.ndarray:
+    """Return the value of `key` in each row, with NaN where it is absent or null."""
+    values = (row.get(key) for row in rows)
+    return np.array([float(np.nan if value is None else value) for value in values])
+
+
 def _padded(lists: Sequence[Sequence[Any]]) -> np.ndarray:
-    """Lists as rows, of which the shorter end in NaN."""
+    """Stack lists as rows, padding the shorter ones with NaN."""
     width = max(map(len, lists))
     check_size(len(lists) * width)
-    return np.array([[*each, *[None] * (width - len(each))] for each in lists], float).reshape(
-        -1, width
-    )
+    rows = [[*each, *[None] * (width - len(each))] for each in lists]
+    return np.array(rows, float).reshape(-1, width)
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Spectra with the buoy's own parameters, or those alone."""
+    """Read spectra with the buoy's parameters, or the parameters alone."""
     with _json.content(file, "the Spotter API") as response:
         data = response.get("data", response)
         time, rows = _paired(data.get("waves") or [], data.get("frequencyData") or [])
@@ -60,11 +71,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
             raise InputError("The response holds no waves. Ask for other dates.")
         keys = {key for row in rows for key in row}
         known = [*_spotter_dataset.PARAMETERS, *_spotter_dataset.OTHERS]
-        series = {
-            k: np.array([float(np.nan if (v := row.get(k)) is None else v) for row in rows])
-            for k in known
-            if k in keys
-        }
+        series = {key: _values_of(rows, key) for key in known if key in keys}
         names = {name: "frequency" if name == "f" else name for name in _spotter_dataset.BANDS}
         bands = {
             name: _padded([row.get(key) or [] for row in rows])

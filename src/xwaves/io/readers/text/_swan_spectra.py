@@ -21,7 +21,8 @@ from xwaves.io.readers.text._spectrum_dataset import spectrum
 
 _START = re.compile(r"\s*SWAN\s+\d+\b", re.IGNORECASE)
 _RHO_G = 1025 * 9.81  # SWAN's defaults; the file does not state them
-# By time coding option, what brings a time to a spelling that is read, and whether the day leads.
+# For each time coding option: a pattern, its replacement in a spelling that can be parsed, and
+# whether the day comes first.
 _TIME_CODES = {
     1: (r"(\d{8}\.\d{1,6})", r"\1", None),
     2: (r"(\d\d-\w{3}-\d\d [\d:]{8})", r"\1", None),
@@ -33,7 +34,7 @@ _TIME_CODES = {
 
 @dataclass
 class _Layout:
-    """What the header says."""
+    """The contents of the header."""
 
     time_code: int | None = None
     coords: dict[str, object] = field(default_factory=dict)
@@ -51,11 +52,12 @@ def _start(file: TextFile) -> int | None:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it begins with the keyword SWAN and a version."""
+    """Return whether a file begins with the keyword SWAN and a version."""
     return _start(file) is not None
 
 
 def _locations(cursor: Cursor, layout: _Layout, spherical: bool) -> None:
+    """Read the locations into `layout`."""
     layout.sites = cursor.count("the number of locations")
     pairs = []
     for _ in range(layout.sites):
@@ -64,7 +66,7 @@ def _locations(cursor: Cursor, layout: _Layout, spherical: bool) -> None:
         except InputError:
             raise
         except ValueError:
-            raise cursor.refusal("a location") from None
+            raise cursor.error("a location") from None
         pairs.append((x, y))
     names = ("longitude", "latitude") if spherical else ("x", "y")
     for name, values in zip(names, np.array(pairs).T, strict=True):
@@ -73,12 +75,13 @@ def _locations(cursor: Cursor, layout: _Layout, spherical: bool) -> None:
 
 
 def _layout(cursor: Cursor) -> _Layout:
+    """Read the header."""
     layout = _Layout()
     while (keyword := cursor.word().upper()) != "QUANT":
         if keyword == "TIME":
             layout.time_code = cursor.count("the time coding option")
             if layout.time_code not in _TIME_CODES:
-                raise cursor.refusal("a time coding option with dates (1, 2, 3, 5 or 6)")
+                raise cursor.error("a time coding option with dates (1, 2, 3, 5 or 6)")
         elif keyword in ("LOCATIONS", "LONLAT"):
             _locations(cursor, layout, keyword == "LONLAT")
         elif keyword in ("AFREQ", "RFREQ"):
@@ -88,7 +91,7 @@ def _layout(cursor: Cursor) -> _Layout:
             layout.dirs = cursor.numbers(cursor.count("their number"), "the directions")
             layout.cartesian = keyword == "CDIR"
         else:
-            raise cursor.refusal("a keyword such as LOCATIONS, AFREQ, NDIR or QUANT")
+            raise cursor.error("a keyword such as LOCATIONS, AFREQ, NDIR or QUANT")
     for _ in range(cursor.count("the number of quantities")):
         name = cursor.word().upper()
         unit = cursor.word()
@@ -101,7 +104,7 @@ def _layout(cursor: Cursor) -> _Layout:
 
 
 def _to_variance(layout: _Layout, freq: Array) -> Array:
-    """What turns the first quantity into variance density, for each frequency."""
+    """Return the factor at each frequency that converts the first quantity to variance density."""
     name, unit, _ = layout.quantities[0]
     per_hertz = "/hz" in unit.lower() and "rad" not in unit.lower()
     # Action density is variance density over the angular frequency.
@@ -119,12 +122,15 @@ def _to_variance(layout: _Layout, freq: Array) -> Array:
 
 
 def _block(cursor: Cursor, layout: _Layout, shape: tuple[int, int]) -> Array | float:
-    """One location's (freq, dir) or (freq, quantity). A number stands for all of it."""
+    """Read one location's block, with shape (freq, dir) or (freq, quantity).
+
+    For NODATA and ZERO, a scalar stands for the whole block.
+    """
     keyword = cursor.word().upper()
     if keyword in ("NODATA", "ZERO"):
         return np.nan if keyword == "NODATA" else 0.0
     if keyword != ("LOCATION" if layout.dirs is None else "FACTOR"):
-        raise cursor.refusal("LOCATION, FACTOR, ZERO or NODATA")
+        raise cursor.error("LOCATION, FACTOR, ZERO or NODATA")
     factor = 1.0 if layout.dirs is None else cursor.value("a factor")
     values = cursor.numbers(shape[0] * shape[1], "a spectrum").reshape(shape)
     if layout.dirs is not None:
@@ -139,7 +145,7 @@ def _block(cursor: Cursor, layout: _Layout, shape: tuple[int, int]) -> Array | f
 def _records(
     cursor: Cursor, layout: _Layout, shape: tuple[int, int]
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """All blocks as (time, site, ...), and their times if they have any."""
+    """Read all blocks, with shape (time, site, ...), and their times if they have any."""
     blocks: list[Array | float] = []
     stamps = []
     lines = []
@@ -148,12 +154,12 @@ def _records(
         check_size((len(blocks) + layout.sites) * shape[0] * shape[1])
         if blocks and not layout.time_code:
             cursor.line()
-            raise cursor.refusal("the end of the file")
+            raise cursor.error("the end of the file")
         try:
             match = re.match(pattern, cursor.line().strip("'")) if layout.time_code else None
             if layout.time_code and match is None:
-                raise cursor.refusal("a date and time")
-            line = cursor.number
+                raise cursor.error("a date and time")
+            line = cursor.line_number
             blocks += [_block(cursor, layout, shape) for _ in range(layout.sites)]
         except EndOfText:
             if not blocks:
@@ -161,7 +167,9 @@ def _records(
             note("Its last time is cut short, and is left out.")
             break
         if match:
-            stamps.append(match.expand(spelling).ljust(15 * (layout.time_code == 1), "0"))
+            stamp = match.expand(spelling)
+            # Option 1 is a decimal number, which may have lost its trailing zeros.
+            stamps.append(stamp.ljust(15, "0") if layout.time_code == 1 else stamp)
             lines.append(line)
     values = np.empty((len(blocks), *shape))
     for i, block in enumerate(blocks):
@@ -171,7 +179,7 @@ def _records(
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Spectra along ``site``, and along ``time`` unless the run was stationary."""
+    """Read spectra along ``site``, and along ``time`` unless the run was stationary."""
     cursor = Cursor(file.lines, (_start(file) or 0) + 1, ("$", "!"))
     layout = _layout(cursor)
     freq = np.asarray(layout.freq)
@@ -187,10 +195,17 @@ def read(file: TextFile) -> list[xr.Dataset]:
         ds = spectrum(("time", "site"), values, freq, (layout.dirs, sense), **coords)
     else:
         ds = spectrum(("time", "site"), values[..., 0] * scale, freq, None, **coords)
-        given = {name: xr.Variable(ds["efth"].dims, values[..., i]) for i, name in enumerate(names)}
-        if "DSPRDEGR" in given and (mean := given.get("NDIR", given.get("CDIR"))) is not None:
-            turned = "CDIR" in given and not file.hints.direction
-            ds = ds.assign(from_spread((270 - mean) % 360 if turned else mean, given["DSPRDEGR"]))
+        quantities = {
+            name: xr.Variable(ds["efth"].dims, values[..., i]) for i, name in enumerate(names)
+        }
+        mean = quantities.get("NDIR", quantities.get("CDIR"))
+        if "DSPRDEGR" in quantities and mean is not None:
+            needs_conversion = "CDIR" in quantities and not file.hints.direction
+            ds = ds.assign(
+                from_spread(
+                    (270 - mean) % 360 if needs_conversion else mean, quantities["DSPRDEGR"]
+                )
+            )
     ds.attrs["source"] = "SWAN"
     if layout.relative:
         ds.attrs["comment"] = "Frequencies are relative to the current."

@@ -8,14 +8,15 @@ import xarray as xr
 
 from xwaves.conventions._variables import COORDINATES, VARIABLES
 from xwaves.core._errors import InputError
-from xwaves.io._hints import HINTS_TAKEN
+from xwaves.io._hints import HINTS_APPLIED
 from xwaves.io.delimited import _columns, _date_parsing
 from xwaves.io.delimited._cells import read_cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
-from xwaves.io.delimited._lines import separator_of, split
+from xwaves.io.delimited._lines import detect_separator, split
 
-# Role and rank. TPsmoo is the peak period between bands, and RTpeak that of the highest band.
+# The role and rank of each column. TPsmoo is the interpolated peak period, and RTpeak that of the
+# highest band.
 _ROLES = {
     "hsig": ("hs", 0),
     "hs": ("hs", 1),
@@ -41,11 +42,12 @@ def _comments(file: TextFile) -> list[tuple[int, str]]:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether a header of ``%`` lines gives a SWAN version."""
+    """Return whether a header of ``%`` lines gives a SWAN version."""
     return any(re.search(r"swan\W+version", line, re.IGNORECASE) for _, line in _comments(file))
 
 
 def _labels(file: TextFile, separator: str | None) -> tuple[int, list[Label]]:
+    """Return the index of the first row, and the labels of the columns."""
     comments = _comments(file)
     row = next((k for k, (_, line) in enumerate(comments) if k and line.count("[") > 0), None)
     if row is None:
@@ -62,7 +64,7 @@ def _labels(file: TextFile, separator: str | None) -> tuple[int, list[Label]]:
 
 
 def _by_time(ds: xr.Dataset, times: np.ndarray) -> xr.Dataset:
-    """Rows as (time, site). A run that stopped may lack the last rows of its last time."""
+    """Reshape the rows to (time, site). A run that stopped may lack its very last rows."""
     codes, unique = pd.factorize(times)
     sites = int((codes == 0).sum())
     if not np.array_equal(codes, np.arange(codes.size) // sites):
@@ -75,11 +77,11 @@ def _by_time(ds: xr.Dataset, times: np.ndarray) -> xr.Dataset:
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Parameters along ``site``, and along ``time`` if there is such a column.
+    """Read parameters along ``site``, and along ``time`` if there is such a column.
 
-    The table does not say whether its directions are nautical or Cartesian, so a hint must.
+    The table does not say whether its directions are nautical or Cartesian, so they need a hint.
     """
-    separator = separator_of(file)
+    separator = detect_separator(file)
     start, labels = _labels(file, separator)
     cells = read_cells(file.lines, start, separator, len(labels))
     ds = xr.Dataset(attrs={"source": "SWAN"})
@@ -116,5 +118,5 @@ def read(file: TextFile) -> list[xr.Dataset]:
         np.arange(1, ds.sizes.get("site", 0) + 1),
         {"long_name": "location"},
     )
-    ds.encoding[HINTS_TAKEN] = True
+    ds.encoding[HINTS_APPLIED] = True
     return [ds]

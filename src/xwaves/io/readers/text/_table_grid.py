@@ -14,83 +14,90 @@ from xwaves.io.delimited import _columns, _labels, _time_columns
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
-from xwaves.io.delimited._lines import is_date, separator_of, split
+from xwaves.io.delimited._lines import detect_separator, is_date, split
 from xwaves.io.delimited._numbers import to_numbers
 from xwaves.io.readers.text import _table_bins
-from xwaves.io.readers.text._table_bins import TOTAL, Span, span_of
+from xwaves.io.readers.text._table_bins import TOTAL, Span, parse_span
 
-_MANGLED = re.compile(
+# A bin label that a spreadsheet has turned into a date, as it turns 1-2 into 2-Jan.
+_DATE_LIKE = re.compile(
     r"\d\d?[-. ]+[a-z]{3}\.?|[a-z]{3}[-. ]+\d\d?|\d{4}-\d\d-\d\d.*", re.IGNORECASE
 )
 
 
 @dataclass(frozen=True)
 class _Heading:
-    """The row of labels across the top."""
+    """The row of bin labels across the top."""
 
     index: int
     separator: str | None
-    #: The cells to its left, of which the last is over the labels of the rows.
+    #: The cells to the left of the bins. The last stands above the labels of the rows.
     corner: list[str]
     spans: list[Span]
 
 
-def _no_bin(line: int, label: str) -> InputError:
-    cause = "a spreadsheet has made a date of it" if _MANGLED.fullmatch(label) else "it is no range"
+def _bin_error(line: int, label: str) -> InputError:
+    cause = (
+        "a spreadsheet has made a date of it" if _DATE_LIKE.fullmatch(label) else "it is no range"
+    )
     return InputError(f"Line {line} has {label[:20]!r} for a bin: {cause}. Write it as [1, 2).")
 
 
-def _across(cells: list[str]) -> tuple[list[str], list[Span]] | None:
-    """A row's corner and the labels after it, if those are bins in order."""
+def _split_heading(cells: list[str]) -> tuple[list[str], list[Span]] | None:
+    """Split a row into its corner and its bins, or return None unless the bins are in order."""
     while cells and (TOTAL.fullmatch(cells[-1]) or not re.search(r"\d", cells[-1])):
         cells = cells[:-1]
-    spans = [span_of(cell) for cell in cells]
+    spans = [parse_span(cell) for cell in cells]
     first = max((i + 1 for i, span in enumerate(spans) if span is None), default=0)
     found = [span for span in spans[first:] if span is not None]
     steps = np.diff([span[0] + min(span[1], 1e9) for span in found])
-    alone = (
+    single_bin = (
         len(found) == first == 1 and found[0][0] < found[0][1] and len(_mentioned(cells[0])) == 2
     )
     in_order = len(found) > 1 and abs(np.sign(steps).sum()) == steps.size
-    return (cells[:first], found) if alone or in_order else None
+    return (cells[:first], found) if single_bin or in_order else None
 
 
 def _heads_rows(heading: _Heading, under: list[list[str]]) -> bool:
-    """Whether a row of bins has a row under it that begins with a bin."""
+    """Return whether a row under the heading begins with a bin."""
     column = len(heading.corner) - 1
     if (
-        _time_columns.is_named([*map(_labels.parse, heading.corner)])
+        _time_columns.has_time_heading([*map(_labels.parse, heading.corner)])
         and not _mentioned(heading.corner[-1])[1:]
     ):
         return False  # a series
-    least = column + 1 + (0 if heading.separator else len(heading.spans))
-    labels = [row[column] for row in under if len(row) >= least]
-    return any(span_of(label) or _MANGLED.fullmatch(label) for label in labels)
+    min_width = column + 1 + (0 if heading.separator else len(heading.spans))
+    labels = [row[column] for row in under if len(row) >= min_width]
+    return any(parse_span(label) or _DATE_LIKE.fullmatch(label) for label in labels)
 
 
 def _check_bins(line: int, cells: list[str]) -> None:
-    """Under a corner that names its variables, whatever has digits must be a bin."""
-    odd = [c for c in cells[1:] if re.search(r"\d", c) and not (span_of(c) or TOTAL.fullmatch(c))]
-    labelled = any(map(span_of, cells)) or any(map(_MANGLED.fullmatch, odd))
-    if odd and labelled and len(_mentioned(cells[0])) == 2:
-        raise _no_bin(line, odd[0])
+    """Refuse a label that has digits but is not a bin, if the corner names two variables."""
+    not_bins = [
+        c for c in cells[1:] if re.search(r"\d", c) and not (parse_span(c) or TOTAL.fullmatch(c))
+    ]
+    labelled = any(map(parse_span, cells)) or any(map(_DATE_LIKE.fullmatch, not_bins))
+    if not_bins and labelled and len(_mentioned(cells[0])) == 2:
+        raise _bin_error(line, not_bins[0])
 
 
-def _heading(file: TextFile) -> _Heading | None:
-    separator = separator_of(file)
+def _find_heading(file: TextFile) -> _Heading | None:
+    """Find the row of bins across the top."""
+    separator = detect_separator(file)
     rows = [(index, split(line, separator)) for index, line in file.head[:60]]
-    # Numbers alone are no table, unless the hints say so.
+    # Numbers alone are not taken for a table, unless the hints say so.
     named = "rows" in file.hints.variables.values()
     for k, (index, cells) in enumerate(rows):
         _check_bins(index + 1, cells)
-        corner, spans = _across(cells) or ([], [])
+        corner, spans = _split_heading(cells) or ([], [])
         named = (
             named or any(re.search(r"[^\W\d]{2}", c) for c in cells) or any(a < b for a, b in spans)
         )
-        if any(span_of(cell) or is_date(cell) or _MANGLED.fullmatch(cell) for cell in corner):
+        if any(parse_span(cell) or is_date(cell) or _DATE_LIKE.fullmatch(cell) for cell in corner):
             continue
         heading = _Heading(index, separator, corner if separator else [" ".join(corner)], spans)
-        # In a series, a row of rising values may follow a blank; but it has a header as wide.
+        # A row of a series may also hold rising values after a blank, but then an earlier line is
+        # as wide.
         first = not any(len(row) == len(cells) for _, row in rows[:k])
         under = [row for _, row in rows[k + 1 : k + 4]]
         if named and first and heading.corner and spans and _heads_rows(heading, under):
@@ -99,32 +106,34 @@ def _heading(file: TextFile) -> _Heading | None:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether a row of bins stands over rows that each begin with a bin."""
-    return _heading(file) is not None
+    """Return whether a row of bins stands above rows that each begin with a bin."""
+    return _find_heading(file) is not None
 
 
 def _mentioned(text: str) -> list[Label]:
-    """The sea-state parameters that a corner or a title names, in its order."""
+    """Return the sea-state parameters that a corner or a title names, in their order."""
     pieces = re.split(r"[\\/|]|\s(?:vs\.?|x|by|and|versus|-)\s|(?<=[a-z)\]])[-_](?=[HhTt])", text)
     labels = [_labels.parse(piece.strip(" :↓→")) for piece in pieces]
     return [label for label in labels if label.role in SEA_STATE]
 
 
 def _variables(file: TextFile, heading: _Heading, margin: list[str]) -> list[Label]:
-    """What runs down and what runs across."""
+    """Return the labels of the variable that runs down and of the one that runs across."""
     corner = _mentioned(heading.corner[-1])
     corner = corner if len(corner) == 2 else _mentioned(" / ".join(heading.corner))
     beside = _mentioned(" / ".join(margin))
-    last = [line for index, line in file.head if index < heading.index][-1:]
-    above = _mentioned(
-        " / ".join(
-            cell
-            for line in last
-            for cell in (split(line, heading.separator) if heading.separator else [line])
-        )
+    preceding = [line for index, line in file.head if index < heading.index][-1:]
+    if preceding and heading.separator:
+        preceding = split(preceding[0], heading.separator)
+    above = _mentioned(" / ".join(preceding))
+    pairings = (
+        corner,
+        beside + corner,
+        corner + above,
+        beside + above,
+        above if not corner else [],
     )
-    ways = (corner, beside + corner, corner + above, beside + above, above if not corner else [])
-    found = next((w for w in ways if len(w) == 2 and w[0].role != w[1].role), [])
+    found = next((pair for pair in pairings if len(pair) == 2 and pair[0].role != pair[1].role), [])
     labels = []
     for i, axis in enumerate(("rows", "columns")):
         hinted = next((role for role, name in file.hints.variables.items() if name == axis), None)
@@ -157,6 +166,7 @@ class _Body:
 
 
 def _body(file: TextFile, heading: _Heading) -> _Body:
+    """Read the rows under the heading."""
     column = len(heading.corner) - 1
     width = len(heading.spans)
     body = _Body()
@@ -165,28 +175,26 @@ def _body(file: TextFile, heading: _Heading) -> _Body:
         if not (cells := split(line, heading.separator)):
             continue
         label = cells[column] if len(cells) > column else ""
-        span = span_of(label)
+        span = parse_span(label)
         if span is None:
-            filled = any(span_of(cell) for cell in cells[column + 1 :])
+            filled = any(parse_span(cell) for cell in cells[column + 1 :])
             if filled and re.search(r"\d", label) and not TOTAL.fullmatch(label):
-                raise _no_bin(number, label)
+                raise _bin_error(number, label)
             if _table_bins.SUM.fullmatch(label):
                 body.sums.append((cells[column + 1 :] + [""] * width)[:width])
             elif filled and not any(map(TOTAL.fullmatch, cells[: column + 1])):
                 unbinned.append(number)
-            body.margin += [] if body.spans else cells
+            if not body.spans:
+                body.margin += cells
             continue
         short = len(cells) <= column + width
-        if (
-            short
-            and (heading.separator is None or number == len(file.lines))
-            and line.count(heading.separator or "\0") < column + width
-        ):
+        may_be_truncated = heading.separator is None or number == len(file.lines)
+        if short and may_be_truncated and line.count(heading.separator or "\0") < column + width:
             raise InputError(
                 f"Line {number} lacks some of its {width} cells. Write 0 in empty ones."
             )
-        if (len(body.spans) + 1) * width > _table_bins.MOST_BINS:
-            raise InputError(f"The table has over {_table_bins.MOST_BINS:,} bins. Coarsen it.")
+        if (len(body.spans) + 1) * width > _table_bins.MAX_BINS:
+            raise InputError(f"The table has over {_table_bins.MAX_BINS:,} bins. Coarsen it.")
         body.spans.append(span)
         body.line_numbers.append(number)
         body.margin += filter(None, cells[:column])
@@ -198,27 +206,27 @@ def _body(file: TextFile, heading: _Heading) -> _Body:
 
 
 def _check_margins(file: TextFile, heading: _Heading, body: _Body, values: np.ndarray) -> None:
-    """Tell of columns that have no bin, and of fractions that may be means and not shares."""
+    """Warn of columns that have no bin, and of fractional values that may be means."""
     top = split(file.lines[heading.index], heading.separator)
     after = range(len(heading.corner) + len(heading.spans), len(top)) if heading.separator else ()
     rows = [split(file.lines[n - 1], heading.separator) for n in body.line_numbers[:200]]
     counted = [
-        top[i] for i in after if any(span_of(cell) for row in rows for cell in row[i : i + 1])
+        top[i] for i in after if any(parse_span(cell) for row in rows for cell in row[i : i + 1])
     ]
-    if odd := [cell for cell in counted if cell and not TOTAL.fullmatch(cell)]:
-        note(f"The columns {listing(map(repr, odd), 4)} have no bin, and are left out.")
+    if not_bins := [cell for cell in counted if cell and not TOTAL.fullmatch(cell)]:
+        note(f"The columns {listing(map(repr, not_bins), 4)} have no bin, and are left out.")
     stated = to_numbers(np.array(body.sums, StringDType()).ravel())
     if isinstance(stated, int) or not np.nansum(stated) or not np.nansum(values % 1):
         return
-    # Each over its own sum, since totals may be in percent.
+    # Both are normalised, since the totals may be in percent.
     sums = [np.nansum(each.reshape(-1, len(heading.spans)), axis=0) for each in (stated, values)]
     if not np.allclose(sums[0] / sums[0].sum(), sums[1] / sums[1].sum(), atol=0.02):
         note("Its totals are not the sums of its cells. Check that they are shares, and not means.")
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """The table, without its totals."""
-    if (heading := _heading(file)) is None:
+    """Read the table, without its totals."""
+    if (heading := _find_heading(file)) is None:
         raise InputError("No row of bins, such as 'Hs/Tp, 4-5, 5-6', was found. Check the table.")
     body = _body(file, heading)
     width = len(heading.spans)
@@ -226,18 +234,18 @@ def read(file: TextFile) -> list[xr.Dataset]:
     values = Cells(texts, np.repeat(body.line_numbers, width)).counts(0, "a bin")
     spans = [[span for span in body.spans for _ in range(width)], heading.spans * len(body.spans)]
     further = []
-    beside = {}
+    other_columns = {}
     for i, title in enumerate(heading.corner[:-1]):
         cells = [row[i] for row in body.left for _ in range(width)]
         label = _labels.parse(title)
-        if label.role in SEA_STATE and all(map(span_of, set(cells))):  # a third variable
+        if label.role in SEA_STATE and all(map(parse_span, set(cells))):  # a third variable
             further.append(label)
-            spans.append([span for span in map(span_of, cells) if span])
+            spans.append([span for span in map(parse_span, cells) if span])
         else:
-            beside[title] = cells
+            other_columns[title] = cells
     labels = [*_variables(file, heading, body.margin), *further]
     labels = _columns.with_hints(labels, replace(file.hints, variables={}))
-    remarks = " ".join([*file.lines[: heading.index], *heading.corner, *texts.ravel()[:500]])
-    table = _table_bins.build(labels, spans, values, remarks, beside)
+    comments = " ".join([*file.lines[: heading.index], *heading.corner, *texts.ravel()[:500]])
+    table = _table_bins.build(labels, spans, values, comments, other_columns)
     _check_margins(file, heading, body, values)
     return [table]

@@ -25,12 +25,12 @@ def _is_title(line: str) -> bool:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it has the report's title."""
+    """Return whether a file has the title of a TRIAXYS report."""
     return any(_is_title(line) for _, line in file.head[:10])
 
 
 def _settings(file: TextFile) -> tuple[dict[str, tuple[int, str]], int]:
-    """Each ``NAME = value`` with its line's number, and the index of the line after the last."""
+    """Return each ``NAME = value`` with its line number, and the index of the following line."""
     settings = {}
     for index, line in file.head[:40]:
         name, equals, value = line.upper().partition("=")
@@ -49,10 +49,10 @@ def _number(settings: dict[str, tuple[int, str]], name: str) -> float:
 
 
 def _report(file: TextFile) -> xr.Dataset:
-    """The spectrum, at one time. The column at 360° repeats that at 0°, and is dropped."""
+    """Read one report. The column at 360° repeats the one at 0°, and is dropped."""
     settings, start = _settings(file)
     kind = settings.get("TYPE", (0, ""))[1]
-    (line, date) = settings.get("DATE", (0, ""))
+    line, date = settings.get("DATE", (0, ""))
     if not kind.endswith("DIRECTIONAL SPECTRUM") or not date:
         raise InputError(
             f"It is a TRIAXYS report of type {kind!r}. Open a dated DIRSPEC or NONDIRSPEC file."
@@ -84,15 +84,15 @@ def _report(file: TextFile) -> xr.Dataset:
         freq = (first + step * np.arange(n_freq, dtype=float)).round(9)
         ds = spectrum(["time"], efth, freq, (dirs, {SENSE_HINT: "from"}), **coords)
     if not cursor.at_end():
-        note(f"The lines from {cursor.number + 1} are beyond its spectrum, and are left out.")
+        note(f"The lines from {cursor.line_number + 1} are beyond its spectrum, and are left out.")
     serial = re.search(rf"{_TITLE} - (\w+)", title)
     return ds.assign_attrs({"source": "TRIAXYS buoy"} | ({"station": serial[1]} if serial else {}))
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Each report. Files that were joined end to end have several."""
+    """Read each report. Concatenated files have several."""
     titles = [i for i, line in enumerate(file.lines) if _is_title(line)]
-    # Empty lines stand in for earlier reports, so that messages give the file's own line numbers.
+    # Empty lines replace the earlier reports, so that messages give the true line numbers.
     return [
         _report(replace(file, lines=[""] * start + file.lines[start:stop]))
         for start, stop in pairwise([0, *titles[1:], len(file.lines)])

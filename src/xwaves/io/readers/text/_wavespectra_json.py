@@ -9,12 +9,12 @@ from xwaves.io.readers.text import _json
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it is JSON with the keys of a Dataset."""
+    """Return whether a file is JSON with the keys of a Dataset."""
     return _json.mentions(file, "data_vars")
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """The spectra, with their dates."""
+    """Read the spectra, and parse their dates."""
     with _json.content(file, "wavespectra") as content:
         ds = xr.Dataset.from_dict(content)
         if "time" in ds.indexes:

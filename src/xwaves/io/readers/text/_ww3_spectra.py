@@ -17,7 +17,7 @@ from xwaves.io.readers.text._spectrum_dataset import spectrum
 _START = re.compile(r"\W*WAVEWATCH III SPECTRA\W+(\d+)\s+(\d+)\s+(\d+)", re.IGNORECASE)
 # The numbers after a point's name have fixed widths, and may touch.
 _DECIMAL = re.compile(r"-?\d*\.\d+")
-_BESIDE = {
+_POINT_VARIABLES = {
     "depth": {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"},
     "wind_speed": {"standard_name": "wind_speed", "units": "m s-1"},
     "wind_direction": {"standard_name": "wind_from_direction", "units": "degree"},
@@ -29,12 +29,12 @@ def _start(file: TextFile) -> tuple[int, re.Match[str]] | None:
 
 
 def recognises(file: TextFile) -> bool:
-    """Whether it begins with the model's identifier."""
+    """Return whether a file begins with the model's identifier."""
     return _start(file) is not None
 
 
 def _even_degrees(radians: Array) -> Array:
-    """The model's even bins. Printed to three digits, they are up to 0.3° off."""
+    """Restore the model's evenly spaced directions, which three digits leave up to 0.3° off."""
     degrees = np.degrees(radians)
     step = 360 / radians.size
     offset = np.angle(np.exp(2j * np.pi * degrees / step).mean()) * step / (2 * np.pi)
@@ -47,17 +47,19 @@ def _even_degrees(radians: Array) -> Array:
 
 
 def _point(cursor: Cursor, size: int) -> tuple[str, list[float], Array]:
+    """Read one point: its name, its position, depth and wind, and its spectrum."""
     name, _, rest = cursor.line().lstrip("'").rpartition("'")
     numbers = [float(number) for number in _DECIMAL.findall(rest.replace(",", "."))]
     if len(numbers) < 5:
-        raise cursor.refusal("a point's name, position, depth and wind")
+        raise cursor.error("a point's name, position, depth and wind")
     return name.strip(), numbers[:5], cursor.numbers(size, "a spectrum")
 
 
 def read(file: TextFile) -> list[xr.Dataset]:
-    """Spectra along ``time`` and ``site``. The file's are per radian, and going-to."""
+    """Read spectra along ``time`` and ``site``. The file has them per radian and going-to."""
     index, match = _start(file) or (0, None)
-    if match is None or not all(sizes := [int(n) for n in match.groups()]):
+    sizes = [] if match is None else [int(n) for n in match.groups()]
+    if not (sizes and all(sizes)):
         raise InputError(
             "It does not begin with 'WAVEWATCH III SPECTRA' and three sizes. Check it."
         )
@@ -71,9 +73,9 @@ def read(file: TextFile) -> list[xr.Dataset]:
     while not (points and cursor.at_end()):
         try:
             stamp = cursor.line()
-            line = cursor.number
+            line = cursor.line_number
             if not re.fullmatch(r"\d{8}\s+\d{6}", stamp):
-                raise cursor.refusal("a date and time")
+                raise cursor.error("a date and time")
             points += [_point(cursor, n_freq * n_dir) for _ in range(n_site)]
         except EndOfText:
             if not points:
@@ -84,7 +86,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
         lines.append(line)
     names, numbers, blocks = zip(*points, strict=True)
     efth = np.reshape(blocks, (-1, n_site, n_dir, n_freq)).swapaxes(2, 3) * (np.pi / 180)
-    latitude, longitude, *beside = np.reshape(numbers, (-1, n_site, 5)).transpose(2, 0, 1)
+    latitude, longitude, *point_values = np.reshape(numbers, (-1, n_site, 5)).transpose(2, 0, 1)
     moves = np.ptp([latitude, longitude], axis=1).any()
     position = {
         name: (("time", "site"), values) if moves else ("site", values[0])
@@ -100,6 +102,6 @@ def read(file: TextFile) -> list[xr.Dataset]:
         site_name=("site", list(names[:n_site]), {"long_name": "station name"}),
         **position,
     )
-    for (name, attrs), values in zip(_BESIDE.items(), beside, strict=True):
+    for (name, attrs), values in zip(_POINT_VARIABLES.items(), point_values, strict=True):
         ds[name] = (("time", "site"), values, attrs)
     return [ds.assign_attrs(source="WAVEWATCH III")]
