@@ -11,7 +11,7 @@ import numpy as np
 from xwaves.core._jit import kernel
 from xwaves.core._solvers import root_finder
 from xwaves.distributions import _prentice
-from xwaves.distributions._long_term import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
+from xwaves.distributions._kinds import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 

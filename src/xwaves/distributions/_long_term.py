@@ -12,9 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xwaves.core._types import Array, Mask
-
-#: The numbers by which the kernels tell the compiled distributions apart.
-PRENTICE, EXPWEIBULL, GEV, TRUNCATED, MODIFIED, GPD = range(6)
+from xwaves.distributions._kinds import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
 #: The logarithm of the largest exponent that a fit of `ExponentiatedWeibull` may have.
 MAX_LOG_EXPONENT = math.log(1e4)
