@@ -1,14 +1,14 @@
-"""Short-term probability laws of waves, with the interface of ``scipy.stats``.
+"""Short-term probability distributions of waves, with the interface of ``scipy.stats``.
 
 Heights, crests, troughs and elevations are in units of the surface's standard deviation, so pass
-``scale=hs / 4``. The exceptions say so. A law warns outside its range of validity.
-``ds.waves.shortterm`` evaluates them from spectra and sea states.
+``scale=hs / 4``; the exceptions say so. A distribution warns when it is used outside its range of
+validity. ``ds.waves.shortterm`` evaluates them from spectra and sea states.
 """
 
 from importlib import import_module as _import_module
 from typing import Any as _Any
 
-# The laws are imported on first use, since scipy.stats takes as long as all the rest.
+# They are imported on first use, since scipy.stats takes as long to import as all of xwaves.
 _MODULES = {
     "_heights": "beta_rayleigh forristall_height half_cycle naess rayleigh_height tayfun_height",
     "_crests": """arhan_plaisted_crest arhan_plaisted_trough forristall_crest maxima
@@ -18,15 +18,15 @@ _MODULES = {
     "_joint": "cavanie isobe longuet_higgins successive_heights",
     "_counts": "group_count total_run",
 }
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+_MODULE_OF = {name: module for module, names in _MODULES.items() for name in names.split()}
 
-__all__ = sorted(_HOMES)
+__all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> _Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"xwaves.distributions has no {name!r}")
-    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(_import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

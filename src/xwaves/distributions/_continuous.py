@@ -1,4 +1,4 @@
-"""What the short-term laws share: quadrature, inversion, and a range of validity."""
+"""The base classes of the short-term distributions: quadrature, inversion and validity."""
 
 import warnings
 from collections.abc import Callable
@@ -17,6 +17,7 @@ _BATCH = 2048
 
 @cache
 def _legendre(count: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on the interval from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
 
@@ -28,7 +29,7 @@ def integral(
     *args: ArrayLike,
     nodes: int = 48,
 ) -> Array:
-    """The integral of ``function(x, *args)`` for each element, by Gauss and Legendre."""
+    """Integrate ``function(x, *args)`` elementwise, by Gauss-Legendre quadrature."""
     arrays = np.broadcast_arrays(*(np.asarray(a, float) for a in (low, high, *args)))
     columns = [a.reshape(-1, 1) for a in arrays]
     out = np.empty(arrays[0].size)
@@ -40,35 +41,37 @@ def integral(
 
 
 class Continuous(stats.rv_continuous):  # type: ignore[misc]
-    """A law that is defined by ``_pdf`` and ``_sf``."""
+    """A continuous distribution that is defined by ``_pdf`` and ``_sf``."""
 
-    #: Where the law holds, in words; empty if everywhere.
+    #: The range of validity in words. It is empty if the distribution holds for all shapes.
     validity = ""
-    #: Every quantile that double precision can tell apart lies between these.
+    #: Every quantile that double precision can resolve lies between these bounds.
     _bracket = (0.0, 100.0)
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
+        """Whether the distribution is mathematically defined for the shape parameters."""
         return np.all([shape >= 0 for shape in np.broadcast_arrays(*shapes)], axis=0)
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
+        """Whether the shape parameters are within the range that `validity` describes."""
         return True
 
     def holds(self, *shapes: ArrayLike) -> Mask:
-        """Whether the shapes are within the law's range of validity."""
+        """Whether the shape parameters are within the distribution's range of validity."""
         arrays = [np.asarray(shape, float) for shape in shapes]
-        return np.asarray(self._allowed(*arrays) & self._holds(*arrays))
+        return np.asarray(self._in_domain(*arrays) & self._in_valid_range(*arrays))
 
     def _argcheck(self, *shapes: Array) -> Any:
-        allowed = self._allowed(*shapes)
-        if self.validity and np.any(allowed & ~self.holds(*shapes)):
+        defined = self._in_domain(*shapes)
+        if self.validity and np.any(defined & ~self.holds(*shapes)):
             warn(f"{self.name} is used outside its range of validity: {self.validity}.")
-        return allowed
+        return defined
 
     def _fitstart(self, data: Array, args: Any = None) -> Any:
         return super()._fitstart(data, args or (0.1,) * self.numargs)
 
     def fit(self, data: ArrayLike, *args: Any, **options: Any) -> tuple[float, ...]:
-        """As scipy's. Only the result is held to the range of validity, not the search for it."""
+        """Fit as scipy does. Only the result is checked against the range of validity."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".* outside its range of validity")
             result = super().fit(data, *args, **options)
@@ -82,65 +85,63 @@ class Continuous(stats.rv_continuous):  # type: ignore[misc]
         return self._isf(1 - q, *shapes)
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        """Newton's method on the logarithm, inside a bracket that halves where a step leaves it."""
-        q, *rest = np.broadcast_arrays(q, *shapes)
-        shape = q.shape
-        (q, *rest) = (array.ravel() for array in (q, *rest))
-        low, high = (np.full(q.size, end) for end in self._bracket)
+        """Invert ``log(sf)`` by Newton's method, bisecting where a step leaves the bracket."""
+        shape = np.broadcast(q, *shapes).shape
+        q, *flat_shapes = (array.ravel() for array in np.broadcast_arrays(q, *shapes))
+        low = np.full(q.size, self._bracket[0])
+        high = np.full(q.size, self._bracket[1])
         x = np.full(q.size, 2.0)
-        todo = np.arange(q.size)
+        active = np.arange(q.size)
         for _ in range(100):
-            here = x[todo]
-            own = [array[todo] for array in rest]
+            current = x[active]
+            args = [array[active] for array in flat_shapes]
             with np.errstate(all="ignore"):
-                above = self._sf(here, *own)
-                step = np.log(above / q[todo]) * above / self._pdf(here, *own)
-            short = above > q[todo]
-            low[todo], high[todo] = (
-                np.where(short, here, low[todo]),
-                np.where(short, high[todo], here),
-            )
-            inside = (low[todo] <= here + step) & (here + step <= high[todo])
-            x[todo] = np.where(inside, here + step, (low[todo] + high[todo]) / 2)
-            todo = todo[np.abs(x[todo] - here) > np.where(inside, 1e-6, 1e-12)]
-            if not todo.size:
+                survival = self._sf(current, *args)
+                step = np.log(survival / q[active]) * survival / self._pdf(current, *args)
+            too_low = survival > q[active]
+            low[active] = np.where(too_low, current, low[active])
+            high[active] = np.where(too_low, high[active], current)
+            inside = (low[active] <= current + step) & (current + step <= high[active])
+            x[active] = np.where(inside, current + step, (low[active] + high[active]) / 2)
+            active = active[np.abs(x[active] - current) > np.where(inside, 1e-6, 1e-12)]
+            if not active.size:
                 break
         return x.reshape(shape)
 
     def _munp(self, order: int, *shapes: Array) -> Array:
-        """Over the logit of the probability, in which every tail is smooth."""
+        """A raw moment, integrated over the logit of the probability, in which tails are smooth."""
 
-        def term(logit: Array, *own: Array) -> Array:
+        def integrand(logit: Array, *args: Array) -> Array:
             q = 1 / (1 + np.exp(logit))
-            return self._isf(q, *own) ** order * q * (1 - q)
+            return self._isf(q, *args) ** order * q * (1 - q)
 
-        return sum(integral(term, *ends, *shapes) for ends in ((-30, -4), (-4, 4), (4, 40)))  # type: ignore[return-value]
+        return sum(integral(integrand, *ends, *shapes) for ends in ((-30, -4), (-4, 4), (4, 40)))  # type: ignore[return-value]
 
     def mean_of_highest(self, n: ArrayLike, *shapes: ArrayLike, scale: ArrayLike = 1.0) -> Array:
         """The mean of the highest 1/`n` of the values (Ochi 1998, eq. 3.80)."""
 
-        def term(root: Array, n: Array, *own: Array) -> Array:
-            # The fourth power smooths the law's lower end, and the exponential its tail.
-            share = np.exp(-(root**4))
-            return self.isf(share / n, *own) * share * 4 * root**3
+        def integrand(root: Array, n: Array, *args: Array) -> Array:
+            # The fourth power smooths the distribution's lower end, and the exponential its tail.
+            fraction = np.exp(-(root**4))
+            return self.isf(fraction / n, *args) * fraction * 4 * root**3
 
-        return integral(term, 0, 2.4, n, *shapes, nodes=32) * np.asarray(scale, float)
+        return integral(integrand, 0, 2.4, n, *shapes, nodes=32) * np.asarray(scale, float)
 
 
 class Weibull(Continuous):
-    """A law whose ``_form`` gives the scale and the power of Weibull's."""
+    """A Weibull distribution whose scale and exponent follow from its shape parameters."""
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         raise NotImplementedError
 
     def _sf(self, x: Array, *shapes: Array) -> Array:
-        scale, power = self._form(*shapes)
+        scale, power = self._scale_and_power(*shapes)
         return np.exp(-((x / scale) ** power))
 
     def _pdf(self, x: Array, *shapes: Array) -> Array:
-        scale, power = self._form(*shapes)
+        scale, power = self._scale_and_power(*shapes)
         return power / scale * (x / scale) ** (power - 1) * self._sf(x, *shapes)
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        scale, power = self._form(*shapes)
+        scale, power = self._scale_and_power(*shapes)
         return scale * (-np.log(q)) ** (1 / power)

@@ -1,4 +1,4 @@
-"""Laws of the number of groups, and of the waves from one group to the next."""
+"""Distributions of the number of groups, and of the waves from one group to the next."""
 
 from typing import Any
 
@@ -9,10 +9,10 @@ from xwaves.core._types import Array
 
 
 class _GroupCount(stats.rv_discrete):  # type: ignore[misc]
-    """Groups in a span of time, if their intervals follow a gamma law of shape `m`.
+    """The number of groups in a duration, for gamma-distributed intervals of shape `m`.
 
-    `span` is the time over that law's scale: Ochi's λt. With `m` of 1 it is Poisson's law.
-    Ochi (1998), eq. 8.43.
+    `span` is the duration divided by the scale of that gamma distribution, which is Ochi's λt. With
+    an `m` of 1 this is the Poisson distribution. Ochi (1998), eq. 8.43.
     """
 
     def _sf(self, n: Array, m: Array, span: Array) -> Array:
@@ -26,10 +26,11 @@ class _GroupCount(stats.rv_discrete):  # type: ignore[misc]
 
 
 class _TotalRun(stats.rv_discrete):  # type: ignore[misc]
-    """Waves from the start of one run of high waves to that of the next.
+    """The number of waves from the start of one run of high waves to the start of the next.
 
-    `high` and `low` are the chances that a high wave, and a low one, is followed by its like. The
-    run itself is ``scipy.stats.geom(1 - high)``. Kimura (1980); Ochi (1998), eq. 8.50.
+    `high` is the probability that a high wave is followed by a high one, and `low` that a low wave
+    is followed by a low one. The length of the run itself is ``scipy.stats.geom(1 - high)``. Kimura
+    (1980); Ochi (1998), eq. 8.50.
     """
 
     def _argcheck(self, high: Array, low: Array) -> Any:
@@ -37,10 +38,9 @@ class _TotalRun(stats.rv_discrete):  # type: ignore[misc]
 
     def _pmf(self, n: Array, high: Array, low: Array) -> Array:
         close = np.abs(high - low) < 1e-7
-        ways = (high ** (n - 1) - low ** (n - 1)) / np.where(close, 1, high - low)
-        return (
-            (1 - high) * (1 - low) * np.where(close, (n - 1) * ((high + low) / 2) ** (n - 2), ways)
-        )
+        quotient = (high ** (n - 1) - low ** (n - 1)) / np.where(close, 1, high - low)
+        limit = (n - 1) * ((high + low) / 2) ** (n - 2)
+        return (1 - high) * (1 - low) * np.where(close, limit, quotient)
 
     def _stats(self, high: Array, low: Array) -> tuple[Any, ...]:
         mean = 1 / (1 - high) + 1 / (1 - low)

@@ -1,4 +1,4 @@
-"""Laws of crests, troughs and local maxima."""
+"""Distributions of crests, troughs and local maxima."""
 
 from typing import Any
 
@@ -9,15 +9,15 @@ from xwaves.core._types import Array
 from xwaves.distributions._continuous import Continuous, Weibull
 
 
-def normal(x: Array) -> Array:
+def normal_pdf(x: Array) -> Array:
     """The standard normal density."""
     return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
 
 
 class _Rayleigh(Weibull):
-    """Crests or troughs of a narrow, linear sea (Ochi 1998, eq. 3.9)."""
+    """Crests or troughs of a narrow-banded linear sea (Ochi 1998, eq. 3.9)."""
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         return np.sqrt(2), 2
 
 
@@ -30,10 +30,10 @@ class _Forristall(Weibull):
 
     validity = "a steepness up to 0.1 and an Ursell number up to 1"
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
         return (shapes[0] <= 0.1) & (shapes[1] <= 1)
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         steepness, ursell = shapes
         scale = 4 * (0.3536 + 0.2568 * steepness + 0.08 * ursell)
         # The last constant is also quoted as 0.2824, which moves no crest by over 0.2%.
@@ -48,13 +48,13 @@ class _Maxima(Continuous):
 
     _bracket = (-40.0, 40.0)
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] >= 0) & (shapes[0] <= 1)
 
     def _pdf(self, x: Array, epsilon: Array) -> Array:
         width = np.maximum(epsilon, 1e-30)
         r = np.sqrt(1 - epsilon**2)
-        return width * normal(x / width) + r * x * np.exp(-(x**2) / 2) * ndtr(r * x / width)
+        return width * normal_pdf(x / width) + r * x * np.exp(-(x**2) / 2) * ndtr(r * x / width)
 
     def _sf(self, x: Array, epsilon: Array) -> Array:
         width = np.maximum(epsilon, 1e-30)
@@ -75,49 +75,53 @@ class _PositiveMaxima(_Maxima):
 
 
 class _Stokes(Continuous):
-    """``a + b a**2``, where `a` is a Rayleigh amplitude. ``_form`` gives `b` and a's variance."""
+    """The second-order amplitude ``a + b a**2``, where the linear amplitude `a` is Rayleigh."""
 
-    def _form(self, shape: Array) -> tuple[Array, Any]:
+    def _coefficients(self, shape: Array) -> tuple[Array, Any]:
+        """The coefficient `b`, and the variance of the linear surface."""
         raise NotImplementedError
 
-    def _folded(self, shape: Array) -> Array:
-        """The share of the amplitudes beyond the one at which a trough is deepest."""
-        bound, variance = self._form(shape)
-        return np.exp(-1 / (8 * variance * np.minimum(bound, -1e-9) ** 2))
+    def _folded_fraction(self, shape: Array) -> Array:
+        """The fraction of linear amplitudes beyond the one that gives the deepest trough."""
+        b, variance = self._coefficients(shape)
+        return np.exp(-1 / (8 * variance * np.minimum(b, -1e-9) ** 2))
 
-    def _linear(self, x: Array, shape: Array) -> tuple[Array, Array, Array]:
-        """The amplitude, the slope of `x` against it, and the chance of a larger one."""
-        bound, variance = self._form(shape)
-        slope = np.sqrt(np.maximum(1 + 4 * bound * x, 1e-300))
+    def _linear_amplitude(self, x: Array, shape: Array) -> tuple[Array, Array, Array]:
+        """For the linear amplitude of `x`: its hazard rate, dx/da and exceedance probability."""
+        b, variance = self._coefficients(shape)
+        slope = np.sqrt(np.maximum(1 + 4 * b * x, 1e-300))
         amplitude = 2 * x / (1 + slope)
         return amplitude / variance, slope, np.exp(-(amplitude**2) / (2 * variance))
 
     def _pdf(self, x: Array, shape: Array) -> Array:
-        rate, slope, above = self._linear(x, shape)
-        return rate / slope * above / (1 - self._folded(shape))
+        hazard, slope, exceedance = self._linear_amplitude(x, shape)
+        return hazard / slope * exceedance / (1 - self._folded_fraction(shape))
 
     def _sf(self, x: Array, shape: Array) -> Array:
-        return (self._linear(x, shape)[2] - self._folded(shape)) / (1 - self._folded(shape))
+        return (self._linear_amplitude(x, shape)[2] - self._folded_fraction(shape)) / (
+            1 - self._folded_fraction(shape)
+        )
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        (bound, variance) = self._form(*shapes)
-        folded = self._folded(*shapes)
+        b, variance = self._coefficients(*shapes)
+        folded = self._folded_fraction(*shapes)
         amplitude = np.sqrt(-2 * variance * np.log(folded + q * (1 - folded)))
-        return amplitude + bound * amplitude**2
+        return amplitude + b * amplitude**2
 
 
 class _Tayfun(_Stokes):
-    """Second-order crests in deep water; `steepness` is the mean wave number times the deviation.
+    """Second-order crests in deep water.
 
-    Tayfun (1980); Ochi (1998), eq. 9.55.
+    `steepness` is the mean wave number times the standard deviation of the surface. Tayfun (1980);
+    Ochi (1998), eq. 9.55.
     """
 
     validity = "a steepness up to 0.15"
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
         return shapes[0] <= 0.15
 
-    def _form(self, shape: Array) -> tuple[Array, Any]:
+    def _coefficients(self, shape: Array) -> tuple[Array, Any]:
         return shape / 2, 1.0
 
 
@@ -129,10 +133,10 @@ class _ArhanPlaistedCrest(_Stokes):
 
     validity = "alpha up to 0.5, beyond which the significant wave has a hump in its trough"
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
         return shapes[0] <= 0.5
 
-    def _form(self, shape: Array) -> tuple[Array, Any]:
+    def _coefficients(self, shape: Array) -> tuple[Array, Any]:
         return shape / 4, 2 / (1 + np.hypot(1, shape))
 
 
@@ -143,8 +147,8 @@ class _ArhanPlaistedTrough(_ArhanPlaistedCrest):
         with np.errstate(divide="ignore"):
             return 0.0, 1 / np.asarray(shape, float)
 
-    def _form(self, shape: Array) -> tuple[Array, Any]:
-        return super()._form(-shape)
+    def _coefficients(self, shape: Array) -> tuple[Array, Any]:
+        return super()._coefficients(-shape)
 
 
 rayleigh_crest = _Rayleigh(a=0, name="rayleigh_crest", shapes="")

@@ -1,4 +1,4 @@
-"""Laws of wave heights."""
+"""Distributions of wave heights."""
 
 from typing import Any
 
@@ -11,86 +11,89 @@ from xwaves.distributions._crests import maxima, positive_maxima
 
 
 class _Rayleigh(Weibull):
-    """Heights of a narrow, linear sea: twice its amplitudes (Ochi 1998, eq. 3.64)."""
+    """Heights of a narrow-banded linear sea: twice its amplitudes (Ochi 1998, eq. 3.64)."""
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         return np.sqrt(8), 2
 
 
 class _Naess(Weibull):
     """Heights of a linear sea whose correlation half a period later is `r`, from -1 to 0.
 
-    It is right in the tail. Naess (1985); Ochi (1998), eq. 3.73.
+    It is accurate in the upper tail. Naess (1985); Ochi (1998), eq. 3.73.
     """
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] >= -1) & (shapes[0] < 1)
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         return 2 * np.sqrt(1 - shapes[0]), 2
 
 
 class _Forristall(Weibull):
     """Heights measured in hurricanes in the Gulf of Mexico (Forristall 1978)."""
 
-    def _form(self, *shapes: Array) -> tuple[Any, Any]:
+    def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
         return 8.42 ** (1 / 2.126), 2.126
 
 
 def paired_amplitudes(first: Array, second: Array, kappa: Array) -> Array:
-    """Joint density of two amplitudes whose envelopes cohere by `kappa` (Ochi 1998, eq. 8.53)."""
-    loose = 1 - kappa**2
+    """Joint density of two amplitudes with envelope correlation `kappa` (Ochi 1998, eq. 8.53)."""
+    unexplained = 1 - kappa**2
     product = first * second
-    exponent = (first - second) ** 2 / (2 * loose) + product / (1 + kappa)
-    return product / loose * np.exp(-exponent) * special.i0e(kappa * product / loose)
+    exponent = (first - second) ** 2 / (2 * unexplained) + product / (1 + kappa)
+    return product / unexplained * np.exp(-exponent) * special.i0e(kappa * product / unexplained)
 
 
-def _across(difference: Array, x: Array, kappa: Array) -> Array:
+def _sum_integrand(difference: Array, x: Array, kappa: Array) -> Array:
+    """The joint density of two amplitudes that sum to `x`, each `difference` from their mean."""
     return 2 * paired_amplitudes(x / 2 + difference, x / 2 - difference, kappa)
 
 
 class _Tayfun(Continuous):
-    """Heights as a crest plus the trough half a period later, whose envelopes cohere by `kappa`.
+    """Heights as the sum of a crest and the trough half a period later.
 
-    Tayfun (1981); Ochi (1998), eq. 3.68.
+    `kappa` is the correlation parameter of the envelope over that lag. Tayfun (1981); Ochi (1998),
+    eq. 3.68.
     """
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] >= 0) & (shapes[0] <= 1)
 
     def _pdf(self, x: Array, kappa: Array) -> Array:
         kappa = np.minimum(kappa, 1 - 1e-9)
-        return integral(_across, 0, np.minimum(x / 2, 5 * np.sqrt(1 - kappa)), x, kappa, nodes=16)
-
-    def _sf(self, x: Array, kappa: Array) -> Array:
-        return integral(self._pdf, x, np.sqrt(x**2 + 100 * (1 + kappa)), kappa, nodes=32).clip(
-            max=1
+        return integral(
+            _sum_integrand, 0, np.minimum(x / 2, 5 * np.sqrt(1 - kappa)), x, kappa, nodes=16
         )
 
+    def _sf(self, x: Array, kappa: Array) -> Array:
+        upper = np.sqrt(x**2 + 100 * (1 + kappa))
+        return integral(self._pdf, x, upper, kappa, nodes=32).clip(max=1)
 
-def _after_minimum(minimum: Array, x: Array, epsilon: Array, density: Array) -> Array:
-    """Of the rise from a minimum above the mean: its density, or its chance of exceeding `x`."""
-    law = positive_maxima
-    rise = law._pdf(x + minimum, epsilon) if density.all() else law._sf(x + minimum, epsilon)
-    return rise / law._sf(minimum, epsilon) * maxima._pdf(-minimum, epsilon)
+
+def _rise_integrand(minimum: Array, x: Array, epsilon: Array, as_density: Array) -> Array:
+    """The density or exceedance probability of a rise `x` from a `minimum` above the mean."""
+    peaks = positive_maxima
+    rise = peaks._pdf(x + minimum, epsilon) if as_density.all() else peaks._sf(x + minimum, epsilon)
+    return rise / peaks._sf(minimum, epsilon) * maxima._pdf(-minimum, epsilon)
 
 
 class _HalfCycle(Continuous):
     """Excursions between successive turning points, for a spectral width `epsilon`.
 
-    Ochi and Eckhoff (1984); Ochi (1998), eq. 3.90. Its mean is right, but it has too few of the
+    Ochi and Eckhoff (1984); Ochi (1998), eq. 3.90. Its mean is correct, but it has too few of the
     smallest excursions.
     """
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] >= 0) & (shapes[0] < 1)
 
-    def _mixed(self, crossing: Array, x: Array, epsilon: Array, density: bool) -> Array:
+    def _mixed(self, crossing: Array, x: Array, epsilon: Array, as_density: bool) -> Array:
         r = np.sqrt(1 - epsilon**2)
-        first = (2 * r / (1 + r)) ** 2
-        second = 2 * (1 - r) / (1 + r)
-        beside = integral(_after_minimum, 0, 7 * epsilon, x, epsilon, density) * 4 / (1 + r)
-        return (first * crossing + beside) / (first + second)
+        crossing_weight = (2 * r / (1 + r)) ** 2
+        other_weight = 2 * (1 - r) / (1 + r)
+        other = integral(_rise_integrand, 0, 7 * epsilon, x, epsilon, as_density) * 4 / (1 + r)
+        return (crossing_weight * crossing + other) / (crossing_weight + other_weight)
 
     def _pdf(self, x: Array, epsilon: Array) -> Array:
         return self._mixed(positive_maxima._pdf(x / 2, epsilon) / 2, x, epsilon, True)
@@ -100,18 +103,18 @@ class _HalfCycle(Continuous):
 
 
 class _BetaRayleigh(Continuous):
-    """Heights in shallow water, whose squares follow the beta law of `alpha` and `beta`.
+    """Heights in shallow water, whose squares follow the beta distribution of `alpha` and `beta`.
 
-    Its `scale` is the breaking height, about the depth. Hughes and Borgman (1987); Ochi (1998),
-    eq. 9.60.
+    Its `scale` is the breaking height, which is about the depth. Hughes and Borgman (1987); Ochi
+    (1998), eq. 9.60.
     """
 
     validity = "beta over 1, so that the density vanishes at the breaking height"
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] > 0) & (shapes[1] > 0)
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
         return shapes[1] > 1
 
     def _pdf(self, x: Array, alpha: Array, beta: Array) -> Array:

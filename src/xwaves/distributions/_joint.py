@@ -1,7 +1,7 @@
-"""Joint laws of a wave's height and one other quantity.
+"""Joint distributions of a wave's height and one other quantity.
 
-Like the frozen multivariate laws of ``scipy.stats``, each is made from its shapes, and takes
-points along the last axis. Heights are in standard deviations of the surface.
+Like the frozen multivariate distributions of ``scipy.stats``, each is constructed from its shape
+parameters, and takes points along the last axis. Heights are in standard deviations of the surface.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import hyp2f1, ndtr
 
 from xwaves.core._types import Array
 from xwaves.distributions._heights import paired_amplitudes
@@ -17,6 +17,9 @@ from xwaves.distributions._periods import cavanie_period, cavanie_terms, longuet
 
 
 class _Joint:
+    """A bivariate distribution that is defined by ``_density`` and ``_draw``."""
+
+    #: Whether the second quantity may be negative.
     _signed = False
 
     def _density(self, height: Array, other: Array) -> Array:
@@ -30,37 +33,38 @@ class _Joint:
         height, other = np.moveaxis(np.asarray(x, float), -1, 0)
         with np.errstate(all="ignore"):
             outside = (height <= 0) | ((other <= 0) & (not self._signed))
-            return (
-                self._density(np.where(outside, 1, height), np.where(outside, 1, other)) * ~outside
-            )
+            density = self._density(np.where(outside, 1, height), np.where(outside, 1, other))
+            return density * ~outside
 
     def logpdf(self, x: ArrayLike) -> Array:
-        """Its logarithm."""
+        """The logarithm of the density at points (..., 2)."""
         with np.errstate(divide="ignore"):
             return np.log(self.pdf(x))
 
     def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> Array:
-        """Random points (size, 2)."""
+        """Draw random points (size, 2)."""
         return np.stack(self._draw(np.random.default_rng(random_state), size), axis=-1)
 
 
 class _Maxwell(_Joint):
-    """Given the period, the height is the length of a normal vector of three parts."""
+    """A distribution in which the height, conditional on the period, is Maxwell distributed."""
 
-    def _period(self) -> Any:
+    def _period_distribution(self) -> Any:
         raise NotImplementedError
 
-    def _size(self, period: Array) -> Array:
+    def _height_scale(self, period: Array) -> Array:
         raise NotImplementedError
 
     def _density(self, height: Array, other: Array) -> Array:
-        size = self._size(other)
-        given = np.sqrt(2 / np.pi) * height**2 / size**3 * np.exp(-((height / size) ** 2) / 2)
-        return given * self._period().pdf(other)
+        scale = self._height_scale(other)
+        conditional = (
+            np.sqrt(2 / np.pi) * height**2 / scale**3 * np.exp(-((height / scale) ** 2) / 2)
+        )
+        return conditional * self._period_distribution().pdf(other)
 
     def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
-        period = self._period().rvs(size=size, random_state=rng)
-        return self._size(period) * np.sqrt(rng.chisquare(3, size)), period
+        period = self._period_distribution().rvs(size=size, random_state=rng)
+        return self._height_scale(period) * np.sqrt(rng.chisquare(3, size)), period
 
 
 @dataclass(frozen=True)
@@ -72,10 +76,10 @@ class longuet_higgins(_Maxwell):
 
     nu: Any
 
-    def _period(self) -> Any:
+    def _period_distribution(self) -> Any:
         return longuet_higgins_period(self.nu)
 
-    def _size(self, period: Array) -> Array:
+    def _height_scale(self, period: Array) -> Array:
         return 2 / np.hypot(1, (1 - 1 / period) / self.nu)
 
 
@@ -88,16 +92,16 @@ class cavanie(_Maxwell):
 
     epsilon: Any
 
-    def _period(self) -> Any:
+    def _period_distribution(self) -> Any:
         return cavanie_period(self.epsilon)
 
-    def _size(self, period: Array) -> Array:
+    def _height_scale(self, period: Array) -> Array:
         return 2 * self.epsilon * period**2 / np.sqrt(cavanie_terms(period, self.epsilon)[2])
 
 
 @dataclass(frozen=True)
 class successive_heights(_Joint):
-    """Two heights whose envelopes cohere by `kappa`, under 1. Each is twice its amplitude.
+    """Two heights with an envelope correlation `kappa` below 1. Each is twice its amplitude.
 
     Rice (1945); Ochi (1998), eq. 8.53.
     """
@@ -109,15 +113,13 @@ class successive_heights(_Joint):
         return paired_amplitudes(height / 2, other / 2, kappa) / 4
 
     def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
-        first, fresh = (rng.normal(size=size) + 1j * rng.normal(size=size) for _ in range(2))
-        return 2 * np.abs(first), 2 * np.abs(
-            self.kappa * first + np.sqrt(1 - self.kappa**2) * fresh
-        )
+        first = rng.normal(size=size) + 1j * rng.normal(size=size)
+        innovation = rng.normal(size=size) + 1j * rng.normal(size=size)
+        second = self.kappa * first + np.sqrt(1 - self.kappa**2) * innovation
+        return 2 * np.abs(first), 2 * np.abs(second)
 
     def correlation(self) -> Array:
         """The correlation coefficient of the two heights (Ochi 1998, eq. 3.59)."""
-        from scipy.special import hyp2f1
-
         return np.pi / (4 - np.pi) * (hyp2f1(-0.5, -0.5, 1, np.square(self.kappa)) - 1)
 
 
@@ -126,8 +128,8 @@ class isobe(_Joint):
     """Height, and the direction in radians from the principal axis of the water's velocity.
 
     `r10` and `r01` are the correlations of the elevation with the velocity along and across that
-    axis, and `gamma` is the ratio of their deviations, across to along. Isobe (1988); Ochi
-    (1998), eq. 4.64.
+    axis, and `gamma` is the ratio of those components' standard deviations, across to along.
+    Isobe (1988); Ochi (1998), eq. 4.64.
     """
 
     r10: Any
@@ -137,21 +139,24 @@ class isobe(_Joint):
 
     def _density(self, height: Array, other: Array) -> Array:
         amplitude = height / 2
-        loose = 1 - self.r10**2 - self.r01**2
+        unexplained = 1 - self.r10**2 - self.r01**2
         along = np.cos(other)
         across = np.sin(other) / self.gamma
-        lean = self.r10 * along + self.r01 * across
-        reach = along**2 + across**2
-        width = loose * reach + lean**2
-        even = np.sqrt(loose) / width * amplitude * np.exp(-(amplitude**2) / (2 * loose))
-        ahead = lean / width**1.5 * amplitude**2 * np.exp(-reach * amplitude**2 / (2 * width))
-        ahead *= np.sqrt(2 * np.pi) * ndtr(lean * amplitude / np.sqrt(loose * width))
-        return (even + ahead).clip(min=0) / (4 * np.pi * self.gamma)
+        projection = self.r10 * along + self.r01 * across
+        norm = along**2 + across**2
+        width = unexplained * norm + projection**2
+        isotropic = (
+            np.sqrt(unexplained) / width * amplitude * np.exp(-(amplitude**2) / (2 * unexplained))
+        )
+        directed = (
+            projection / width**1.5 * amplitude**2 * np.exp(-norm * amplitude**2 / (2 * width))
+        )
+        directed *= np.sqrt(2 * np.pi) * ndtr(projection * amplitude / np.sqrt(unexplained * width))
+        return (isotropic + directed).clip(min=0) / (4 * np.pi * self.gamma)
 
     def _draw(self, rng: Any, size: Any) -> tuple[Array, Array]:
         r = np.array([self.r10, self.r01])
         amplitude = rng.rayleigh(size=size)
-        flow = amplitude[..., None] * r + rng.multivariate_normal(
-            [0, 0], np.eye(2) - np.outer(r, r), size
-        )
-        return 2 * amplitude, np.arctan2(self.gamma * flow[..., 1], flow[..., 0])
+        residual = rng.multivariate_normal([0, 0], np.eye(2) - np.outer(r, r), size)
+        velocity = amplitude[..., None] * r + residual
+        return 2 * amplitude, np.arctan2(self.gamma * velocity[..., 1], velocity[..., 0])

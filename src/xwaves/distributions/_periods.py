@@ -1,4 +1,4 @@
-"""Laws of wave periods."""
+"""Distributions of wave periods."""
 
 from typing import Any
 
@@ -16,22 +16,22 @@ class _LonguetHiggins(Continuous):
 
     validity = "nu up to 0.6"
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return shapes[0] > 0
 
-    def _holds(self, *shapes: Array) -> Any:
+    def _in_valid_range(self, *shapes: Array) -> Any:
         return shapes[0] <= 0.6
 
     def _pdf(self, x: Array, nu: Array) -> Array:
         return nu**2 * x / np.hypot(nu * x, x - 1) ** 3 / (1 + 1 / np.hypot(1, nu))
 
     def _sf(self, x: Array, nu: Array) -> Array:
-        last = 1 / np.hypot(1, nu)
-        return (last - (x - 1) / np.hypot(nu * x, x - 1)) / (1 + last)
+        limit = 1 / np.hypot(1, nu)
+        return (limit - (x - 1) / np.hypot(nu * x, x - 1)) / (1 + limit)
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        last = 1 / np.hypot(1, shapes[0])
-        return 1 / (1 - shapes[0] * np.tan(np.arcsin(last - q * (1 + last))))
+        limit = 1 / np.hypot(1, shapes[0])
+        return 1 / (1 - shapes[0] * np.tan(np.arcsin(limit - q * (1 + limit))))
 
     def _munp(self, order: int, *shapes: Array) -> Array:
         return np.full(np.shape(shapes[0]), np.inf)
@@ -40,9 +40,9 @@ class _LonguetHiggins(Continuous):
 def cavanie_terms(x: Array, epsilon: Array) -> tuple[Array, Array, Array]:
     """Ochi's alpha, alpha squared times beta, and the sum of squares in his eq. 4.34."""
     r = np.sqrt(1 - epsilon**2)
-    middle = (1 + r) / 2
-    width = middle**2 * epsilon / r
-    return middle, width, (x**2 - middle**2) ** 2 + width**2
+    alpha = (1 + r) / 2
+    width = alpha**2 * epsilon / r
+    return alpha, width, (x**2 - alpha**2) ** 2 + width**2
 
 
 class _Cavanie(Continuous):
@@ -51,21 +51,23 @@ class _Cavanie(Continuous):
     Cavanié et al. (1976); Ochi (1998), eq. 8.17. Its mean is 0.94 to 1 (his Table 4.1).
     """
 
-    def _allowed(self, *shapes: Array) -> Any:
+    def _in_domain(self, *shapes: Array) -> Any:
         return (shapes[0] > 0) & (shapes[0] < 1)
 
     def _pdf(self, x: Array, epsilon: Array) -> Array:
-        middle, width, squares = cavanie_terms(x, epsilon)
-        return width**2 / middle * x / squares**1.5
+        alpha, width, squares = cavanie_terms(x, epsilon)
+        return width**2 / alpha * x / squares**1.5
 
     def _sf(self, x: Array, epsilon: Array) -> Array:
-        middle, _, squares = cavanie_terms(x, epsilon)
-        return (1 - (x**2 - middle**2) / np.sqrt(squares)) / (2 * middle)
+        alpha, _, squares = cavanie_terms(x, epsilon)
+        return (1 - (x**2 - alpha**2) / np.sqrt(squares)) / (2 * alpha)
 
     def _isf(self, q: Array, *shapes: Array) -> Array:
-        middle, width, _ = cavanie_terms(q, *shapes)
-        fall = 2 * middle * q
-        return np.sqrt((middle**2 + width * (1 - fall) / np.sqrt(fall * (2 - fall))).clip(min=0))
+        alpha, width, _ = cavanie_terms(q, *shapes)
+        scaled = 2 * alpha * q
+        return np.sqrt(
+            (alpha**2 + width * (1 - scaled) / np.sqrt(scaled * (2 - scaled))).clip(min=0)
+        )
 
     def _munp(self, order: int, *shapes: Array) -> Array:
         return super()._munp(order, *shapes) if order < 4 else np.full(np.shape(shapes[0]), np.inf)
