@@ -111,11 +111,11 @@ def test_the_closed_forms():
     # The errata: Lygre and Krogstad's method splits this one peak into 11 and 69 degrees.
     mem = ds.waves.directional_spectrum("mem", directions=360).efth[0]
     assert [mem[:40].idxmax(), mem[40:].idxmax()] == [11, 69]
-    # With two moments the entropy is greatest for the circular normal law (eq. 7.89).
-    law = np.exp(3 * np.cos(angle))
-    first = law @ np.cos(angle) / law.sum() * np.exp(1j * np.radians(40))
+    # With two moments the entropy is greatest for the von Mises distribution (eq. 7.89).
+    density = np.exp(3 * np.cos(angle))
+    first = density @ np.cos(angle) / density.sum() * np.exp(1j * np.radians(40))
     mep = buoy([first] * 2, [0, 0])[["efth", "a1", "b1"]].waves.directional_spectrum("mep").efth[0]
-    np.testing.assert_allclose(mep, law / law.sum() / 5, rtol=1e-3)
+    np.testing.assert_allclose(mep, density / density.sum() / 5, rtol=1e-3)
     matrix = np.array([[1, 6 / 7, 0], [6 / 7, 43 / 56, 0], [0, 0, 13 / 56]])
     answers = np.stack([angle**0, np.cos(angle), np.sin(angle)])
     capon = 1 / (answers * np.linalg.solve(matrix, answers)).sum(axis=0)

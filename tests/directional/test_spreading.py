@@ -47,7 +47,7 @@ def test_the_spread_comes_back(function):
     np.testing.assert_allclose(back.hs, sea().waves.hs())
 
 
-def test_the_wind_laws():
+def test_the_wind_dependent_functions():
     spread = sea().waves.transform.spread
     ratio = EVEN / 0.1
     near = np.r_[8:13, 14:32]

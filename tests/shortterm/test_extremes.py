@@ -37,7 +37,7 @@ def test_a_risk_of_one_is_warned_of():
     assert height.item() == pytest.approx(4 * np.sqrt(np.log(10_800 / 7) / 2))
 
 
-def test_the_least_correlation_of_sea_and_swell():
+def test_the_minimum_correlation_of_sea_and_swell():
     rng = np.random.default_rng(0)
     share, long, short = (
         xr.DataArray(rng.uniform(*limits, 200), dims="case")

@@ -1,4 +1,4 @@
-"""The laws against printed examples, and against seas that are simulated here."""
+"""The distributions against printed examples, and against seas that are simulated here."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from helpers import assert_lazy_and_alike, bursts, random_spectra, series, spect
 from instruments import instruments
 from scipy import integrate, signal, stats
 
-from xwaves import distributions as laws
+from xwaves import distributions
 from xwaves.spectra import bretschneider, jonswap
 
 FS = 4.0
@@ -41,10 +41,12 @@ class Simulated:
         self.peaks = signal.argrelmax(eta)[0]
 
     def distance(self, sample, quantity, model=None):
-        chances = np.linspace(0.02, 0.98, 25)
-        levels = np.quantile(sample, chances)
+        probabilities = np.linspace(0.02, 0.98, 25)
+        levels = np.quantile(sample, probabilities)
         return abs(
-            1 - self.short.distribution(quantity, levels=levels, model=model).exceedance - chances
+            1
+            - self.short.distribution(quantity, levels=levels, model=model).exceedance
+            - probabilities
         ).max()
 
 
@@ -80,7 +82,7 @@ def test_the_expected_extreme_is_the_mean_of_the_largest():
 def test_heights_of_a_simulated_sea(sea, swell):
     assert swell.distance(swell.heights, "height") < 0.012
     assert swell.distance(swell.crests, "crest") < 0.012
-    # Forristall fitted the high waves, which Rayleigh's law overrates.
+    # Forristall fitted the high waves, which the Rayleigh distribution overestimates.
     high = np.quantile(sea.heights, [0.99, 0.9])
     rayleigh, forristall = (
         sea.short.distribution(probabilities=[0.01, 0.1], model=m)["quantile"].values / high
@@ -118,12 +120,12 @@ def test_maxima_half_cycles_and_crossings_of_a_simulated_sea(sea):
     np.testing.assert_allclose(rate, counted, rtol=0.03)
     excursions = abs(np.diff(sea.eta[1:-1][np.diff(np.sign(np.diff(sea.eta))) != 0]))
     epsilon = sea.model.waves.parameters("epsilon").epsilon.item()
-    assert laws.half_cycle.mean(epsilon) == pytest.approx(excursions.mean(), rel=0.02)
+    assert distributions.half_cycle.mean(epsilon) == pytest.approx(excursions.mean(), rel=0.02)
     assert sea.distance(excursions, "half_cycle") < 0.08
 
 
 def test_periods_of_a_simulated_sea(sea, swell):
-    # Each law is exact for its own stand-in for the period: the phase's rate, or a crest's bend.
+    # Each is exact for a proxy of the period: the rate of the phase, or the curvature of a crest.
     rate = np.angle(sea.z[1:] / sea.z[:-1]) * FS
     assert sea.distance(2 * np.pi / rate[rate > 0], "period") < 0.004
     fine = signal.resample(sea.eta, 4 * SAMPLES)  # a sample beside a crest bends less than it
@@ -250,7 +252,9 @@ def test_shallow_water_shapes():
     k = wavenumber(1 / 6, 8)[0]
     alpha = k * (1 + 1.5 / np.sinh(8 * k) ** 2) / np.tanh(8 * k)
     trough = short.distribution("trough", levels=0.8, model="arhan_plaisted", depth=8)
-    assert trough.exceedance.item() == pytest.approx(laws.arhan_plaisted_trough.sf(1.6, alpha))
+    assert trough.exceedance.item() == pytest.approx(
+        distributions.arhan_plaisted_trough.sf(1.6, alpha)
+    )
     levels = np.linspace(0, 5, 2001)
     relative = 5 / 981
     density = short.distribution(levels=levels, model="beta_rayleigh", depth=5).density
@@ -282,7 +286,7 @@ def test_skewness_comes_from_a_record_or_is_given():
         assert not ds.waves.shortterm.distribution("elevation", skewness=2, **options).valid
 
 
-def test_limits_of_rayleighs_parameter_cover_it():
+def test_the_interval_of_rayleighs_parameter_covers_it():
     heights = np.random.default_rng(0).rayleigh(size=(5000, 20))
     waves = series(hrms=np.sqrt(np.mean(heights**2, axis=1)), n_waves=np.full(5000, 20))
     limits = waves.waves.shortterm.rayleigh_limits()
@@ -291,7 +295,7 @@ def test_limits_of_rayleighs_parameter_cover_it():
     )
 
 
-def test_the_recomputed_chances_of_breaking():
+def test_the_recomputed_probabilities_of_breaking():
     freq = np.arange(0.02, 0.6, 0.0002)
     modal = (0.8 * 0.032) ** 0.25 * (9.81 / 12.2) ** 0.5  # eq. 2.62 with its rounded constant
     for ds, recomputed, printed in (
@@ -302,8 +306,10 @@ def test_the_recomputed_chances_of_breaking():
         ),
         (bretschneider(freq, 12.2, 2 * np.pi / 0.52), [0.18838, 0.16188], 0.13928),
     ):
-        chances = ds.waves.shortterm.breaking(CUTOFF, criterion=0.196 / 9.81)
-        assert [chances.ochi_tsai, chances.srokosz] == pytest.approx(recomputed, rel=0.002)
+        probabilities = ds.waves.shortterm.breaking(CUTOFF, criterion=0.196 / 9.81)
+        assert [probabilities.ochi_tsai, probabilities.srokosz] == pytest.approx(
+            recomputed, rel=0.002
+        )
         assert ds.waves.shortterm.breaking(1 / np.pi).srokosz.item() == pytest.approx(
             printed, rel=0.002
         )
@@ -324,14 +330,14 @@ def test_the_loss_is_the_integral_of_ochis_eq_8_19():
     after = ds.waves.shortterm.breaking_loss(CUTOFF)
     sea = ds.waves.parameters(["hs", "tz", "epsilon"], fmax=CUTOFF)
     r = np.sqrt(1 - sea.epsilon.item() ** 2)
-    law = laws.cavanie(sea.epsilon.item())
+    dist = distributions.cavanie(sea.epsilon.item())
     interval = sea.tz.item() * 2 * r / (1 + r)
     for band in (60, 90, 130):
         limit = 0.1962 / FREQ[band] ** 2 / (sea.hs.item() / 4)
 
         def excess(low, band=band):
             return integrate.quad(
-                lambda h: (h**2 - low**2) * law.pdf([h, 1 / (FREQ[band] * interval)]), low, 30
+                lambda h: (h**2 - low**2) * dist.pdf([h, 1 / (FREQ[band] * interval)]), low, 30
             )[0]
 
         assert after.loss[band].item() == pytest.approx(excess(limit) / excess(0), rel=1e-5)
@@ -377,7 +383,7 @@ def test_bad_input():
     waves = series(hs=[3.0], tz=[7.0]).waves
     for call, message in (
         (lambda: waves.hmax(model="weibull"), "choose from 'rayleigh'"),
-        (lambda: waves.hmax(risk=5), "must be a chance"),
+        (lambda: waves.hmax(risk=5), "must be a probability"),
         (lambda: waves.hmax(model="naess"), "Looked for a spectrum"),
         (waves.shortterm.distribution, "nothing to evaluate"),
         (

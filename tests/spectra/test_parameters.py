@@ -109,7 +109,7 @@ def test_peaks_at_edges_and_ties(density, peak):
     assert spectrum(density, [0.1, 0.2, 0.3, 0.4]).waves.tp().item() == pytest.approx(1 / peak)
 
 
-def test_a_band_at_zero_frequency_does_not_spoil_the_periods():
+def test_a_band_at_zero_frequency_does_not_affect_the_periods():
     sea = spectrum([0, 0, 1, 0], [0, 0.1, 0.2, 0.3]).waves.parameters(["te", "tp"])
     assert (sea.te.item(), sea.tp.item()) == pytest.approx((5, 5))
 

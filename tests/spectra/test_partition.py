@@ -77,7 +77,7 @@ def test_the_watershed_does_not_depend_on_where_north_is(steps):
     )
 
 
-def test_shallow_passes_and_plateaus_are_merged():
+def test_shallow_saddles_and_plateaus_are_merged():
     ds = spectrum([0, 4, 3, 10, 1, 5, 5, 5, 0, 0.1], np.arange(1.0, 11))
     np.testing.assert_allclose(ds.waves.partition("watershed").waves.moment(0), [18, 15, 0.1, 0])
     np.testing.assert_allclose(

@@ -112,7 +112,7 @@ def test_other_axes_have_the_closed_forms_and_the_same_variance():
     ]
 
 
-def test_angular_spectra_climb_on():
+def test_angular_spectra_give_parameters():
     for ds in (random_spectra(), with_moments()):
         xr.testing.assert_allclose(
             ds.waves.transform.angular_frequency().waves.parameters(), ds.waves.parameters()

@@ -22,16 +22,20 @@ def hindcast(years: int = 3, seed: int = 0) -> xr.Dataset:
     shape = tuple(len(values) for values in coords.values())
     rng = np.random.default_rng(seed)
 
-    def weather(memory: float) -> np.ndarray:
-        """Persistent standard normal noise, mostly shared between cells."""
+    def red_noise(autocorrelation: float) -> np.ndarray:
+        """Standard normal AR(1) noise, most of which is common to all cells."""
         noise = 0.96 * rng.standard_normal((shape[0], 1, 1)) + 0.28 * rng.standard_normal(shape)
-        return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise, axis=0)
+        return signal.lfilter(
+            [np.sqrt(1 - autocorrelation**2)], [1, -autocorrelation], noise, axis=0
+        )
 
     winter = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)[:, None, None]
     shelter = np.linspace(1.0, 0.7, shape[2])
-    hs = 0.55 * shelter * (1 + 0.25 * winter) * special.gammaincinv(4, special.ndtr(weather(0.94)))
-    tz = (3.4 + 2.1 * np.sqrt(hs)) * np.exp(0.1 * weather(0.9))
-    fields = {"hs": hs, "tz": tz, "tp": 1.35 * tz, "dm": (270 + 45 * weather(0.95)) % 360}
+    hs = (
+        0.55 * shelter * (1 + 0.25 * winter) * special.gammaincinv(4, special.ndtr(red_noise(0.94)))
+    )
+    tz = (3.4 + 2.1 * np.sqrt(hs)) * np.exp(0.1 * red_noise(0.9))
+    fields = {"hs": hs, "tz": tz, "tp": 1.35 * tz, "dm": (270 + 45 * red_noise(0.95)) % 360}
     for values in fields.values():
         values[:, -1, -1] = np.nan
     return xr.Dataset(
@@ -42,5 +46,5 @@ def hindcast(years: int = 3, seed: int = 0) -> xr.Dataset:
 
 
 def site() -> xr.Dataset:
-    """Twenty years at one cell of such a hindcast."""
+    """Twenty years at one cell of the synthetic hindcast."""
     return hindcast(20).isel(latitude=0, longitude=0).assign_attrs(title="Synthetic site")

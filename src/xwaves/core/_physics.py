@@ -1,8 +1,10 @@
-"""Linear wave theory: the dispersion relation, and how waves are felt below the surface.
+"""Linear wave theory: the dispersion relation, and the attenuation of waves below the surface.
 
-Frequencies are in Hz and lengths in m. An infinite depth is deep water; one that is missing or
-not positive gives NaN.
+Frequencies are in Hz and lengths in m. An infinite depth means deep water, and a depth that is
+missing or not positive gives NaN.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,18 +15,23 @@ GRAVITY = 9.81
 WATER_DENSITY = 1025.0
 
 # Past this kh, tanh is 1 to double precision.
-_DEEP = 20.0
+_DEEP_KH = 20.0
 
 
 def deep_wavenumber(freq: ArrayLike) -> Array:
-    """Wave number in rad/m in deep water."""
+    """The wave number in rad/m in deep water."""
     return (2 * np.pi * np.asarray(freq, float)) ** 2 / GRAVITY
 
 
+def steepness(height: Any, period: Any) -> Any:
+    """A height over the deep-water wavelength of a period in s, for arrays or DataArrays."""
+    return 2 * np.pi / GRAVITY * height / period**2
+
+
 def _relative_depth(freq: ArrayLike, depth: ArrayLike) -> Array:
-    """The kh that solves the dispersion relation, up to `_DEEP`."""
+    """Solve the dispersion relation for kh by Newton's method. It is capped at `_DEEP_KH`."""
     depth = np.where(np.greater(depth, 0), np.minimum(depth, 1e30, dtype=float), np.nan)
-    target = (deep_wavenumber(freq) * depth).clip(1e-30, _DEEP)
+    target = (deep_wavenumber(freq) * depth).clip(1e-30, _DEEP_KH)
     kh = target / np.sqrt(np.tanh(target))  # Eckart (1952), within 5%
     for _ in range(3):
         tanh = np.tanh(kh)
@@ -43,12 +50,12 @@ def shoaling(freq: ArrayLike, depth: ArrayLike) -> tuple[Array, Array]:
 
 
 def wavenumber(freq: ArrayLike, depth: ArrayLike) -> Array:
-    """Wave number in rad/m."""
+    """The wave number in rad/m."""
     return deep_wavenumber(freq) / shoaling(freq, depth)[0]
 
 
 def speeds(freq: ArrayLike, depth: ArrayLike) -> tuple[Array, Array]:
-    """Phase and group speeds in m/s."""
+    """The phase and group speeds in m/s."""
     phase, group = shoaling(freq, depth)
     with np.errstate(divide="ignore"):
         deep = GRAVITY / (2 * np.pi * np.asarray(freq, float))

@@ -1,9 +1,9 @@
-"""How each kind of channel answers a wave, and which of them a Dataset holds.
+"""The response of each kind of channel to a wave, and the instrument that a Dataset holds.
 
-A wave is the real part of ``exp(i (omega t - k . x))``, as the Fourier transform of a record has
-it. A channel's answer is a constant phase, times a positive size that depends on the frequency
-and the depth, times a pattern in the direction. Sizes are taken from the measured spectra
-(Isobe et al. 1984), so directions depend on no calibration, and only an array needs the depth.
+A wave is the real part of ``exp(i (omega t - k . x))``, as in the Fourier transform of a record. A
+channel's transfer function is the product of a constant phase, a positive gain that depends on the
+frequency and the depth, and a directional pattern. Gains are taken from the measured spectra (Isobe
+et al. 1984), so directions do not depend on calibration, and only an array needs the depth.
 """
 
 from collections.abc import Callable, Hashable
@@ -38,21 +38,21 @@ Channel = Literal[
     "curvature_cross",
 ]
 
-MOST_CHANNELS = 16
+_MAX_CHANNELS = 16
 
 
 @dataclass(frozen=True)
-class Kind:
-    """One quantity that can be measured."""
+class Response:
+    """The transfer function from the surface elevation to one kind of channel."""
 
     phase: complex
-    #: Of frequency, depth and the sensor's height above the bed.
-    size: Callable[[Array, Array, Array], Array | float]
-    #: The pattern's powers of the eastward and northward parts of the direction of travel.
+    #: A function of the frequency, the depth and the sensor's height above the bed.
+    gain: Callable[[Array, Array, Array], Array | float]
+    #: The exponents of the east and north components of the direction of travel in the pattern.
     powers: tuple[int, int] = (0, 0)
 
     def pattern(self, degrees: Array) -> Array:
-        """The answer to waves that come from `degrees`."""
+        """The directional factor for waves that come from `degrees`."""
         radians = np.radians(degrees)
         return (-np.sin(radians)) ** self.powers[0] * (-np.cos(radians)) ** self.powers[1]
 
@@ -63,7 +63,7 @@ def _pressure(freq: Array, depth: Array, height: Array) -> Array:
     )
 
 
-def _reach(freq: Array, depth: Array, height: Array) -> Array:
+def _excursion(freq: Array, depth: Array, height: Array) -> Array:
     return 1 / _physics.shoaling(freq, depth)[0]
 
 
@@ -75,22 +75,22 @@ def _curvature(freq: Array, depth: Array, height: Array) -> Array:
     return _physics.wavenumber(freq, depth) ** 2
 
 
-KINDS = {
-    "eta": Kind(1, lambda freq, depth, height: 1.0),
-    "pressure": Kind(1, _pressure),
-    "acceleration": Kind(-1, lambda freq, depth, height: (2 * np.pi * freq) ** 2),
-    "east": Kind(-1j, _reach, (1, 0)),
-    "north": Kind(-1j, _reach, (0, 1)),
-    "slope_east": Kind(-1j, _slope, (1, 0)),
-    "slope_north": Kind(-1j, _slope, (0, 1)),
-    "u": Kind(1, _physics.velocity_response, (1, 0)),
-    "v": Kind(1, _physics.velocity_response, (0, 1)),
-    "curvature_east": Kind(-1, _curvature, (2, 0)),
-    "curvature_north": Kind(-1, _curvature, (0, 2)),
-    "curvature_cross": Kind(-1, _curvature, (1, 1)),
+RESPONSES = {
+    "eta": Response(1, lambda freq, depth, height: 1.0),
+    "pressure": Response(1, _pressure),
+    "acceleration": Response(-1, lambda freq, depth, height: (2 * np.pi * freq) ** 2),
+    "east": Response(-1j, _excursion, (1, 0)),
+    "north": Response(-1j, _excursion, (0, 1)),
+    "slope_east": Response(-1j, _slope, (1, 0)),
+    "slope_north": Response(-1j, _slope, (0, 1)),
+    "u": Response(1, _physics.velocity_response, (1, 0)),
+    "v": Response(1, _physics.velocity_response, (0, 1)),
+    "curvature_east": Response(-1, _curvature, (2, 0)),
+    "curvature_north": Response(-1, _curvature, (0, 2)),
+    "curvature_cross": Response(-1, _curvature, (1, 1)),
 }
 
-#: Channels that share one size, and so are of use only together.
+# Channels that share one gain, and so are of use only together.
 _GROUPS = (
     ("east", "north"),
     ("slope_east", "slope_north"),
@@ -98,6 +98,7 @@ _GROUPS = (
     ("curvature_east", "curvature_north", "curvature_cross"),
 )
 
+#: What a Dataset must hold for directions to be estimated, for error messages.
 NEEDED = (
     "a record of the surface together with 'east' and 'north', 'slope_east' and 'slope_north', or "
     "'u' and 'v'; or records along 'gauge', with 'x' and 'y' of three gauges or more, not in a line"
@@ -106,12 +107,12 @@ NEEDED = (
 
 @dataclass(frozen=True)
 class Instrument:
-    """Channels in the order of their variables and, within each, of its gauges."""
+    """A set of channels, ordered by variable and then by gauge."""
 
     names: tuple[str, ...]
-    #: Metres east and north (2, channel).
+    #: The position (2, channel) of each, in metres east and north.
     positions: Array
-    #: Channels with one number share their size.
+    #: Channels with the same number share their gain.
     groups: NDArray[np.intp]
 
     @property
@@ -121,27 +122,26 @@ class Instrument:
 
     @property
     def harmonics(self) -> int:
-        """How many pairs of directional moments channels in one place give."""
-        return 2 * max(sum(KINDS[name].powers) for name in self.names)
+        """The number of pairs of directional moments that co-located channels measure."""
+        return 2 * max(sum(RESPONSES[name].powers) for name in self.names)
 
     def patterns(self, degrees: Array) -> Array:
         """Each channel's pattern (channel, direction)."""
-        return np.stack([KINDS[name].pattern(degrees) for name in self.names])
+        return np.stack([RESPONSES[name].pattern(degrees) for name in self.names])
 
     def normalised(self, matrix: np.ndarray) -> np.ndarray:
-        """Cross-spectra (..., channel, channel) without each channel's phase and size."""
+        """Divide each channel's phase and gain out of cross-spectra (..., channel, channel)."""
         # The squares of a group's patterns sum to 1 if the mixed curvature counts twice.
-        counts = np.array([1 + (KINDS[name].powers == (1, 1)) for name in self.names])
-        power = (
-            np.einsum("...cc->...c", matrix).real * counts @ (self.groups[:, None] == self.groups)
-        )
+        counts = np.array([2 if RESPONSES[name].powers == (1, 1) else 1 for name in self.names])
+        same_group = self.groups[:, None] == self.groups
+        power = np.einsum("...cc->...c", matrix).real * counts @ same_group
         with np.errstate(divide="ignore", invalid="ignore"):
-            inverse = 1 / (np.sqrt(power) * [KINDS[name].phase for name in self.names])
+            inverse = 1 / (np.sqrt(power) * [RESPONSES[name].phase for name in self.names])
             return matrix * inverse.conj()[..., None] * inverse[..., None, :]
 
 
-def _key(ds: xr.Dataset, name: str, main: xr.DataArray) -> Hashable | None:
-    """The variable of a further channel, if it is sampled with the main one, in the same cells."""
+def _channel_key(ds: xr.Dataset, name: str, main: xr.DataArray) -> Hashable | None:
+    """The variable that holds a channel, if it is sampled like `main` and in the same cells."""
     keys = [
         key
         for key in candidates(ds, name, ds.data_vars)
@@ -156,11 +156,12 @@ def _key(ds: xr.Dataset, name: str, main: xr.DataArray) -> Hashable | None:
 
 def motion_keys(ds: xr.Dataset, main: xr.DataArray) -> list[str]:
     """The variables of the displacements, slopes, velocities and curvatures beside `main`."""
-    groups = [[_key(ds, name, main) for name in group] for group in _GROUPS]
+    groups = [[_channel_key(ds, name, main) for name in group] for group in _GROUPS]
     return [str(key) for keys in groups if None not in keys for key in keys]
 
 
 def _gauge_positions(ds: xr.Dataset) -> Array | None:
+    """The positions (2, gauge) in metres east and north, if the Dataset has them."""
     if not all(key in ds.variables and ds[key].dims == ("gauge",) for key in "xy"):
         return None
     positions = np.stack([axis_values(in_units(ds[key], "m", repr(key)).variable) for key in "xy"])
@@ -169,42 +170,62 @@ def _gauge_positions(ds: xr.Dataset) -> Array | None:
     return positions
 
 
-def find(ds: xr.Dataset, main: xr.DataArray) -> tuple[Instrument, dict[str, xr.DataArray]] | None:
-    """The instrument that the record `main` is part of, and its channels; None if it is alone.
-
-    A variable without ``gauge`` is at the origin of ``x`` and ``y``.
-    """
-    channels = {str(main.name): main}
-    sets: list[tuple[str, ...]] = [tuple(channels)]
+def _complete_groups(ds: xr.Dataset, main: xr.DataArray) -> list[dict[str, xr.DataArray]]:
+    """The channels of each of `_GROUPS` that is complete, in units common to the group."""
+    found = []
     for group in _GROUPS:
-        arrays = [ds[key] for name in group if (key := _key(ds, name, main)) is not None]
-        if len(arrays) == len(group) and len({frozenset(array.dims) for array in arrays}) == 1:
-            for name, array in zip(group, arrays, strict=True):
-                same = len({each.attrs.get("units") for each in arrays}) == 1
-                channels[name] = array if same else in_units(array, VARIABLES[name].units, name)
-            sets.append(group)
+        keys = {name: _channel_key(ds, name, main) for name in group}
+        if None in keys.values():
+            continue
+        arrays = {name: ds[key] for name, key in keys.items()}
+        if len({frozenset(array.dims) for array in arrays.values()}) > 1:
+            continue
+        if len({array.attrs.get("units") for array in arrays.values()}) > 1:
+            arrays = {k: in_units(array, VARIABLES[k].units, k) for k, array in arrays.items()}
+        found.append(arrays)
+    return found
+
+
+def _spans_plane(positions: Array) -> bool:
+    """Whether there are three positions or more that do not lie on one line."""
+    if positions.shape[1] < 3:
+        return False
+    extents = np.linalg.svd(positions - positions.mean(axis=1, keepdims=True), compute_uv=False)
+    return bool(extents[1] > 0.01 * extents[0])
+
+
+def find(ds: xr.Dataset, main: xr.DataArray) -> tuple[Instrument, dict[str, xr.DataArray]] | None:
+    """The instrument that the record `main` belongs to, and its channels by name.
+
+    The result is None if the channels cannot give directions. A variable without the dimension
+    ``gauge`` is taken to be at the origin of ``x`` and ``y``.
+    """
+    groups = [{str(main.name): main}, *_complete_groups(ds, main)]
     gauges = _gauge_positions(ds)
-    beside = "gauge" not in main.dims and _key(ds, "pressure", main) == "pressure"
-    if beside and gauges is not None and "gauge" in ds["pressure"].dims:  # one staff among them
-        channels["pressure"] = ds["pressure"]
-        sets.append(("pressure",))
-    each = [
-        (name, place, number * 10**6 + gauge)
-        for number, group in enumerate(sets)
-        for name in group
-        for gauge, place in enumerate(
-            gauges.T if gauges is not None and "gauge" in channels[name].dims else [(0.0, 0.0)]
-        )
-    ]
-    names, places, groups = zip(*each, strict=True)
+    has_pressure = "gauge" not in main.dims and _channel_key(ds, "pressure", main) == "pressure"
+    if has_pressure and gauges is not None and "gauge" in ds["pressure"].dims:
+        groups.append({"pressure": ds["pressure"]})  # an array of these around one wave staff
+    channels = {name: array for group in groups for name, array in group.items()}
+
+    names = []
+    places = []
+    gain_numbers = []
+    for number, group in enumerate(groups):
+        for name in group:
+            on_gauges = "gauge" in channels[name].dims
+            locations = gauges.T if gauges is not None and on_gauges else [(0.0, 0.0)]
+            for gauge, place in enumerate(locations):
+                names.append(name)
+                places.append(place)
+                gain_numbers.append(number * 10**6 + gauge)
     positions = np.transpose(places)
-    sizes = np.linalg.svd(positions - positions.mean(axis=1, keepdims=True), compute_uv=False)
-    plane = len(names) > 2 and sizes[1] > 0.01 * sizes[0]
-    if not (plane or any(len(group) == 2 for group in sets)):
+
+    has_vector = any(len(group) == 2 for group in groups)
+    if not (has_vector or _spans_plane(positions)):
         return None
-    if len(names) > MOST_CHANNELS:
+    if len(names) > _MAX_CHANNELS:
         raise InputError(
-            f"The instrument has {len(names)} channels; directions take up to {MOST_CHANNELS}. "
-            "Select fewer gauges."
+            f"The instrument has {len(names)} channels, but directional estimates take at most "
+            f"{_MAX_CHANNELS}. Select fewer gauges."
         )
-    return Instrument(tuple(names), positions, np.array(groups)), channels
+    return Instrument(tuple(names), positions, np.array(gain_numbers)), channels

@@ -1,6 +1,7 @@
-"""Bands without directions, which an estimate spreads evenly so as to keep their variance.
+"""Bands whose directions are unknown, which are spread uniformly to keep their variance.
 
-Their ``status`` goes with the spectrum, and nothing that needs directions is taken from them.
+The variable ``status`` marks them and stays with the spectrum, so that no directional result is
+computed from them.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from xwaves.directional._outcome import NO_DIRECTIONS, Outcome
 from xwaves.spectra._bands import Bands
 
 STATUS_ATTRS = flag_attrs(Outcome, "outcome of the band's directional estimate")
-#: Starts the comment on a directional estimate.
+#: Starts the comment on a directional estimate. Stored estimates are recognised by it.
 ESTIMATED = "Directions by"
 
 
@@ -25,14 +26,14 @@ def _as_status(missing: xr.Variable) -> xr.Variable:
 
 
 def status_of_even_bands(spectrum: xr.Dataset) -> xr.Variable:
-    """The status of an estimate that has lost it: bands that are quite even have no directions."""
+    """Infer the lost status of an estimate: a band that is uniform has no directions."""
     efth = spectrum.variables["efth"]
-    most = efth.max("dir", skipna=False)
-    return _as_status((most > 0) & (efth.min("dir", skipna=False) >= most * (1 - 1e-6)))
+    maximum = efth.max("dir", skipna=False)
+    return _as_status((maximum > 0) & (efth.min("dir", skipna=False) >= maximum * (1 - 1e-6)))
 
 
 def only_directed(spectrum: xr.Dataset) -> xr.Dataset:
-    """A spectrum that is NaN where it has variance and no directions."""
+    """Set a spectrum to NaN in the bands that have variance but no directions."""
     if "status" not in spectrum.data_vars:
         return spectrum
     efth = spectrum.variables["efth"]
@@ -41,14 +42,15 @@ def only_directed(spectrum: xr.Dataset) -> xr.Dataset:
 
 
 def status_on(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable:
-    """The status of `spectrum` on the bands of a `result` of it."""
+    """Carry the status of `spectrum` over to the bands of a `result` derived from it."""
     status = spectrum.variables["status"].transpose(..., "freq")
     if "omega" in result.dims:
         return xr.Variable((*status.dims[:-1], "omega"), status.data, status.attrs)
-    old, new = (Bands.of(each) for each in (spectrum, result))
+    old = Bands.of(spectrum)
+    new = Bands.of(result)
     if old.same_as(new):
         return status
-    shared = np.minimum.outer(old.edges[1:], new.edges[1:])
-    shared -= np.maximum.outer(old.edges[:-1], new.edges[:-1])
-    touched = (status.data == NO_DIRECTIONS).astype(float) @ (shared > 1e-9)
-    return _as_status(xr.Variable(status.dims, touched > 0))
+    overlap = np.minimum.outer(old.edges[1:], new.edges[1:])
+    overlap -= np.maximum.outer(old.edges[:-1], new.edges[:-1])
+    affected = (status.data == NO_DIRECTIONS).astype(float) @ (overlap > 1e-9)
+    return _as_status(xr.Variable(status.dims, affected > 0))

@@ -1,32 +1,34 @@
-"""Distributions over direction in closed form, from directional moments."""
+"""Directional distributions that have a closed form in the directional moments."""
 
 import numpy as np
 
 from xwaves.core._jit import kernel, summing_kernel
 from xwaves.directional._outcome import ADJUSTED, GOOD, NO_DIRECTIONS
 
-# Bounds on the first reflection coefficient, which is a spread of 1.8 degrees, and on later ones.
-_NARROWEST = 0.9995
-_SHARPEST = 0.995
+# The bound on the first reflection coefficient, which corresponds to a spread of 1.8 degrees.
+_MAX_FIRST_REFLECTION = 0.9995
+# The bound on the later ones.
+_MAX_REFLECTION = 0.995
 
 
 @kernel
-def autoregress(moments: np.ndarray, filter_: np.ndarray) -> tuple[float, int]:
-    """Levinson's recursion: fill `filter_` from complex `moments`; give its variance and a flag.
+def _levinson(moments: np.ndarray, coefficients: np.ndarray) -> tuple[float, int]:
+    """Fill the autoregressive `coefficients` from complex `moments`, by Levinson's recursion.
 
-    Moments that no distribution has, as rounded ones can be, are moved in place to the nearest
-    that one has, leaving those of lower order as they are.
+    Moments that belong to no distribution, as can happen when they are rounded, are replaced in
+    place by the nearest that do, without changing those of lower order. Return the prediction error
+    variance and a status flag.
     """
     variance = 1.0
     flag = GOOD
-    filter_[0] = 1
+    coefficients[0] = 1
     for n in range(1, moments.size + 1):
-        expected = 0j
+        predicted = 0j
         for j in range(1, n):
-            expected -= filter_[j] * moments[n - 1 - j]
-        reflection = (moments[n - 1] - expected) / variance
+            predicted -= coefficients[j] * moments[n - 1 - j]
+        reflection = (moments[n - 1] - predicted) / variance
         square = reflection.real**2 + reflection.imag**2
-        limit = _NARROWEST if n == 1 else _SHARPEST
+        limit = _MAX_FIRST_REFLECTION if n == 1 else _MAX_REFLECTION
         if not square < np.inf or (n == 1 and square > 1.1):
             if n == 1:
                 return np.nan, NO_DIRECTIONS
@@ -36,75 +38,78 @@ def autoregress(moments: np.ndarray, filter_: np.ndarray) -> tuple[float, int]:
         elif square > limit**2:
             reflection = reflection * limit / np.sqrt(square)
             square = limit**2
-        kept = expected + reflection * variance
-        if (kept - moments[n - 1]).real ** 2 + (kept - moments[n - 1]).imag ** 2 > 1e-4:
+        adjusted = predicted + reflection * variance
+        if (adjusted - moments[n - 1]).real ** 2 + (adjusted - moments[n - 1]).imag ** 2 > 1e-4:
             flag = ADJUSTED
-        moments[n - 1] = kept
+        moments[n - 1] = adjusted
         for j in range(1, n // 2 + 1):
-            low = filter_[j]
-            high = filter_[n - j]
-            filter_[j] = low - reflection * high.conjugate()
-            filter_[n - j] = high - reflection * low.conjugate()
-        filter_[n] = -reflection
+            low = coefficients[j]
+            high = coefficients[n - j]
+            coefficients[j] = low - reflection * high.conjugate()
+            coefficients[n - j] = high - reflection * low.conjugate()
+        coefficients[n] = -reflection
         variance *= 1 - square
     return variance, flag
 
 
 @summing_kernel
-def _series(terms: np.ndarray, waves: np.ndarray, out: np.ndarray) -> None:
-    """A real Fourier series; `waves` holds cos, sin, cos 2, sin 2, ... (term, direction)."""
+def _fourier_series(terms: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
+    """Evaluate a real Fourier series, whose `basis` is cos θ, sin θ, cos 2θ, and so on."""
     for d in range(out.size):
         out[d] = terms[0].real
     for n in range(1, terms.size):
         a = 2 * terms[n].real
         b = 2 * terms[n].imag
         for d in range(out.size):
-            out[d] += a * waves[2 * n - 2, d] + b * waves[2 * n - 1, d]
+            out[d] += a * basis[2 * n - 2, d] + b * basis[2 * n - 1, d]
 
 
 @summing_kernel
-def _entropy(
-    filter_: np.ndarray, variance: float, first: complex, waves: np.ndarray, turns: np.ndarray,
-    terms: np.ndarray, work: np.ndarray,
+def _maximum_entropy(
+    coefficients: np.ndarray, variance: float, first: complex, basis: np.ndarray,
+    shifts: np.ndarray, terms: np.ndarray, work: np.ndarray,
 ) -> float:  # fmt: skip
-    """Fill ``work[0]`` with shares of the variance, and give their sum; or NaN if too sharp.
+    """Fill ``work[0]`` with the unnormalised distribution and return its sum.
 
-    A peak may fall between two directions. So the grid is turned, by halves of a step, then by
-    quarters and so on, until the sum and the `first` moment are what they are known to be. Each
-    value is shared between the two directions beside it, which keeps the mean direction.
+    A narrow peak may fall between two directions. The grid is therefore shifted by half a step,
+    then by quarters and so on, until the sum and the `first` moment reach their known values. Each
+    value is divided between the two adjacent directions, which conserves the mean direction. The
+    result is NaN if the peak is too sharp even for the finest shifts.
     """
-    count = waves.shape[1]
-    for n in range(filter_.size):
+    count = basis.shape[1]
+    for n in range(coefficients.size):
         terms[n] = 0
-        for j in range(filter_.size - n):
-            terms[n] += filter_[j + n] * filter_[j].conjugate()
+        for j in range(coefficients.size - n):
+            terms[n] += coefficients[j + n] * coefficients[j].conjugate()
     for d in range(count):
         work[0, d] = work[1, d] = work[2, d] = 0
     total = 0.0
     moment = 0j
-    for step in range(len(turns)):
-        onward = turns[step, 0].real
-        turn = turns[step, 1]
-        one = 2 * terms[1] * turn.conjugate()
-        two = 2 * terms[2] * turns[step, 2].conjugate()
-        for n in range(3, filter_.size):  # only a cloverleaf buoy has these
-            term = 2 * terms[n] * turns[step, n].conjugate()
+    for step in range(len(shifts)):
+        fraction = shifts[step, 0].real
+        phase = shifts[step, 1]
+        first_term = 2 * terms[1] * phase.conjugate()
+        second_term = 2 * terms[2] * shifts[step, 2].conjugate()
+        for n in range(3, coefficients.size):  # only a cloverleaf buoy has these
+            term = 2 * terms[n] * shifts[step, n].conjugate()
             for d in range(count):
-                part = term.real * waves[2 * n - 2, d] + term.imag * waves[2 * n - 1, d]
-                work[2, d] = part + work[2, d] * (n > 3)
+                harmonic = term.real * basis[2 * n - 2, d] + term.imag * basis[2 * n - 1, d]
+                work[2, d] = harmonic + work[2, d] * (n > 3)
         mean = terms[0].real
         north = 0.0
         east = 0.0
         for d in range(count):
-            value = mean + work[2, d] + one.real * waves[0, d] + one.imag * waves[1, d]
-            value += two.real * waves[2, d] + two.imag * waves[3, d]
+            value = (
+                mean + work[2, d] + first_term.real * basis[0, d] + first_term.imag * basis[1, d]
+            )
+            value += second_term.real * basis[2, d] + second_term.imag * basis[3, d]
             value = 1 / (value if value > 1e-15 else 1e-15)
             total += value
-            north += value * waves[0, d]
-            east += value * waves[1, d]
-            work[0, d] += value * (1 - onward)
-            work[1, d] += value * onward
-        moment += complex(north, east) * turn
+            north += value * basis[0, d]
+            east += value * basis[1, d]
+            work[0, d] += value * (1 - fraction)
+            work[1, d] += value * fraction
+        moment += complex(north, east) * phase
         error = moment - first * total
         if (
             step & (step + 1) == 0
@@ -123,52 +128,58 @@ def _entropy(
 def distribute(
     density: np.ndarray, moments: np.ndarray, weights: np.ndarray, grid: tuple, out: np.ndarray
 ) -> np.ndarray:
-    """Fill `out` (band, direction) with each band's `density` per degree, and give its flag.
+    """Fill `out` (band, direction) with each band's `density` per degree, and return its flag.
 
-    With `weights` it is their Fourier series; without, Lygre and Krogstad's (1986) maximum entropy.
-    `grid` is the directions' Fourier terms, and for each turn of them its part of a step and its
-    phases by order.
+    With `weights` the distribution is the weighted Fourier series. If they are empty, it is the
+    maximum-entropy estimate of Lygre and Krogstad (1986). `grid` is the result of
+    `_estimators._shifted_grids`.
     """
-    (waves, turns) = grid
+    basis, shifts = grid
     order = moments.shape[1]
     count = out.shape[1]
     flags = np.zeros(len(out), np.int8)
-    own = np.empty(order, np.complex128)
-    filter_ = np.empty(order + 1, np.complex128)
+    band_moments = np.empty(order, np.complex128)
+    coefficients = np.empty(order + 1, np.complex128)
     terms = np.zeros(max(order, 2) + 1, np.complex128)
     work = np.empty((3, count))
-    shares = work[0]
+    distribution = work[0]
     for r in range(len(out)):
         for n in range(order):
-            own[n] = moments[r, n]
-        variance, flag = autoregress(own, filter_) if abs(density[r]) > 0 else (np.nan, GOOD)
+            band_moments[n] = moments[r, n]
+        variance, flag = (
+            _levinson(band_moments, coefficients) if abs(density[r]) > 0 else (np.nan, GOOD)
+        )
         flags[r] = flag
         total = count
         if variance != variance:
-            shares[:] = 1
+            distribution[:] = 1
         elif weights.size:
             terms[0] = 1
             for n in range(order):
-                terms[n + 1] = weights[n] * own[n]
-            _series(terms, waves, shares)
+                terms[n + 1] = weights[n] * band_moments[n]
+            _fourier_series(terms, basis, distribution)
         else:
-            total = _entropy(filter_, variance, own[0], waves, turns, terms, work)
-            while total != total:  # widen it by a hair
+            total = _maximum_entropy(
+                coefficients, variance, band_moments[0], basis, shifts, terms, work
+            )
+            while total != total:  # too sharp: broaden it slightly
                 for n in range(order):
-                    own[n] *= 0.999 ** (n + 1)
-                variance = autoregress(own, filter_)[0]
-                total = _entropy(filter_, variance, own[0], waves, turns, terms, work)
+                    band_moments[n] *= 0.999 ** (n + 1)
+                variance = _levinson(band_moments, coefficients)[0]
+                total = _maximum_entropy(
+                    coefficients, variance, band_moments[0], basis, shifts, terms, work
+                )
         scale = density[r] * count / (360 * total)
         for d in range(count):
-            out[r, d] = shares[d] * scale
+            out[r, d] = distribution[d] * scale
     return flags
 
 
 @kernel
-def realisable(moments: np.ndarray) -> np.ndarray:
-    """Mend each row of `moments` in place as `autoregress` does, and give its flag."""
+def make_realisable(moments: np.ndarray) -> np.ndarray:
+    """Adjust each row of `moments` in place as `_levinson` does, and return its flag."""
     flags = np.empty(len(moments), np.int8)
-    filter_ = np.empty(moments.shape[1] + 1, np.complex128)
+    coefficients = np.empty(moments.shape[1] + 1, np.complex128)
     for r in range(len(moments)):
-        flags[r] = autoregress(moments[r], filter_)[1]
+        flags[r] = _levinson(moments[r], coefficients)[1]
     return flags

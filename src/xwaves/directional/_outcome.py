@@ -1,10 +1,10 @@
-"""The flag of each band of a directional spectrum."""
+"""The status flag of each band of a directional spectrum."""
 
 from enum import IntEnum
 
 
 class Outcome(IntEnum):
-    """How a band's distribution over direction came out."""
+    """The outcome of estimating one band's directional distribution."""
 
     GOOD = 0
     NO_DIRECTIONS = 1
@@ -12,4 +12,8 @@ class Outcome(IntEnum):
     FELL_BACK_TO_MLM = 3
 
 
-GOOD, NO_DIRECTIONS, ADJUSTED, FELL_BACK = map(int, Outcome)
+# Plain integers, for use in kernels.
+GOOD = int(Outcome.GOOD)
+NO_DIRECTIONS = int(Outcome.NO_DIRECTIONS)
+ADJUSTED = int(Outcome.MOMENTS_ADJUSTED)
+FELL_BACK = int(Outcome.FELL_BACK_TO_MLM)

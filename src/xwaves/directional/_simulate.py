@@ -1,7 +1,8 @@
-"""What an instrument would record in a random directional sea."""
+"""Simulated records of directional instruments in a random sea."""
 
 from collections.abc import Sequence
 from functools import partial
+from typing import get_args
 
 import numpy as np
 import xarray as xr
@@ -13,21 +14,21 @@ from xwaves.conventions._labels import described
 from xwaves.core._errors import InputError, check_choice
 from xwaves.core._physics import GRAVITY, WATER_DENSITY, wavenumber
 from xwaves.core._types import Array, Rows
-from xwaves.directional._instruments import KINDS
+from xwaves.directional._instruments import RESPONSES, Channel
 from xwaves.records._simulate import Sea, uniforms
 
 #: Channels that are measured below the surface.
 SUBMERGED = ("pressure", "u", "v")
 
 
-def _directions(rows: Rows, sea: Sea) -> Array:
+def _draw_directions(rows: Rows, sea: Sea) -> Array:
     """A direction for each harmonic, drawn from its band's distribution (Miles and Funke 1989)."""
     assert sea.degrees is not None
     band = np.searchsorted(sea.bands.edges[1:-1], sea.freq)
-    shares = rows["efth"].clip(min=0) * direction_widths(sea.degrees)
+    variance = rows["efth"].clip(min=0) * direction_widths(sea.degrees)
     # A harmonic at the edge of an empty band has its variance from the bands beside it.
-    beside = np.pad(shares, ((0, 0), (1, 1), (0, 0)))
-    cumulative = np.cumsum(shares + 1e-12 * (beside[:, 2:] + beside[:, :-2]), axis=2)
+    padded = np.pad(variance, ((0, 0), (1, 1), (0, 0)))
+    cumulative = np.cumsum(variance + 1e-12 * (padded[:, 2:] + padded[:, :-2]), axis=2)
     draws = uniforms(sea.seed, rows["cell"], band.size, 2 * band.size) * cumulative[:, band, -1]
     chosen = np.zeros(draws.shape, int)
     for column in np.moveaxis(cumulative[..., :-1], -1, 0):
@@ -35,25 +36,41 @@ def _directions(rows: Rows, sea: Sea) -> Array:
     return sea.degrees[chosen]
 
 
-def _channels(rows: Rows, sea: Sea, names: Sequence[str], positions: Array | None) -> Rows:
+def _simulate_channels(rows: Rows, sea: Sea, names: Sequence[str], positions: Array | None) -> Rows:
     amplitudes, covered = sea.amplitudes(rows)
     depth = rows["depth"][:, None]
     height = rows["sensor_height"][:, None]
     height = np.where(height < depth, height, np.nan)
-    degrees = np.zeros(amplitudes.shape) if sea.degrees is None else _directions(rows, sea)
+    degrees = np.zeros(amplitudes.shape) if sea.degrees is None else _draw_directions(rows, sea)
     shift: np.ndarray = np.ones((1, 1, 1))
     if positions is not None:
-        x, y, radians = *positions[:, :, None], np.radians(degrees)[:, None]
+        x, y = positions[:, :, None]
+        radians = np.radians(degrees)[:, None]
         k = wavenumber(sea.freq, depth)[:, None]
         shift = np.exp(1j * k * (x * np.sin(radians) + y * np.cos(radians)))
     out = {"covered": covered}
     for name in names:
-        kind = KINDS[name]
-        answer = kind.phase * kind.size(sea.freq, depth, height) * kind.pattern(degrees)
-        out[name] = sea.record((amplitudes * answer)[:, None] * shift)
+        response = RESPONSES[name]
+        transfer = (
+            response.phase * response.gain(sea.freq, depth, height) * response.pattern(degrees)
+        )
+        out[name] = sea.record((amplitudes * transfer)[:, None] * shift)
     if "pressure" in out:
         out["pressure"] += (WATER_DENSITY * GRAVITY * (depth - height))[:, None]
     return out
+
+
+def _gauge_positions(x: ArrayLike | None, y: ArrayLike | None) -> Array | None:
+    """The options ``x=`` and ``y=`` as positions (2, gauge), or None if neither is set."""
+    if x is None and y is None:
+        return None
+    try:
+        positions = np.array([x, y], float)
+    except (TypeError, ValueError):
+        positions = np.empty(0)
+    if positions.ndim != 2 or not np.isfinite(positions).all():
+        raise InputError("x and y must be two equally long lists: metres east and north.")
+    return positions
 
 
 def simulate(
@@ -65,18 +82,12 @@ def simulate(
     x: ArrayLike | None,
     y: ArrayLike | None,
 ) -> xr.Dataset:
-    """Records of the channels `names`, at each gauge if there are positions."""
+    """Simulate records of the channels `names`, at each gauge if there are positions."""
     for name in names:
-        check_choice("channel", name, KINDS)
-    positions = None
-    if x is not None or y is not None:
-        try:
-            positions = np.array([x, y], float)
-        except (TypeError, ValueError):
-            positions = np.empty(0)
-        if positions.ndim != 2 or not np.isfinite(positions).all():
-            raise InputError("x and y must be two equally long lists: metres east and north.")
-    if sea.degrees is None and (positions is not None or any(any(KINDS[n].powers) for n in names)):
+        check_choice("channel", name, get_args(Channel))
+    positions = _gauge_positions(x, y)
+    is_directional = positions is not None or any(any(RESPONSES[name].powers) for name in names)
+    if is_directional and sea.degrees is None:
         raise InputError(
             "These channels need a spectrum with a direction axis. Call directional_spectrum() or "
             "transform.spread() first."
@@ -84,14 +95,18 @@ def simulate(
     if set(names) & set(SUBMERGED) and depth.chunks is None and np.isinf(depth).all():
         raise InputError("Channels below the surface need a finite depth. Pass depth= in m.")
     height = argument("sensor_height", 0.0 if sensor_height is None else sensor_height, "m", 0)
-    function = partial(_channels, sea=sea, names=list(names), positions=positions)
+    function = partial(_simulate_channels, sea=sea, names=list(names), positions=positions)
     gauges = {} if positions is None else {"gauge": positions.shape[1]}
     result = sea.records(
         function, spectrum, names, gauges, {"depth": depth, "sensor_height": height}
     )
     if positions is not None:
-        for name, way, values in zip("xy", ("east", "north"), positions, strict=True):
-            result.coords[name] = ("gauge", values, described(f"distance {way} of the origin", "m"))
+        for name, axis, values in zip("xy", ("east", "north"), positions, strict=True):
+            result.coords[name] = (
+                "gauge",
+                values,
+                described(f"distance {axis} of the origin", "m"),
+            )
     if sensor_height is not None and set(names) & set(SUBMERGED):
         attrs = described("height of the sensor above the bed", "m")
         result.coords["sensor_height"] = (height.dims, height.data, attrs)

@@ -11,15 +11,16 @@ from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY
 from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY
 from xwaves.core._types import Array, Rows
-from xwaves.spectra._cells import along, by_frequency, directions, map_spectra
+from xwaves.spectra._cells import by_frequency, coords_along, directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
 
 SpreadingFunction = Literal["cos2", "cos2s", "mitsuyasu", "hasselmann", "circular_normal"]
 
-#: The parameters, of which each function takes one.
-_TAKES = {
+# The alternative parameters of each function. Exactly one must be passed, if there are any.
+_PARAMETERS: dict[SpreadingFunction, tuple[str, ...]] = {
     "cos2": (),
     "cos2s": ("s", "dspr"),
     "mitsuyasu": ("wind_speed", "s"),
@@ -30,7 +31,7 @@ _UNITS = {"s": "1", "concentration": "1", "dspr": "degree", "wind_speed": "m s-1
 
 
 def _concentration(length: Array) -> Array:
-    """That of the circular normal law whose mean vector has this `length`."""
+    """The concentration of the von Mises distribution with a mean resultant `length`."""
     from scipy.special import i0e, i1e
 
     value = length * (2 - length**2) / (1 - length**2)  # within 7% (Banerjee et al. 2005)
@@ -40,59 +41,65 @@ def _concentration(length: Array) -> Array:
     return value
 
 
-def _exponent(function: str, values: Rows, freq: Array, density: Array) -> Array:
-    """The s of cos-2s (record, freq)."""
+def _exponent(function: SpreadingFunction, values: Rows, freq: Array, density: Array) -> Array:
+    """The exponent s (record, freq) of the cos-2s function."""
     if "dspr" in values:
         return 2 / np.radians(values["dspr"]) ** 2 - 1
     if function == "cos2s":
         return values["s"]
     peak = freq[np.nan_to_num(density * (freq > 0)).argmax(axis=1)][:, None]
     ratio = freq / peak
-    youth = 2 * np.pi * peak * values.get("wind_speed", np.nan) / GRAVITY
+    inverse_wave_age = 2 * np.pi * peak * values.get("wind_speed", np.nan) / GRAVITY
     if function == "mitsuyasu":
-        return values.get("s", 11.5 * youth**-2.5) * np.minimum(ratio**5, ratio**-2.5)
-    # No law is given for waves that outrun the wind, so they keep that of full development.
-    decay = 2.33 + 1.45 * (np.maximum(youth, 1) - 1.17)
-    return np.where(ratio < 1.05, 6.97 * ratio**4.06, 9.77 * ratio**-decay) + 0 * youth
+        return values.get("s", 11.5 * inverse_wave_age**-2.5) * np.minimum(ratio**5, ratio**-2.5)
+    # The formula does not cover waves that outrun the wind, so they count as fully developed.
+    decay = 2.33 + 1.45 * (np.maximum(inverse_wave_age, 1) - 1.17)
+    # The last term carries a missing wind speed into all bands.
+    return np.where(ratio < 1.05, 6.97 * ratio**4.06, 9.77 * ratio**-decay) + 0 * inverse_wave_age
 
 
-def _spread(rows: Rows, function: str, freq: Array, old: Array | None, degrees: Array) -> Rows:
-    density = by_frequency(rows["efth"], old)
+def _spread(
+    rows: Rows,
+    function: SpreadingFunction,
+    freq: Array,
+    input_degrees: Array | None,
+    degrees: Array,
+) -> Rows:
+    density = by_frequency(rows["efth"], input_degrees)
     values = {k: v if v.ndim == 2 else v[:, None] for k, v in rows.items() if k != "efth"}
     cosine = np.cos(np.radians(degrees - values["direction"][..., None]))
     with np.errstate(all="ignore"):
         if function == "cos2":
             logs = 2 * np.log(cosine.clip(min=0))
         elif function == "circular_normal":
-            length = 1 - np.radians(values.get("dspr", np.nan)) ** 2 / 2
-            given = values.get("concentration")
-            logs = (
-                _concentration(np.where(length > 0, length, np.nan)) if given is None else given
-            )[..., None] * cosine
+            concentration = values.get("concentration")
+            if concentration is None:
+                length = 1 - np.radians(values["dspr"]) ** 2 / 2
+                concentration = _concentration(np.where(length > 0, length, np.nan))
+            logs = concentration[..., None] * cosine
         else:
             s = _exponent(function, values, freq, density)
-            logs = np.where(s >= 0, s, np.nan)[..., None] * np.log(
-                ((1 + cosine) / 2).clip(min=1e-300)
-            )
-        # In logarithms and scaled on the grid itself, so that no spread is too narrow.
-        shares = np.exp(logs - logs.max(axis=-1, keepdims=True))
-        shares /= (shares @ direction_widths(degrees))[..., None]
-    return {"efth": np.where(density[..., None] == 0, 0, density[..., None] * shares)}
+            log_base = np.log(((1 + cosine) / 2).clip(min=1e-300))
+            logs = np.where(s >= 0, s, np.nan)[..., None] * log_base
+        # Logarithms, and normalising on the grid itself, allow a spread narrower than a bin.
+        distribution = np.exp(logs - logs.max(axis=-1, keepdims=True))
+        distribution /= (distribution @ direction_widths(degrees))[..., None]
+    return {"efth": np.where(density[..., None] == 0, 0, density[..., None] * distribution)}
 
 
 def spread(
     spectrum: xr.Dataset,
-    function: str,
+    function: SpreadingFunction,
     direction: Value,
     axis: ArrayLike,
     parameters: dict[str, Value],
 ) -> xr.Dataset:
-    """A spectrum spread about the `direction` that it comes from."""
+    """Spread a spectrum about the mean `direction` that the waves come from."""
     check_choice("model", function, get_args(SpreadingFunction))
-    takes = _TAKES[function]
-    if len(parameters) != bool(takes) or not set(parameters) <= set(takes):
-        wanted = " or ".join(f"{name}=" for name in takes) or "no parameter"
-        raise InputError(f"{function!r} takes {wanted}; it was given {listing(parameters)}.")
+    accepted = _PARAMETERS[function]
+    if len(parameters) != min(len(accepted), 1) or not set(parameters) <= set(accepted):
+        wanted = " or ".join(f"{name}=" for name in accepted) or "no parameter"
+        raise InputError(f"{function!r} takes {wanted}; the call has {listing(parameters)}.")
     others = {
         name: argument(name, value, _UNITS[name], 0, strict=name in ("dspr", "wind_speed"))
         for name, value in parameters.items()
@@ -103,10 +110,12 @@ def spread(
         _spread,
         function=function,
         freq=spectrum["freq"].values,
-        old=directions(spectrum),
+        input_degrees=directions(spectrum),
         degrees=new.values,
     )
     sizes = {"freq": spectrum.sizes["freq"], "dir": new.size}
-    result = map_spectra(block, spectrum, {"efth": (sizes, np.float64)}, others)
-    result["efth"].attrs = DIRECTIONAL_DENSITY.attrs | {"comment": f"Spread by {function}"}
-    return result.assign_coords(along(spectrum, "freq") | {"dir": new})
+    efth = Output(
+        sizes=sizes, extra=DIRECTIONAL_DENSITY.attrs | {"comment": f"Spread by {function}"}
+    )
+    result = map_spectra(block, spectrum, {"efth": efth}, others)
+    return result.assign_coords(coords_along(spectrum, "freq") | {"dir": new})

@@ -1,1 +1,1 @@
-"""What a sea state implies: heights, periods, groups and breaking."""
+"""Short-term statistics of the waves in one sea state: heights, periods, groups and breaking."""

@@ -1,4 +1,7 @@
-"""Wave groups: by the envelope, as a Markov chain, and by simulation (Ochi 1998, section 8.2)."""
+"""Wave groups: by the envelope, as a Markov chain, and by simulation (Ochi 1998, section 8.2).
+
+An excursion is a period during which the envelope stays above half the threshold height.
+"""
 
 from functools import partial
 
@@ -6,131 +9,147 @@ import numpy as np
 import xarray as xr
 
 from xwaves import distributions
-from xwaves.conventions._labels import labelled
 from xwaves.core._blockwise import map_rows
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.records._simulate import Sea, cell_numbers
-from xwaves.shortterm._marginal import axis
+from xwaves.shortterm._marginal import coordinate
 from xwaves.spectra._cells import map_spectra
 
-_THEORY = {
-    "threshold": ("height that the waves of a group exceed", "m"),
-    "envelope_interval": ("mean time between the envelope's rises above the threshold", "s"),
-    "envelope_duration": ("mean time that the envelope stays above the threshold", "s"),
-    "envelope_waves": ("mean number of waves in that time", "1"),
-    "envelope_count": ("mean number of the envelope's rises in the duration", "1"),
-    "p_high": ("chance that a high wave is followed by another", "1"),
-    "p_low": ("chance that a low wave is followed by another", "1"),
-    "run_mean": ("mean number of waves in a run", "1"),
-    "run_std": ("standard deviation of the number of waves in a run", "1"),
-    "cycle_mean": ("mean number of waves from the start of a run to that of the next", "1"),
-    "height_correlation": ("correlation of successive heights", "1"),
+# A simulation with fewer groups than this gives NaN.
+_MIN_GROUPS = 10
+
+_THEORY_OUTPUTS = {
+    "threshold": Output("height that the waves of a group exceed", "m"),
+    "envelope_interval": Output("mean time between the envelope's threshold up-crossings", "s"),
+    "envelope_duration": Output("mean time that the envelope stays above the threshold", "s"),
+    "envelope_waves": Output("mean number of waves in an excursion of the envelope", "1"),
+    "envelope_count": Output("mean number of excursions of the envelope in the duration", "1"),
+    "p_high": Output("probability that a high wave is followed by another", "1"),
+    "p_low": Output("probability that a low wave is followed by another", "1"),
+    "run_mean": Output("mean number of waves in a run", "1"),
+    "run_std": Output("standard deviation of the number of waves in a run", "1"),
+    "cycle_mean": Output("mean number of waves from the start of a run to that of the next", "1"),
+    "height_correlation": Output("correlation of successive heights", "1"),
 }
 
 
 def _theory(sea: Rows, seconds: float) -> Rows:
     from scipy.special import chndtr
 
+    correlation = distributions.successive_heights(sea["kappa"]).correlation()
     with np.errstate(all="ignore"):
         level = 2 * sea["threshold"] / sea["hs"]
         kappa = sea["kappa"].clip(max=1 - 1e-9)
-        high = np.exp(-(level**2) / 2)
+        exceedance = np.exp(-(level**2) / 2)
         duration = sea["tm01"] / (np.sqrt(2 * np.pi) * sea["nu"] * level)
-        # Eq. 8.52 in closed form, by Marcum's function.
-        far = level**2 / (1 - kappa**2)
-        leave = chndtr(far, 2, kappa**2 * far) - chndtr(kappa**2 * far, 2, far)
-        enter = leave * high / (1 - high)
-        values = [
-            sea["threshold"],
-            duration / high,
-            duration,
-            duration / sea["tz"],
-            seconds * high / duration,
-        ]
-        values += [
-            1 - leave,
-            1 - enter,
-            1 / leave,
-            np.sqrt(1 - leave) / leave,
-            1 / leave + 1 / enter,
-        ]
-    values.append(distributions.successive_heights(sea["kappa"]).correlation())
-    return dict(zip(_THEORY, values, strict=True))
+        # The transition probabilities of eq. 8.52 in closed form, by Marcum's Q function.
+        x = level**2 / (1 - kappa**2)
+        high_to_low = chndtr(x, 2, kappa**2 * x) - chndtr(kappa**2 * x, 2, x)
+        low_to_high = high_to_low * exceedance / (1 - exceedance)
+        return {
+            "threshold": sea["threshold"],
+            "envelope_interval": duration / exceedance,
+            "envelope_duration": duration,
+            "envelope_waves": duration / sea["tz"],
+            "envelope_count": seconds * exceedance / duration,
+            "p_high": 1 - high_to_low,
+            "p_low": 1 - low_to_high,
+            "run_mean": 1 / high_to_low,
+            "run_std": np.sqrt(1 - high_to_low) / high_to_low,
+            "cycle_mean": 1 / high_to_low + 1 / low_to_high,
+            "height_correlation": correlation,
+        }
 
 
 def theory(sea: xr.Dataset, seconds: float) -> xr.Dataset:
-    """Eqs. 8.23 to 8.28 for the envelope, and 8.47 to 8.53 for Kimura's runs."""
-    outputs: dict = dict.fromkeys(_THEORY, ({}, np.float64))
-    return labelled(map_rows(partial(_theory, seconds=seconds), sea, [], outputs), _THEORY)
+    """Group statistics of the envelope (eqs. 8.23 to 8.28) and of Kimura's runs (8.47 to 8.53)."""
+    return map_rows(partial(_theory, seconds=seconds), sea, [], _THEORY_OUTPUTS)
 
 
-_SIMULATED = {
-    "group_share": ("share of the envelope's rises that hold two crests or more", "1"),
-    "group_duration": ("mean time that the envelope of such a group stays up", "s"),
-    "group_interval": ("mean time between groups", "s"),
-    "interval_shape": ("shape of the gamma law of that time", "1"),
-    "n_simulated": ("number of groups in the simulation", "1"),
-    "count_probability": (
-        "chance of so many groups in the duration; the last is that or more",
-        "1",
-    ),
-}
-# An estimate needs so many groups.
-_FEWEST = 10
-
-
-def _spells(analytic: np.ndarray, amplitude: Array) -> tuple[np.ndarray, ...]:
-    """Row, start, length and crests of each whole stay of the envelope above an amplitude."""
+def _excursions(analytic: np.ndarray, amplitude: Array) -> tuple[np.ndarray, ...]:
+    """The row, start, length and crest count of each complete excursion above an amplitude."""
     above = np.abs(analytic) > amplitude[:, None]
     eta = analytic.real
     crests = np.zeros(analytic.shape, int)
     crests[:, 1:-1] = (eta[:, 1:-1] > np.maximum(eta[:, :-2], 0)) & (eta[:, 1:-1] >= eta[:, 2:])
     crests = crests.cumsum(axis=1)
-    rows, edges = np.nonzero(np.diff(above))
-    rise = np.flatnonzero(~above[rows, edges][:-1] & (rows[1:] == rows[:-1]))
-    row = rows[rise]
-    start = edges[rise]
-    stop = edges[rise + 1]
+    rows, crossings = np.nonzero(np.diff(above))
+    upward = np.flatnonzero(~above[rows, crossings][:-1] & (rows[1:] == rows[:-1]))
+    row = rows[upward]
+    start = crossings[upward]
+    stop = crossings[upward + 1]
     return row, start, stop - start, crests[row, stop] - crests[row, start]
+
+
+def _group_sums(rows: Rows, sea: Sea) -> list[np.ndarray]:
+    """Simulate each row, and sum what `_simulated` needs of its excursions and groups."""
+    with np.errstate(invalid="ignore"):
+        harmonics = np.pad(sea.amplitudes(rows)[0], ((0, 0), (1, 0)))
+        analytic = np.fft.ifft(harmonics, sea.samples, norm="forward")
+    row, start, length, crests = _excursions(analytic, rows["threshold"] / 2)
+    is_group = crests >= 2
+    group_row = row[is_group]
+    same_row = group_row[1:] == group_row[:-1]
+    intervals = np.diff(start[is_group])[same_row] / sea.fs
+    interval_row = group_row[1:][same_row]
+    sum_by_row = partial(np.bincount, minlength=len(analytic))
+    return [
+        sum_by_row(row),
+        sum_by_row(group_row),
+        sum_by_row(group_row, length[is_group] / sea.fs),
+        sum_by_row(interval_row),
+        sum_by_row(interval_row, intervals),
+        sum_by_row(interval_row, intervals**2),
+    ]
 
 
 def _simulated(rows: Rows, sea: Sea, seconds: float, counts: np.ndarray) -> Rows:
     size = len(rows["efth"])
-    step = max(1, 2**22 // sea.samples)
+    batch_size = max(1, 2**22 // sea.samples)
     sums = np.zeros((6, size))
-    for first in range(0, size, step):
-        part = {name: values[first : first + step] for name, values in rows.items()}
-        with np.errstate(invalid="ignore"):
-            harmonics = np.pad(sea.amplitudes(part)[0], ((0, 0), (1, 0)))
-            analytic = np.fft.ifft(harmonics, sea.samples, norm="forward")
-        row, start, length, crests = _spells(analytic, part["threshold"] / 2)
-        group = crests >= 2
-        same = row[group][1:] == row[group][:-1]
-        gaps = np.diff(start[group])[same] / sea.fs
-        later = row[group][1:][same]
-        terms = [(row, None), (row[group], None), (row[group], length[group] / sea.fs)]
-        terms += [(later, None), (later, gaps), (later, gaps**2)]
-        sums[:, first : first + step] = [np.bincount(i, w, len(analytic)) for i, w in terms]
-    rises, groups, time, pairs, total, squares = np.where(sums[1] >= _FEWEST, sums, np.nan)
-    interval = total / pairs
-    shape = interval**2 / (squares / pairs - interval**2)
-    law = distributions.group_count
-    above = law.sf(counts - 1, shape[:, None], (seconds * shape / interval)[:, None])
-    chances = -np.diff(above, append=0)
-    values = [groups / rises, time / groups, interval, shape, sums[1], chances]
-    return dict(zip(_SIMULATED, values, strict=True))
+    for first in range(0, size, batch_size):
+        batch = slice(first, first + batch_size)
+        sums[:, batch] = _group_sums({name: values[batch] for name, values in rows.items()}, sea)
+    n_simulated = sums[1]
+    sums = np.where(n_simulated >= _MIN_GROUPS, sums, np.nan)
+    n_excursions, n_groups, total_duration, n_intervals, interval_sum, interval_sum_sq = sums
+    # The intervals are fitted with a gamma distribution, by the method of moments.
+    interval = interval_sum / n_intervals
+    shape = interval**2 / (interval_sum_sq / n_intervals - interval**2)
+    span = seconds * shape / interval
+    at_least = distributions.group_count.sf(counts - 1, shape[:, None], span[:, None])
+    return {
+        "group_share": n_groups / n_excursions,
+        "group_duration": total_duration / n_groups,
+        "group_interval": interval,
+        "interval_shape": shape,
+        "n_simulated": n_simulated,
+        "count_probability": -np.diff(at_least, append=0),
+    }
 
 
 def simulated(
-    spectrum: xr.Dataset, sea: Sea, threshold: xr.DataArray, seconds: float, most: int
+    spectrum: xr.Dataset, sea: Sea, threshold: xr.DataArray, seconds: float, max_count: int
 ) -> xr.Dataset:
-    """Groups of two crests or more, as Ochi and Sahinoglou (1989) define them."""
-    counts = np.arange(most + 1, dtype=np.int32)
+    """Statistics of simulated groups: excursions with two crests or more.
+
+    The definition is that of Ochi and Sahinoglou (1989).
+    """
+    counts = np.arange(max_count + 1, dtype=np.int32)
     outputs = {
-        k: ({"count": counts.size} if k == "count_probability" else {}, np.float64)
-        for k in _SIMULATED
+        "group_share": Output("fraction of the envelope's excursions with two crests or more", "1"),
+        "group_duration": Output("mean duration of a group", "s"),
+        "group_interval": Output("mean time between groups", "s"),
+        "interval_shape": Output("shape of the gamma distribution of the time between groups", "1"),
+        "n_simulated": Output("number of groups in the simulation", "1"),
+        "count_probability": Output(
+            "probability of this number of groups in the duration; the last is that or more",
+            "1",
+            sizes={"count": counts.size},
+        ),
     }
     function = partial(_simulated, sea=sea, seconds=seconds, counts=counts)
     others = {"threshold": threshold, "cell": cell_numbers(spectrum)}
-    result = labelled(map_spectra(function, spectrum, outputs, others), _SIMULATED)
-    return result.assign_coords(axis("count", counts, "number of groups", "1"))
+    result = map_spectra(function, spectrum, outputs, others)
+    return result.assign_coords(coordinate("count", counts, "number of groups", "1"))

@@ -1,9 +1,10 @@
-"""Spectral formulations, and the wind relations that go with them.
+"""Parametric spectra, and the wind relations that go with them.
 
-Each formulation takes ``freq`` in Hz first, and returns a spectrum Dataset with
-``efth(..., freq)`` in m2 s. Its other arguments are numbers, lists or DataArrays. They broadcast,
-lazily if they are lazy; a list gets a dimension of its own, such as ``given_hs``. Units that a
-DataArray states are converted. A number out of range is an error, and a cell out of range is NaN.
+Each formulation takes ``freq`` in Hz first, and returns a spectrum Dataset with ``efth(..., freq)``
+in m2 s. Its other arguments are numbers, lists or DataArrays. They broadcast against each other,
+lazily if they are lazy, and a list gets a new dimension, such as ``given_hs``. A DataArray is
+converted from the units that it states. A number that is out of range raises an error, while a cell
+of a DataArray that is out of range gives NaN.
 """
 
 from xwaves.spectra._formulations import (

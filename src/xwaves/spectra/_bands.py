@@ -14,17 +14,17 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, checked_axis, is_number, warn
 from xwaves.core._types import Array
 
-_USUAL_TAIL = 5.0
+_DEFAULT_DECAY = 5.0
 _TAIL_STRIPS = 128
-# A step of the axis that is this many times those beside it has lost at least two bands.
-_HOLE = 2.5
+# A frequency step of this many times the adjacent steps spans at least two missing bands.
+_GAP_RATIO = 2.5
 # Waves above this frequency in Hz are in deep water even in a flume.
 _ALWAYS_DEEP = 4.0
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Centres and edges of a frequency grid, in Hz."""
+    """The centres and edges of the bands of a frequency grid, in Hz."""
 
     freq: Array
     edges: Array
@@ -40,39 +40,40 @@ class Bands:
     def same_as(self, other: "Bands") -> bool:
         """Whether two grids agree to within single precision."""
         return self.freq.size == other.freq.size and all(
-            np.allclose(ours, theirs, rtol=1e-5, atol=1e-9)
-            for ours, theirs in ((self.freq, other.freq), (self.edges, other.edges))
+            np.allclose(first, second, rtol=1e-5, atol=1e-9)
+            for first, second in ((self.freq, other.freq), (self.edges, other.edges))
         )
 
 
 def doubt_holes(spectrum: xr.Dataset) -> None:
-    """Warn if bands were dropped from within a regular axis, so that midpoints span the hole."""
+    """Warn if bands were dropped from a regular axis, since their neighbours then span the gap."""
     if "freq_bounds" in spectrum.variables or BAND_SET in spectrum.variables:
         return
     freq = spectrum.variables["freq"].values
     steps = np.diff(freq)
-    for hole in 1 + np.flatnonzero(steps[1:-1] > _HOLE * np.maximum(steps[:-2], steps[2:])):
-        sides = (steps[max(hole - 3, 0) : hole], steps[hole + 1 : hole + 4])
+    for gap in 1 + np.flatnonzero(steps[1:-1] > _GAP_RATIO * np.maximum(steps[:-2], steps[2:])):
+        sides = (steps[max(gap - 3, 0) : gap], steps[gap + 1 : gap + 4])
         if steps.size > 4 and all(side.max() < 1.3 * side.min() for side in sides):
             warn(
-                f"The spectrum has no bands between {freq[hole]:.4g} and {freq[hole + 1]:.4g} Hz, "
+                f"The spectrum has no bands between {freq[gap]:.4g} and {freq[gap + 1]:.4g} Hz, "
                 "so the two beside that gap are widened to fill it. To leave a range out, set it "
-                "to zero, as with where(..., 0). If the bands are that wide, give them bounds."
+                "to zero, as with where(..., 0). If the bands really are that wide, give them "
+                "bounds."
             )
             return
 
 
 def frequency_axis(freq: ArrayLike) -> xr.Dataset:
-    """The coordinate ``freq`` from values in Hz, or from a DataArray in its own units."""
-    stated = isinstance(freq, xr.DataArray) and "units" in freq.attrs
-    factor = frequency_factor(freq)[0] if stated else 1.0  # type: ignore[arg-type]
+    """The coordinate ``freq``, from values in Hz or from a DataArray that states its units."""
+    has_units = isinstance(freq, xr.DataArray) and "units" in freq.attrs
+    factor = frequency_factor(freq)[0] if has_units else 1.0  # type: ignore[arg-type]
     values = checked_axis("freq", freq, "a list of frequencies in Hz, from 0 up", 0) * factor
     return xr.Dataset(coords={"freq": ("freq", values, VARIABLES["freq"].attrs)})
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The range that every integral covers, and the tail that is added above the last band."""
+    """The limits of integration in Hz, and the power-law tail to add above the last band."""
 
     fmin: float | None = None
     fmax: float | None = None
@@ -81,42 +82,47 @@ class Limits:
     def __post_init__(self) -> None:
         for name in ("fmin", "fmax"):
             object.__setattr__(self, name, plain_number(getattr(self, name), "Hz", name))
-        given = [f for f in (self.fmin, self.fmax) if f is not None]
-        if not all(is_number(f) and f >= 0 for f in given) or self.low >= self.high:
+        ends = [f for f in (self.fmin, self.fmax) if f is not None]
+        if not all(is_number(f) and f >= 0 for f in ends) or self.low >= self.high:
             raise InputError(
                 f"fmin={self.fmin!r} and fmax={self.fmax!r} are not a band. Give frequencies in "
                 "Hz with 0 <= fmin < fmax."
             )
-        known = is_number(self.tail) or isinstance(self.tail, np.bool_)
-        if self.tail and not (known and 1 < self.decay < np.inf):
+        is_numeric = is_number(self.tail) or isinstance(self.tail, np.bool_)
+        if self.tail and not (is_numeric and 1 < self.decay < np.inf):
             raise InputError(
-                f"tail={self.tail!r} is not a decay. Pass True for f**-5, or a power such as -4."
+                f"tail={self.tail!r} is not a decay exponent. Pass True for f**-5, or a power "
+                "such as -4."
             )
 
     @property
     def low(self) -> float:
-        """Lower limit."""
+        """The lower limit in Hz, which may be infinite."""
         return -np.inf if self.fmin is None else self.fmin
 
     @property
     def high(self) -> float:
-        """Upper limit."""
+        """The upper limit in Hz, which may be infinite."""
         return np.inf if self.fmax is None else self.fmax
 
     @property
     def decay(self) -> float:
-        """The p of a tail that falls as ``f**-p``."""
-        return _USUAL_TAIL if isinstance(self.tail, bool | np.bool_) else abs(self.tail)
+        """The exponent p of a tail that decays as ``f**-p``."""
+        return _DEFAULT_DECAY if isinstance(self.tail, bool | np.bool_) else abs(self.tail)
 
     @property
     def attrs(self) -> dict[str, float]:
         """The settings that differ from the default, to be recorded on results."""
-        given = {"fmin": self.fmin, "fmax": self.fmax, "tail": -self.decay if self.tail else None}
-        return {key: float(value) for key, value in given.items() if value is not None}
+        settings = {
+            "fmin": self.fmin,
+            "fmax": self.fmax,
+            "tail": -self.decay if self.tail else None,
+        }
+        return {key: float(value) for key, value in settings.items() if value is not None}
 
 
-def _tail_weight(bands: Bands, limits: Limits, order: float) -> float:
-    """Moment of the tail, per unit of density in the last band."""
+def _tail_moment(bands: Bands, limits: Limits, order: float) -> float:
+    """The tail's contribution to a moment, per unit of density in the last band."""
     start = max(bands.edges[-1], limits.low)
     stop = limits.high
     if stop <= start:
@@ -132,9 +138,10 @@ def _tail_weight(bands: Bands, limits: Limits, order: float) -> float:
 
 
 def tail_strips(bands: Bands, limits: Limits) -> Bands:
-    """Narrow bands that cover the tail, for what is no moment.
+    """Narrow bands that cover the tail, for integrals that are not plain moments.
 
-    The last reaches to the upper limit, which may be infinite. There are none without a tail.
+    The last strip reaches to the upper limit, which may be infinite. Without a tail there are no
+    strips.
     """
     start = max(bands.edges[-1], limits.low)
     if not limits.tail or limits.high <= start:
@@ -149,14 +156,14 @@ def strip_weights(bands: Bands, limits: Limits, order: float) -> Array:
     edges = tail_strips(bands, limits).edges
     if edges.size == 1:
         return np.empty(0)
-    _tail_weight(bands, limits, order)  # refuses one that is infinite
+    _tail_moment(bands, limits, order)  # raises if the moment is infinite
     power = order + 1 - limits.decay
     integrals = np.diff(np.log(edges)) if power == 0 else np.diff(edges**power) / power
     return bands.freq[-1] ** limits.decay * integrals
 
 
 def check_covered(bands: Bands, limits: Limits) -> None:
-    """Refuse limits that leave nothing to sum."""
+    """Raise an error if no band lies within the limits."""
     if not moment_weights(bands, limits, (0.0,)).any():
         raise InputError(
             f"No band lies between fmin={limits.fmin} and fmax={limits.fmax}: the spectrum "
@@ -167,13 +174,19 @@ def check_covered(bands: Bands, limits: Limits) -> None:
 def moment_weights(bands: Bands, limits: Limits, orders: tuple[float, ...]) -> Array:
     """Weights (order, freq) such that a moment is their dot product with the density.
 
-    A band that a limit cuts counts by the part inside, so moments of adjoining ranges add up.
-    A band at 0 Hz has no period and is left out of moments of negative order.
+    A band that straddles a limit contributes the part that lies inside, so the moments of adjoining
+    ranges add up. A band at 0 Hz has no period, and is left out of moments of negative order.
     """
     widths = np.diff(np.clip(bands.edges, limits.low, limits.high))
     with np.errstate(divide="ignore"):
         powers = bands.freq ** np.array(orders, dtype=float)[:, None]
     weights = np.where(np.isfinite(powers), powers, 0) * widths
     if limits.tail:
-        weights[:, -1] += [_tail_weight(bands, limits, order) for order in orders]
+        weights[:, -1] += [_tail_moment(bands, limits, order) for order in orders]
     return weights
+
+
+def used_bands(bands: Bands, limits: Limits) -> slice:
+    """The bands that contribute to an integral. No others are read, so they may be missing."""
+    used = np.flatnonzero(moment_weights(bands, limits, (0.0,))[0])
+    return slice(used[0], used[-1] + 1) if used.size else slice(0, 0)

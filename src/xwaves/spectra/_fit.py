@@ -1,15 +1,16 @@
 """Parametric shapes fitted to measured spectra."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._labels import described
 from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, check_choice
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.spectra import _shapes
 from xwaves.spectra._bands import Bands, Limits, moment_weights
@@ -17,89 +18,101 @@ from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
 
 FittedShape = Literal["jonswap", "ochi_hubble"]
 
-#: The range of gamma, and that of Ochi and Hubble's shapes.
-BOUNDS = {"jonswap": (0.5, 20.0), "ochi_hubble": (0.25, 50.0)}
+# The bounds on JONSWAP's gamma, and on Ochi and Hubble's shape parameters.
+_SHAPE_BOUNDS: dict[FittedShape, tuple[float, float]] = {
+    "jonswap": (0.5, 20.0),
+    "ochi_hubble": (0.25, 50.0),
+}
 
-_PARAMETERS = {
+# Each peak has three parameters: a height, a period and a shape.
+_PARAMETERS: dict[FittedShape, dict[str, Output]] = {
     "jonswap": {
-        "hs": VARIABLES["hs"].attrs,
-        "tp": VARIABLES["tp"].attrs,
-        "gamma": described("peak enhancement", "1"),
+        "hs": Output(extra=VARIABLES["hs"].attrs),
+        "tp": Output(extra=VARIABLES["tp"].attrs),
+        "gamma": Output("peak enhancement", "1"),
     },
     "ochi_hubble": {
-        f"{name}{n}": described(f"{what} of the {part} part", units)
-        for n, part in ((1, "low-frequency"), (2, "high-frequency"))
-        for name, what, units in (
-            ("hs", "height", "m"),
-            ("tp", "peak period", "s"),
-            ("shape", "shape", "1"),
-        )
+        "hs1": Output("height of the low-frequency part", "m"),
+        "tp1": Output("peak period of the low-frequency part", "s"),
+        "shape1": Output("shape of the low-frequency part", "1"),
+        "hs2": Output("height of the high-frequency part", "m"),
+        "tp2": Output("peak period of the high-frequency part", "s"),
+        "shape2": Output("shape of the high-frequency part", "1"),
     },
 }
 
 
-def _widths(bands: Bands, limits: Limits) -> Array:
+def _outputs(model: FittedShape) -> dict[str, Output]:
+    misfit = Output("root-mean-square residual relative to the root-mean-square density", "1")
+    comment = {"comment": f"Least-squares fit of {model}"}
+    outputs = {
+        name: replace(output, extra={**output.extra, **comment})
+        for name, output in (_PARAMETERS[model] | {"misfit": misfit}).items()
+    }
+    return outputs | {"status": Output(dtype=np.int8, extra=STATUS_ATTRS)}
+
+
+def _band_weights(bands: Bands, limits: Limits) -> Array:
+    """The weight of each band in the sum of squares: its width within the limits."""
     return moment_weights(bands, limits, (0.0,))[0] * (bands.freq > 0)
 
 
-def _fit(bands: Bands, rows: Rows, model: str, limits: Limits, degrees: Array | None) -> Rows:
+def _fit(
+    bands: Bands, rows: Rows, model: FittedShape, limits: Limits, degrees: Array | None
+) -> Rows:
+    """Fit `model` to each row, and list its peaks in order of rising frequency."""
     from xwaves.spectra._fit_kernels import fit
 
-    widths = _widths(bands, limits)
+    weights = _band_weights(bands, limits)
     names = list(_PARAMETERS[model])
-    used = widths > 0
+    n_peaks = len(names) // 3
+    n_rows = len(rows["efth"])
+    used = weights > 0
     if used.sum() <= len(names):
-        nothing = np.full(len(rows["efth"]), np.nan)
-        return dict.fromkeys([*names, "misfit"], nothing) | {
-            "status": np.full(nothing.size, Status.TOO_FEW)
-        }
+        missing = dict.fromkeys([*names, "misfit"], np.full(n_rows, np.nan))
+        return missing | {"status": np.full(n_rows, Status.TOO_FEW)}
     density = np.ascontiguousarray(by_frequency(rows["efth"][:, used], degrees))
-    out = fit(density, bands.freq[used], widths[used], len(names) // 3, BOUNDS[model])
-    parts = out[:-2].reshape(len(names) // 3, 3, len(density))
-    parts = np.where(parts[0, 1] > parts[-1, 1], parts[::-1], parts)
-    top, peak, shape = parts.swapaxes(0, 1)[..., None]
-    # The shapes are fitted by their density at the peak, which goes as the height squared.
+    fitted = fit(density, bands.freq[used], weights[used], n_peaks, _SHAPE_BOUNDS[model])
+    misfit, status = fitted[-2:]
+    peaks = fitted[:-2].reshape(n_peaks, 3, n_rows)
+    peaks = np.where(peaks[0, 1] > peaks[-1, 1], peaks[::-1], peaks)
+    peak_density, peak_freq, shape = peaks.swapaxes(0, 1)[..., None]
+    # The kernel fits the density at the peak, which is proportional to the height squared.
     formula = _shapes.from_height if model == "jonswap" else _shapes.ochi_hubble
-    hs = np.sqrt(top / formula(peak, np.ones(1), 1 / peak, shape))
-    hs[:, out[-1] == Status.CONSTANT] = 0
-    values = np.stack([hs, 1 / peak, shape], axis=1).reshape(len(names), len(density))
-    return dict(zip(names, values, strict=True)) | {"misfit": out[-2], "status": out[-1]}
+    hs = np.sqrt(peak_density / formula(peak_freq, np.ones(1), 1 / peak_freq, shape))
+    hs[:, status == Status.CONSTANT] = 0
+    values = np.stack([hs, 1 / peak_freq, shape], axis=1).reshape(len(names), n_rows)
+    return dict(zip(names, values, strict=True)) | {"misfit": misfit, "status": status}
 
 
 def _fit_below_cutoffs(
-    bands: Bands, rows: Rows, model: str, limits: Limits, degrees: Array | None
+    bands: Bands, rows: Rows, model: FittedShape, limits: Limits, degrees: Array | None
 ) -> Rows:
-    """`_fit` without the zeros above each spectrum's cut-off, which are no measurement."""
+    """Like `_fit`, without the zeros above each spectrum's cut-off, which were not measured."""
     counts = np.searchsorted(bands.freq, rows["cutoff"] * (1 + 1e-6))
-    names = [*_PARAMETERS[model], "misfit", "status"]
-    out = {name: np.empty(counts.size) for name in names}
+    results = {name: np.empty(counts.size) for name in _outputs(model)}
     for count in np.unique(counts):
-        chosen = counts == count
+        selected = counts == count
         below = Bands(bands.freq[:count], bands.edges[: count + 1])
-        fitted = _fit(below, {"efth": rows["efth"][chosen, :count]}, model, limits, degrees)
-        for name in names:
-            out[name][chosen] = fitted[name]
-    return out
+        fitted = _fit(below, {"efth": rows["efth"][selected, :count]}, model, limits, degrees)
+        for name, values in results.items():
+            values[selected] = fitted[name]
+    return results
 
 
-def fit_spectrum(spectrum: xr.Dataset, model: str, limits: Limits) -> xr.Dataset:
-    """The parameters of `model` for each spectrum."""
+def fit_spectrum(spectrum: xr.Dataset, model: FittedShape, limits: Limits) -> xr.Dataset:
+    """Fit the parameters of `model` to each spectrum by least squares."""
     check_choice("model", model, get_args(FittedShape))
-    attrs = _PARAMETERS[model] | {
-        "misfit": described("root-mean-square residual over density", "1")
-    }
-    if (count := np.count_nonzero(_widths(Bands.of(spectrum), limits))) < len(attrs):
+    required = len(_PARAMETERS[model]) + 1
+    available = np.count_nonzero(_band_weights(Bands.of(spectrum), limits))
+    if available < required:
         raise InputError(
-            f"Fitting {model} needs {len(attrs)} bands, and {count} lie within fmin={limits.fmin} "
-            f"and fmax={limits.fmax}. Widen the limits, or estimate a finer spectrum."
+            f"Fitting {model} needs {required} bands, and {available} lie within "
+            f"fmin={limits.fmin} and fmax={limits.fmax}. Widen the limits, or estimate a finer "
+            "spectrum."
         )
-    ends = "cutoff" in spectrum.data_vars
-    fit = _fit_below_cutoffs if ends else _fit
+    has_cutoff = "cutoff" in spectrum.data_vars
+    fit = _fit_below_cutoffs if has_cutoff else _fit
     function = partial(fit, model=model, limits=limits, degrees=directions(spectrum))
-    outputs = dict.fromkeys(attrs, np.float64) | {"status": np.int8}
-    others = {"cutoff": spectrum["cutoff"].reset_coords(drop=True)} if ends else {}
-    result = reduce_spectra(function, spectrum, outputs, others)
-    for name, described_as in attrs.items():
-        result.variables[name].attrs = {**described_as, "comment": f"Least-squares fit of {model}"}
-    result.variables["status"].attrs = dict(STATUS_ATTRS)
-    return result
+    others = {"cutoff": spectrum["cutoff"].reset_coords(drop=True)} if has_cutoff else {}
+    return reduce_spectra(function, spectrum, _outputs(model), others)

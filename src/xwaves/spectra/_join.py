@@ -1,8 +1,8 @@
-"""One frequency axis for spectra that were measured on different bands.
+"""A common frequency axis for spectra that were measured on different bands.
 
-The common axis has every edge of every grid, so that each record keeps its density and its
-variance exactly. Each record's own grid is noted in the ``band_set`` coordinate, from which
-parameters are computed as if the files had never been joined.
+The common axis has every edge of every grid, so that each record keeps its density and its variance
+exactly. The ``band_set`` coordinate identifies each record's native grid, on which parameters are
+computed as if the files had never been joined.
 """
 
 from collections.abc import Sequence
@@ -16,26 +16,27 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.spectra._bands import Bands
 
-MOST_BANDS = 10_000
+_MAX_BANDS = 10_000
 
 
 def _common_bands(grids: Sequence[Bands]) -> Bands:
+    """The bands between the edges of all grids. Edges that differ only by rounding are merged."""
     edges = np.unique(np.concatenate([grid.edges for grid in grids]))
     edges = edges[np.append(True, np.diff(edges) > 1e-6 * np.abs(edges[1:]))]
-    if edges.size > MOST_BANDS:
+    if edges.size > _MAX_BANDS:
         raise InputError(
             f"Joining these {len(grids)} frequency grids needs {edges.size} bands; the limit is "
-            f"{MOST_BANDS}. Compute parameters for each grid and join those."
+            f"{_MAX_BANDS}. Compute parameters for each grid and join those."
         )
     return Bands((edges[:-1] + edges[1:]) / 2, edges)
 
 
-def _refine(spectrum: xr.Dataset, own: Bands, common: Bands) -> xr.Dataset:
-    """Repeat each band's values over its parts. Beyond the measured range there is no energy."""
-    parent = np.searchsorted(own.edges, common.freq) - 1
-    measured = xr.Variable("freq", (parent >= 0) & (parent < own.freq.size))
+def _refine(spectrum: xr.Dataset, native: Bands, common: Bands) -> xr.Dataset:
+    """Repeat each band's values over its subdivisions. The density is 0 outside its range."""
+    parent = np.searchsorted(native.edges, common.freq) - 1
+    measured = xr.Variable("freq", (parent >= 0) & (parent < native.freq.size))
     refined = spectrum.drop_vars(["freq", "freq_bounds"], errors="ignore").isel(
-        freq=parent.clip(0, own.freq.size - 1)
+        freq=parent.clip(0, native.freq.size - 1)
     )
     for name, array in list(refined.data_vars.items()):
         if "freq" in array.dims and array.dtype.kind == "f":
@@ -45,7 +46,8 @@ def _refine(spectrum: xr.Dataset, own: Bands, common: Bands) -> xr.Dataset:
     return with_band_edges(refined, common.edges)
 
 
-def _notes(spectrum: xr.Dataset) -> str:
+def _band_set_key(spectrum: xr.Dataset) -> str:
+    """A text that is equal for spectra which earlier joins gave the same native grids."""
     return repr(spectrum[BAND_SET].attrs) if BAND_SET in spectrum.coords else ""
 
 
@@ -58,38 +60,38 @@ def on_common_bands(spectra: Sequence[xr.Dataset]) -> list[xr.Dataset]:
         numbers.append(next((i for i, g in enumerate(grids) if g.same_as(bands)), len(grids)))
         if numbers[-1] == len(grids):
             grids.append(bands)
-    if len(grids) == 1 and len({_notes(spectrum) for spectrum in spectra}) == 1:
+    if len(grids) == 1 and len({_band_set_key(spectrum) for spectrum in spectra}) == 1:
         return list(spectra)
     spectra = [spectrum.drop_vars(BAND_SET, errors="ignore") for spectrum in spectra]
     if len(grids) == 1:
         return list(spectra)
 
     common = _common_bands(grids)
-    notes: dict[str, object] = {
+    attrs: dict[str, object] = {
         "long_name": "number of the frequency grid on which the record was measured",
         "common_freq": common.freq,
     }
     for number, grid in enumerate(grids):
-        notes |= {f"freq_{number}": grid.freq, f"edges_{number}": grid.edges}
+        attrs |= {f"freq_{number}": grid.freq, f"edges_{number}": grid.edges}
     return [
         _refine(spectrum, grids[number], common).assign_coords(
-            {BAND_SET: ("time", np.full(spectrum.sizes["time"], number, np.int16), notes)}
+            {BAND_SET: ("time", np.full(spectrum.sizes["time"], number, np.int16), attrs)}
         )
         for spectrum, number in zip(spectra, numbers, strict=True)
     ]
 
 
 def native_grids(spectrum: xr.Dataset) -> list[tuple[Bands, NDArray[np.intp]]]:
-    """Each ``band_set``'s own bands, and where on the common axis their densities stand.
+    """The native bands of each ``band_set``, and their indices on the common axis.
 
-    Empty unless the spectrum was joined and still has its whole common axis.
+    The list is empty unless the spectrum was joined and still has its whole common axis.
     """
-    notes = spectrum[BAND_SET].attrs if BAND_SET in spectrum.coords else {}
+    attrs = spectrum[BAND_SET].attrs if BAND_SET in spectrum.coords else {}
     freq = spectrum["freq"].values
-    if not np.array_equal(notes.get("common_freq", ()), freq):
+    if not np.array_equal(attrs.get("common_freq", ()), freq):
         return []
     grids: list[Bands] = []
-    while f"freq_{len(grids)}" in notes:
+    while f"freq_{len(grids)}" in attrs:
         keys = (f"freq_{len(grids)}", f"edges_{len(grids)}")
-        grids.append(Bands(*(np.atleast_1d(notes[key]) for key in keys)))
+        grids.append(Bands(*(np.atleast_1d(attrs[key]) for key in keys)))
     return [(grid, np.searchsorted(freq, grid.edges[:-1])) for grid in grids]

@@ -1,4 +1,4 @@
-"""The fused pass over spectra that every parameter comes from."""
+"""The single pass over spectra from which all the sea-state parameters are computed."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from xwaves.core._jit import kernel, summing_kernel
 
 @kernel
 def _peak_frequency(density: np.ndarray, freq: np.ndarray, peak: int, interior: bool) -> float:
-    """Vertex of the parabola through the peak band and its neighbours, on any spacing."""
+    """The vertex of the parabola through the peak band and its neighbours, on any spacing."""
     if not interior:
         return freq[peak]
     below = freq[peak] - freq[peak - 1]
@@ -29,7 +29,7 @@ def integrate(
     peak_range: tuple[int, int],
     interpolate: bool,
 ) -> np.ndarray:
-    """Moments, peak and direction vectors of each spectrum.
+    """The moments, the peak frequency and the mean direction vectors of each spectrum.
 
     Parameters
     ----------
@@ -39,7 +39,7 @@ def integrate(
         Directional moments of a frequency spectrum, or empty.
     freq : (freq,)
     weights : (moment, freq)
-        Band weights of each wanted moment, the zeroth first.
+        Band weights of each requested moment, the zeroth first.
     angles : (3, dir)
         Bin width, and width times the cosine and the sine of the direction.
     peak_range
@@ -51,8 +51,8 @@ def integrate(
     -------
     (moment + 5, record)
         The moments; the peak frequency; north and east components of the mean direction
-        vector, then of the one at the peak. Missing spectra are NaN, and so is all but
-        the moments of a calm.
+        vector, then of the one at the peak. A missing spectrum gives NaN throughout, and a
+        calm gives NaN for all but the moments.
     """
     n_records, n_freq, n_dir = efth.shape
     n_moments = weights.shape[0]
@@ -80,9 +80,9 @@ def integrate(
             for f in range(n_freq):
                 density[f] = efth[r, f, 0]
                 # Buoys leave out the direction of a band that has no energy.
-                directed = a1.shape[0] > 0 and density[f] != 0
-                north[f] = density[f] * a1[r, f] if directed else 0.0
-                east[f] = density[f] * b1[r, f] if directed else 0.0
+                has_direction = a1.shape[0] > 0 and density[f] != 0
+                north[f] = density[f] * a1[r, f] if has_direction else 0.0
+                east[f] = density[f] * b1[r, f] if has_direction else 0.0
 
         m0 = x = y = 0.0
         for f in range(n_freq):
@@ -103,15 +103,15 @@ def integrate(
         out[n_moments + 2, r] = y / m0
 
         peak = -1
-        highest = 0.0
+        peak_density = 0.0
         for f in range(first, stop):
-            # Buoys' rounded densities often tie. The lowest wins, whatever the last digits say.
-            if density[f] > highest * (1 + 1e-6):
+            # Buoys' rounded densities often tie. Within rounding error, the lowest frequency wins.
+            if density[f] > peak_density * (1 + 1e-6):
                 peak = f
-                highest = density[f]
+                peak_density = density[f]
         if peak >= 0:
             interior = interpolate and first < peak < stop - 1
             out[n_moments, r] = _peak_frequency(density, freq, peak, interior)
-            out[n_moments + 3, r] = north[peak] / highest
-            out[n_moments + 4, r] = east[peak] / highest
+            out[n_moments + 3, r] = north[peak] / peak_density
+            out[n_moments + 4, r] = east[peak] / peak_density
     return out

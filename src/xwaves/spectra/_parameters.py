@@ -14,17 +14,19 @@ from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
 from xwaves.core._blockwise import map_trailing
 from xwaves.core._errors import InputError, is_number
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array
-from xwaves.spectra._bands import Bands, Limits, check_covered, moment_weights
+from xwaves.spectra._bands import Bands, Limits, check_covered, moment_weights, used_bands
+from xwaves.spectra._cells import float_type
 from xwaves.spectra._join import native_grids
 
 #: The moment that each period needs besides the zeroth.
-_ORDER = {"tm01": 1.0, "tz": 2.0, "te": -1.0}
+_MOMENT_ORDER = {"tm01": 1.0, "tz": 2.0, "te": -1.0}
 
 
 @dataclass(frozen=True)
 class _Grid:
-    """The bands that count on one frequency grid, ready for the kernel."""
+    """The bands of one frequency grid that lie within the limits, prepared for the kernel."""
 
     columns: slice | NDArray[np.intp]
     freq: Array
@@ -39,12 +41,11 @@ class _Grid:
         orders: tuple[float, ...],
         columns: NDArray[np.intp] | None = None,
     ) -> "_Grid":
+        """Prepare a grid. `columns` locates the bands of a native grid on a common axis."""
         weights = moment_weights(bands, limits, orders)
-        used = np.flatnonzero(weights[0])
         if columns is None:
             check_covered(bands, limits)
-        # Bands outside the limits are never read, so a gap there does no harm.
-        span = slice(used[0], used[-1] + 1) if used.size else slice(0, 0)
+        span = used_bands(bands, limits)
         freq = np.array(bands.freq[span])
         inside = np.flatnonzero((freq > 0) & (freq >= limits.low) & (freq <= limits.high))
         return cls(
@@ -55,12 +56,15 @@ class _Grid:
         )
 
     def integrate(self, arrays: Sequence[np.ndarray], angles: Array, interpolate: bool) -> Array:
-        """Run the kernel on a density (record, freq, dir) and, if given, its a1 and b1."""
+        """Run the kernel on a density (record, freq, dir) and, if present, its a1 and b1."""
         from xwaves.spectra._kernels import integrate
 
         efth, *moments = (array[:, self.columns] for array in arrays)
-        efth = np.ascontiguousarray(efth, np.float32 if efth.dtype == np.float32 else float)
-        a1, b1 = [np.ascontiguousarray(m, float) for m in moments] or [np.empty((0, 0))] * 2
+        efth = np.ascontiguousarray(efth, float_type(efth))
+        if moments:
+            a1, b1 = (np.ascontiguousarray(moment, float) for moment in moments)
+        else:
+            a1 = b1 = np.empty((0, 0))
         out = integrate(efth, a1, b1, self.freq, self.weights, angles, self.peak_range, interpolate)
         return out if self.freq.size else np.full_like(out, np.nan)
 
@@ -77,14 +81,15 @@ def _quantity(name: str | float, sums: Array, orders: tuple[float, ...]) -> Arra
         "te": lambda: m[-1] / m[0],
         "dm": lambda: bearing(north, east),
         "dp": lambda: bearing(peak_north, peak_east),
-        "dspr": lambda: _spread(np.sqrt(north**2 + east**2)),
+        "dspr": lambda: _circular_spread(np.sqrt(north**2 + east**2)),
     }
     with np.errstate(divide="ignore", invalid="ignore"):
         return formulas[name]() if isinstance(name, str) else m[name]
 
 
-def _spread(length: Array) -> Array:
-    # A length well over 1 is no rounding error: the moments are on another scale.
+def _circular_spread(length: Array) -> Array:
+    """The directional spread in degrees, from the length of the mean direction vector."""
+    # A length well over 1 is not a rounding error: it means that the moments are scaled otherwise.
     return np.where(length < 1.01, np.degrees(np.sqrt(2 * (1 - length).clip(min=0))), np.nan)
 
 
@@ -97,7 +102,7 @@ def _evaluate(
     angles: Array,
     interpolate: bool,
 ) -> Array:
-    """Quantities (..., name) of one block. `others` are a1 and b1, then ``band_set``, if any."""
+    """The quantities (..., name) of a block. `others` are any a1 and b1, then any ``band_set``."""
     if angles.shape[1] == 1:
         efth = efth[..., None]
     shape = efth.shape[:-2]
@@ -116,24 +121,27 @@ def _evaluate(
     return np.moveaxis(stacked.reshape(len(names), *shape), 0, -1)
 
 
-def _angles(spectrum: xr.Dataset) -> Array:
+def _direction_weights(spectrum: xr.Dataset) -> Array:
+    """The width of each direction bin, and that width times its cosine and its sine."""
     if "dir" not in spectrum.variables["efth"].dims:
         return np.ones((3, 1))
     degrees = spectrum["dir"].values
     radians = np.radians(degrees)
-    return direction_widths(degrees) * np.stack([degrees * 0 + 1, np.cos(radians), np.sin(radians)])
+    return direction_widths(degrees) * np.stack(
+        [np.ones(degrees.size), np.cos(radians), np.sin(radians)]
+    )
 
 
 def _integrals(
     spectrum: xr.Dataset,
     names: Sequence[str | float],
-    attrs: Mapping[str, Mapping[str, object]],
+    outputs: Mapping[str, Output],
     limits: Limits,
     interpolate: bool,
 ) -> xr.Dataset:
-    """The quantities `names`, as variables with the names and attributes in `attrs`."""
-    wanted = (_ORDER.get(name, 0.0) if isinstance(name, str) else name for name in names)
-    orders = tuple(dict.fromkeys([0.0, *wanted]))
+    """Compute parameters by name and moments by order, as the `outputs` in the same order."""
+    required = (_MOMENT_ORDER.get(name, 0.0) if isinstance(name, str) else name for name in names)
+    orders = tuple(dict.fromkeys([0.0, *required]))
     efth = spectrum.variables["efth"]
     cells = {dim: size for dim, size in efth.sizes.items() if dim not in ("freq", "dir")}
     inputs = [efth]
@@ -149,33 +157,39 @@ def _integrals(
         names=tuple(names),
         orders=orders,
         grids=grids,
-        angles=_angles(spectrum),
+        angles=_direction_weights(spectrum),
         interpolate=bool(interpolate),
     )
     stacked = map_trailing(evaluate, *(v.data for v in inputs), rank=len(cells), size=len(names))
-    variables = {name: (tuple(cells), stacked[..., i], attrs[name]) for i, name in enumerate(attrs)}
-    coords = spectrum.coords.variables.items()
-    kept = {k: v for k, v in coords if set(v.dims) <= set(cells) and k != BAND_SET}
-    return xr.Dataset(
-        variables, xr.Coordinates(kept, {k: i for k, i in spectrum.xindexes.items() if k in kept})
-    )
+    variables = {
+        name: (tuple(cells), stacked[..., i], output.attrs)
+        for i, (name, output) in enumerate(outputs.items())
+    }
+    coords = {
+        name: coord
+        for name, coord in spectrum.coords.variables.items()
+        if set(coord.dims) <= set(cells) and name != BAND_SET
+    }
+    indexes = {name: index for name, index in spectrum.xindexes.items() if name in coords}
+    return xr.Dataset(variables, xr.Coordinates(coords, indexes))
 
 
 def parameters(
     spectrum: xr.Dataset, names: Sequence[str], limits: Limits, interpolate: bool
 ) -> xr.Dataset:
     """The named parameters of a spectrum that follows the conventions, from one pass."""
-    attrs = {name: VARIABLES[name].attrs | limits.attrs for name in names}
-    return _integrals(spectrum, names, attrs, limits, interpolate)
+    outputs = {name: Output(extra=VARIABLES[name].attrs | limits.attrs) for name in names}
+    return _integrals(spectrum, names, outputs, limits, interpolate)
 
 
 def moment(spectrum: xr.Dataset, order: float, limits: Limits) -> xr.DataArray:
-    """The moment of the given order, with frequency in Hz."""
+    """The spectral moment of an `order`, with frequency in Hz."""
     if not (is_number(order) and np.isfinite(order)):
         raise InputError(f"The order of a moment must be a finite number, not {order!r}.")
-    attrs = {"long_name": f"spectral moment of order {order:g}", **limits.attrs}
-    if order == int(order):  # CF has no spelling for other powers
-        attrs["units"] = f"m2 s{-int(order)}" if order else "m2"
+    units = None
+    if order == int(order):  # CF units cannot express fractional powers
+        units = f"m2 s{-int(order)}" if order else "m2"
+    output = Output(f"spectral moment of order {order:g}", units, extra=limits.attrs)
     name = f"m{order:g}".replace("-", "_minus_").replace(".", "_")
     spectrum = set_aside(spectrum, [name])
-    return _integrals(spectrum, [float(order)], {name: attrs}, limits, interpolate=False)[name]
+    return _integrals(spectrum, [float(order)], {name: output}, limits, interpolate=False)[name]

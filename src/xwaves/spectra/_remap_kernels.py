@@ -1,4 +1,4 @@
-"""Loops that move variance from one set of bins to another without losing any."""
+"""Kernels that move variance from one set of bins to another, conserving it."""
 
 import numpy as np
 
@@ -6,11 +6,14 @@ from xwaves.core._jit import kernel
 
 
 @kernel
-def _edge(density: np.ndarray, bins: np.ndarray, i: int, side: int, period: float) -> float:
-    """Density at one edge of a bin. A harmonic mean keeps the curve inside from going negative."""
+def _edge_density(density: np.ndarray, bins: np.ndarray, i: int, side: int, period: float) -> float:
+    """The density at the lower (`side` -1) or upper (`side` 1) edge of bin `i`.
+
+    It is the harmonic mean of the two bins, which keeps the parabola inside each non-negative.
+    """
     j = (i + side) % density.size
-    apart = abs(bins[(1 + side) // 2, i] - bins[(1 - side) // 2, j])
-    if j == i or min(apart, abs(apart - period)) > 1e-6 * (bins[1, i] - bins[0, i]):
+    gap = abs(bins[(1 + side) // 2, i] - bins[(1 - side) // 2, j])
+    if j == i or min(gap, abs(gap - period)) > 1e-6 * (bins[1, i] - bins[0, i]):
         return density[i]
     product = density[i] * density[j]
     return 2 * product / (density[i] + density[j]) if product > 0 else 0.0
@@ -21,18 +24,19 @@ def remap(
     densities: np.ndarray, factors: np.ndarray, old: np.ndarray, new: np.ndarray,
     shifts: np.ndarray, period: float,
 ) -> np.ndarray:  # fmt: skip
-    """Densities (row, old bin) on `new` bins. Bins are (2, bin): lower and upper edges.
+    """Remap densities (row, old bin) to `new` bins. Bins are (2, bin): lower and upper edges.
 
-    Within each bin the density is a parabola with the bin's mean. `factors`, unless empty,
-    multiply it. Each row is moved by its shift, on a circle of `period` unless that is 0.
+    Within each old bin the density is a parabola with that bin's mean. It is multiplied by
+    `factors`, unless they are empty. Each row is moved by its shift, on a circle of length `period`
+    unless that is 0.
     """
     out = np.zeros((len(densities), new.shape[1]))
     for r, density in enumerate(densities):
         if not np.isfinite(density.sum() + shifts[r]):
             out[r] = np.nan
             continue
-        for turn in range(-2, 2) if period else range(1):
-            shift = shifts[r] % period + turn * period if period else shifts[r]
+        for revolution in range(-2, 2) if period else range(1):
+            shift = shifts[r] % period + revolution * period if period else shifts[r]
             j = 0
             for i in range(density.size):
                 low = old[0, i] + shift
@@ -41,10 +45,10 @@ def remap(
                     continue
                 while new[1, j] <= low:
                     j += 1
-                left = _edge(density, old, i, -1, period)
-                right = _edge(density, old, i, 1, period)
-                square = 3 * density[i] - 2 * left - right
-                cube = left + right - 2 * density[i]
+                left = _edge_density(density, old, i, -1, period)
+                right = _edge_density(density, old, i, 1, period)
+                linear = 3 * density[i] - 2 * left - right
+                quadratic = left + right - 2 * density[i]
                 weight = width * (factors[r, i] if factors.size else 1.0)
                 for k in range(j, new.shape[1]):
                     a = max(0, (new[0, k] - low) / width)
@@ -52,7 +56,7 @@ def remap(
                     if a >= 1:
                         break
                     if b - a > 1e-12:
-                        mean = left + square * (a + b) + cube * (a * a + a * b + b * b)
+                        mean = left + linear * (a + b) + quadratic * (a * a + a * b + b * b)
                         mean = max(mean, 0.0) if density[i] > 0 else mean
                         out[r, k] += weight * (b - a) * mean / (new[1, k] - new[0, k])
     return out
@@ -63,11 +67,12 @@ def encounter(
     energy: np.ndarray, freq: np.ndarray, wavenumber: np.ndarray, speeds: np.ndarray,
     edges: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
-    """Variance (row, new band) met from a moving vessel.
+    """The variance (row, new band) that a moving vessel encounters.
 
-    `energy` is (row, strip, dir), in narrow strips of frequency whose edges are `freq` and
-    `wavenumber` (row, edge), in cycles. `speeds` (row, dir) is the vessel's, along the waves. Each
-    strip is spread over what it maps to, so the folds of the map need no special care.
+    `energy` (row, strip, dir) is the variance in narrow strips of frequency. Their edges are `freq`
+    in Hz and `wavenumber` (row, edge) in cycles per metre. `speeds` (row, dir) is the component of
+    the vessel's velocity along the waves. Each strip is spread evenly over the range that it maps
+    to, so the turning points of the mapping need no special treatment.
     """
     out = np.zeros((len(energy), edges.size - 1))
     for r in range(len(energy)):
@@ -78,14 +83,15 @@ def encounter(
             for d in range(energy.shape[2]):
                 if energy[r, s, d] == 0:
                     continue
-                a = freq[s] - wavenumber[r, s] * speeds[r, d]
-                b = freq[s + 1] - wavenumber[r, s + 1] * speeds[r, d]
-                a, b = min(a, b), max(a, b) + 1e-13
-                # The vessel overtakes the waves that have a negative frequency.
+                first = freq[s] - wavenumber[r, s] * speeds[r, d]
+                second = freq[s + 1] - wavenumber[r, s + 1] * speeds[r, d]
+                a = min(first, second)
+                b = max(first, second) + 1e-13
+                # The vessel overtakes the waves that have a negative encounter frequency.
                 for low, high in ((max(a, 0.0), b), (max(-b, 0.0), -a)):
                     k = max(np.searchsorted(edges, low) - 1, 0)
                     while low < high and k < out.shape[1] and edges[k] < high:
-                        shared = min(high, edges[k + 1]) - max(low, edges[k])
-                        out[r, k] += energy[r, s, d] * max(shared, 0.0) / (b - a)
+                        overlap = min(high, edges[k + 1]) - max(low, edges[k])
+                        out[r, k] += energy[r, s, d] * max(overlap, 0.0) / (b - a)
                         k += 1
     return out

@@ -5,23 +5,27 @@ Frequencies are in Hz, along the last axis. Parameters have length 1 along it.
 
 from collections.abc import Callable
 from functools import cache
+from typing import Literal
 
 import numpy as np
 
-from xwaves.core._physics import GRAVITY, shoaling
+from xwaves.core._physics import GRAVITY, shoaling, steepness
 from xwaves.core._types import Array
 
 Number = Array | float
+FetchRelations = Literal["hasselmann", "mitsuyasu"]
 
-#: Phillips' constant, and the exponent's, of Pierson and Moskowitz (1964).
+#: Phillips' constant, and the constant in the exponent, of Pierson and Moskowitz (1964).
 PM_ALPHA = 8.1e-3
 PM_BETA = 0.74
 #: Relative widths of JONSWAP's peak, below it and above it.
 SIGMA = (0.07, 0.09)
+#: The mean peak enhancement of the JONSWAP measurements.
+MEAN_GAMMA = 3.3
 
 #: Ochi and Hubble (1976), as Table 2.1 of Ochi (1998). The most probable spectrum is the first.
-#: Both heights over Hs; factor and decay with Hs of each modal frequency in rad/s; the first
-#: shape; factor and decay of the second.
+#: The columns are: the two heights relative to Hs; for each modal frequency in rad/s, a factor and
+#: its rate of decay with Hs; the first shape; and the factor and rate of decay of the second shape.
 FAMILY = np.array(
     [
         [0.84, 0.54, 0.70, 0.046, 1.15, 0.039, 3.00, 1.54, 0.062],
@@ -39,10 +43,16 @@ FAMILY = np.array(
 )
 
 
-def _peaked(x: Array, gamma: Number, power: float = 5) -> Array:
-    """JONSWAP's shape at `x` times the peak frequency, with a tail of ``x**-power``."""
+def jonswap_shape(
+    x: Array, gamma: Number, power: float = 5, widths: tuple[float, float] = SIGMA
+) -> Array:
+    """The unnormalised JONSWAP shape at `x` times the peak frequency.
+
+    Its tail decays as ``x**-power``. `widths` are those of the peak enhancement, below the peak and
+    above it.
+    """
     x = np.maximum(x, 1e-3)
-    sigma = np.where(x <= 1, *SIGMA)
+    sigma = np.where(x <= 1, *widths)
     exponent = np.log(gamma) * np.exp(-(((x - 1) / sigma) ** 2) / 2)
     return x**-power * np.exp(exponent - power / 4 / x**4)
 
@@ -51,19 +61,20 @@ def _peaked(x: Array, gamma: Number, power: float = 5) -> Array:
 def _quadrature() -> tuple[Array, Array]:
     """Nodes and weights over frequencies relative to the peak, from 0 to infinity."""
     nodes, weights = np.polynomial.legendre.leggauss(20)
-    ends = np.array([0, 0.15, 0.65, 1, 1.45, 3])  # in relative periods, which have an end
+    ends = np.array([0, 0.15, 0.65, 1, 1.45, 3])  # in relative period, whose range is finite
     half = np.diff(ends)[:, None] / 2
     periods = ends[:-1, None] + half * (1 + nodes)
     return (1 / periods).ravel(), (half * weights / periods**2).ravel()
 
 
 def _area(shape: Callable[[Array], Array]) -> Array:
+    """The integral of a shape over relative frequency."""
     nodes, weights = _quadrature()
     return (shape(nodes) @ weights)[..., None]
 
 
 def depth_factor(freq: Array, depth: Number) -> Array:
-    """The factor of Kitaigorodskii et al. (1975); Ochi (1998), eq. 2.92."""
+    """The depth factor of Kitaigorodskii et al. (1975); Ochi (1998), eq. 2.92."""
     phase, group = shoaling(freq, depth)
     return phase**3 / group
 
@@ -71,53 +82,59 @@ def depth_factor(freq: Array, depth: Number) -> Array:
 def from_height(
     freq: Array, hs: Array, tp: Array, gamma: Number, depth: Array | None = None, power: float = 5
 ) -> Array:
-    """JONSWAP's or, with a `depth`, TMA's shape, whose whole integral gives `hs`."""
+    """The JONSWAP density or, with a `depth`, the TMA density, scaled to integrate to `hs`."""
 
     def shape(x: Array) -> Array:
-        return _peaked(x, gamma, power) * (1 if depth is None else depth_factor(x / tp, depth))
+        deep = jonswap_shape(x, gamma, power)
+        return deep if depth is None else deep * depth_factor(x / tp, depth)
 
     return np.where(hs == 0, 0, hs**2 / 16 * tp * shape(freq * tp) / _area(shape))
 
 
 def from_alpha(freq: Array, alpha: Number, peak: Array, gamma: Number) -> Array:
-    """JONSWAP with Phillips' constant `alpha` (Ochi 1998, eq. 2.83)."""
+    """The JONSWAP density from Phillips' constant and a `peak` frequency (Ochi 1998, eq. 2.83)."""
     level = alpha * GRAVITY**2 / (2 * np.pi) ** 4 / peak**5
-    return np.where(peak == np.inf, 0, level * _peaked(freq / peak, gamma))
+    return np.where(peak == np.inf, 0, level * jonswap_shape(freq / peak, gamma))
 
 
 def pierson_moskowitz(freq: Array, wind_speed: Array) -> Array:
-    """Ochi (1998), eq. 2.57."""
-    return from_alpha(
-        freq, PM_ALPHA, (0.8 * PM_BETA) ** 0.25 * GRAVITY / wind_speed / (2 * np.pi), 1
-    )
+    """The density of a fully developed sea (Ochi 1998, eq. 2.57)."""
+    peak = (0.8 * PM_BETA) ** 0.25 * GRAVITY / wind_speed / (2 * np.pi)
+    return from_alpha(freq, PM_ALPHA, peak, 1)
 
 
 def from_fetch(
-    freq: Array, wind_speed: Array, fetch: Array, gamma: Array | None, relations: str
+    freq: Array,
+    wind_speed: Array,
+    fetch: Array,
+    gamma: Array | None,
+    relations: FetchRelations | Literal["ross"],
 ) -> Array:
-    """JONSWAP by Hasselmann's (2.83), Mitsuyasu's (2.88, 2.89) or Ross's (5.22) relations."""
-    reach = GRAVITY * fetch / wind_speed**2
-    usual: Number
+    """The JONSWAP density from empirical relations to the dimensionless fetch.
+
+    Those of Hasselmann, Mitsuyasu and Ross are eqs. 2.83, 2.88 to 2.89, and 5.22 of Ochi (1998).
+    """
+    scaled_fetch = GRAVITY * fetch / wind_speed**2
+    default_gamma: Number
     if relations == "hasselmann":
-        peak = 3.5 * reach**-0.33
-        alpha = 0.076 * reach**-0.22
-        usual = 3.3
+        peak = 3.5 * scaled_fetch**-0.33
+        alpha = 0.076 * scaled_fetch**-0.22
+        default_gamma = MEAN_GAMMA
     elif relations == "mitsuyasu":
-        peak = 2.92 * reach**-0.33
+        peak = 2.92 * scaled_fetch**-0.33
         alpha = 0.0326 * peak**0.857
-        usual = 4.42 * peak**0.429
+        default_gamma = 4.42 * peak**0.429
     else:
-        peak = 0.97 * reach**-0.21
+        peak = 0.97 * scaled_fetch**-0.21
         alpha = 0.035 * peak**0.82
-        usual = 4.7 * reach**-0.13
-    density = from_alpha(
-        freq, alpha, peak * GRAVITY / wind_speed, usual if gamma is None else gamma
-    )
+        default_gamma = 4.7 * scaled_fetch**-0.13
+    gamma_used = default_gamma if gamma is None else gamma
+    density = from_alpha(freq, alpha, peak * GRAVITY / wind_speed, gamma_used)
     return np.where((wind_speed == 0) | (fetch == 0), 0 * wind_speed * fetch, density)
 
 
 def foster(freq: Array, hs: Array, tp: Array) -> Array:
-    """Ochi (1998), eq. 5.27."""
+    """The density of Foster's hurricane spectrum (Ochi 1998, eq. 5.27)."""
     return np.where(hs == 0, 0, from_alpha(freq, 4.5 * hs**2 / tp**4, 1 / tp, 9.5 * hs**0.34 / tp))
 
 
@@ -132,35 +149,38 @@ def ochi_hubble(freq: Array, hs: Array, tp: Array, shape: Array) -> Array:
 
 
 def family_member(freq: Array, hs: Array, member: Array) -> Array:
-    """A spectrum of `FAMILY`, counted from 1."""
+    """The density of a member of `FAMILY`, counted from 1."""
     h1, h2, w1, d1, w2, d2, shape1, shape2, d3 = np.moveaxis(FAMILY[member.astype(int) - 1], -1, 0)
     low = ochi_hubble(freq, h1 * hs, 2 * np.pi / w1 * np.exp(d1 * hs), shape1)
-    return low + ochi_hubble(
-        freq, h2 * hs, 2 * np.pi / w2 * np.exp(d2 * hs), shape2 * np.exp(-d3 * hs)
-    )
+    high = ochi_hubble(freq, h2 * hs, 2 * np.pi / w2 * np.exp(d2 * hs), shape2 * np.exp(-d3 * hs))
+    return low + high
 
 
 def torsethaugen(freq: Array, hs: Array, tp: Array) -> Array:
     """The simplified model of Torsethaugen and Haver (2004)."""
 
     def peakedness(height: Array, period: Array) -> Array:
-        return 35 * (2 * np.pi * height / (GRAVITY * period**2)) ** (6 / 7)
+        return 35 * steepness(height, period) ** (6 / 7)
 
-    developed = 6.6 * np.cbrt(hs)  # the period that parts wind seas from swells
-    windy = tp <= developed
-    young = ((developed - tp) / (developed - 2 * np.sqrt(hs))).clip(0, 1)
-    old = ((tp - developed) / (25 - developed)).clip(0, 1)
-    share = np.where(
-        windy, 0.7 + 0.3 * np.exp(-((young / 0.5) ** 2)), 0.6 + 0.4 * np.exp(-((old / 0.3) ** 2))
+    developed_tp = 6.6 * np.cbrt(hs)  # the period that separates wind seas from swells
+    is_wind_sea = tp <= developed_tp
+    young = ((developed_tp - tp) / (developed_tp - 2 * np.sqrt(hs))).clip(0, 1)
+    old = ((tp - developed_tp) / (25 - developed_tp)).clip(0, 1)
+    height_ratio = np.where(
+        is_wind_sea,
+        0.7 + 0.3 * np.exp(-((young / 0.5) ** 2)),
+        0.6 + 0.4 * np.exp(-((old / 0.3) ** 2)),
     )
-    first = share * hs
-    second = np.sqrt((1 - share**2).clip(min=0)) * hs
-    gamma = np.where(windy, peakedness(first, tp), peakedness(hs, developed) * (1 + 6 * old))
-    period = np.where(windy, developed + 2, 6.6 * np.cbrt(second))
-    main = from_height(freq, first, tp, np.maximum(gamma, 1), power=4)
-    return np.where(hs == 0, 0, main + from_height(freq, second, period, 1, power=4))
+    primary_hs = height_ratio * hs
+    secondary_hs = np.sqrt((1 - height_ratio**2).clip(min=0)) * hs
+    gamma = np.where(
+        is_wind_sea, peakedness(primary_hs, tp), peakedness(hs, developed_tp) * (1 + 6 * old)
+    )
+    secondary_tp = np.where(is_wind_sea, developed_tp + 2, 6.6 * np.cbrt(secondary_hs))
+    primary = from_height(freq, primary_hs, tp, np.maximum(gamma, 1), power=4)
+    return np.where(hs == 0, 0, primary + from_height(freq, secondary_hs, secondary_tp, 1, power=4))
 
 
 def power_law(freq: Array, level: Array, power: float) -> Array:
-    """``level / omega**power``, per hertz."""
+    """The density per hertz of a spectrum that is ``level / omega**power`` per rad/s."""
     return 2 * np.pi * level / (2 * np.pi * np.where(freq > 0, freq, np.nan)) ** power

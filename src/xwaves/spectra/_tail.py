@@ -1,4 +1,4 @@
-"""Spectra that end before their frequency axis does, as those from pressure do."""
+"""The cut-off of spectra that end before their frequency axis does, as those from pressure do."""
 
 import numpy as np
 import xarray as xr
@@ -9,20 +9,21 @@ from xwaves.conventions._variables import MOMENTS
 from xwaves.spectra._bands import Bands, Limits
 from xwaves.spectra._join import native_grids
 
+# Stored cut-offs are recognised by the three texts below, so these must not change.
 _CUTOFF = "frequency above which"
 #: The long name of the cut-off of a pressure record.
 PRESSURE_CUTOFF = f"{_CUTOFF} the pressure was not used"
-#: Ends the comment on a spectrum or a surface that was worked out from pressure.
+#: Ends the comment on a spectrum or a surface that was derived from pressure.
 FROM_PRESSURE = "; from pressure, by linear theory"
 
-#: The surface above a pressure record fades out over this share of the frequencies used.
+#: The surface derived from pressure is tapered to zero over this fraction of the frequency range.
 FADE = 0.1
 
 _ROUNDING = 1e-6
 
 
 def is_cutoff(variable: xr.Variable) -> bool:
-    """Whether a variable called ``cutoff`` is this package's, and not a user's own."""
+    """Whether a variable called ``cutoff`` was made by this package, rather than by a user."""
     return str(variable.attrs.get("long_name", "")).startswith(_CUTOFF)
 
 
@@ -36,17 +37,17 @@ def _as_cutoff(values: xr.Variable, name: str = f"{_CUTOFF} nothing is known") -
 
 
 def cutoff_on(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable | None:
-    """Where `spectrum` ends, if the frequencies of a `result` of it would not show that."""
+    """The cut-off to store with a `result` whose frequencies would hide where `spectrum` ends."""
     if "cutoff" in spectrum.data_vars:
         return spectrum.variables["cutoff"]
     if BAND_SET not in result.coords and (grids := native_grids(spectrum)):
         numbers = spectrum.variables[BAND_SET]
-        tops = [(numbers == n) * bands.edges[-1] for n, (bands, _) in enumerate(grids)]
-        return _as_cutoff(sum(tops[1:], tops[0]))
+        upper_edges = [(numbers == n) * bands.edges[-1] for n, (bands, _) in enumerate(grids)]
+        return _as_cutoff(sum(upper_edges[1:], upper_edges[0]))
     if "freq" in result.dims and not result.variables["freq"].equals(spectrum.variables["freq"]):
-        top = Bands.of(spectrum).edges[-1]
-        if Bands.of(result).edges[-1] > top * (1 + _ROUNDING):
-            return _as_cutoff(xr.Variable((), top))
+        upper_edge = Bands.of(spectrum).edges[-1]
+        if Bands.of(result).edges[-1] > upper_edge * (1 + _ROUNDING):
+            return _as_cutoff(xr.Variable((), upper_edge))
     return None
 
 
@@ -62,7 +63,10 @@ def last_whole_band(spectrum: xr.Dataset) -> xr.Variable:
 
 
 def continued(spectrum: xr.Dataset, limits: Limits) -> xr.Dataset:
-    """With a tail, the bands above a ``cutoff`` continue the last whole one, directions too."""
+    """Fill the bands above a ``cutoff`` with the tail, if the limits ask for one.
+
+    The tail continues the density and the directions of the last whole band.
+    """
     if not limits.tail or "cutoff" not in spectrum.data_vars:
         return spectrum
     freq = spectrum.variables["freq"].to_base_variable()
@@ -71,10 +75,10 @@ def continued(spectrum: xr.Dataset, limits: Limits) -> xr.Dataset:
     decay = (np.maximum(freq, last) / last) ** -limits.decay
     variables = {}
     for name in (name for name in ("efth", *MOMENTS) if name in spectrum.data_vars):
-        given = spectrum.variables[name]
-        level = given.where(freq == last, 0).sum("freq", skipna=False)
-        # What a fading surface still shows is a lower bound.
-        tail = np.maximum(level * decay, given.fillna(0)) if name == "efth" else level
-        values = given.where(~beyond, tail)
-        variables[name] = given.copy(data=values.transpose(*given.dims).data)
+        variable = spectrum.variables[name]
+        level = variable.where(freq == last, 0).sum("freq", skipna=False)
+        # The density that remains in the taper is a lower bound.
+        tail = np.maximum(level * decay, variable.fillna(0)) if name == "efth" else level
+        values = variable.where(~beyond, tail)
+        variables[name] = variable.copy(data=values.transpose(*variable.dims).data)
     return spectrum.assign(variables)

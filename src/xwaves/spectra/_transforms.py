@@ -1,4 +1,4 @@
-"""Spectra against other variables, of other quantities, and as a moving vessel meets them."""
+"""Transforms of spectra: changes of variable, derivatives and the encounter spectrum."""
 
 from functools import partial
 
@@ -11,47 +11,52 @@ from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._labels import described, product_units
 from xwaves.conventions._stored import BAND_SET, with_band_edges
-from xwaves.conventions._variables import BOUNDS_DIM, MOMENTS
+from xwaves.conventions._variables import BOUNDS_DIM
 from xwaves.core import _physics
 from xwaves.core._errors import InputError
+from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands, frequency_axis
-from xwaves.spectra._cells import by_frequency, directions, map_spectra
+from xwaves.spectra._cells import by_frequency, directions, map_spectra, spectral_variables
 from xwaves.spectra._regrid import band_bins, remapped
 
 # Bands are cut into strips, across each of which the encounter frequency is taken as linear.
 _STRIPS = 16
-_MOST_BANDS = 2000
+_MAX_BANDS = 2000
 
 
-def _plain(spectrum: xr.Dataset) -> xr.Dataset:
-    """A spectrum without its estimate's statistics, and with the width of each band."""
+def _with_band_widths(spectrum: xr.Dataset) -> xr.Dataset:
+    """The density and the directional moments alone, with the coordinate ``width`` in Hz."""
     width = ("freq", np.diff(Bands.of(spectrum).edges))
-    names = [name for name in ("efth", *MOMENTS) if name in spectrum]
-    plain = spectrum[names].drop_vars([BAND_SET, "freq_bounds"], errors="ignore")
-    freq = plain.variables["freq"].copy()
+    names = spectral_variables(spectrum)
+    source = spectrum[names].drop_vars([BAND_SET, "freq_bounds"], errors="ignore")
+    freq = source.variables["freq"].copy()
     freq.attrs.pop("bounds", None)
-    return plain.assign_coords(freq=freq, width=width)
+    return source.assign_coords(freq=freq, width=width)
 
 
-def _against(
-    plain: xr.Dataset,
+def _without_zero_frequency(source: xr.Dataset) -> xr.Dataset:
+    return source.isel(freq=slice(0 if source["freq"][0] > 0 else 1, None))
+
+
+def _change_variable(
+    source: xr.Dataset,
     name: str,
     long_name: str,
     units: str,
     values: xr.Variable,
-    slope: xr.Variable,
+    jacobian: xr.Variable,
 ) -> xr.Dataset:
-    """The density against a variable that changes by `slope` for each hertz."""
-    per_degree = ["degree-1"] * ("dir" in plain["efth"].dims)
+    """The density with respect to a new variable, whose `jacobian` is its change per hertz."""
+    per_degree = ["degree-1"] if "dir" in source["efth"].dims else []
     inverse = {"s": "s-1", "rad m-1": "m rad-1"}[units]
     attrs = described(
         f"variance density against {long_name}", product_units("m2", inverse, *per_degree)
     )
-    density = plain.variables["efth"] / slope
-    width = slope * plain.variables["width"]
+    density = source.variables["efth"] / jacobian
+    width = jacobian * source.variables["width"]
     density = density.transpose(..., "freq", "dir", missing_dims="ignore")
-    result = plain.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
+    result = source.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
     result.coords[name] = (values.dims, values.data, described(long_name, units))
     result.coords["width"] = (
         width.dims,
@@ -63,94 +68,104 @@ def _against(
 
 def to_angular(spectrum: xr.Dataset) -> xr.Dataset:
     """The density per rad/s (Ochi 1998, eq. 2.15)."""
-    plain = _plain(spectrum)
+    source = _with_band_widths(spectrum)
     bounds = as_bounds(Bands.of(spectrum).edges) * 2 * np.pi
-    units = product_units(str(plain["efth"].attrs["units"]), "rad-1")
-    efth = (plain["efth"] / (2 * np.pi)).assign_attrs(plain["efth"].attrs, units=units)
+    units = product_units(str(source["efth"].attrs["units"]), "rad-1")
+    efth = (source["efth"] / (2 * np.pi)).assign_attrs(source["efth"].attrs, units=units)
     attrs = described("angular frequency", "rad s-1") | {"bounds": "omega_bounds"}
-    result = plain.assign(efth=efth).drop_vars(["freq", "width"]).rename_dims(freq="omega")
-    omega = ("omega", 2 * np.pi * plain["freq"].values, attrs)
+    result = source.assign(efth=efth).drop_vars(["freq", "width"]).rename_dims(freq="omega")
+    omega = ("omega", 2 * np.pi * source["freq"].values, attrs)
     return result.assign_coords(omega=omega, omega_bounds=(("omega", BOUNDS_DIM), bounds))
 
 
 def to_period(spectrum: xr.Dataset) -> xr.Dataset:
     """The density per second of period."""
-    plain = _plain(spectrum)
-    plain = plain.isel(freq=slice(None, None if plain["freq"][0] > 0 else 0, -1))
-    period = xr.Variable("freq", 1 / plain["freq"].values)
-    return _against(plain, "period", "period", "s", period, period**2)
+    source = _with_band_widths(spectrum)
+    source = _without_zero_frequency(source).isel(freq=slice(None, None, -1))
+    period = xr.Variable("freq", 1 / source["freq"].values)
+    return _change_variable(source, "period", "period", "s", period, period**2)
 
 
 def _dispersion(freq: Array, depth: Array) -> tuple[Array, Array]:
+    """The wave number in rad/m, and its derivative with respect to frequency in Hz."""
     return _physics.wavenumber(freq, depth), 2 * np.pi / _physics.speeds(freq, depth)[1]
 
 
 def to_wavenumber(spectrum: xr.Dataset, depth: xr.DataArray) -> xr.Dataset:
     """The density per rad/m of wave number (Ochi 1998, eq. 2.38)."""
-    plain = _plain(spectrum)
-    plain = plain.isel(freq=slice(0 if plain["freq"][0] > 0 else 1, None))
-    plain = gathered({"_depth": depth}, plain)
-    wavenumber, slope = xr.apply_ufunc(
+    source = _with_band_widths(spectrum)
+    source = _without_zero_frequency(source)
+    source = gathered({"_depth": depth}, source)
+    wavenumber, jacobian = xr.apply_ufunc(
         _dispersion,
-        plain.variables["freq"].to_base_variable(),
-        plain.variables["_depth"],
+        source.variables["freq"].to_base_variable(),
+        source.variables["_depth"],
         output_core_dims=[[], []],
         dask="parallelized",
         output_dtypes=[float, float],
     )
-    ordered = (v.transpose(..., "freq") for v in (wavenumber, slope))
-    return _against(plain.drop_vars("_depth"), "wavenumber", "wave number", "rad m-1", *ordered)
+    ordered = (v.transpose(..., "freq") for v in (wavenumber, jacobian))
+    return _change_variable(
+        source.drop_vars("_depth"), "wavenumber", "wave number", "rad m-1", *ordered
+    )
 
 
 def derivative(spectrum: xr.Dataset, order: int) -> xr.Dataset:
     """The spectrum of the surface's vertical velocity or acceleration (Ochi 1998, eq. 2.46)."""
-    plain = _plain(spectrum)
+    source = _with_band_widths(spectrum)
     name = ("velocity", "acceleration")[order - 1]
-    units = product_units(str(plain["efth"].attrs["units"]), f"s-{2 * order}")
-    density = plain.variables["efth"] * (2 * np.pi * plain.variables["freq"]) ** (2 * order)
+    units = product_units(str(source["efth"].attrs["units"]), f"s-{2 * order}")
+    density = source.variables["efth"] * (2 * np.pi * source.variables["freq"]) ** (2 * order)
     attrs = described(f"spectral density of the surface's vertical {name}", units)
-    plain["width"].attrs = described("width of the band", "Hz")
-    return plain.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
+    source["width"].attrs = described("width of the band", "Hz")
+    return source.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
 
 
-def _met(rows: Rows, bands: Bands, degrees: Array | None, edges: Array, by_heading: bool) -> Rows:
+def _encounter_density(
+    rows: Rows, bands: Bands, degrees: Array | None, edges: Array, by_heading: bool
+) -> Rows:
+    """The encounter spectrum of each row on bands with the `edges`, in batches of rows."""
     from xwaves.spectra._remap_kernels import encounter
 
     count = bands.freq.size
-    cuts = np.interp(np.arange(count * _STRIPS + 1) / _STRIPS, np.arange(count + 1), bands.edges)
-    strips = band_bins(Bands(cuts[1:], cuts))
-    freq = cuts.clip(min=0)
+    strip_edges = np.interp(
+        np.arange(count * _STRIPS + 1) / _STRIPS, np.arange(count + 1), bands.edges
+    )
+    strips = band_bins(Bands(strip_edges[1:], strip_edges))
+    freq = strip_edges.clip(min=0)
     out = np.empty((len(rows["efth"]), edges.size - 1))
-    whole = np.empty(len(rows["efth"]))
-    step = max(1, 2**20 // (_STRIPS * int(np.prod(rows["efth"].shape[1:]))))
-    for start in range(0, len(out), step):
-        part = {name: values[start : start + step] for name, values in rows.items()}
+    total = np.empty(len(rows["efth"]))
+    batch_size = max(1, 2**20 // (_STRIPS * int(np.prod(rows["efth"].shape[1:]))))
+    for start in range(0, len(out), batch_size):
+        batch = {name: values[start : start + batch_size] for name, values in rows.items()}
         if by_heading and degrees is not None:
-            efth = part["efth"] * direction_widths(degrees)
-            angle = degrees + 180 - part["heading"][:, None]
+            efth = batch["efth"] * direction_widths(degrees)
+            angle = degrees + 180 - batch["heading"][:, None]
         else:
-            efth = by_frequency(part["efth"], degrees)[..., None]
-            angle = part["angle"][:, None]
-        energy = remapped(efth, 1, band_bins(bands), strips) * np.diff(cuts)[:, None]
-        wavenumber = _physics.wavenumber(freq, part["depth"][:, None]) / (2 * np.pi)
-        speeds = part["speed"][:, None] * np.cos(np.radians(angle))
+            efth = by_frequency(batch["efth"], degrees)[..., None]
+            angle = batch["angle"][:, None]
+        energy = remapped(efth, 1, band_bins(bands), strips) * np.diff(strip_edges)[:, None]
+        wavenumber = _physics.wavenumber(freq, batch["depth"][:, None]) / (2 * np.pi)
+        speeds = batch["speed"][:, None] * np.cos(np.radians(angle))
         energy = np.ascontiguousarray(energy)
-        out[start : start + step] = encounter(energy, freq, wavenumber, speeds, edges)
-        whole[start : start + step] = energy.sum(axis=(1, 2))
+        out[start : start + batch_size] = encounter(energy, freq, wavenumber, speeds, edges)
+        total[start : start + batch_size] = energy.sum(axis=(1, 2))
     with np.errstate(invalid="ignore"):
-        covered = np.where(whole == 0, 1, out.sum(axis=1) / whole)
+        covered = np.where(total == 0, 1, out.sum(axis=1) / total)
     return {"efth": out / np.diff(edges), "covered": covered}
 
 
 def _encounter_axis(bands: Bands, speed: xr.DataArray, depth: xr.DataArray) -> xr.Dataset:
-    """Even bands from 0 Hz to the highest frequency that head seas could give."""
+    """Equal bands from 0 Hz to the highest encounter frequency that head seas could give."""
     if speed.chunks is not None:
-        raise InputError("With a lazy speed the range of frequencies is unknown. Pass freq=.")
-    shallowest = depth.fillna(np.inf).min().item() if depth.chunks is None else np.inf
-    wavenumber = _physics.wavenumber(bands.edges[-1], shallowest) / (2 * np.pi)
-    top = bands.edges[-1] + float(wavenumber) * speed.fillna(0).max().item()
-    step = max(np.diff(bands.edges).min(), top / _MOST_BANDS)
-    edges = step * np.arange(int(top / step) + 2)
+        raise InputError(
+            "The range of encounter frequencies is unknown for a lazy speed. Pass freq=."
+        )
+    min_depth = depth.fillna(np.inf).min().item() if depth.chunks is None else np.inf
+    wavenumber = _physics.wavenumber(bands.edges[-1], min_depth) / (2 * np.pi)
+    fmax = bands.edges[-1] + float(wavenumber) * speed.fillna(0).max().item()
+    step = max(np.diff(bands.edges).min(), fmax / _MAX_BANDS)
+    edges = step * np.arange(int(fmax / step) + 2)
     return with_band_edges(frequency_axis(edges[1:] - step / 2), edges)
 
 
@@ -162,7 +177,7 @@ def encounter(
     angle: Value | None,
     freq: ArrayLike | None,
 ) -> xr.Dataset:
-    """The frequency spectrum that a moving vessel meets (Ochi 1998, section 2.4)."""
+    """The frequency spectrum that a moving vessel encounters (Ochi 1998, section 2.4)."""
     bands = Bands.of(spectrum)
     degrees = directions(spectrum)
     if (heading is None) == (angle is None) or (degrees is None and angle is None):
@@ -170,18 +185,26 @@ def encounter(
             "Pass either heading=, the vessel's course through a spectrum with a direction axis, "
             "or angle=, between its course and that of all the waves: 180 for head seas."
         )
-    name, course = ("angle", angle) if heading is None else ("heading", heading)
-    others = {"speed": argument("speed", speed, "m s-1", 0), name: argument(name, course, "degree")}
+    others = {"speed": argument("speed", speed, "m s-1", 0)}
+    if heading is None:
+        others["angle"] = argument("angle", angle, "degree")
+    else:
+        others["heading"] = argument("heading", heading, "degree")
     axis = _encounter_axis(bands, others["speed"], depth) if freq is None else frequency_axis(freq)
     function = partial(
-        _met, bands=bands, degrees=degrees, edges=Bands.of(axis).edges, by_heading=angle is None
+        _encounter_density,
+        bands=bands,
+        degrees=degrees,
+        edges=Bands.of(axis).edges,
+        by_heading=angle is None,
     )
-    outputs = {"efth": ({"freq": axis.sizes["freq"]}, np.float64), "covered": ({}, np.float64)}
-    result = map_spectra(function, spectrum, outputs, others | {"depth": depth}).assign_coords(
-        axis.coords
-    )
-    result["efth"].attrs = described("variance density against encounter frequency", "m2 s")
-    result["covered"].attrs = described("share of the variance that lies within these bands", "1")
+    sizes = {"freq": axis.sizes["freq"]}
+    outputs = {
+        "efth": Output("variance density against encounter frequency", "m2 s", sizes=sizes),
+        "covered": Output("fraction of the variance that lies within these bands", "1"),
+    }
+    result = map_spectra(function, spectrum, outputs, others | {"depth": depth})
+    result = result.assign_coords(axis.coords)
     attrs = {k: v for k, v in axis["freq"].attrs.items() if k != "standard_name"}
     result["freq"].attrs = attrs | {"long_name": "encounter frequency"}
     return result

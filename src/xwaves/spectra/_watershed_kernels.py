@@ -1,4 +1,4 @@
-"""Finding the wave systems of spectra: the basins of their peaks."""
+"""The watershed algorithm, which finds the wave systems as the basins of its peaks."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from xwaves.core._jit import kernel
 
 
 @kernel
-def _root(parent: np.ndarray, i: int) -> int:
+def _find_root(parent: np.ndarray, i: int) -> int:
+    """The root of element `i` in a union-find forest, with path halving."""
     while parent[i] != i:
         parent[i] = parent[parent[i]]
         i = parent[i]
@@ -14,10 +15,14 @@ def _root(parent: np.ndarray, i: int) -> int:
 
 
 @kernel
-def _climb(
-    values: np.ndarray, neighbours: np.ndarray, up: np.ndarray, basin: np.ndarray, peaks: np.ndarray
+def _steepest_ascent(
+    values: np.ndarray,
+    neighbours: np.ndarray,
+    uphill: np.ndarray,
+    basin: np.ndarray,
+    peaks: np.ndarray,
 ) -> int:
-    """Number each bin by the peak that its highest neighbours lead to, and count the peaks."""
+    """Label each bin in `basin` with the peak that it ascends to. Return the number of peaks."""
     count = 0
     for i in range(values.size):
         best = i
@@ -33,19 +38,20 @@ def _climb(
                 count += 1
         else:
             basin[i] = -1
-        up[i] = best
+        uphill[i] = best
     for i in range(values.size):
-        basin[i] = basin[_root(up, i)]
+        basin[i] = basin[_find_root(uphill, i)]
     return count
 
 
 @kernel
-def _merge(
+def _merge_basins(
     values: np.ndarray, neighbours: np.ndarray, basin: np.ndarray, peaks: np.ndarray, ratio: float
 ) -> np.ndarray:
-    """For each basin, the one that it joins: over passes of at least `ratio` of the lower peak.
+    """For each basin, the basin that it is merged into.
 
-    Passes are taken from the highest down, so the order of the bins does not matter.
+    Two basins merge if the saddle between them is at least `ratio` of the lower peak. Saddles are
+    taken from the highest down, so the result does not depend on the order of the bins.
     """
     parent = np.arange(peaks.size)
     if peaks.size < 2:
@@ -56,60 +62,64 @@ def _merge(
     for i in range(values.size):
         if basin[i] < 0:
             continue
-        for j in neighbours[i, :4]:  # the other four look the opposite way
+        for j in neighbours[i, :4]:  # the other four would give the same pairs again
             if basin[j] >= 0 and basin[j] != basin[i]:
                 height = min(values[i], values[j])
                 if height >= ratio * min(values[peaks[basin[i]]], values[peaks[basin[j]]]):
-                    heights[count], ends[count, 0], ends[count, 1] = -height, basin[i], basin[j]
+                    heights[count] = -height
+                    ends[count, 0] = basin[i]
+                    ends[count, 1] = basin[j]
                     count += 1
     for k in np.argsort(heights[:count]):
-        a = _root(parent, ends[k, 0])
-        b = _root(parent, ends[k, 1])
-        a, b = (a, b) if values[peaks[a]] >= values[peaks[b]] else (b, a)
+        a = _find_root(parent, ends[k, 0])
+        b = _find_root(parent, ends[k, 1])
+        if values[peaks[a]] < values[peaks[b]]:
+            a, b = b, a
         if -heights[k] >= ratio * values[peaks[b]]:
             parent[b] = a
     for k in range(peaks.size):
-        parent[k] = _root(parent, k)
+        parent[k] = _find_root(parent, k)
     return parent
 
 
 @kernel
 def label(
     efth: np.ndarray, neighbours: np.ndarray, areas: np.ndarray, forced: np.ndarray,
-    ratio: float, wind_share: float, systems: int, by_period: bool,
+    ratio: float, wind_sea_fraction: float, systems: int, by_period: bool,
 ) -> np.ndarray:  # fmt: skip
     """The part that each bin (record, bin) belongs to; -1 throughout a spectrum with a gap.
 
-    Bins are numbered by frequency first. `forced` marks those under the wind, or is empty. If it
-    is not, part 0 is the wind sea. The largest other `systems` follow, and then the rest.
+    Bins are numbered by frequency first. `forced` marks the wind-forced bins, in which case part 0
+    is the wind sea; it is empty if the wind is unknown. The largest other `systems` follow, and the
+    last part holds the rest.
     """
     out = np.empty(efth.shape, np.int8)
     size = efth.shape[1]
-    first = int(forced.size > 0)
-    up = np.empty(size, np.int32)
+    first_system = int(forced.size > 0)
+    uphill = np.empty(size, np.int32)
     basin = np.zeros(size, np.int32)
     found = np.empty(size, np.int32)
     for r, values in enumerate(efth):
         if not np.isfinite(values.sum()):
             out[r] = -1
             continue
-        peaks = found[: _climb(values, neighbours, up, basin, found)]
-        parent = _merge(values, neighbours, basin, peaks, ratio)
+        peaks = found[: _steepest_ascent(values, neighbours, uphill, basin, found)]
+        parent = _merge_basins(values, neighbours, basin, peaks, ratio)
         energy = np.zeros(peaks.size)
-        windy = np.zeros(peaks.size)
+        forced_energy = np.zeros(peaks.size)
         for i in range(size):
             if basin[i] >= 0:
                 energy[parent[basin[i]]] += values[i] * areas[i]
-                if first and forced[r, i]:
-                    windy[parent[basin[i]]] += values[i] * areas[i]
-        part = np.full(peaks.size, first + systems, np.int8)
+                if first_system and forced[r, i]:
+                    forced_energy[parent[basin[i]]] += values[i] * areas[i]
+        part = np.full(peaks.size, first_system + systems, np.int8)
         for k in range(peaks.size):
-            if windy[k] > wind_share * energy[k]:
+            if forced_energy[k] > wind_sea_fraction * energy[k]:
                 part[k] = 0
                 energy[k] = 0
         largest = np.argsort(-energy, kind="mergesort")[: min(systems, (energy > 0).sum())]
         for rank, k in enumerate(np.sort(largest) if by_period else largest):
-            part[k] = first + rank
+            part[k] = first_system + rank
         for i in range(size):
-            out[r, i] = part[parent[basin[i]]] if basin[i] >= 0 else first + systems
+            out[r, i] = part[parent[basin[i]]] if basin[i] >= 0 else first_system + systems
     return out

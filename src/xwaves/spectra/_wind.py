@@ -1,7 +1,8 @@
-"""The wind over the sea, and the heights that it raises."""
+"""Wind profiles over the sea, and empirical relations between wind speed and wave height."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -12,17 +13,20 @@ from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import check_choice
 from xwaves.core._physics import GRAVITY
 from xwaves.core._types import Array
-from xwaves.spectra._shapes import PM_ALPHA, PM_BETA
+from xwaves.spectra._shapes import MEAN_GAMMA, PM_ALPHA, PM_BETA
 
-_KARMAN = 0.4
-_WIND = {"standard_name": "wind_speed", **described("wind speed", "m s-1")}
+DragMethod = Literal["wu", "charnock"]
+
+_VON_KARMAN = 0.4
+_WIND_ATTRS = {"standard_name": "wind_speed", **described("wind speed", "m s-1")}
 # Ochi (1998), Table 2.2: peak enhancement, and the factor of eq. 2.90.
-_FACTORS = ((1.75, 2.64, 3.30, 3.96, 4.85), (96.2, 88.3, 83.7, 80.1, 76.4))
+_EQUIVALENT_WIND_FACTORS = ((1.75, 2.64, 3.30, 3.96, 4.85), (96.2, 88.3, 83.7, 80.1, 76.4))
 
 
-def _labelled(
+def _apply(
     name: str, attrs: dict[str, str], formula: Callable[..., Array], **arrays: xr.DataArray
 ) -> xr.DataArray:
+    """Apply an elementwise formula to the broadcast `arrays`, and label the result."""
     inputs = gathered(arrays).data_vars.values()
     quiet = np.errstate(divide="ignore", invalid="ignore")(formula)
     result = xr.apply_ufunc(quiet, *inputs, dask="parallelized", output_dtypes=[float])
@@ -33,27 +37,28 @@ def _speed(wind_speed: Value) -> xr.DataArray:
     return argument("wind_speed", wind_speed, "m s-1", 0)
 
 
-def _height(option: str, height: Value) -> xr.DataArray:
+def _positive_length(option: str, height: Value) -> xr.DataArray:
     return argument(option, height, "m", 0, strict=True)
 
 
-def _friction(speed: Array, height: Array, method: str) -> Array:
+def _solve_friction_velocity(speed: Array, height: Array, method: DragMethod) -> Array:
+    """Solve by damped fixed-point iteration. The result is NaN where that does not converge."""
     friction = speed / 28
     for _ in range(100):  # each step divides the error by 2 or more, in any wind on Earth
         if method == "wu":
-            at_ten = speed - friction / _KARMAN * np.log(height / 10)
-            better = np.sqrt((0.8 + 0.065 * at_ten) * 1e-3) * at_ten
+            at_ten = speed - friction / _VON_KARMAN * np.log(height / 10)
+            update = np.sqrt((0.8 + 0.065 * at_ten) * 1e-3) * at_ten
         else:
-            better = speed / (11 + np.log(GRAVITY * height / friction**2) / _KARMAN)
-        change = np.abs(better - friction)
-        friction = (better + friction) / 2
+            update = speed / (11 + np.log(GRAVITY * height / friction**2) / _VON_KARMAN)
+        change = np.abs(update - friction)
+        friction = (update + friction) / 2
         if not (change > 1e-14).any():
             break
     return np.where(speed == 0, 0, np.where(change < 1e-9, friction, np.nan))
 
 
 def friction_velocity(
-    wind_speed: Value, *, height: Value = 10.0, method: str = "wu"
+    wind_speed: Value, *, height: Value = 10.0, method: DragMethod = "wu"
 ) -> xr.DataArray:
     """The friction velocity in m/s, in neutral air.
 
@@ -62,7 +67,7 @@ def friction_velocity(
     wind_speed : float or DataArray
         Mean wind speed in m/s.
     height : float or DataArray, default 10
-        Where it was measured, in m above the sea.
+        The height of the measurement, in m above the sea.
     method : {"wu", "charnock"}, default "wu"
         Wu's drag coefficient, or Charnock's roughness.
 
@@ -70,19 +75,19 @@ def friction_velocity(
     ----------
     Ochi (1998), eqs. 2.51 and 2.50.
     """
-    check_choice("method", method, ("wu", "charnock"))
+    check_choice("method", method, get_args(DragMethod))
     attrs = described("friction velocity", "m s-1")
-    formula = partial(_friction, method=method)
-    arrays = {"wind_speed": _speed(wind_speed), "height": _height("height", height)}
-    return _labelled("friction_velocity", attrs, formula, **arrays)
+    formula = partial(_solve_friction_velocity, method=method)
+    arrays = {"wind_speed": _speed(wind_speed), "height": _positive_length("height", height)}
+    return _apply("friction_velocity", attrs, formula, **arrays)
 
 
-def _profile(speed: Array, friction: Array, height: Array, to: Array) -> Array:
-    return (speed + friction / _KARMAN * np.log(to / height)).clip(min=0)
+def _log_profile(speed: Array, friction: Array, height: Array, to: Array) -> Array:
+    return (speed + friction / _VON_KARMAN * np.log(to / height)).clip(min=0)
 
 
 def wind_at_height(
-    wind_speed: Value, to: Value, *, height: Value = 10.0, method: str = "wu"
+    wind_speed: Value, to: Value, *, height: Value = 10.0, method: DragMethod = "wu"
 ) -> xr.DataArray:
     """The wind speed in m/s at `to` m above the sea, on a logarithmic profile.
 
@@ -93,11 +98,13 @@ def wind_at_height(
     Ochi (1998), eq. 2.52, with von Kármán's constant restored.
     """
     friction = friction_velocity(wind_speed, height=height, method=method)
-    heights = {"height": _height("height", height), "to": _height("to", to)}
-    return _labelled("wind_speed", _WIND, _profile, speed=_speed(wind_speed), u=friction, **heights)
+    heights = {"height": _positive_length("height", height), "to": _positive_length("to", to)}
+    return _apply(
+        "wind_speed", _WIND_ATTRS, _log_profile, speed=_speed(wind_speed), u=friction, **heights
+    )
 
 
-def _power_of(speed: Array, factor: float, power: float) -> Array:
+def _power_law(speed: Array, factor: float, power: float) -> Array:
     return factor * speed**power
 
 
@@ -108,38 +115,41 @@ def fully_developed_hs(wind_speed: Value) -> xr.DataArray:
     ----------
     Pierson and Moskowitz (1964); Ochi (1998), eq. 2.61.
     """
-    formula = partial(_power_of, factor=2 * np.sqrt(PM_ALPHA / PM_BETA) / GRAVITY, power=2)
-    return _labelled("hs", VARIABLES["hs"].attrs, formula, speed=_speed(wind_speed))
+    formula = partial(_power_law, factor=2 * np.sqrt(PM_ALPHA / PM_BETA) / GRAVITY, power=2)
+    return _apply("hs", VARIABLES["hs"].attrs, formula, speed=_speed(wind_speed))
 
 
 def hurricane_hs(wind_speed: Value) -> xr.DataArray:
-    """The upper line of significant heights in m in growing hurricanes, from the wind at 10 m.
+    """The upper bound on the significant height in m in growing hurricanes, from the 10 m wind.
 
     References
     ----------
     Ochi (1998), eq. 5.21.
     """
-    formula = partial(_power_of, factor=0.24, power=1)
-    return _labelled("hs", VARIABLES["hs"].attrs, formula, speed=_speed(wind_speed))
+    formula = partial(_power_law, factor=0.24, power=1)
+    return _apply("hs", VARIABLES["hs"].attrs, formula, speed=_speed(wind_speed))
 
 
-def _equivalent(hs: Array, fetch: Array, gamma: Array) -> Array:
-    return (
-        np.interp(gamma, *_FACTORS, left=np.nan, right=np.nan) * (fetch / 1e3) ** -0.615 * hs**1.08
-    )
+def _equivalent_speed(hs: Array, fetch: Array, gamma: Array) -> Array:
+    factor = np.interp(gamma, *_EQUIVALENT_WIND_FACTORS, left=np.nan, right=np.nan)
+    return factor * (fetch / 1e3) ** -0.615 * hs**1.08
 
 
-def equivalent_wind(hs: Value, fetch: Value, *, gamma: Value = 3.3) -> xr.DataArray:
+def equivalent_wind(hs: Value, fetch: Value, *, gamma: Value = MEAN_GAMMA) -> xr.DataArray:
     """The wind in m/s at 10 m for which `jonswap` has about `hs` m after `fetch` m.
 
-    It is a loose fit: the height comes back up to 6% too large. It is NaN for a `gamma` outside
-    the published 1.75 to 4.85.
+    The relation is approximate: the resulting height is up to 6% too large. The result is NaN for
+    a `gamma` outside the published range of 1.75 to 4.85.
 
     References
     ----------
     Ochi (1998), eq. 2.90 and Table 2.2.
     """
-    arrays = {"hs": argument("hs", hs, "m", 0), "fetch": _height("fetch", fetch)}
-    return _labelled(
-        "wind_speed", _WIND, _equivalent, **arrays, gamma=argument("gamma", gamma, "1", 0)
+    arrays = {"hs": argument("hs", hs, "m", 0), "fetch": _positive_length("fetch", fetch)}
+    return _apply(
+        "wind_speed",
+        _WIND_ATTRS,
+        _equivalent_speed,
+        **arrays,
+        gamma=argument("gamma", gamma, "1", 0),
     )
