@@ -14,6 +14,7 @@ from xwaves.conventions._recognise import find_sea_state, not_found
 from xwaves.conventions._sea_states import is_seen_empty
 from xwaves.conventions._variables import DERIVED, DIRECTIONAL, OF_DEPTH, SEA_STATE, VARIABLES
 from xwaves.core._errors import InputError, check_choice, listing, warn
+from xwaves.core._physics import steepness
 from xwaves.derive._ancillary import keep_variables
 from xwaves.derive._depth import (
     is_infinite,
@@ -46,7 +47,7 @@ _NEED_SENSE = ("dm", "dp", "power_direction", *_derived.VECTOR)
 _DEFINED_IN_DEEP_WATER = ("steepness", "bfi")
 # The derived parameters that stored sea states give without a spectrum: inputs and formula.
 _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
-    "steepness": (["hs", "tz"], _derived.steepness),
+    "steepness": (["hs", "tz"], steepness),
     "power": (["hs", "te"], _derived.deep_water_power),
 }
 
