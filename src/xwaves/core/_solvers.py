@@ -1,7 +1,7 @@
-"""Root finding and minimisation for use inside kernels.
+"""Root finding, minimisation and linear systems for use inside kernels.
 
-scipy's solvers cannot be called from compiled code. Each factory here builds a solver around
-one function, which lets numba cache the kernels that use it.
+scipy's solvers cannot be called from compiled code. Each factory here builds a solver around one
+function, which lets numba cache the kernels that use it.
 """
 
 from collections.abc import Callable
@@ -15,9 +15,9 @@ Arguments = tuple[Any, ...]
 
 
 def root_finder(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
-    """A solver of ``f(x, *args) = 0`` between two bounds, by the Illinois method.
+    """Build a solver of ``f(x, *args) = 0`` between two bounds, by the Illinois method.
 
-    It returns NaN if `f` has one sign at both.
+    The solver returns NaN if `f` has the same sign at both bounds.
     """
 
     def solve(a: float, b: float, args: Arguments) -> float:
@@ -25,133 +25,163 @@ def root_finder(f: Callable[..., float]) -> Callable[[float, float, Arguments], 
         fb = f(b, *args)
         if not fa * fb <= 0:
             return np.nan
-        floor = 1e-17 * abs(b - a)
-        for attempt in range(400):
-            if fb == 0 or abs(b - a) <= 1e-14 * abs(b) + floor:
+        absolute_tolerance = 1e-17 * abs(b - a)
+        for iteration in range(400):
+            if fb == 0 or abs(b - a) <= 1e-14 * abs(b) + absolute_tolerance:
                 return b
             x = b - fb * (b - a) / (fb - fa)
-            # An occasional halving bounds the work on functions that are far from straight.
-            if attempt % 6 == 5 or not min(a, b) < x < max(a, b):
+            # An occasional bisection bounds the work on strongly nonlinear functions.
+            if iteration % 6 == 5 or not min(a, b) < x < max(a, b):
                 if abs(x - b) <= 1e-15 * abs(b) and abs(fa) < 1e12:
                     return b
                 x = (a + b) / 2
             fx = f(x, *args)
             if fx != fx:
                 break
-            a, fa = (b, fb) if fx * fb < 0 else (a, fa / 2)
+            if fx * fb < 0:
+                a = b
+                fa = fb
+            else:
+                fa = fa / 2
             b = x
             fb = fx
         return np.nan
 
-    return inner_kernel(solve, f"root_of_{f.__name__}")
+    return inner_kernel(solve, f"illinois_{f.__name__}")
 
 
 def minimiser(f: Callable[..., float]) -> Callable[..., np.ndarray]:
-    """A minimiser of ``f(point, *args)`` from a start and a step, by Nelder and Mead (1965).
+    """Build a minimiser of ``f(point, *args)`` by the simplex method of Nelder and Mead (1965).
 
-    It returns NaN if the simplex does not close to within the tolerance.
+    The minimiser takes a start point and the initial size of the simplex. It returns NaN if the
+    simplex does not contract to within the tolerance.
     """
 
     def solve(start: np.ndarray, step: float, tolerance: float, args: Arguments) -> np.ndarray:
         n = start.size
-        points = np.empty((n + 1, n))
+        simplex = np.empty((n + 1, n))
         values = np.empty(n + 1)
         for i in range(n + 1):
             for j in range(n):
-                points[i, j] = start[j] + step * (i == j)
-            values[i] = f(points[i], *args)
-        centre = np.empty(n)
+                simplex[i, j] = start[j] + step * (i == j)
+            values[i] = f(simplex[i], *args)
+        centroid = np.empty(n)
         trial = np.empty(n)
-        other = np.empty(n)
+        candidate = np.empty(n)
         for _ in range(4000):
             best = values.argmin()
             worst = values.argmax()
-            runner_up = values[best]
+            second_worst = values[best]
             size = 0.0
             for i in range(n + 1):
-                runner_up = max(runner_up, values[i]) if i != worst else runner_up
+                if i != worst:
+                    second_worst = max(second_worst, values[i])
                 for j in range(n):
-                    size = max(size, abs(points[i, j] - points[best, j]))
+                    size = max(size, abs(simplex[i, j] - simplex[best, j]))
             if size < tolerance or values[worst] == values[best]:
                 if size < 1e4 * tolerance and values[best] < np.inf:
-                    return points[best].copy()
+                    return simplex[best].copy()
                 break
             for j in range(n):
-                centre[j] = (points[:, j].sum() - points[worst, j]) / n
-                trial[j] = 2 * centre[j] - points[worst, j]
+                centroid[j] = (simplex[:, j].sum() - simplex[worst, j]) / n
+                trial[j] = 2 * centroid[j] - simplex[worst, j]
             value = f(trial, *args)
-            if value < values[best] or value >= runner_up:
-                reach = 2.0 if value < values[best] else 0.5 if value < values[worst] else -0.5
+            if value < values[best] or value >= second_worst:
+                if value < values[best]:
+                    coefficient = 2.0  # expansion
+                elif value < values[worst]:
+                    coefficient = 0.5  # outside contraction
+                else:
+                    coefficient = -0.5  # inside contraction
                 for j in range(n):
-                    other[j] = centre[j] + reach * (centre[j] - points[worst, j])
-                second = f(other, *args)
-                if second < min(value, values[worst]):
-                    trial, other, value = other, trial, second
-                elif reach < 1:  # nothing along this line helps: shrink towards the best
+                    candidate[j] = centroid[j] + coefficient * (centroid[j] - simplex[worst, j])
+                candidate_value = f(candidate, *args)
+                if candidate_value < min(value, values[worst]):
+                    trial, candidate = candidate, trial
+                    value = candidate_value
+                elif coefficient < 1:  # the contraction failed: shrink towards the best vertex
                     for i in range(n + 1):
                         for j in range(n):
-                            points[i, j] = (points[i, j] + points[best, j]) / 2
-                        values[i] = f(points[i], *args)
+                            simplex[i, j] = (simplex[i, j] + simplex[best, j]) / 2
+                        values[i] = f(simplex[i], *args)
                     continue
             for j in range(n):
-                points[worst, j] = trial[j]
+                simplex[worst, j] = trial[j]
             values[worst] = value
         return np.full(n, np.nan)
 
-    return inner_kernel(solve, f"minimum_of_{f.__name__}")
+    return inner_kernel(solve, f"nelder_mead_{f.__name__}")
 
 
 def line_minimiser(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
-    """A minimiser of ``f(x, *args)`` between two bounds: a coarse scan, then golden sections."""
+    """Build a minimiser of ``f(x, *args)`` between two bounds, by golden-section search.
+
+    A coarse scan first brackets the lowest minimum.
+    """
 
     def solve(low: float, high: float, args: Arguments) -> float:
         step = (high - low) / 24
         best = np.nan
-        least = np.inf
+        minimum = np.inf
         for i in range(25):
             value = f(low + i * step, *args)
-            if value < least:
+            if value < minimum:
                 best = low + i * step
-                least = value
+                minimum = value
         left = max(low, best - step)
         right = min(high, best + step)
         for _ in range(45):
             longer = right - best if right - best > best - left else left - best
             trial = best + 0.381966 * longer
             value = f(trial, *args)
-            if value < least:
-                best, trial, least = trial, best, value
+            if value < minimum:
+                best, trial = trial, best
+                minimum = value
             if trial < best:
                 left = trial
             else:
                 right = trial
         return best
 
-    return inner_kernel(solve, f"least_of_{f.__name__}")
+    return inner_kernel(solve, f"golden_section_{f.__name__}")
 
 
 @kernel
-def solve_positive(matrix: np.ndarray, vector: np.ndarray) -> bool:
-    """Solve a symmetric system into `vector`, spoiling `matrix`. False unless it is definite."""
+def solve_positive(columns: np.ndarray, vector: np.ndarray) -> bool:
+    """Solve a positive definite system in place, by Gauss-Jordan elimination.
+
+    ``columns[j]`` is column j of the matrix, so a symmetric matrix is passed as it is. Whole
+    columns are updated at once, which vectorises. The solution replaces `vector`. The diagonal of
+    `columns` is left holding the pivots, whose product is the determinant, and the rest is
+    overwritten. The result is False if a pivot is not positive.
+    """
     n = vector.size
     for i in range(n):
-        if not matrix[i, i] > 0:
+        pivot = columns[i, i]
+        if not pivot > 0:
             return False
+        # Column i becomes the multipliers of the pivot row, which itself stays as it is.
         for row in range(n):
-            if row != i:
-                factor = matrix[row, i] / matrix[i, i]
-                vector[row] -= factor * vector[i]
-                for column in range(i, n):
-                    matrix[row, column] -= factor * matrix[i, column]
+            columns[i, row] /= pivot
+        columns[i, i] = 0
+        for j in range(i + 1, n):
+            entry = columns[j, i]
+            for row in range(n):
+                columns[j, row] -= columns[i, row] * entry
+        entry = vector[i]
+        for row in range(n):
+            vector[row] -= columns[i, row] * entry
+        columns[i, i] = pivot
     for i in range(n):
-        vector[i] /= matrix[i, i]
+        vector[i] /= columns[i, i]
     return True
 
 
 def newton_minimiser(f: Callable[..., float]) -> Callable[[int, Arguments], np.ndarray]:
-    """A minimiser of a smooth ``f(point, *args)`` of unit scale, from the origin of `n` axes.
+    """Build a minimiser of a smooth ``f(point, *args)``, by Newton's method with damping.
 
-    It takes damped Newton steps on finite differences, and returns NaN if they do not settle.
+    The minimiser starts from the origin in `n` dimensions, each of which should be of unit scale.
+    It takes derivatives by finite differences, and returns NaN if it does not converge.
     """
 
     def solve(n: int, args: Arguments) -> np.ndarray:
@@ -159,41 +189,41 @@ def newton_minimiser(f: Callable[..., float]) -> Callable[[int, Arguments], np.n
         point = np.zeros(n)
         trial = np.zeros(n)
         step = np.empty(n)
-        above = np.empty(n)
-        slope = np.empty(n)
-        curvature = np.empty((n, n))
+        forward = np.empty(n)
+        gradient = np.empty(n)
+        hessian = np.empty((n, n))
         damped = np.empty((n, n))
         value = f(point, *args)
         damping = 0.0
         for _ in range(200):
             for i in range(n):
                 trial[i] = point[i] - h
-                below = f(trial, *args)
+                backward = f(trial, *args)
                 trial[i] = point[i] + h
-                above[i] = f(trial, *args)
-                slope[i] = (above[i] - below) / (2 * h)
-                curvature[i, i] = (above[i] - 2 * value + below) / h**2
+                forward[i] = f(trial, *args)
+                gradient[i] = (forward[i] - backward) / (2 * h)
+                hessian[i, i] = (forward[i] - 2 * value + backward) / h**2
                 for j in range(i):
                     trial[j] = point[j] + h
-                    mixed = (f(trial, *args) - above[i] - above[j] + value) / h**2
-                    curvature[i, j] = curvature[j, i] = mixed
+                    mixed = (f(trial, *args) - forward[i] - forward[j] + value) / h**2
+                    hessian[i, j] = hessian[j, i] = mixed
                     trial[j] = point[j]
                 trial[i] = point[i]
             while damping < 1e9:
                 for i in range(n):
-                    step[i] = -slope[i]
+                    step[i] = -gradient[i]
                     for j in range(n):
-                        damped[i, j] = curvature[i, j] + damping * (i == j)
+                        damped[i, j] = hessian[i, j] + damping * (i == j)
                 if solve_positive(damped, step):
-                    gain = 0.0
+                    decrement = 0.0
                     for i in range(n):
                         trial[i] = point[i] + step[i]
-                        gain -= slope[i] * step[i]
-                    if damping == 0 and gain < 1e-11:
+                        decrement -= gradient[i] * step[i]
+                    if damping == 0 and decrement < 1e-11:
                         return trial
-                    lower = f(trial, *args)
-                    if lower <= value:
-                        value = lower
+                    trial_value = f(trial, *args)
+                    if trial_value <= value:
+                        value = trial_value
                         break
                 damping = max(4 * damping, 1e-3)
             else:
@@ -203,4 +233,4 @@ def newton_minimiser(f: Callable[..., float]) -> Callable[[int, Arguments], np.n
             damping = damping / 8 if damping > 4e-3 else 0.0
         return np.full(n, np.nan)
 
-    return inner_kernel(solve, f"descent_of_{f.__name__}")
+    return inner_kernel(solve, f"newton_{f.__name__}")
