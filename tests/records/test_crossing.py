@@ -137,10 +137,12 @@ def test_runs_of_high_waves():
 
 def test_independent_heights_run_as_goda_gives():
     heights = np.random.default_rng(0).rayleigh(size=5000)
-    for threshold, chance in (("median", 0.5), ("hmean", np.exp(-np.pi / 4)), ("h13", 0.1348)):
+    for threshold, exceedance in (("median", 0.5), ("hmean", np.exp(-np.pi / 4)), ("h13", 0.1348)):
         runs = of_heights(heights).waves.records.runs(threshold, direction="up")
-        assert runs.run_mean.item() == pytest.approx(1 / (1 - chance), rel=0.03)
-        assert runs.cycle_mean.item() == pytest.approx(1 / chance + 1 / (1 - chance), rel=0.05)
+        assert runs.run_mean.item() == pytest.approx(1 / (1 - exceedance), rel=0.03)
+        assert runs.cycle_mean.item() == pytest.approx(
+            1 / exceedance + 1 / (1 - exceedance), rel=0.05
+        )
 
 
 def test_half_cycles():
@@ -156,7 +158,7 @@ def test_half_cycles():
     assert halves.crosses_zero.values.tolist() == [0, 0, 1, 0, 0]
 
 
-def test_statistics_go_on_up_the_ladder():
+def test_statistics_feed_the_later_analyses():
     ds = series(times(36_000, "500ms"), eta=gaussian_sea(10).ravel())
     sea = ds.waves.zero_crossing(record="30min")
     np.testing.assert_array_equal(sea.waves.hs(), sea.h13)

@@ -164,8 +164,8 @@ def buoy():
 
 @pytest.mark.parametrize("until", [0, 900])
 def test_a_dead_or_stuck_channel_gives_no_directions(buoy, until):
-    broken = buoy.assign(east=buoy.east.where(buoy["sample"] < until, 0))
-    checked = broken.waves.quality_control()
+    faulty = buoy.assign(east=buoy.east.where(buoy["sample"] < until, 0))
+    checked = faulty.waves.quality_control()
     sea = checked.waves.parameters(["hs", "dm", "dspr"])
     assert checked.record_flag == 3
     assert sea.hs == pytest.approx(2, rel=0.02)
@@ -188,12 +188,12 @@ def test_a_spike_is_removed_from_a_horizontal_channel(buoy):
 )
 def test_zeros_and_codes_for_missing_samples_are_warned_of(start, stop, fill):
     eta = simulated().eta
-    broken = eta.where((eta["sample"] < start) | (eta["sample"] > stop), fill)
-    for method in (broken.waves.hs, broken.waves.zero_crossing, broken.waves.records.statistics):
+    faulty = eta.where((eta["sample"] < start) | (eta["sample"] > stop), fill)
+    for method in (faulty.waves.hs, faulty.waves.zero_crossing, faulty.waves.records.statistics):
         with warns("exact zeros, or a fill code"):
             method()
-    assert broken.chunk().waves.zero_crossing().status == 4
-    checked = broken.waves.quality_control(min_valid=0.5)
+    assert faulty.chunk().waves.zero_crossing().status == 4
+    checked = faulty.waves.quality_control(min_valid=0.5)
     assert checked.waves.hs() == pytest.approx(2, rel=0.1)
 
 

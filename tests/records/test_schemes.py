@@ -126,7 +126,7 @@ def test_a_full_cosine_raises_the_error_of_wide_bands_by_tuckers_factor():
         {"taper": "welch", "overlap": 0.75, "pad_to": 512, "bands": 2},
     ],
 )
-def test_the_90_percent_limits_cover_the_true_spectrum(options):
+def test_the_90_percent_interval_covers_the_true_spectrum(options):
     estimate = bursts(gaussian_sea(400, 2048)).waves.spectrum(confidence=0.9, **options)
     waves = estimate.sel(freq=slice(0.11, 0.3))
     truth = pierson_moskowitz(waves.freq, 2, 8)
@@ -149,7 +149,7 @@ def test_degrees_of_freedom_allow_for_each_kind_of_averaging(options):
     assert estimate.dof.item() == pytest.approx(2 / inner.var(), rel=0.02)
 
 
-def test_limits_are_those_of_the_chi_square_table():
+def test_confidence_intervals_are_those_of_the_chi_square_table():
     estimate = bursts(noise(2048)).waves.spectrum(scheme="tucker", confidence=0.95)
     np.testing.assert_allclose(estimate.lower / estimate.efth, 20 / stats.chi2.ppf(0.975, 20))
     np.testing.assert_allclose(estimate.upper / estimate.efth, 20 / 9.591, rtol=1e-4)

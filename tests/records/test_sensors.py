@@ -85,7 +85,7 @@ def test_acceleration_gives_the_surface_spectrum_despite_drift(surface):
     assert (ds.waves.spectrum(cutoff=1e-3).waves.hs() > 1.5 * surface.waves.hs()).all()
 
 
-def test_the_weather_is_no_wave_record():
+def test_air_pressure_is_not_a_wave_record():
     ds = series(times(100, "10s"), hs=np.ones(100), pressure=np.full(100, 1013.0))
     np.testing.assert_array_equal(ds.waves.hs(), 1)
 

@@ -15,15 +15,15 @@ FINE = np.linspace(0.02, 0.9, 441)
 )
 @pytest.mark.parametrize("duration", [600, 1000.5])
 def test_fixed_amplitudes_give_the_variance_exactly_on_any_grid(freq, duration):
-    given = spectrum(pierson_moskowitz(freq, 3, 9), freq)
-    sea = given.waves.simulate(duration=duration, fs=2, seed=1, amplitudes="fixed")
+    source = spectrum(pierson_moskowitz(freq, 3, 9), freq)
+    sea = source.waves.simulate(duration=duration, fs=2, seed=1, amplitudes="fixed")
     assert sea.sizes["sample"] == 2 * duration
-    assert 4 * sea.eta.std().item() == pytest.approx(given.waves.hs().item())
+    assert 4 * sea.eta.std().item() == pytest.approx(source.waves.hs().item())
 
 
 def test_spectrum_record_and_spectrum_close_the_loop():
-    given = jonswap(FINE, hs=xr.DataArray(np.full(400, 3.0), dims="member"), tp=10)
-    again = given.waves.simulate("2h", fs=2, seed=0).waves.spectrum(segment=1200).mean("member")
+    source = jonswap(FINE, hs=xr.DataArray(np.full(400, 3.0), dims="member"), tp=10)
+    again = source.waves.simulate("2h", fs=2, seed=0).waves.spectrum(segment=1200).mean("member")
     near = again.sel(freq=slice(0.08, 0.6))
     np.testing.assert_allclose(near.efth, jonswap(near.freq, 3, 10).efth, rtol=0.08)
     fit = again.waves.fit_spectrum()
@@ -31,12 +31,12 @@ def test_spectrum_record_and_spectrum_close_the_loop():
 
 
 def test_the_sea_is_gaussian_with_the_scatter_that_theory_gives():
-    given = jonswap(FINE, hs=xr.DataArray(np.full(3000, 4.0), dims="member"), tp=10)
-    eta = given.waves.simulate(600, fs=2, seed=3).eta.values
+    source = jonswap(FINE, hs=xr.DataArray(np.full(3000, 4.0), dims="member"), tp=10)
+    eta = source.waves.simulate(600, fs=2, seed=3).eta.values
     assert stats.kstest(eta[:, [0, 600]].ravel(), "norm").pvalue > 0.01
     # Tucker (1979), section 2.6.6: the variance of a record's variance is sum(E**2 df) / T.
     assert eta.var(axis=1).var() == pytest.approx(
-        (given.efth[0] ** 2).sum().item() * 0.002 / 600, rel=0.08
+        (source.efth[0] ** 2).sum().item() * 0.002 / 600, rel=0.08
     )
     assert abs(np.mean(eta[1:] * eta[:-1])) < 0.005
 

@@ -67,7 +67,7 @@ def test_degrees_of_freedom_match_the_scatter_of_simulated_noise(options):
     assert estimate.dof.item() == pytest.approx(2 * inner.mean() ** 2 / inner.var(), rel=0.02)
 
 
-def test_without_skipna_a_missing_sample_spoils_its_own_record_only_and_flat_is_calm():
+def test_without_skipna_a_missing_sample_affects_its_own_record_only_and_flat_is_calm():
     eta = noise(4, 1000)
     eta[0, 5] = np.nan
     eta[1, -1] = np.nan

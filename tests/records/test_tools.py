@@ -43,7 +43,7 @@ def test_cross_spectra_equal_scipys():
     assert ours.cospectrum.units == "m2 s"
 
 
-def test_a_channel_that_follows_has_a_negative_phase():
+def test_a_channel_that_lags_has_a_negative_phase():
     ds = pair()
     cross = ds.eta.waves.records.cross_spectrum(ds.follower, scheme="thesis", smooth=3).sel(
         freq=slice(0.12, 0.3)
@@ -105,7 +105,7 @@ def test_the_tapered_bispectrum_gives_skewness_and_asymmetry():
     )
 
 
-def test_bicoherence_tells_bound_waves_from_free_ones():
+def test_bicoherence_separates_bound_waves_from_free_ones():
     rng = np.random.default_rng(0)
     a, b, c = (
         rng.uniform(0, 2 * np.pi, (3, 32)).repeat(128, axis=1)
@@ -137,15 +137,15 @@ def test_lazy(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_gap_spoils_its_own_record_only_if_that_is_asked_for(method):
+def test_a_gap_affects_its_own_record_only_if_that_is_asked_for(method):
     ds = pair(noise=0.1)
-    whole = method(ds)
+    complete = method(ds)
     for channel in ds.values():
         channel[0, 2000:2004] = np.nan
-    name = next(key for key in whole if key != "mean")
-    xr.testing.assert_allclose(method(ds).isel(time=1), whole.isel(time=1))
+    name = next(key for key in complete if key != "mean")
+    xr.testing.assert_allclose(method(ds).isel(time=1), complete.isel(time=1))
     assert method(ds, skipna=False)[name][0].isnull().all()
-    assert abs(method(ds)[name] - whole[name]).mean() < 0.15 * abs(whole[name]).mean()
+    assert abs(method(ds)[name] - complete[name]).mean() < 0.15 * abs(complete[name]).mean()
 
 
 def test_bad_input():
