@@ -158,3 +158,15 @@ def test_bad_input():
     ):
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.filterwarnings("ignore::xwaves.DataWarning")
+def test_a_coordinate_called_hs_does_not_change_a_model_that_measures_the_skewness():
+    ds = bursts(gaussian_sea(2, 4096))
+    plain, labelled = (
+        each.waves.shortterm.distribution("elevation", model="gram_charlier", levels=[0, 1])
+        for each in (ds, ds.assign_coords(hs=("time", [1, 2])))
+    )
+    assert labelled.given_hs.values.tolist() == [1, 2]
+    assert np.isfinite(plain.density).all()
+    np.testing.assert_array_equal(labelled.density, plain.density)
