@@ -140,7 +140,7 @@ def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):
     assert page.texts["h1"] == [
         f"Wave climate around {cell.latitude:.2f}°N {-cell.longitude:.2f}°W"
     ]
-    assert any("no confidence limits" in text for text in page.texts["li"])
+    assert any("no confidence intervals" in text for text in page.texts["li"])
 
 
 def test_sites_without_positions_get_a_table_and_a_light_tail_a_warning(tmp_path):
