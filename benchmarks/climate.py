@@ -24,7 +24,7 @@ def tables():
 
 
 def _exact_maximum(x):
-    """The law of highest likelihood on every sample, by scipy's solvers on the profile in c."""
+    """The maximum-likelihood fit to every sample, by scipy's solvers on the profile in c."""
     logs = np.log(x)
 
     def best_for(c):
@@ -50,7 +50,9 @@ def fits():
 
     chance = 1 / (100 * STEPS_PER_YEAR)
     level = mine.level.values.ravel()
-    exact = np.array([law.isf(chance) for law in threaded(_exact_maximum, series)])
+    exact = np.array(
+        [distribution.isf(chance) for distribution in threaded(_exact_maximum, series)]
+    )
     worst = np.abs(level / exact - 1).max()
     assert worst < 0.005, worst
     off_peer = np.abs(level / [stats.gengamma.isf(chance, *p) for p in theirs] - 1).max()

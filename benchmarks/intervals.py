@@ -59,13 +59,13 @@ def main():
     scores = _scores(rng, TRIALS, time.size)
     ladder = np.linspace(-7, 7, 20_001)
     columns = []
-    for law in CLIMATES.values():
-        hs = np.interp(scores, ladder, law.isf(stats.norm.sf(ladder)))
+    for distribution in CLIMATES.values():
+        hs = np.interp(scores, ladder, distribution.isf(stats.norm.sf(ladder)))
         ds = xr.Dataset({"hs": (("trial_run", "time"), hs)}, {"time": time}).chunk(trial_run=50)
         columns.append([])
         for options in MODELS:
             design = ds.waves.fit(**options, intervals=True).waves.return_level(PERIOD).compute()
-            truth = law.isf(stats.norm.sf(truths[options["sample"]]))
+            truth = distribution.isf(stats.norm.sf(truths[options["sample"]]))
             covered = ((design.lower <= truth) & (truth <= design.upper)).mean().item()
             width = ((design.upper - design.lower) / truth).median().item()
             columns[-1].append(f"{covered:.1%} | {width:.0%}")

@@ -24,7 +24,7 @@ from distributed import Client, LocalCluster
 import xwaves
 from xwaves.batch import _study
 from xwaves.batch._settings import StudySettings
-from xwaves.core._blockwise import graph_of
+from xwaves.core._graphs import graph_of
 from xwaves.reduce._single_pass import Resources
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

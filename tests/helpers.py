@@ -108,13 +108,13 @@ def cf_errors(path):
     return [f"{g.name}: {g.msgs}" for g in failed] + [f"{k}: {v[0]!r}" for k, v in crashes.items()]
 
 
-def persistent(years, sites=1, seed=0, law=None):
-    """Three-hourly heights of `law` with a lag-one correlation near 0.94, and periods."""
+def persistent(years, sites=1, seed=0, distribution=None):
+    """Three-hourly heights of `distribution` with a lag-one correlation near 0.94, and periods."""
     rng = np.random.default_rng(seed)
     time = pd.date_range("2001", str(2001 + years), freq="3h")[:-1]
     noise = rng.normal(size=(time.size, sites))
     scores = signal.lfilter([np.sqrt(1 - 0.94**2)], [1, -0.94], noise, axis=0)
-    hs = (law or stats.weibull_min(1.6, 0.3, 2)).isf(stats.norm.sf(scores))
+    hs = (distribution or stats.weibull_min(1.6, 0.3, 2)).isf(stats.norm.sf(scores))
     mu = 1.2 + 0.45 * hs**0.5
     sigma = 0.06 + 0.15 * np.exp(-0.3 * hs)
     return series(time, hs=hs, tz=np.exp(mu + sigma * rng.normal(size=hs.shape)))

@@ -19,9 +19,9 @@ from xwaves.batch._study import plan, warn_of_earlier_study, write_study
 from xwaves.conventions._lineage import inputs_of
 from xwaves.core._errors import DataWarning, InputError, warn
 from xwaves.io._origin import with_companions
-from xwaves.io.sources._paths import PathLike, at_home
-from xwaves.io.writing._endings import HTML, check_folder
-from xwaves.io.writing._write import check_output, drafts_of
+from xwaves.io.sources._paths import PathLike, expand_home
+from xwaves.io.writing._suffixes import HTML, check_folder
+from xwaves.io.writing._write import check_output, temporary_files
 from xwaves.plot._canvas import require
 from xwaves.report._build import build_page
 from xwaves.report._display import Report
@@ -92,7 +92,7 @@ class Job:
     def climatology(self, output: PathLike | None, report: bool = False) -> xr.DataTree:
         """The results of the study, from the files in `output` if there is one."""
         if output is not None:
-            paths = self.write_climatology(at_home(output), report)
+            paths = self.write_climatology(expand_home(output), report)
             results = {name: _reopen(path) for name, path in paths.items()}
         elif report:
             raise InputError("report=True needs a folder. Pass output=, or call site_report().")
@@ -154,14 +154,14 @@ class Job:
         results: Mapping[str, Path] | None = None,
     ) -> Report:
         """Make the report. If it follows a study, `results` are that study's files."""
-        path = None if output is None else at_home(output)
+        path = None if output is None else expand_home(output)
         self._check_report(path)
         earlier = list(self.observer.earlier_warnings)
         with self.observer.progress("Reporting"), self.observer.listening():
             page = build_page(self.archive, self.settings, title, results, earlier)
             text = page.html()
         if path is not None:
-            with drafts_of([path], inputs_of(self.archive)) as (temporary,):
+            with temporary_files([path], inputs_of(self.archive)) as (temporary,):
                 temporary.write_text(text, encoding="utf-8", errors="replace")
         if results is None:  # a study has given its own warnings
             for message in dict.fromkeys(page.cautions):
@@ -175,7 +175,7 @@ class Job:
 def protecting(archive: xr.Dataset, settings: object) -> xr.Dataset:
     """The archive, with a note that no result may replace the settings file, if there is one."""
     if isinstance(settings, str | os.PathLike):
-        return with_companions(archive, [at_home(settings)])
+        return with_companions(archive, [expand_home(settings)])
     return archive
 
 

@@ -16,10 +16,10 @@ from xwaves.accessor._spectra import SpectralMethods
 from xwaves.accessor._tables import TableMethods
 from xwaves.accessor._transform import Transform
 from xwaves.conventions._lineage import inputs_of
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.io.writing._csv import write_csv
-from xwaves.io.writing._endings import CSV, NETCDF, ZARR
 from xwaves.io.writing._frames import as_frame
+from xwaves.io.writing._suffixes import CSV, NETCDF, ZARR
 from xwaves.io.writing._write import check_output, write, write_zarr
 from xwaves.plot._namespace import Plot
 
@@ -153,6 +153,6 @@ class _NodeWaves(Waves):
         if node.children and not node.data_vars:
             raise InputError(
                 f"This node of the tree holds no variables. Choose one of "
-                f"{listing(node.children)}, as in tree[{next(iter(node.children))!r}].waves."
+                f"{join_names(node.children)}, as in tree[{next(iter(node.children))!r}].waves."
             )
         return node.to_dataset()

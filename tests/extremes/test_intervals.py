@@ -91,7 +91,7 @@ def test_the_jackknife_leaves_out_whole_years(sample, rel):
 
 def test_intervals_cover_the_truth_of_persistent_seas():
     distribution = stats.weibull_min(1.6, scale=2)
-    fit = persistent(10, 200, law=distribution).waves.fit("weibull", intervals=True)
+    fit = persistent(10, 200, distribution=distribution).waves.fit("weibull", intervals=True)
     design = fit.waves.return_level(100, confidence=0.9)
     truth = distribution.isf(1 / 292_200)
     covered = ((design.lower < truth) & (truth < design.upper)).mean().item()

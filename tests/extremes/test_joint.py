@@ -59,7 +59,7 @@ def test_plackett_on_table_5_2_has_the_tables_rank_correlation():
 
 
 def test_a_series_gives_back_the_distribution_that_made_it():
-    ds = persistent(30, law=HEIGHT).isel(site=0)
+    ds = persistent(30, distribution=HEIGHT).isel(site=0)
     with no_compute():
         lazy = ds.chunk(time=20_000).waves.fit_joint(distribution="weibull", min_count=200)
     ours = lazy.waves.contour(10)
@@ -135,7 +135,7 @@ def test_individual_waves_are_weighted_by_their_number():
 
 
 def test_individual_waves_of_a_series_its_table_and_its_fit_agree():
-    ds = persistent(20, law=HEIGHT).isel(site=0)
+    ds = persistent(20, distribution=HEIGHT).isel(site=0)
     sources = ds.waves.contingency(bins={"hs": 0.1, "tz": 0.2}), published(CONDITIONAL)
     observed, *others = (each.waves.extremes.individual_waves([1, 4, 8]) for each in (ds, *sources))
     xr.testing.assert_allclose(observed, others[0], rtol=0.003)

@@ -7,7 +7,7 @@ from helpers import no_compute
 from samples import VADENS, swan, swan_block
 
 import xwaves
-from xwaves.io.delimited import _file
+from xwaves.io.delimited import _text_file
 
 NAN = np.nan
 COMPASS = [0.0, 90.0, 180.0, 270.0]
@@ -96,7 +96,7 @@ def test_bad_files(text, message, write):
 
 
 def test_blocks_of_zeros_cannot_fill_the_memory(write, monkeypatch):
-    monkeypatch.setattr(_file, "MAX_VALUES", 1000)
+    monkeypatch.setattr(_text_file, "MAX_VALUES", 1000)
     text = swan(["ZERO"] * 100, [VADENS], COMPASS, time=None, locations=100)
     with pytest.raises(ValueError, match="1,200 values; the limit"):
         xwaves.open_dataset(write(text))

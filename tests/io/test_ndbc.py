@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import no_compute
 
 import xwaves
-from xwaves.io.delimited import _file, _numeric_rows
+from xwaves.io.delimited import _numeric_rows, _text_file
 
 # Synthetic rows under each generation of NDBC's header.
 REST = "WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS"
@@ -120,7 +120,7 @@ def test_bad_files_are_named_with_the_cause(content, message, write):
 
 
 def test_the_size_limit_applies_after_unzipping(write, monkeypatch):
-    monkeypatch.setattr(_file, "MAX_TEXT_BYTES", 2**20)
+    monkeypatch.setattr(_text_file, "MAX_TEXT_BYTES", 2**20)
     with pytest.raises(ValueError, match="over 1 MB"):
         xwaves.open_dataset(write(gzip.compress(stdmet().encode() + b"\n" * 2**21)))
 

@@ -138,15 +138,17 @@ def test_a_table_shows_its_counts_margins_and_contours(site):
 def test_probability_paper_and_return_levels_of_annual_maxima():
     ds = persistent(20).squeeze()
     fit = ds.waves.fit("gumbel", sample="annual", intervals=True, diagnostics=True)
-    law = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
+    distribution = stats.gumbel_r(fit["loc"].item(), fit.scale.item())
     maxima = np.sort(ds.waves.maxima().hs.dropna("time"))[::-1]
     chances = np.arange(1, maxima.size + 1) / (maxima.size + 1)
     points, _ = fit.waves.plot.probability()
-    np.testing.assert_allclose(points.get_xydata()[: maxima.size].T, [maxima, law.isf(chances)])
+    np.testing.assert_allclose(
+        points.get_xydata()[: maxima.size].T, [maxima, distribution.isf(chances)]
+    )
     labels = [float(text.get_text()) for text in points.axes.get_yticklabels()]
-    np.testing.assert_allclose(law.sf(points.axes.get_yticks()), labels)
+    np.testing.assert_allclose(distribution.sf(points.axes.get_yticks()), labels)
     line, observed = fit.waves.plot.return_level([1.01, 10, 100], ax=plt.figure().gca())
-    np.testing.assert_allclose(line.get_ydata(), law.isf(1 / np.array([1.01, 10, 100])))
+    np.testing.assert_allclose(line.get_ydata(), distribution.isf(1 / np.array([1.01, 10, 100])))
     np.testing.assert_allclose(observed.get_xydata().T, [1 / chances, maxima])
     assert line.axes.collections[0].get_label() == "95% confidence interval"
 

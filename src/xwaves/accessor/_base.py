@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from xwaves.accessor._incoming import as_dataset
 from xwaves.conventions._contents import holds
 from xwaves.conventions._dates import with_dates, with_time
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.derive import _parameters
-from xwaves.derive._cutoff import without_factor
+from xwaves.derive._cutoff import undo_arithmetic
 from xwaves.reduce._groups import By, Sectors, is_by_sector
 from xwaves.reduce._series import Series
 
@@ -34,7 +34,7 @@ def given(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def variables_for(ds: xr.Dataset, names: Sequence[str], by: By) -> xr.Dataset:
     """Some variables of the sea states, with the direction if the groups are sectors."""
-    return _parameters.series(ds, names, "sector" if is_by_sector(by) else None)
+    return _parameters.sea_state_variables(ds, names, "sector" if is_by_sector(by) else None)
 
 
 def listed(values: ArrayLike | None) -> object:
@@ -50,7 +50,7 @@ def grouping(by: By, sectors: Sectors = 12) -> dict[str, object]:
 
 def as_dated(obj: xr.Dataset | xr.DataArray, unnamed: str, strict: bool = False) -> xr.Dataset:
     """A user's object as a Dataset, with its dates read from whichever form they have."""
-    return with_dates(without_factor(as_dataset(obj, unnamed)), strict)
+    return with_dates(undo_arithmetic(as_dataset(obj, unnamed)), strict)
 
 
 class Base:
@@ -64,7 +64,7 @@ class Base:
         return as_dataset(self._obj, unnamed)
 
     def _data(self, unnamed: str = "unnamed") -> xr.Dataset:
-        return with_time(without_factor(self._dataset(unnamed)))
+        return with_time(undo_arithmetic(self._dataset(unnamed)))
 
     def _dated(self, unnamed: str = "unnamed", strict: bool = False) -> xr.Dataset:
         """The data, with its dates read from whichever form they have."""
@@ -75,7 +75,7 @@ class Base:
         ds = self._dated(variable or "hs", strict)
         if variable is None and isinstance(self._obj, xr.DataArray) and not holds(ds, "table"):
             variable = _parameters.first_available(ds, SEA_STATE) or str(next(iter(ds)))
-        return ds, variable or str(next(iter(drawn_sample(ds)), "hs"))
+        return ds, variable or str(next(iter(sample_variables(ds)), "hs"))
 
     def _series(
         self, variable: str | None, by: By = None, sectors: Sectors = 12, dim: Dims = None

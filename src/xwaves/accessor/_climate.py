@@ -258,7 +258,9 @@ class Climate(Base):
         measured = as_dated(buoy, name)
         given = latitude is not None or longitude is not None
         place = (latitude, longitude) if given else _validation.position(measured)
-        model, observed = (_parameters.series(each, [name], None)[name] for each in (ds, measured))
+        model, observed = (
+            _parameters.sea_state_variables(each, [name], None)[name] for each in (ds, measured)
+        )
         track = None if given else _validation.track(measured)
         result = _validation.validate(model, observed, place, track, tolerance, radius)  # type: ignore[arg-type]
         options = {"variable": variable, "latitude": latitude, "longitude": longitude}

@@ -9,7 +9,7 @@ from xwaves.accessor._base import Base, Dims, dimensions, grouping, variables_fo
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 from xwaves.conventions._time import Duration
 from xwaves.core._errors import check_choice
 from xwaves.extremes._family import Method
@@ -33,7 +33,7 @@ from xwaves.reduce._groups import By, Sectors
 
 def variables_to_fit(ds: xr.Dataset, name: str, by: By) -> xr.Dataset:
     """Find the variable `name`, and any direction that its groups need unless it is drawn."""
-    return variables_for(ds, [name], None if name in drawn_sample(ds) else by)
+    return variables_for(ds, [name], None if name in sample_variables(ds) else by)
 
 
 class FitMethods(Base):

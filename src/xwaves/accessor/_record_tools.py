@@ -4,7 +4,7 @@ import xarray as xr
 
 from xwaves.accessor._base import Base, given
 from xwaves.conventions._arguments import Value
-from xwaves.conventions._channels import channel, sensed_name
+from xwaves.conventions._channels import channel, measured_quantity
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.derive._record_analyses import elevation_from_pressure
@@ -29,7 +29,7 @@ class RecordTools(Base):
         """Return the data, and the records of the channel `name` and of any ``other=``."""
         ds = self._data(name or "eta")
         name = name or options.get("variable")
-        if name is None and isinstance(self._obj, xr.DataArray) and not sensed_name(ds):
+        if name is None and isinstance(self._obj, xr.DataArray) and not measured_quantity(ds):
             name = str(next(iter(ds)))
         other = options.get("other")
         if isinstance(other, xr.DataArray):

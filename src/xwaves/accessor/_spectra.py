@@ -12,7 +12,7 @@ from xwaves.conventions._arguments import Value
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import DERIVED, SEA_STATE
-from xwaves.core._errors import listing
+from xwaves.core._errors import join_names
 from xwaves.derive._ancillary import with_call_history
 from xwaves.derive._directional import spectrum_with_directions
 from xwaves.derive._parameters import parameters, parameters_with_ancillaries, spectral_moment
@@ -188,7 +188,7 @@ class SpectralMethods(Base):
         spectrum_options = inspect.signature(self.spectrum).parameters
         unknown = [key for key in options if key not in spectrum_options]
         if unknown:
-            raise TypeError(f"directional_spectrum() has no option {listing(unknown)}.")
+            raise TypeError(f"directional_spectrum() has no option {join_names(unknown)}.")
         ds = self._data()
         result = spectrum_with_directions(ds, method, directions, weighted, given(options))
         call = format_call(

@@ -13,7 +13,7 @@ from xwaves.conventions._doubts import Doubt, warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._time import Duration
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.derive import _parameters
 from xwaves.reduce._bins import BinSpec
 from xwaves.reduce._groups import By, Sectors
@@ -74,10 +74,12 @@ class TableMethods(Base):
         if not all(isinstance(n, str) for n in names) or not len(set(names)) == len(names) <= 3:
             raise InputError(
                 "A table takes one to three different names, as in contingency('hs', 'tz'); got "
-                f"{listing(map(repr, names))}."
+                f"{join_names(map(repr, names))}."
             )
         if unused := set(bins) - set(names):
-            raise InputError(f"bins= has {listing(unused)}, but the table is of {listing(names)}.")
+            raise InputError(
+                f"bins= has {join_names(unused)}, but the table is of {join_names(names)}."
+            )
         ds = self._dated(unnamed=names[0])
         means = list(dict.fromkeys([mean] if isinstance(mean, str) else mean))
         data = variables_for(ds, [*names, *means], by)
@@ -87,7 +89,7 @@ class TableMethods(Base):
         options = {"bins": {k: listed(v) for k, v in bins.items()}, "mean": means}
         options = {key: value for key, value in options.items() if value}
         step = format_call("contingency", *names, **options, **grouping(by, sectors), dim=dim)
-        return add_provenance(table, ds, f"Contingency table of {listing(names)}", step)
+        return add_provenance(table, ds, f"Contingency table of {join_names(names)}", step)
 
     def statistics(
         self,

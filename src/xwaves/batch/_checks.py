@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Mapping
 import xarray as xr
 
 from xwaves.conventions._doubts import Doubt, doubt_messages
-from xwaves.conventions._status import WITH_NUMBERS, Status
-from xwaves.core._errors import listing
-from xwaves.extremes._cautions import cautions
+from xwaves.conventions._status import WITH_ESTIMATES, Status
+from xwaves.core._errors import join_names
+from xwaves.extremes._tail_warnings import tail_warnings
 
 
 def status_counts(extremes: xr.Dataset) -> dict[Status, str]:
@@ -20,9 +20,11 @@ def status_counts(extremes: xr.Dataset) -> dict[Status, str]:
 def fit_warnings(extremes: xr.Dataset) -> Iterator[str]:
     """What is wrong with some fits that have their return levels beside them."""
     counts = status_counts(extremes)
-    failed = [text for flag, text in counts.items() if flag not in (*WITH_NUMBERS, Status.NO_DATA)]
+    failed = [
+        text for flag, text in counts.items() if flag not in (*WITH_ESTIMATES, Status.NO_DATA)
+    ]
     if failed or set(counts) == {Status.NO_DATA}:
-        yield f"No return levels for: {listing(failed or counts.values())}. See 'status'."
+        yield f"No return levels for: {join_names(failed or counts.values())}. See 'status'."
     if dropped := int(extremes.get("n_dropped", xr.DataArray(0)).sum()):
         total = dropped + int(extremes["n_samples"].sum())
         yield (
@@ -35,7 +37,7 @@ def fit_warnings(extremes: xr.Dataset) -> Iterator[str]:
             f"{edited} fits are of a sample that was changed after it was drawn. "
             "Start from the sea states."
         )
-    for text in cautions(extremes):
+    for text in tail_warnings(extremes):
         yield f"{text} Compare with another distribution or method."
 
 
@@ -64,4 +66,4 @@ def doubt_warnings(results: Mapping[str, xr.Dataset], known: Collection[str]) ->
             holders.setdefault(flag, []).append(name)
     for flag, message in messages.items():
         if message not in known:
-            yield f"{message} See 'doubt' in {listing(holders[flag])}."
+            yield f"{message} See 'doubt' in {join_names(holders[flag])}."

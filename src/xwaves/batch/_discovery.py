@@ -9,9 +9,9 @@ import xarray as xr
 
 from xwaves.batch._select import site_dim, site_labels
 from xwaves.conventions._time import elapsed_seconds
-from xwaves.core._errors import listing
-from xwaves.io.combining._parts import POSITIONS
-from xwaves.io.writing._encode import FOLLOWS
+from xwaves.core._errors import join_names
+from xwaves.io._location import POSITIONS
+from xwaves.io.writing._encode import EXTRA_CONVENTIONS
 
 _KEYWORDS = "EARTH SCIENCE > OCEANS > OCEAN WAVES"
 _CREDITS = (
@@ -72,7 +72,8 @@ def _extent(ds: xr.Dataset) -> dict[str, Any]:
 
 def discoverable(ds: xr.Dataset, name: str, own: Mapping[str, Any]) -> xr.Dataset:
     """`ds` with the ACDD attributes that follow from its content, and then the user's `own`."""
-    ds, extent = ds.copy(), _extent(ds)
+    extent = _extent(ds)
+    ds = ds.copy()
     contents = [str(v.attrs.get("long_name", key)) for key, v in ds.data_vars.items()]
     standard = [v.attrs["standard_name"] for v in ds.values() if "standard_name" in v.attrs]
     ds.attrs = {
@@ -81,7 +82,7 @@ def discoverable(ds: xr.Dataset, name: str, own: Mapping[str, Any]) -> xr.Datase
         "id": name,
         "summary": (
             f"{ds.attrs.get('title', 'Ocean wave data')} from {extent['time_coverage_start']} to "
-            f"{extent['time_coverage_end']}: {listing(contents, 30)}."
+            f"{extent['time_coverage_end']}: {join_names(contents, 30)}."
         ),
         "keywords": ", ".join([_KEYWORDS, *standard]),
         "keywords_vocabulary": "GCMD Science Keywords, CF Standard Names",
@@ -94,5 +95,5 @@ def discoverable(ds: xr.Dataset, name: str, own: Mapping[str, Any]) -> xr.Datase
         kind = "qualityInformation" if "flag_meanings" in variable.attrs else "physicalMeasurement"
         kind = "coordinate" if key in ds.coords else kind
         variable.attrs = {"coverage_content_type": kind} | variable.attrs
-    ds.encoding = ds.encoding | {FOLLOWS: "ACDD-1.3"}
+    ds.encoding = ds.encoding | {EXTRA_CONVENTIONS: "ACDD-1.3"}
     return ds

@@ -13,11 +13,11 @@ from xwaves.batch._scheduling import Advance, no_progress
 from xwaves.batch._select import Selection
 from xwaves.batch._source import Source, open_source
 from xwaves.conventions._provenance import add_history, format_call, history_of
-from xwaves.conventions._time import Duration, duration_seconds, has_dates, in_order
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.conventions._time import Duration, duration_seconds, has_dates, sort_by_time
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.io._origin import ORIGIN
-from xwaves.io.sources._paths import PathLike, at_home
-from xwaves.io.writing._endings import ZARR, check_folder, format_of
+from xwaves.io.sources._paths import PathLike, expand_home
+from xwaves.io.writing._suffixes import ZARR, check_folder, format_of
 
 ExportProduct = Literal["parameters", "spectra"]
 FilePer = Literal["year", "month", "site"]
@@ -94,7 +94,7 @@ def export(
     names = [names] if isinstance(names, str) else names
     options = {"names": names, "fmin": fmin, "fmax": fmax, "tail": tail}
     settings = ExportSettings(product, by, options, record, attrs or {}, overwrite)
-    return list(export_archive(archive, at_home(output), selection, settings))
+    return list(export_archive(archive, expand_home(output), selection, settings))
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class ExportSettings:
         if self.by is not None:
             check_choice("by", self.by, get_args(FilePer))
         if self.product == "spectra" and (unused := [k for k, v in self.options.items() if v]):
-            raise InputError(f"{listing(unused)} is for parameters, not spectra. Leave it out.")
+            raise InputError(f"{join_names(unused)} is for parameters, not spectra. Leave it out.")
         if invalid := [
             key for key in self.attrs if not re.fullmatch(r"[A-Za-z]\w*", str(key), re.ASCII)
         ]:
@@ -146,7 +146,7 @@ def export_archive(
             "The result has no dates to divide it by. Cut a series into records, as with "
             "record='30min', or write one file with to_netcdf."
         )
-    result = _discovery.as_stations(in_order(result))
+    result = _discovery.as_stations(sort_by_time(result))
     result.attrs = _discovery.credits_of(archive) | result.attrs
     seconds = 0 if record is None else duration_seconds(record, "record")
     options = {k: v for k, v in settings.options.items() if v}

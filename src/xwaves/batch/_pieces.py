@@ -10,7 +10,7 @@ import xarray as xr
 from xwaves.batch._manifest import Entry, Manifest
 from xwaves.batch._scheduling import Advance, map_in_parallel, relay_progress
 from xwaves.conventions._lineage import inputs_of
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Export:
         ]
         if foreign and not self.overwrite:
             raise InputError(
-                f"{listing(foreign, 3)} would be replaced, but came from other settings, inputs or "
-                "times, or not from an export. Choose another place, or pass --overwrite "
+                f"{join_names(foreign, 3)} would be replaced, but came from other settings, inputs "
+                "or times, or not from an export. Choose another place, or pass --overwrite "
                 "(overwrite=True). Nothing was written."
             )
 
@@ -84,5 +84,5 @@ def write_all(
     if failed:
         raise OSError(
             f"{next(filter(None, causes))}\n{len(failed)} of {total} pieces were not written: "
-            f"{listing(failed, 4)}. Run the export again when that is fixed; it resumes here."
+            f"{join_names(failed, 4)}. Run the export again when that is fixed; it resumes here."
         )

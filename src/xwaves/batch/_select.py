@@ -14,8 +14,8 @@ from xwaves.conventions._provenance import add_history, format_call
 from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import has_dates
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, is_number, listing, warn
-from xwaves.io.combining._parts import POSITIONS
+from xwaves.core._errors import InputError, is_number, join_names, warn
+from xwaves.io._location import POSITIONS
 from xwaves.io.combining._places import SITE_DIMS
 
 _DATE = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?)?")
@@ -149,7 +149,7 @@ def _at_sites(ds: xr.Dataset, sites: Sequence[str]) -> xr.Dataset:
             [n for n, name in enumerate(row) if name.strip().lower() == wanted] for row in labels
         )
         if not (found := next(filter(None, each), None)):
-            raise InputError(f"There is no site {site!r}; choose from {listing(labels[0])}.")
+            raise InputError(f"There is no site {site!r}; choose from {join_names(labels[0])}.")
         chosen += found
     dim = site_dim(ds)
     return ds if dim is None else ds.isel({dim: list(dict.fromkeys(chosen))})

@@ -14,9 +14,9 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.batch._select import Selection
-from xwaves.core._errors import InputError, listing, reason
-from xwaves.io.delimited._file import decode
-from xwaves.io.sources._paths import PathLike, at_home
+from xwaves.core._errors import InputError, error_summary, join_names
+from xwaves.io.delimited._text_file import decode
+from xwaves.io.sources._paths import PathLike, expand_home
 from xwaves.reduce._groups import GroupName
 
 RETURN_PERIODS = (1.0, 10.0, 50.0, 100.0)
@@ -80,8 +80,8 @@ def _checked(key: str, value: Any, expected: Any) -> Any:
     if isinstance(expected, dict):
         if unknown := set(_checked(key, value, dict)) - set(expected):
             raise InputError(
-                f"{listing(map(repr, sorted(unknown)))} is not known in {key}; choose from "
-                f"{listing(expected, 20)}."
+                f"{join_names(map(repr, sorted(unknown)))} is not known in {key}; choose from "
+                f"{join_names(expected, 20)}."
             )
         return {name: _checked(repr(name), each, expected[name]) for name, each in value.items()}
     if not isinstance(value, expected) or (isinstance(value, bool) and expected is not bool):
@@ -150,8 +150,8 @@ class StudySettings:
         names = [name.lower() for name in self.fit_names]
         if len(set(names)) < len(names) or not all(re.fullmatch(r"[\w.-]+", n) for n in names):
             raise InputError(
-                f"The fits would be written to {listing(names)}. Give each after the first a name "
-                "of its own, of letters, digits and hyphens."
+                f"The fits would be written to {join_names(names)}. Give each after the first a "
+                "name of its own, of letters, digits and hyphens."
             )
 
     @property
@@ -177,7 +177,7 @@ class StudySettings:
         if settings is None or isinstance(settings, Mapping):
             stored = _validated(_plain("settings", settings or {}))
         elif isinstance(settings, str | os.PathLike):
-            stored = read_settings(at_home(settings))
+            stored = read_settings(expand_home(settings))
         else:
             raise InputError("settings= must be the path of a TOML file, or a mapping like one.")
         selection = Selection.of(**{key: options.pop(key, None) for key in _SCHEMA["select"]})
@@ -218,8 +218,8 @@ def read_settings(path: Path) -> dict[str, Any]:
         text = re.sub("\r\n?", "\n", decode(content)).replace("\N{NO-BREAK SPACE}", " ")
         return _validated(tomllib.loads(text))
     except OSError as error:
-        raise OSError(f"{path}: {reason(error)}. Check the path.") from None
+        raise OSError(f"{path}: {error_summary(error)}. Check the path.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: It is not TOML ({reason(error)}). Correct it.") from None
+        raise InputError(f"{path}: It is not TOML ({error_summary(error)}). Correct it.") from None

@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.io._open import open_dataset
 from xwaves.io._origin import ORIGIN
 from xwaves.io.sources._paths import PathLike
@@ -32,7 +32,7 @@ def open_source(source: Source, hints: Mapping[str, Any]) -> xr.Dataset:
         return open_dataset(source, **hints)
     if hints:
         raise InputError(
-            f"{listing(hints)} is for files, and the source is a Dataset. Leave it out."
+            f"{join_names(hints)} is for files, and the source is a Dataset. Leave it out."
         )
     archive = source.copy()
     # It may have been changed since it was opened.

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from xwaves.core._errors import listing, warn
+from xwaves.core._errors import join_names, warn
 from xwaves.io.writing._protect import Header
 
 _MAX_NAMES = 200
@@ -30,5 +30,5 @@ def warn_of_stale(
     if stale := [p.name for p in found if p.name not in names and _has_mark(p, mark)]:
         warn(
             f"{folder} also holds results of an earlier run, which this one has not brought up to "
-            f"date: {listing(stale, _MAX_NAMES)}. Delete them, or use a folder for each run."
+            f"date: {join_names(stale, _MAX_NAMES)}. Delete them, or use a folder for each run."
         )

@@ -15,9 +15,9 @@ from xwaves.batch._settings import StudySettings
 from xwaves.batch._stale import warn_of_stale
 from xwaves.conventions._contents import holds
 from xwaves.conventions._provenance import add_provenance, format_call
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 from xwaves.core._errors import InputError
-from xwaves.derive._parameters import first_available, series
+from xwaves.derive._parameters import first_available, sea_state_variables
 from xwaves.extremes._model import Model
 from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.io.writing._write import write
@@ -33,7 +33,7 @@ _FIRST_STEPS = 100
 def _direction(ds: xr.Dataset) -> list[str]:
     """The name of the waves' direction, unless there is none or its sense is unknown."""
     with suppress(InputError):
-        return list(map(str, series(ds, [], "sector")))
+        return list(map(str, sea_state_variables(ds, [], "sector")))
     return []
 
 
@@ -69,7 +69,7 @@ def _with_defaults(ds: xr.Dataset, settings: StudySettings) -> tuple[StudySettin
     windows = {"duration": _WINDOW_DURATIONS, **settings.windows} if settings.windows else {}
     # Only the first, since the others' files are named after what they state.
     fits = (
-        _with_default_model(settings.fits[0], next(iter(drawn_sample(ds).values()), "all")),
+        _with_default_model(settings.fits[0], next(iter(sample_variables(ds).values()), "all")),
         *settings.fits[1:],
     )
     return replace(settings, statistics=described, windows=windows, fits=fits), names

@@ -16,7 +16,7 @@ from xwaves.batch._scheduling import Advance
 from xwaves.batch._stale import warn_of_stale
 from xwaves.core._errors import InputError
 from xwaves.io.writing._protect import Header
-from xwaves.io.writing._write import remove_drafts, target_of, write
+from xwaves.io.writing._write import remove_temporary_files, resolve_target, write
 
 # Sites that are written in one pass over the archive, all with their files open.
 _SITES_AT_ONCE = 64
@@ -55,7 +55,7 @@ def _write(export: Export, pieces: Sequence[Piece]) -> None:
         names = "\n".join(Path(path).name for path in piece.inputs)
         own = {"input_files": names, **export.attrs, **as_attribute([piece.entry])}
         files[piece.path] = discoverable(ds, piece.path.stem, own)
-    write(files, alone=True)
+    write(files, synchronous=True)
 
 
 def _batches(ds: xr.Dataset, pieces: list[Piece]) -> list[list[Piece]]:
@@ -85,12 +85,12 @@ def to_files(
         time = ds.indexes["time"][region.get("time", slice(None))]
         pieces.append(Piece(path, region, *export.manifest.entry(time, label)))
     inputs = export.inputs
-    targets = [target_of(piece.path, inputs, store=False) for piece in pieces]
+    targets = [resolve_target(piece.path, inputs, store=False) for piece in pieces]
     found = {p.path: (_entry_of(p.path), p.entry) for p in pieces if p.path.exists()}
     export.check(found)
     pending = [p for p in pieces if p.path not in found or found[p.path][0] != p.entry]
-    remove_drafts(targets)  # of a killed run, which may be what fills the disk
+    remove_temporary_files(targets)  # of a killed run, which may be what fills the disk
     write_all(export, _batches(ds, pending), _write, advance)
-    remove_drafts(targets)  # of a killed worker
+    remove_temporary_files(targets)  # of a killed worker
     warn_of_stale(folder, [f"{stem}_*.nc"], [piece.path for piece in pieces], MANIFEST)
     return dict.fromkeys((piece.path for piece in pieces), False) | {p.path: True for p in pending}

@@ -18,7 +18,13 @@ from xwaves.batch._manifest import MANIFEST, Entry, as_attribute, entries_in
 from xwaves.batch._pieces import Export, Piece, write_all
 from xwaves.batch._scheduling import Advance
 from xwaves.io.writing._encode import encode, for_zarr
-from xwaves.io.writing._write import drafts_of, remove, remove_drafts, require_zarr, target_of
+from xwaves.io.writing._write import (
+    remove,
+    remove_temporary_files,
+    require_zarr,
+    resolve_target,
+    temporary_files,
+)
 
 _CHUNK_BYTES = 2**24
 # The range of time steps in a chunk, and their approximate number in a piece.
@@ -47,7 +53,8 @@ def _save(ds: xr.Dataset, path: Path, chunks: dict[Hashable, int], values: bool)
     """Write a store, with or without the `values` of the variables that come in pieces."""
     from dask.local import get_sync
 
-    ds, pieced = for_zarr(encode(ds), rechunk=False), _in_pieces(ds)
+    pieced = _in_pieces(ds)
+    ds = for_zarr(encode(ds), rechunk=False)
     for key, variable in ds.variables.items():
         if key in pieced:
             sizes = tuple(chunks.get(dim, size) for dim, size in variable.sizes.items())
@@ -64,7 +71,7 @@ def _write(export: Export, pieces: Sequence[Piece]) -> None:
     (piece,) = pieces
     chunks = _chunks(export.result)
     ds = export.result[_in_pieces(export.result)].isel(piece.region)
-    with drafts_of([piece.path], (), store=True) as (temporary,):
+    with temporary_files([piece.path], (), store=True) as (temporary,):
         _save(ds.assign_attrs(as_attribute([piece.entry])), temporary, chunks, values=True)
 
 
@@ -91,7 +98,7 @@ def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
     """Write what is missing or stale. Return the path, and whether it was written now."""
     require_zarr()
     ds = export.result
-    target = target_of(path, export.inputs, store=True)
+    target = resolve_target(path, export.inputs, store=True)
     chunks = _chunks(ds)
     time = ds.indexes["time"]
     chunks_per_piece = max(1, _PIECE_STEPS // chunks["time"])
@@ -106,7 +113,7 @@ def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
     stored = _entries_of(target)
     if target.exists():
         export.check({path: (stored[0] if stored else None, whole)})
-    remove_drafts([target])
+    remove_temporary_files([target])
     entries = [whole, *(piece.entry for piece in pieces)]
     if stored == entries:
         remove(parts)
@@ -116,11 +123,11 @@ def to_zarr(export: Export, path: Path, advance: Advance) -> dict[Path, bool]:
     pending = [
         p for n, p in enumerate(pieces) if n not in kept and _entries_of(p.path) != [p.entry]
     ]
-    remove_drafts([piece.path for piece in pieces])
+    remove_temporary_files([piece.path for piece in pieces])
     for piece in pending:
         remove(piece.path)
     write_all(export, [[piece] for piece in pending], _write, advance)
-    with drafts_of([path], export.inputs, store=True) as (temporary,):
+    with temporary_files([path], export.inputs, store=True) as (temporary,):
         _save(
             discoverable(ds, path.stem, {**export.attrs, **as_attribute(entries)}),
             temporary,

@@ -32,10 +32,10 @@ from xwaves.cli._inputs import (
 )
 from xwaves.cli._printing import describe, list_entries
 from xwaves.conventions._contents import holds
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.io.sources import _catalog
-from xwaves.io.writing._endings import CSV, NETCDF, ZARR, check_folder, format_of
 from xwaves.io.writing._protect import Header
+from xwaves.io.writing._suffixes import CSV, NETCDF, ZARR, check_folder, format_of
 from xwaves.io.writing._write import check_output
 from xwaves.spectra._pressure_flags import flags_of, warn_of_flags
 
@@ -62,7 +62,7 @@ def _in_rows(ds: xr.Dataset) -> xr.Dataset:
     names = sorted(ds.data_vars, key=lambda name: -ds[name].size)
     if apart := [name for name in names if not set(ds[name].dims) <= set(ds[names[0]].dims)]:
         raise InputError(
-            f"{listing(apart)} and {names[0]} have different dimensions, which one CSV file "
+            f"{join_names(apart)} and {names[0]} have different dimensions, which one CSV file "
             "cannot hold. End the output's name in .nc."
         )
     return ds[names]
@@ -197,7 +197,7 @@ def convert(
 ) -> None:
     """Write an archive, joined and in the conventions, as CF NetCDF, Zarr or CSV."""
     _save(archive, output, "Writing  ")
-    print_line(f"Wrote {listing(archive.data_vars)} to {output}")
+    print_line(f"Wrote {join_names(archive.data_vars)} to {output}")
 
 
 @app.command()

@@ -17,7 +17,7 @@ from xwaves.batch._settings import StudySettings
 from xwaves.cli._console import library_warnings, print_line, print_warning, progress_of_job
 from xwaves.cli._inputs import Record, option, set_signature, split_names, split_pairs
 from xwaves.cli._printing import print_fit
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 
 _table = partial(option, "Tables")
 _fit = partial(option, "Fit")
@@ -80,7 +80,7 @@ class Terminal(Observer):
 
     def wrote(self, paths: Collection[Path]) -> None:
         """Print the names of the files."""
-        print_line(f"Wrote {listing(paths)}")
+        print_line(f"Wrote {join_names(paths)}")
 
     def caution(self, message: str) -> None:
         """Print the warning."""

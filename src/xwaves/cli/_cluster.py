@@ -8,7 +8,7 @@ from typing import Any
 
 from xwaves.cli._console import print_warning
 from xwaves.core import _compat
-from xwaves.core._errors import InputError, missing_extra, reason
+from xwaves.core._errors import InputError, error_summary, missing_extra
 
 # A worker takes this much with its libraries and kernels, and a few chunks.
 _MIN_MEMORY = 6e8
@@ -64,8 +64,8 @@ def running_on(
             client = stack.enter_context(Client(target))
         except (OSError, ValueError) as error:
             raise OSError(
-                f"No scheduler answers at {scheduler} ({reason(error)}). Check that it runs, and "
-                "its address, such as tcp://HOST:8786."
+                f"No scheduler answers at {scheduler} ({error_summary(error)}). Check that it "
+                "runs, and its address, such as tcp://HOST:8786."
             ) from None
         if (present := len(client.nthreads())) < (workers or 1):
             print_warning(f"The cluster has {present} workers. Waiting for {workers or 1}.")

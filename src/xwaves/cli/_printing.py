@@ -15,7 +15,7 @@ from xwaves.conventions._lineage import inputs_of
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.core._errors import listing
+from xwaves.core._errors import join_names
 from xwaves.derive._parameters import first_available
 from xwaves.io.sources._catalog import Entry
 from xwaves.reduce._groups import GROUPS
@@ -33,7 +33,7 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: 
 def describe(ds: xr.Dataset) -> None:
     """Print what an archive holds, from its coordinates alone."""
     print_line(f"Files: {len(inputs_of(ds))}")
-    print_line(f"Dimensions: {listing(f'{dim} {size}' for dim, size in ds.sizes.items())}")
+    print_line(f"Dimensions: {join_names(f'{dim} {size}' for dim, size in ds.sizes.items())}")
     if has_dates(ds):
         time = ds.indexes["time"]
         steps = np.diff(elapsed_seconds(time.values))
@@ -47,7 +47,9 @@ def describe(ds: xr.Dataset) -> None:
         for key, v in ds.data_vars.items()
     ]
     _print_table(("Variable", "Units", "Description"), rows, numbers=False)
-    print_line(f"Parameters: {listing(name for name in SEA_STATE if first_available(ds, [name]))}")
+    print_line(
+        f"Parameters: {join_names(name for name in SEA_STATE if first_available(ds, [name]))}"
+    )
 
 
 def list_entries(entries: Sequence[Entry]) -> None:
@@ -101,4 +103,4 @@ def print_fit(extremes: xr.Dataset) -> None:
     counts = status_counts(extremes)
     if set(counts) != {Status.NO_DATA}:
         print_line(f"Largest height on record: {float(extremes['maximum'].max()):.2f} m")
-    print_line(f"Fits: {listing(counts.values())}")
+    print_line(f"Fits: {join_names(counts.values())}")

@@ -9,9 +9,9 @@ import xarray as xr
 
 from xwaves.climate._counting import CALENDAR_MONTH, Tabulation
 from xwaves.climate._means import bin_means
-from xwaves.conventions._labels import described
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._time import days_per_year
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import Output
 from xwaves.reduce._bins import MAX_BINS, Bins, BinSpec
 from xwaves.reduce._seasonal import reduce_seasonal
@@ -52,8 +52,8 @@ def contingency(
     bins = tuple(Bins.of(name, spec) for name, spec in specs.items())
     if (size := groups.size * math.prod(map(len, bins))) > MAX_BINS:
         raise InputError(
-            f"The table of {listing(specs)} would have {size:,} bins for each cell; the limit is "
-            f"{MAX_BINS:,}. Use wider bins."
+            f"The table of {join_names(specs)} would have {size:,} bins for each cell; the limit "
+            f"is {MAX_BINS:,}. Use wider bins."
         )
     step = series.time_axis.step if series.time_axis else None
     counting = Tabulation(
@@ -67,7 +67,7 @@ def contingency(
     coords: dict[str, xr.Variable] = {}
     if step is not None:
         months = np.arange(1, 13, dtype=np.int32)
-        coords[CALENDAR_MONTH] = xr.Variable(CALENDAR_MONTH, months, described("month", "1"))
+        coords[CALENDAR_MONTH] = xr.Variable(CALENDAR_MONTH, months, cf_attrs("month", "1"))
         if groups.of_month is not None:
             members = groups.months.astype(np.int32)
             variables["month_in_group"] = xr.Variable(

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, bin_edges
 from xwaves.conventions._doubts import DOUBT, Doubt
-from xwaves.conventions._fill_codes import CODED, valid_range
-from xwaves.conventions._labels import described
-from xwaves.core._blockwise import map_last
-from xwaves.core._errors import InputError, checked_axis, listing
+from xwaves.conventions._fill_codes import FILL_CODE_PARAMETERS, valid_range
+from xwaves.conventions._labels import cf_attrs
+from xwaves.core._coordinates import horizontal_last
+from xwaves.core._errors import InputError, checked_axis, join_names
 from xwaves.core._types import Array
 from xwaves.reduce._bins import Bins
 from xwaves.reduce._series import Series
@@ -30,8 +30,8 @@ def exceedance(margin: Margin, levels: ArrayLike | None) -> xr.Dataset:
     matches = np.isclose(chosen[:, None], edges, rtol=1e-6, atol=1e-9)
     if not matches.any(axis=1).all():
         raise InputError(
-            f"The table has no bin edge at {listing(chosen[~matches.any(axis=1)])}. Choose levels "
-            "among its edges, or call this on the sea states."
+            f"The table has no bin edge at {join_names(chosen[~matches.any(axis=1)])}. Choose "
+            "levels among its edges, or call this on the sea states."
         )
     backwards = {name: slice(None, None, -1)}
     above = margin.weights.variable.isel(backwards).cumsum(name).isel(backwards)
@@ -45,17 +45,17 @@ def exceedance(margin: Margin, levels: ArrayLike | None) -> xr.Dataset:
     percent = 100 * above.isel({name: xr.Variable("level", matches.argmax(axis=1))})
     percent = percent / total.where(total > 0)
     attrs = margin.attrs(name)
-    percent.attrs = described("part of the observed time at or above the level", "percent")
-    axis = ("level", chosen, described(attrs.get("long_name", name), attrs.get("units")))
+    percent.attrs = cf_attrs("part of the observed time at or above the level", "percent")
+    axis = ("level", chosen, cf_attrs(attrs.get("long_name", name), attrs.get("units")))
     variables = {"exceedance": percent, **margin.doubts}
-    return map_last(xr.Dataset(variables, margin.coords | {"level": axis}))
+    return horizontal_last(xr.Dataset(variables, margin.coords | {"level": axis}))
 
 
 def exceedance_of_series(series: Series, levels: ArrayLike | None) -> xr.Dataset:
     """`exceedance` of the first variable, by default at the edges of its default bins."""
     name = series.names[0]
     levels = Bins.of(name, None).edges if levels is None else checked_levels(levels)
-    low, high = valid_range(name) if name in CODED else (-np.inf, np.inf)
+    low, high = valid_range(name) if name in FILL_CODE_PARAMETERS else (-np.inf, np.inf)
     edges = np.unique(np.r_[low, levels, levels[-1] + 1, high])
     result = exceedance(Margin.of(contingency(series, {name: edges}), [name]), levels)
     if DOUBT in result:  # only fill codes can be out of this table's range

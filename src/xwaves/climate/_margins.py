@@ -15,12 +15,20 @@ import xarray as xr
 from xwaves.climate._counting import CALENDAR_MONTH
 from xwaves.conventions import _units
 from xwaves.conventions._bounds import checked_edges, midpoint_edges, stored_bounds
-from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, UNOBSERVED, Doubt, bits, label_doubts
-from xwaves.conventions._time import DAYS_PER_YEAR, month_shares
+from xwaves.conventions._collisions import rename_clashing
+from xwaves.conventions._doubts import (
+    DOUBT,
+    DOUBT_OUTPUTS,
+    UNOBSERVED,
+    Doubt,
+    as_flag_bits,
+    label_doubts,
+)
+from xwaves.conventions._time import DAYS_PER_YEAR, month_fractions
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
-from xwaves.core._blockwise import cell_coords, map_cells
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._blockwise import map_cells
+from xwaves.core._coordinates import cell_coords
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.reduce._bins import CLOSED, centres, original_edges
@@ -68,7 +76,7 @@ def bin_edges(table: xr.Dataset, name: str) -> Array:
         )
     if name not in SEA_STATE:
         return edges
-    labelled = xr.DataArray(edges, name=name, attrs={"units": _units.stated(axis, name)})
+    labelled = xr.DataArray(edges, name=name, attrs={"units": _units.stated_units(axis, name)})
     return _units.convert(labelled, name).values
 
 
@@ -82,7 +90,7 @@ def weighted_hours(table: xr.Dataset) -> xr.DataArray:
 def _calendar_of(rows: Rows, days: float) -> Rows:
     """What the time of each calendar month says of a table, which may be a sum of others."""
     hours = np.array(rows["hours"], float)
-    shares = month_shares(days)
+    shares = month_fractions(days)
     relative = relative_coverage(hours, shares)
     # Within one table, only the ends of a record of under a year are left uneven.
     years = (hours / shares).max(axis=1) / (24 * days)
@@ -92,7 +100,7 @@ def _calendar_of(rows: Rows, days: float) -> Rows:
     left_out = unobserved_months(relative, rows["members"] > 0) * (total > 0)
     unclassified = total < MIN_CLASSIFIED * (total + rows["unclassified"])
     # The bits of tables that were added up have no meaning.
-    kept = bits(rows["doubt"]) * (rows["n_tables"] == 1)
+    kept = as_flag_bits(rows["doubt"]) * (rows["n_tables"] == 1)
     doubt = np.bitwise_or.reduce(kept.reshape(len(kept), -1), axis=1)
     doubt &= int(Doubt.SPARSE_MONTHS | Doubt.FRAGMENTARY_RECORD)
     doubt |= np.int16(Doubt.UNOBSERVED_MONTHS) * (left_out > 0)
@@ -128,18 +136,20 @@ class Margin:
         for name in names:
             if name not in dims or name not in table.coords:
                 raise InputError(
-                    f"The table has no bins of {name!r}; its dimensions are {listing(dims)}. "
+                    f"The table has no bins of {name!r}; its dimensions are {join_names(dims)}. "
                     "Name one of those, or make a table that has it."
                 )
             table = table if table.indexes[name].is_monotonic_increasing else table.sortby(name)
         others = [dim for dim in bin_dims(table) if dim not in names]
         if unknown := [dim for dim in pooled if dim not in dims or dim in (*names, *others)]:
-            raise InputError(f"dim={listing(unknown)} is not a dimension of cells in this table.")
+            raise InputError(
+                f"dim={join_names(unknown)} is not a dimension of cells in this table."
+            )
         return cls(table, tuple(names), tuple(others), tuple(pooled))
 
     def avoiding(self, names: Sequence[Hashable]) -> "Margin":
         """The margin, with any coordinate renamed that a result's `names` would overwrite."""
-        table = set_aside(self.table, [name for name in names if name not in self._reduced])
+        table = rename_clashing(self.table, [name for name in names if name not in self._reduced])
         return self if table is self.table else Margin(table, self.names, self.others, self.pooled)
 
     @property

@@ -12,8 +12,8 @@ from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import MOMENTS
 from xwaves.core._errors import InputError
 from xwaves.derive._depth import keep_depth, known_depth
-from xwaves.directional._missing import status_of_even_bands
-from xwaves.directional._outcome import NO_DIRECTIONS
+from xwaves.directional._missing import infer_band_status
+from xwaves.directional._status import NO_DIRECTIONS
 from xwaves.reduce._groups import By, Sectors
 from xwaves.reduce._series import Series
 
@@ -76,7 +76,7 @@ def _mean_of_series(series: Series, spectrum: xr.Dataset) -> xr.Dataset:
     bounds = {k: spectrum.variables[k] for k in ("freq_bounds",) if k in spectrum.coords}
     result = xr.Dataset(variables | doubts, series.coords() | bounds)
     if partly_directed:
-        result["status"] = status_of_even_bands(result)
+        result["status"] = infer_band_status(result)
     if "cutoff" in spectrum.data_vars:  # the mean is whole only up to the lowest
         cutoff = spectrum.variables["cutoff"]
         reduced = [dim for dim in series.reduced if dim in cutoff.dims]

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._time import DAY
-from xwaves.core._blockwise import map_last
-from xwaves.core._errors import InputError, is_whole
+from xwaves.core._coordinates import horizontal_last
+from xwaves.core._errors import InputError, is_integer
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.reduce._accumulators import accumulate
@@ -65,7 +65,7 @@ def seasonal_model(
     series: Series, harmonics: int, min_coverage: float, residual: bool
 ) -> xr.Dataset:
     """``X = annual mean + mu + sigma W`` (Ochi 1998, eqs. 5.18-5.20)."""
-    if not (is_whole(harmonics) and 1 <= harmonics <= 12):
+    if not (is_integer(harmonics) and 1 <= harmonics <= 12):
         raise InputError(f"harmonics={harmonics!r} must be a whole number from 1 to 12.")
     check_coverage(min_coverage)
     blocks = CalendarBlocks.of(series)
@@ -105,4 +105,4 @@ def seasonal_model(
         annual = model["annual_mean"].drop_vars("year").isel(year=steps)
         model["residual"] = (values - annual - mu) / sigma.where(sigma > 0)
         model.variables["residual"].attrs = _RESIDUAL.attrs
-    return map_last(model)
+    return horizontal_last(model)

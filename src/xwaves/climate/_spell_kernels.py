@@ -82,7 +82,8 @@ def merge_spells(spells: np.ndarray, jitter: float) -> np.ndarray:
         new = spells[i]
         alike = n > 0 and last[COLUMN] == new[COLUMN] and last[STATE] == new[STATE]
         if alike and _follows(new[START] - last[END], last[LAST_STEP], new[FIRST_STEP], jitter):
-            last[END], last[LAST_STEP] = new[END], new[LAST_STEP]
+            last[END] = new[END]
+            last[LAST_STEP] = new[LAST_STEP]
             last[LENGTH] += new[LENGTH]
             last[SAMPLES] += new[SAMPLES]
         else:

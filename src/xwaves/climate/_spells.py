@@ -11,8 +11,8 @@ from xwaves.climate import _spell_fields as fields
 from xwaves.climate._statistics import percentile_axis
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._doubts import DOUBT, Doubt, doubts_of
-from xwaves.conventions._fill_codes import CODED, is_fill_code
-from xwaves.conventions._labels import described
+from xwaves.conventions._fill_codes import FILL_CODE_PARAMETERS, is_fill_code
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError, is_number
@@ -175,7 +175,7 @@ def _spells(
         within = within & inside
         known = known & present
     state = within.astype("f4").where(known)
-    for name in set(limits) & set(CODED):
+    for name in set(limits) & set(FILL_CODE_PARAMETERS):
         state = state.where(~is_fill_code(data[name].variable, name), np.float32(-1))
     states = replace(series, data=data.assign(state=state), names=("state",))
 
@@ -194,7 +194,7 @@ def _spells(
         *timing,
         time_axis.seconds.size,
     )
-    axis = xr.Variable("duration", duration / 3600, described("minimum duration", "h"))
+    axis = xr.Variable("duration", duration / 3600, cf_attrs("minimum duration", "h"))
     return xr.Dataset(reduce_seasonal(states, reduction), series.coords() | {"duration": axis})
 
 

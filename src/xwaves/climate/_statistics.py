@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._directions import bearing, is_bearing
-from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, Doubt, either
-from xwaves.conventions._fill_codes import CODED, is_fill_code
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, Doubt, combine_doubts
+from xwaves.conventions._fill_codes import FILL_CODE_PARAMETERS, is_fill_code
 from xwaves.core._errors import checked_axis
 from xwaves.core._outputs import Output, Outputs, along
 from xwaves.core._types import Array, Rows
@@ -162,7 +162,7 @@ def describe(
 
     If it is `checked`, fill codes give NaN and a doubt.
     """
-    coded = series.names[0] if checked and series.names[0] in CODED else None
+    coded = series.names[0] if checked and series.names[0] in FILL_CODE_PARAMETERS else None
     circular = is_bearing(series.data[series.names[0]])
     chosen = () if circular else tuple(percentiles)
     outputs = _outputs(series.data[series.names[0]], len(chosen))
@@ -203,5 +203,5 @@ def statistics(series: Sequence[Series], percentiles: ArrayLike) -> xr.Dataset:
         results = describe(each, axis.values.tolist(), checked=True)
         doubts.append({flag: results.pop(flag) for flag in FLAGS if flag in results})
         variables |= {f"{name}_{statistic}": v for statistic, v in results.items()}
-    result = xr.Dataset(variables | either(*doubts), series[0].coords())
+    result = xr.Dataset(variables | combine_doubts(*doubts), series[0].coords())
     return result.assign_coords(percentile=axis) if "percentile" in result.dims else result

@@ -8,17 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from xwaves.conventions._bounds import axis_values
 from xwaves.conventions._directions import is_bearing
-from xwaves.conventions._labels import described
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._recognise import find_position
 from xwaves.conventions._time import (
     Duration,
     duration_seconds,
     elapsed_seconds,
     has_dates,
-    in_order,
+    sort_by_time,
 )
 from xwaves.core._blockwise import map_cells
-from xwaves.core._errors import InputError, check_positive, is_number, listing
+from xwaves.core._errors import InputError, check_positive, is_number, join_names
 from xwaves.core._outputs import INPUT_UNITS, Output, along, with_input_units
 from xwaves.core._types import Array, Rows
 
@@ -71,7 +71,7 @@ def track(ds: xr.Dataset) -> Array | None:
         return None
     if any(ds.variables[key].squeeze().dims != ("time",) for key in found):
         return None
-    ordered = in_order(ds[found])
+    ordered = sort_by_time(ds[found])
     variables = [ordered.variables[key].squeeze() for key in found]
     degrees = np.array([axis_values(variable) for variable in variables])
     # A moored buoy swings about its anchor, and a few of its fixes are wild.
@@ -225,8 +225,8 @@ def validate(
     if not (has_dates(model.to_dataset()) and has_dates(observed.to_dataset())):
         raise InputError("The model and the buoy both need a 'time' coordinate of dates.")
     if spare := [dim for dim in observed.dims if dim != "time"]:
-        raise InputError(f"The buoy has several series, along {listing(spare)}. Select one.")
-    model, observed = (in_order(array.to_dataset())[array.name] for array in (model, observed))
+        raise InputError(f"The buoy has several series, along {join_names(spare)}. Select one.")
+    model, observed = (sort_by_time(array.to_dataset())[array.name] for array in (model, observed))
     ours = model.indexes["time"]
     theirs = observed.indexes["time"]
     if model["time"].dt.calendar != observed["time"].dt.calendar:
@@ -255,7 +255,7 @@ def validate(
     if not circular:
         outputs |= along({"percentile": _PERCENTILES.size}, _QUANTILES)
         coords["percentile"] = xr.Variable(
-            "percentile", _PERCENTILES, described("percentile", "percent")
+            "percentile", _PERCENTILES, cf_attrs("percentile", "percent")
         )
     coords |= {str(d): model[d].variable for d in candidates.dims if d in model.indexes}
     function = partial(

@@ -10,7 +10,7 @@ from xwaves.conventions._per_spectrum import per_spectrum
 from xwaves.conventions._quantities import is_quantity, labelled_magnitude, plain_array
 from xwaves.conventions._units import Powers, parse
 from xwaves.core._coordinates import INPUT_PREFIX
-from xwaves.core._errors import InputError, is_number, listing, warn
+from xwaves.core._errors import InputError, is_number, join_names, warn
 
 #: A number in the stated units, or a DataArray that broadcasts and whose units are converted.
 Value = float | xr.DataArray
@@ -79,7 +79,7 @@ def argument(
     return xr.DataArray(numbers, {dim: (dim, numbers, {"long_name": option, "units": units})}, dim)
 
 
-def doubt_bare_duration(value: object, option: str, shortest: float) -> None:
+def warn_if_no_unit(value: object, option: str, shortest: float) -> None:
     """Warn of a duration that has no unit and is below the `shortest` usual number of seconds."""
     if not isinstance(value, str) and not is_number(value):
         return
@@ -94,7 +94,9 @@ def doubt_bare_duration(value: object, option: str, shortest: float) -> None:
         )
 
 
-def gathered(arrays: Mapping[str, xr.DataArray], beside: xr.Dataset | None = None) -> xr.Dataset:
+def merge_arguments(
+    arrays: Mapping[str, xr.DataArray], beside: xr.Dataset | None = None
+) -> xr.Dataset:
     """Merge arguments, and the Dataset `beside`, into one Dataset. Their labels must agree."""
     objects = [*([] if beside is None else [beside]), *arrays.values()]
     try:
@@ -102,8 +104,8 @@ def gathered(arrays: Mapping[str, xr.DataArray], beside: xr.Dataset | None = Non
     except ValueError as error:
         dims = re.findall(r"'(\w+)'", str(error).rpartition("dimensions")[2])
         raise InputError(
-            f"The labels of {listing(arrays)} do not match the rest of the data along "
-            f"{listing(dict.fromkeys(dims))}. Select or interpolate them to the same points."
+            f"The labels of {join_names(arrays)} do not match the rest of the data along "
+            f"{join_names(dict.fromkeys(dims))}. Select or interpolate them to the same points."
         ) from None
     coords: dict[Hashable, xr.Variable] = {}
     for each in reversed(objects):
@@ -131,7 +133,9 @@ def _find_variable(ds: xr.Dataset, standard: str, names: tuple[str, ...]) -> xr.
         if re.fullmatch(rf"{standard}(_at_10m\w*)?", standard_names[key])
     ]
     if len(by_standard_name) > 1 and not by_name:
-        raise InputError(f"{listing(by_standard_name)} could each be {standard}. Keep one of them.")
+        raise InputError(
+            f"{join_names(by_standard_name)} could each be {standard}. Keep one of them."
+        )
     key = next(iter(by_name or by_standard_name), None)
     if key is not None and "source" in ds[key].encoding and "units" not in ds[key].attrs:
         raise InputError(f"Variable {key!r} has no units. Set its 'units' attribute.")
@@ -204,7 +208,7 @@ def with_depth(
     return result.assign(stored) if variable else result.assign_coords(stored)
 
 
-def stored_height(ds: xr.Dataset) -> xr.DataArray | None:
+def sensor_height_of(ds: xr.Dataset) -> xr.DataArray | None:
     """Return the stored height of a pressure sensor above the bed, if there is one."""
     return ds["sensor_height"].reset_coords(drop=True) if "sensor_height" in ds.variables else None
 

@@ -5,9 +5,9 @@ import xarray as xr
 from xwaves.conventions import _stored
 from xwaves.conventions._arguments import in_units
 from xwaves.conventions._recognise import find_sea_state, not_found
-from xwaves.conventions._units import is_length, stated
-from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._units import is_length, stated_units
+from xwaves.conventions._variables import SEA_STATE, SURFACE_CHANNELS, VARIABLES
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._physics import GRAVITY, WATER_DENSITY
 
 RECORD = "a record ('eta', 'pressure' or 'acceleration', sampled more often than once a minute)"
@@ -16,11 +16,15 @@ _PASCALS = {"pa": 1.0, "n/m2": 1.0, "n m-2": 1.0, "hpa": 1e2, "mbar": 1e2, "mb":
 _PASCALS |= {"dbar": 1e4, "db": 1e4, "decibar": 1e4, "decibars": 1e4, "bar": 1e5, "psi": 6894.757}
 
 
-def sensed_name(ds: xr.Dataset) -> str | None:
+def measured_quantity(ds: xr.Dataset) -> str | None:
     """Return the quantity that the surface record in `ds` measures, or None if there is none."""
     if _stored.elevation_key(ds) is not None:
         return "eta"
-    found = [name for name in SENSED[1:] if name in ds.data_vars and _stored.is_record(ds, name)]
+    found = [
+        name
+        for name in SURFACE_CHANNELS[1:]
+        if name in ds.data_vars and _stored.is_record(ds, name)
+    ]
     found = [name for name in found if "air_" not in str(ds[name].attrs.get("standard_name"))]
     # Beside sea states or spectra, a pressure is that of the air.
     if not found or _stored.spectrum_keys(ds) or any(find_sea_state(ds, n) for n in SEA_STATE):
@@ -28,9 +32,9 @@ def sensed_name(ds: xr.Dataset) -> str | None:
     return found[0]
 
 
-def pascals(pressure: xr.DataArray) -> xr.DataArray:
+def to_pascals(pressure: xr.DataArray) -> xr.DataArray:
     """Convert a pressure, or a head of sea water, to Pa."""
-    text = stated(pressure, "pressure")
+    text = stated_units(pressure, "pressure")
     if is_length(pressure):  # a head of sea water
         return in_units(pressure, "m", "'pressure'") * (WATER_DENSITY * GRAVITY)
     if text.lower() not in _PASCALS:
@@ -46,8 +50,8 @@ def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
 
     A channel that is in the variable table is converted to SI units.
     """
-    name = name or sensed_name(ds)
-    if name == "eta" and sensed_name(ds) == "pressure":
+    name = name or measured_quantity(ds)
+    if name == "eta" and measured_quantity(ds) == "pressure":
         raise InputError(
             "This needs the surface, not its pressure. Call records.elevation() first."
         )
@@ -59,14 +63,14 @@ def channel(ds: xr.Dataset, name: str | None) -> xr.DataArray:
         k for k, v in ds.data_vars.items() if v.dtype.kind in "fiu" and _stored.is_record(ds, k)
     ]
     if not isinstance(name, str) or name not in records:
-        raise InputError(f"{name!r} is not among the records here: {listing(records)}.")
+        raise InputError(f"{name!r} is not among the records here: {join_names(records)}.")
     array = ds[name]
     if name not in VARIABLES:
         return array
     units = VARIABLES[name].units
     if name == "pressure":
-        values = pascals(array)
-    elif stated(array, name) == "g":
+        values = to_pascals(array)
+    elif stated_units(array, name) == "g":
         values = array * GRAVITY
     else:
         values = in_units(array, units, repr(name))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from xwaves.conventions import _wording
 from xwaves.conventions._directions import states_sense
-from xwaves.conventions._units import suits
+from xwaves.conventions._units import units_match
 from xwaves.conventions._variables import LOOSE_STANDARD_NAMES, SEA_STATE, VARIABLES
 
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
@@ -67,14 +67,14 @@ def _by_standard_name(standard: str, names: tuple[str, ...], named: Claim | None
 def _other_claim(key: str, standard: str, name: str) -> Claim | None:
     """Return the claim to be a record, a spectrum or one of its axes."""
     named = _by_name(key, (name,))
-    ruled_out = _wording.is_something_else if name == "dir" else _wording.is_one_system
+    ruled_out = _wording.is_something_else if name == "dir" else _wording.is_partition
     claim = _by_standard_name(standard, (name,), named)
     return claim or (None if ruled_out(_wording.words(standard)) else named)
 
 
 def _refined(claim: Claim, key: str, description: str) -> Claim | None:
     """Correct a claim that rests on a name by the description of the variable."""
-    name = _wording.refined(claim.name, description)
+    name = _wording.refine_role(claim.name, description)
     if name == claim.name or (key, name) == ("MWD", "dm"):  # NDBC's "mean" is that at the peak
         return claim
     return None if name is None else Claim(name, max(claim.evidence, Evidence.NAME))
@@ -99,11 +99,11 @@ def _parameter_claim(key: str, standard: str, long_name: str, units: str) -> Cla
         )
         # A text reader has already examined the headings that it made these names from.
         examined = _wording.words(key) == description or key.startswith("provider_")
-        fits = name is not None and not examined and suits(units, name)
+        fits = name is not None and not examined and units_match(units, name)
         return Claim(str(name), Evidence.LONG_NAME) if fits else None
     claim = _refined(claim, key, standard_words)
     claim = claim and _refined(claim, key, description)
-    if claim and claim.evidence == Evidence.NAME and suits(units, claim.name) is False:
+    if claim and claim.evidence == Evidence.NAME and units_match(units, claim.name) is False:
         return None  # as for ERA5's precipitation "tp"
     return claim
 
@@ -115,12 +115,12 @@ def has_axis_attributes(attrs: Mapping[Hashable, Any]) -> bool:
     )
 
 
-def is_settled(key: Hashable, attrs: Mapping[Hashable, Any]) -> bool:
+def is_standardised(key: Hashable, attrs: Mapping[Hashable, Any]) -> bool:
     """Return whether xwaves has already given a variable the table's name and long name."""
     return key in VARIABLES and attrs.get("long_name") == VARIABLES[str(key)].long_name
 
 
-def is_namesake(key: str, units: str, beside: Collection[str]) -> bool:
+def has_other_meaning(key: str, units: str, beside: Collection[str]) -> bool:
     """Return whether a familiar name means something else `beside` these lower-case names."""
     if key.lower() == "swh":
         return key == "SwH" or not _NDBC_NAMES.isdisjoint(beside)
@@ -153,7 +153,7 @@ def parameter_claims(
         claim = _parameter_claim(str(key), standard, long_name, units)
         if claim is None:
             continue
-        ambiguous = claim.evidence == Evidence.NAME and is_namesake(str(key), units, beside)
+        ambiguous = claim.evidence == Evidence.NAME and has_other_meaning(str(key), units, beside)
         if (
             ambiguous
             and _wording.described_parameter(_wording.words(long_name), SEA_STATE) != claim.name
@@ -166,6 +166,6 @@ def parameter_claims(
         # After ds["tz"] = ds.tp / 1.4, the attributes are those of the other variable.
         if any(texts[k] == texts[key] and c.alias_rank < _UNLISTED for k, c in claims.items()):
             claims[key] = Claim(str(key), Evidence.NAME, 0)
-    if {"dp", "dpm"} <= claims.keys() and not is_settled("dp", attributes["dp"]):
+    if {"dp", "dpm"} <= claims.keys() and not is_standardised("dp", attributes["dp"]):
         del claims["dp"]  # wavespectra's is the peak of the spectrum summed over frequency
     return claims

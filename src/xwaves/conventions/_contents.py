@@ -5,7 +5,7 @@ from typing import Literal
 
 import xarray as xr
 
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 
 Content = Literal["record", "spectrum", "sample", "table", "fit", "joint fit", "return levels"]
 
@@ -30,7 +30,7 @@ def _is_joint_fit(ds: xr.Dataset) -> bool:
 _TESTS: dict[Content, Callable[[xr.Dataset], bool]] = {
     "record": lambda ds: "eta" in ds,
     "spectrum": lambda ds: "efth" in ds,
-    "sample": lambda ds: bool(drawn_sample(ds)),
+    "sample": lambda ds: bool(sample_variables(ds)),
     "table": lambda ds: "occurrences" in ds,
     "fit": _is_fit,
     "joint fit": _is_joint_fit,

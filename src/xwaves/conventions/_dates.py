@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.conventions._contents import holds
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 from xwaves.conventions._time import has_dates, holds_dates, name_time, without_zone
-from xwaves.core._errors import InputError, reason, warn
+from xwaves.core._errors import InputError, error_summary, warn
 
 _DATE_NAME = re.compile(
     r"(?i)(?:^|[^a-z])(?:date|time|datetime|timestamp|datum|fecha|zeit)s?\b|(?:date|time)_"
@@ -43,7 +43,7 @@ def _parse_text(text: pd.Series, key: Hashable) -> pd.DatetimeIndex:
             with warnings.catch_warnings(action="ignore"):
                 candidates.append(pd.DatetimeIndex(pd.to_datetime(text, utc=True, **options)))
         except (ValueError, OverflowError) as error:
-            cause = reason(error)
+            cause = error_summary(error)
         if candidates and year_first:
             break
     if len(candidates) == 2 and candidates[0].day.max() > 12:
@@ -166,7 +166,7 @@ def _check_unstacked(ds: xr.Dataset, data_key: Hashable) -> None:
 
 def _main_variable(ds: xr.Dataset) -> Hashable | None:
     """Return the variable whose dates are to be found, or None if no search is needed."""
-    drawn = drawn_sample(ds)
+    drawn = sample_variables(ds)
     if "peaks" in drawn.values() or (drawn and "peak_time" in ds.variables):
         return None  # 'peak_time' holds dates, but is not an axis
     if not ds.data_vars or (has_dates(ds) and "time" in ds.dims and "valid_time" not in ds.coords):

@@ -69,17 +69,19 @@ def _global_remarks(attrs: Mapping[Hashable, Any]) -> list[str]:
         for key, text in attrs.items()
         if re.search(r"direction.*convention", str(key).lower()) or key in _REMARK_ATTRS
     ]
-    return list(filter(_sense.is_of_wave_directions, _sense.clauses(texts)))
+    return list(filter(_sense.is_about_wave_directions, _sense.clauses(texts)))
 
 
 def _standard_sense(attrs: Mapping[Hashable, Any]) -> str | None:
-    return _sense.said([str(attrs.get("standard_name", ""))]).stated
+    return _sense.read_sense([str(attrs.get("standard_name", ""))]).stated
 
 
 def _described_sense(attrs: Mapping[Hashable, Any], global_remarks: list[str]) -> str | None:
     descriptions = _descriptions(attrs)
-    evidence = _sense.said(descriptions)
-    found = evidence.stated or _sense.agreed([evidence.implied, _sense.of_remarks(global_remarks)])
+    evidence = _sense.read_sense(descriptions)
+    found = evidence.stated or _sense.agreed(
+        [evidence.implied, _sense.sense_of_remarks(global_remarks)]
+    )
     text = " ".join([str(attrs.get("standard_name")), *descriptions]).lower()
     if found is None and re.search(r"direction[ _]from", text):
         return "from"  # as in "direction from true north"
@@ -112,7 +114,7 @@ def sense(ds: xr.Dataset, array: xr.DataArray) -> str:
         )
     standard = _standard_sense(array.attrs)
     if standard in ("from", "to"):
-        if {standard, _sense.said(descriptions).stated} == {"from", "to"}:
+        if {standard, _sense.read_sense(descriptions).stated} == {"from", "to"}:
             warn(
                 f"Variable {array.name!r} is taken as direction={standard!r}, as its standard name "
                 "says, but its description says the opposite. Correct the one that is wrong."

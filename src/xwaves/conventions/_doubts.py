@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from xwaves.core._errors import listing, warn
+from xwaves.core._errors import join_names, warn
 from xwaves.core._outputs import Output
 from xwaves.core._types import Mask
 
@@ -87,7 +87,7 @@ _MESSAGES = {
 }
 
 
-def bits(values: ArrayLike) -> NDArray[np.int16]:
+def as_flag_bits(values: ArrayLike) -> NDArray[np.int16]:
     """Return flags as integers, even if xarray has masked them or turned them into floats."""
     return np.nan_to_num(np.asarray(values, float)).clip(0, 2**14).astype(np.int16)
 
@@ -109,7 +109,7 @@ def doubts_of(result: xr.Dataset) -> dict[str, xr.Variable]:
     return {name: result.variables[name] for name in FLAGS if name in result.data_vars}
 
 
-def either(*doubts: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
+def combine_doubts(*doubts: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
     """Combine the doubts of several results by a bitwise or."""
     joined: dict[str, xr.Variable] = {}
     for each in doubts:
@@ -124,9 +124,9 @@ def doubt_messages(result: xr.Dataset) -> dict[Doubt, str]:
     """Return a message for each doubt of a result. Lazy flags are computed."""
     if DOUBT not in result.data_vars:
         return {}
-    flags = bits(result[DOUBT].values)
-    unobserved = np.bitwise_or.reduce(bits(result.get(UNOBSERVED, 0)), axis=None)
-    months = listing(calendar.month_abbr[m + 1] for m in range(12) if unobserved >> m & 1)
+    flags = as_flag_bits(result[DOUBT].values)
+    unobserved = np.bitwise_or.reduce(as_flag_bits(result.get(UNOBSERVED, 0)), axis=None)
+    months = join_names(calendar.month_abbr[m + 1] for m in range(12) if unobserved >> m & 1)
     messages = {}
     for flag, text in _MESSAGES.items():
         if count := np.count_nonzero(flags & flag):

@@ -5,20 +5,20 @@ from typing import Any
 from xwaves.conventions._variables import SEA_STATE
 
 #: Packing can store a zero as a negative value of up to this size.
-SLACK = 1e-3
+NEGATIVE_TOLERANCE = 1e-3
 #: The smallest of the usual fill codes.
 _MIN_FILL_CODE = 99.0
 #: The parameters whose fill codes can be recognised.
-CODED = ("hs", "tp", "tm01", "tz", "te")
+FILL_CODE_PARAMETERS = ("hs", "tp", "tm01", "tz", "te")
 
 
 def valid_range(name: str) -> tuple[float, float]:
     """Return the range outside which a fit takes the values of a variable for fill codes."""
-    return (-SLACK, _MIN_FILL_CODE) if name in SEA_STATE else (-1e9, 1e9)
+    return (-NEGATIVE_TOLERANCE, _MIN_FILL_CODE) if name in SEA_STATE else (-1e9, 1e9)
 
 
 def is_fill_code(values: Any, name: str) -> Any:
-    """Return a mask of the values of one of the `CODED` parameters that can only be fill codes."""
+    """Return a mask of the values that can only be fill codes, for `FILL_CODE_PARAMETERS`."""
     # The drift in a record can give it a true period of a few hundred seconds.
     ceiling = _MIN_FILL_CODE if name == "hs" else 999
-    return (values < -SLACK) | (values == _MIN_FILL_CODE) | (values >= ceiling)
+    return (values < -NEGATIVE_TOLERANCE) | (values == _MIN_FILL_CODE) | (values >= ceiling)

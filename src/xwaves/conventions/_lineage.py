@@ -53,7 +53,7 @@ def _layers(ds: xr.Dataset) -> Iterator[str]:
             yield from getattr(variable.data.__dask_graph__(), "layers", ())
 
 
-def note_readers(ds: xr.Dataset, inputs: Inputs) -> None:
+def record_readers(ds: xr.Dataset, inputs: Inputs) -> None:
     """Remember that whatever is computed from this newly opened Dataset comes from `inputs`."""
     _readers.update((name, inputs) for name in _layers(ds) if name.startswith(_READING_LAYERS))
     if len(_readers) > _MAX_LAYERS:

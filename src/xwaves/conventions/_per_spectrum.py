@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._stored import spectrum_keys
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 
 _RELATIVE_TOLERANCE = 1e-9
 
@@ -34,7 +34,7 @@ def per_spectrum(ds: xr.Dataset, key: Hashable) -> xr.DataArray:
     differ = maximum - minimum > _RELATIVE_TOLERANCE * abs(maximum)
     if array.chunks is None and differ.any():
         raise InputError(
-            f"{key!r} varies along {listing(dims)}, as happens after arithmetic on a whole "
+            f"{key!r} varies along {join_names(dims)}, as happens after arithmetic on a whole "
             f"Dataset. Apply that to the density alone, or call set_coords({key!r}) first."
         )
     values = maximum.where(kept.any(dims) & ~differ).where(~(array == 0).all(dims), 0)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from xwaves.conventions._claims import Claim, Evidence, other_claim, parameter_claims
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 
 
 def cf(ds: xr.Dataset) -> xr.Dataset:
@@ -40,7 +40,7 @@ def candidates(ds: xr.Dataset, name: str, among: Iterable[Hashable]) -> list[Has
 def tie_error(name: str, keys: list[Hashable]) -> InputError:
     """Return the error for variables with equal claims."""
     return InputError(
-        f"{listing(keys)} could each be {name!r}. Keep one of them, or open the file with "
+        f"{join_names(keys)} could each be {name!r}. Keep one of them, or open the file with "
         f"variables={{{name!r}: {keys[0]!r}}}."
     )
 
@@ -121,7 +121,7 @@ def not_found(ds: xr.Dataset, wanted: str, looked_for: str, hint: str) -> InputE
         for key, v in ds.data_vars.items()
     )
     return InputError(
-        f"Cannot give {wanted}. Looked for {looked_for}; found {listing(found)}. "
+        f"Cannot give {wanted}. Looked for {looked_for}; found {join_names(found)}. "
         f"{_why_rejected(ds, hint)}If one of these "
         f"is it, rename it to {hint!r} or open the file with variables={{{hint!r}: NAME}}."
     )

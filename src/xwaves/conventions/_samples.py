@@ -10,7 +10,7 @@ SAMPLE = "xwaves_sample"
 _PEAK_COMPANIONS = ("peak_time", "threshold", "observed_years", "n_samples")
 
 
-def drawn_sample(ds: xr.Dataset) -> dict[Hashable, str]:
+def sample_variables(ds: xr.Dataset) -> dict[Hashable, str]:
     """Return the variables that hold block maxima or peaks, with the kind of sample of each."""
     marked = {k: v.attrs[SAMPLE] for k, v in ds.variables.items() if SAMPLE in v.attrs}
     if marked or not all(key in ds.variables for key in _PEAK_COMPANIONS):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 import xarray as xr
 
 from xwaves.conventions import _units
-from xwaves.conventions._claims import Claim, Evidence, is_settled
+from xwaves.conventions._claims import Claim, Evidence, is_standardised
 from xwaves.conventions._directions import coming_from
 from xwaves.conventions._missing import MASKED, mark_masked, valid_outside_calms, valid_values
 from xwaves.conventions._recognise import sea_state_claims, tie_error
@@ -15,7 +15,7 @@ from xwaves.core._errors import DataWarning, InputError, warn
 from xwaves.core._graphs import read_again
 
 #: Variables with more values than this at each time are grids, too large to read on opening.
-MOST_COUNTED = 1000
+MAX_COUNTED_VALUES = 1000
 
 #: A function that takes a reader's note about the data.
 Note = Callable[[str], None]
@@ -45,12 +45,12 @@ def _compute(variable: xr.Variable) -> xr.Variable:
 
 def _is_filled_grid(variable: xr.Variable) -> bool:
     """Return whether a variable is a grid that has values at its first time."""
-    if variable.size <= MOST_COUNTED * variable.sizes.get("time", 1):
+    if variable.size <= MAX_COUNTED_VALUES * variable.sizes.get("time", 1):
         return False
     return bool(_compute(variable.isel(time=0, missing_dims="ignore")).count())
 
 
-def is_seen_empty(variable: xr.Variable) -> bool:
+def is_known_empty(variable: xr.Variable) -> bool:
     """Return whether a variable is in memory and has no values.
 
     A grid that has values at its first time is not searched further.
@@ -63,7 +63,7 @@ def _candidates_in_order(
 ) -> list[Hashable]:
     """Return the best variable for `name`, followed by those that may replace it where empty."""
     keys = list(claims)
-    if len(keys) < 2 or is_settled(keys[0], ds.variables[keys[0]].attrs):
+    if len(keys) < 2 or is_standardised(keys[0], ds.variables[keys[0]].attrs):
         return keys[:1]
     tied = [key for key in keys if claims[key] == claims[keys[0]]]
     if len(tied) > 1:
@@ -177,7 +177,7 @@ def with_calms_masked(ds: xr.Dataset) -> xr.Dataset:
         keys = {
             name: prefix + name
             for name in SEA_STATE
-            if prefix + name in ds.data_vars and is_settled(name, ds[prefix + name].attrs)
+            if prefix + name in ds.data_vars and is_standardised(name, ds[prefix + name].attrs)
         }
         heights = ds.variables[keys["hs"]] if "hs" in keys else None
         for name, key in keys.items():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xwaves.conventions._wording import words
 
 #: The sense of a text that bears on the matter without settling it.
-UNSURE = "unsure"
+AMBIGUOUS = "unsure"
 
 NOT_COMPASS = re.compile(r"cartesian|(?:counter|anti)[ -]?clockwise")
 
@@ -58,7 +58,7 @@ _OTHER_SUBJECTS = re.compile(r"\b(?:winds?|currents?|ship|vessel|ice|stokes)\b")
 class SenseEvidence(NamedTuple):
     """The sense that a text states outright and the one that it implies.
 
-    Each is "from", "to", `UNSURE` or None.
+    Each is "from", "to", `AMBIGUOUS` or None.
     """
 
     stated: str | None = None
@@ -71,9 +71,9 @@ class SenseEvidence(NamedTuple):
 
 
 def agreed(senses: Iterable[str | None]) -> str | None:
-    """Return the sense that all agree on, `UNSURE` if they differ, or None if there is none."""
+    """Return the sense that all agree on, `AMBIGUOUS` if they differ, or None if there is none."""
     distinct = set(senses) - {None}
-    return UNSURE if len(distinct) > 1 else next(iter(distinct), None)
+    return AMBIGUOUS if len(distinct) > 1 else next(iter(distinct), None)
 
 
 def _matched_sense(text: str, coming: re.Pattern[str], going: re.Pattern[str]) -> str | None:
@@ -89,16 +89,16 @@ def _read_text(text: str) -> SenseEvidence:
     negated = " ".join(_NEGATED.findall(plain))
     plain = words(_NEGATED.sub(" ", plain))
     stated = _matched_sense(plain, _FROM, _TO)
-    if stated == UNSURE and re.search(r"from which (?:\w+ ){1,5}towards? the", plain):
+    if stated == AMBIGUOUS and re.search(r"from which (?:\w+ ){1,5}towards? the", plain):
         stated = "from"  # "... towards the coast"
     implied = _matched_sense(plain, _IMPLIES_FROM, _IMPLIES_TO)
     vague = _VAGUE.search(plain) and (_DIRECTION_WORDS.search(plain) or plain.count(" ") < 3)
     if implied is None and (vague or _FROM.search(negated) or _IMPLIES_FROM.search(negated)):
-        implied = UNSURE
+        implied = AMBIGUOUS
     return SenseEvidence(stated, implied)
 
 
-def said(texts: Iterable[str]) -> SenseEvidence:
+def read_sense(texts: Iterable[str]) -> SenseEvidence:
     """Return the sense that the descriptions of one direction give together."""
     each = [_read_text(text) for text in texts]
     return SenseEvidence(agreed(x.stated for x in each), agreed(x.implied for x in each))
@@ -110,7 +110,7 @@ def clauses(lines: Iterable[str]) -> list[str]:
     return [clause for part in parts for clause in part if clause.strip()]
 
 
-def is_of_wave_directions(clause: str) -> bool:
+def is_about_wave_directions(clause: str) -> bool:
     """Return whether a remark on a whole file is about its directions, and not only the wind's."""
     text = words(clause)
     return _DIRECTION_WORDS.search(text) is not None and not _is_about_other_subject(text)
@@ -121,7 +121,7 @@ def _is_about_other_subject(text: str) -> bool:
     return _OTHER_SUBJECTS.search(text) is not None and not re.search(r"(?<!wind )\bwaves?\b", text)
 
 
-def of_remarks(remarks: Iterable[str]) -> str | None:
-    """Return the sense that some remarks give. A mathematical angle leaves it `UNSURE`."""
+def sense_of_remarks(remarks: Iterable[str]) -> str | None:
+    """Return the sense that some remarks give. A mathematical angle leaves it `AMBIGUOUS`."""
     remarks = list(remarks)
-    return UNSURE if NOT_COMPASS.search(" ".join(remarks).lower()) else said(remarks).sense
+    return AMBIGUOUS if NOT_COMPASS.search(" ".join(remarks).lower()) else read_sense(remarks).sense

@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Status(IntEnum):
-    """The outcome of a fit. Those in `WITH_NUMBERS` come with parameters and levels."""
+    """The outcome of a fit. Those in `WITH_ESTIMATES` come with parameters and levels."""
 
     GOOD = 0
     NO_DATA = 1
@@ -21,7 +21,7 @@ class Status(IntEnum):
     WRONG_SAMPLE = 10
 
 
-WITH_NUMBERS = (Status.GOOD, Status.AT_BOUND, Status.RUNAWAY, Status.EDITED)
+WITH_ESTIMATES = (Status.GOOD, Status.AT_BOUND, Status.RUNAWAY, Status.EDITED)
 
 
 def flag_attrs(

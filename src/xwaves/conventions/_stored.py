@@ -19,7 +19,7 @@ from xwaves.conventions._variables import (
     MOMENTS,
     VARIABLES,
 )
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._errors import InputError, join_names, warn
 
 #: Coordinate along time that names each record's own frequency grid in a joined archive.
 BAND_SET = "band_set"
@@ -43,7 +43,7 @@ def _warn_of_flags(ds: xr.Dataset, key: Hashable) -> None:
     names = str(ds[key].attrs.get("ancillary_variables", "")).split()
     if flags := [n for n in names if n in ds.variables and "flag_meanings" in ds[n].attrs]:
         warn(
-            f"Variable {key!r} has quality flags ({listing(flags)}), which are not applied. "
+            f"Variable {key!r} has quality flags ({join_names(flags)}), which are not applied. "
             "xwaves.open_dataset applies those that run from good to bad; mask any others with "
             ".where() before you rely on the results."
         )
@@ -160,8 +160,8 @@ def spectrum_keys(ds: xr.Dataset) -> dict[str, Hashable]:
     found = {"efth": density, **{name: find_axis(ds, name, density) for name in ("freq", "dir")}}
     if found["freq"] is None:
         raise InputError(
-            f"Spectrum {density!r} has no frequency axis among {listing(ds[density].dims)}. Name "
-            "the coordinate 'freq', or open the file with variables={'freq': NAME}."
+            f"Spectrum {density!r} has no frequency axis among {join_names(ds[density].dims)}. "
+            "Name the coordinate 'freq', or open the file with variables={'freq': NAME}."
         )
     if found["dir"] is None:
         if "dir" in ds.variables[density].dims:

@@ -113,13 +113,13 @@ def days_per_year(ds: xr.Dataset) -> float:
     return _DAYS_PER_YEAR.get(getattr(ds.indexes.get("time"), "calendar", ""), DAYS_PER_YEAR)
 
 
-def month_shares(days: float) -> Array:
+def month_fractions(days: float) -> Array:
     """Return the fraction of a year of so many `days` that each calendar month takes."""
     lengths = np.array([31, days - 337, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], dtype=float)
     return np.full(12, 1 / 12) if days == 360 else lengths / days
 
 
-def in_order(ds: xr.Dataset) -> xr.Dataset:
+def sort_by_time(ds: xr.Dataset) -> xr.Dataset:
     """Sort by time. A repeated or missing date is an error, since it would be counted wrongly."""
     index = ds.indexes["time"]
     if index.hasnans:

@@ -70,7 +70,7 @@ def parse(text: str) -> tuple[float, Powers] | None:
     return float(size), (length, time, angle)
 
 
-def stated(array: xr.DataArray, name: str, default: str | None = None) -> str:
+def stated_units(array: xr.DataArray, name: str, default: str | None = None) -> str:
     """Return the units of `array`, which has the role `name`.
 
     An array that was built in memory under a name of the variable table has the table's units by
@@ -97,7 +97,7 @@ def _powers(name: str) -> Powers:
     return {"m": (1, 0, 0), "s": (0, 1, 0), "degree": (0, 0, 1)}[VARIABLES[name].units]
 
 
-def suits(units: str, name: str) -> bool | None:
+def units_match(units: str, name: str) -> bool | None:
     """Return whether `units` have the dimension of `name`, or None if they are unknown."""
     if units == VARIABLES[name].units:
         return True
@@ -121,7 +121,7 @@ def convert(array: xr.DataArray, name: str) -> xr.DataArray:
         return array / np.timedelta64(1, "s")
     if array.dtype.kind not in "fiu":
         raise InputError(f"Variable {array.name!r} holds {array.dtype}; convert it to numbers.")
-    text = stated(array, name)
+    text = stated_units(array, name)
     if text == VARIABLES[name].units:
         return array
     parsed = parse(text)
@@ -133,7 +133,7 @@ def convert(array: xr.DataArray, name: str) -> xr.DataArray:
 
 def frequency_factor(axis: xr.DataArray) -> tuple[float, bool]:
     """Return the hertz in one unit of a frequency axis, and whether that unit is angular."""
-    text = stated(axis, "freq")
+    text = stated_units(axis, "freq")
     if text == "Hz":
         return 1.0, False
     size, powers = parse(text) or (0.0, (0, 0, 0))
@@ -150,7 +150,7 @@ def convert_density(density: xr.DataArray, *, angular: bool, directional: bool) 
     On an angular frequency axis a density is per rad/s unless its units name hertz.
     """
     expected = "m2 s degree-1" if directional else "m2 s"
-    text = stated(density, "efth", expected)
+    text = stated_units(density, "efth", expected)
     if text == expected and not angular:
         return density
     logarithm = _LOGARITHM.fullmatch(text)

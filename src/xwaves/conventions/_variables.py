@@ -215,12 +215,12 @@ DERIVED = {
     )
 }
 #: The derived parameters that depend on the water depth.
-OF_DEPTH = tuple(DERIVED)[list(DERIVED).index("mss") :]
+DEPTH_DEPENDENT = tuple(DERIVED)[list(DERIVED).index("mss") :]
 
 SEA_STATE = ("hs", "tp", "tm01", "tz", "te", "dm", "dp", "dspr")
 DIRECTIONAL = ("dm", "dp", "dspr")
 #: What a record of the surface may measure, best first.
-SENSED = ("eta", "pressure", "acceleration")
+SURFACE_CHANNELS = ("eta", "pressure", "acceleration")
 MOMENTS = ("a1", "b1", "a2", "b2")
 
 #: Providers put these on several quantities, so a known variable name outranks them.

@@ -78,19 +78,19 @@ def words(text: object) -> str:
     return " ".join(re.findall(r"[^\W_]+", str(text).lower()))
 
 
-def is_whole_sea(description: str) -> bool:
+def is_total_sea(description: str) -> bool:
     """Return whether a description names wind sea and swell together."""
     return _BOTH_SYSTEMS.search(description) is not None
 
 
-def is_one_system(description: str) -> bool:
+def is_partition(description: str) -> bool:
     """Return whether a description names swell, wind sea or another partition alone."""
-    return _ONE_SYSTEM.search(description) is not None and not is_whole_sea(description)
+    return _ONE_SYSTEM.search(description) is not None and not is_total_sea(description)
 
 
 def is_something_else(description: str) -> bool:
     """Return whether a description is not of the total sea, but of swell, wind or one wave."""
-    if is_one_system(description):
+    if is_partition(description):
         return True
     if statistic := _OTHER_STATISTIC.search(description):
         # "Significant wave height (mean height of the highest third)" only defines its terms.
@@ -109,7 +109,7 @@ def is_foreign_standard_name(description: str) -> bool:
     return unrelated or is_something_else(description)
 
 
-def refined(name: str, description: str) -> str | None:
+def refine_role(name: str, description: str) -> str | None:
     """Return the period or angle that a description names, when a short name suggests `name`.
 
     Return None if the description contradicts `name` without saying which it is.

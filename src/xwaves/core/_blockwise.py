@@ -12,14 +12,10 @@ import xarray as xr
 from xwaves.core._coordinates import (
     INPUT_PREFIX,
     cell_coords,
-    given_names,
+    rename_clashes,
     transpose_horizontal_last,
 )
-from xwaves.core._coordinates import map_last as map_last  # TRANSITIONAL
-from xwaves.core._coordinates import with_map_last as with_map_last  # TRANSITIONAL
-from xwaves.core._graphs import graph_of as graph_of  # TRANSITIONAL
-from xwaves.core._graphs import read_again as read_again  # TRANSITIONAL
-from xwaves.core._outputs import Output, Outputs, declared, names_of
+from xwaves.core._outputs import Output, Outputs, names_of
 from xwaves.core._types import Rows
 
 # `map_rows` splits the cells until the results of one chunk have at most this many values.
@@ -86,7 +82,7 @@ def _call_on_rows(
     shape = arrays[0].shape[:rank]
     rows = (np.reshape(array, (math.prod(shape), *array.shape[rank:])) for array in arrays)
     results = function(dict(zip(names, rows, strict=True)))
-    reshaped = {}
+    reshaped: dict[str, np.ndarray] = {}
     for name, output in outputs.items():
         values = np.reshape(results[name], (*shape, *output.sizes.values()))
         reshaped[name] = values.astype(output.dtype, copy=False)
@@ -113,7 +109,6 @@ def _apply(
     outputs: Outputs,
 ) -> dict[str, xr.Variable]:
     """Broadcast the inputs over the cells, apply `function`, and label its outputs."""
-    outputs = declared(outputs)  # TRANSITIONAL
     arrays = []
     for variable in inputs.values():
         core_sizes = {dim: variable.sizes[dim] for dim in core if dim in variable.dims}
@@ -171,11 +166,11 @@ def map_rows(
     The results are not copied, have their own dimensions last, and come in small chunks. A
     coordinate of the cells that has the name of a result, or of its dimension, is renamed.
     """
-    if renamed := given_names(ds, set(names_of(outputs)) - set(core)):
+    if renamed := rename_clashes(ds, set(names_of(outputs)) - set(core)):
         ds = ds.rename(renamed)
     inputs = {str(key).removeprefix(INPUT_PREFIX): v for key, v in ds.data_vars.variables.items()}
     cells = _cell_sizes(inputs, core)
-    values_per_cell = sum(math.prod(each.sizes.values()) for each in declared(outputs).values())
+    values_per_cell = sum(math.prod(each.sizes.values()) for each in outputs.values())
     inputs = _split_chunks(inputs, cells, values_per_cell)
     variables = _apply(function, inputs, cells, core, outputs)
     coords = {key: v for key, v in cell_coords(ds, cells).items() if key not in variables}

@@ -11,7 +11,9 @@ INPUT_PREFIX = "input of "
 CLASH_PREFIX = "given_"
 
 
-def given_names(obj: xr.Dataset | xr.DataArray, names: Iterable[Hashable]) -> dict[Hashable, str]:
+def rename_clashes(
+    obj: xr.Dataset | xr.DataArray, names: Iterable[Hashable]
+) -> dict[Hashable, str]:
     """Return new, unused names for the coordinates and dimensions that have one of `names`."""
     existing = {*obj.coords, *obj.dims}
     renamed = {}
@@ -22,7 +24,7 @@ def given_names(obj: xr.Dataset | xr.DataArray, names: Iterable[Hashable]) -> di
     return renamed
 
 
-def with_map_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
+def horizontal_dims_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
     """Put latitude and longitude after all other dimensions, as CF recommends."""
     horizontal = [dim for dim in ("latitude", "lat", "longitude", "lon") if dim in dims]
     return (*(dim for dim in dims if dim not in horizontal), *horizontal)
@@ -30,16 +32,16 @@ def with_map_last(dims: Sequence[Hashable]) -> tuple[Hashable, ...]:
 
 def transpose_horizontal_last(variable: xr.Variable) -> xr.Variable:
     """Transpose a variable so that latitude and longitude come last."""
-    dims = with_map_last(variable.dims)
+    dims = horizontal_dims_last(variable.dims)
     return variable if dims == variable.dims else variable.transpose(*dims)
 
 
-def map_last(result: xr.Dataset) -> xr.Dataset:
+def horizontal_last(result: xr.Dataset) -> xr.Dataset:
     """Transpose every data variable so that latitude and longitude come last."""
     transposed = {
         key: transpose_horizontal_last(variable)
         for key, variable in result.data_vars.variables.items()
-        if with_map_last(variable.dims) != variable.dims
+        if horizontal_dims_last(variable.dims) != variable.dims
     }
     return result.assign(transposed) if transposed else result
 

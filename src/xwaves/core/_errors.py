@@ -41,14 +41,14 @@ def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=level)
 
 
-def listing(items: Iterable[object], limit: int = 12) -> str:
+def join_names(items: Iterable[object], limit: int = 12) -> str:
     """Join names for a message, cutting a long list short."""
     names = [str(item) for item in items]
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return (", ".join(names[:limit]) + more) or "none"
 
 
-def reason(error: BaseException) -> str:
+def error_summary(error: BaseException) -> str:
     """Return the first line of the message of an error, without its error number."""
     return str(getattr(error, "strerror", None) or error).partition("\n")[0]
 
@@ -62,7 +62,7 @@ def check_choice(option: str, value: object, choices: Collection[object]) -> Non
     """Refuse a value that is not one of an option's choices."""
     if value not in list(choices):
         raise InputError(
-            f"{option}={value!r} is not known; choose from {listing(map(repr, choices), 30)}."
+            f"{option}={value!r} is not known; choose from {join_names(map(repr, choices), 30)}."
         )
 
 
@@ -71,7 +71,7 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and value == value
 
 
-def is_whole(value: object) -> bool:
+def is_integer(value: object) -> bool:
     """Return whether a value is one Python or numpy integer."""
     return isinstance(value, Integral)
 

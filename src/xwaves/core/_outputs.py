@@ -1,6 +1,6 @@
 """The declaration of a result variable: its meaning, units, type and dimensions, stated once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,9 +22,6 @@ class Output:
     #: Further CF attributes, such as a standard name or the meanings of flags.
     extra: Mapping[str, Any] = field(default_factory=dict)
 
-    def __iter__(self) -> Iterator[Any]:  # TRANSITIONAL
-        return iter((self.sizes, self.dtype))
-
     @property
     def attrs(self) -> dict[str, Any]:
         """The CF attributes of the variable."""
@@ -38,30 +35,22 @@ class Output:
         return replace(self, sizes={**sizes, **self.sizes}) if sizes else self
 
 
-Outputs = Mapping[str, Any]  # TRANSITIONAL: Mapping[str, Output]
-
-
-def declared(outputs: Outputs) -> dict[str, Output]:  # TRANSITIONAL
-    """Outputs, of which some may still be pairs of sizes and a type."""
-    return {
-        name: each if isinstance(each, Output) else Output(dtype=each[1], sizes=each[0])
-        for name, each in outputs.items()
-    }
+Outputs = Mapping[str, Output]
 
 
 def along(sizes: Mapping[str, int], outputs: Outputs) -> dict[str, Output]:
     """Several outputs with further dimensions, which come before their own."""
-    return {name: output.along(sizes) for name, output in declared(outputs).items()}
+    return {name: output.along(sizes) for name, output in outputs.items()}
 
 
 def with_input_units(units: str | None, outputs: Outputs) -> dict[str, Output]:
     """Several outputs with `units` in the place of `INPUT_UNITS`."""
     return {
         name: replace(output, units=units) if output.units == INPUT_UNITS else output
-        for name, output in declared(outputs).items()
+        for name, output in outputs.items()
     }
 
 
 def names_of(outputs: Outputs) -> list[str]:
     """The names that a result takes up: those of its variables and of their dimensions."""
-    return [*outputs, *(dim for output in declared(outputs).values() for dim in output.sizes)]
+    return [*outputs, *(dim for output in outputs.values() for dim in output.sizes)]

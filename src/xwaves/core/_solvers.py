@@ -14,7 +14,7 @@ from xwaves.core._jit import inner_kernel, kernel
 Arguments = tuple[Any, ...]
 
 
-def root_finder(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
+def illinois_solver(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
     """Build a solver of ``f(x, *args) = 0`` between two bounds, by the Illinois method.
 
     The solver returns NaN if `f` has the same sign at both bounds.
@@ -50,7 +50,7 @@ def root_finder(f: Callable[..., float]) -> Callable[[float, float, Arguments], 
     return inner_kernel(solve, f"illinois_{f.__name__}")
 
 
-def minimiser(f: Callable[..., float]) -> Callable[..., np.ndarray]:
+def nelder_mead_minimiser(f: Callable[..., float]) -> Callable[..., np.ndarray]:
     """Build a minimiser of ``f(point, *args)`` by the simplex method of Nelder and Mead (1965).
 
     The minimiser takes a start point and the initial size of the simplex. It returns NaN if the
@@ -113,7 +113,7 @@ def minimiser(f: Callable[..., float]) -> Callable[..., np.ndarray]:
     return inner_kernel(solve, f"nelder_mead_{f.__name__}")
 
 
-def line_minimiser(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
+def golden_section_minimiser(f: Callable[..., float]) -> Callable[[float, float, Arguments], float]:
     """Build a minimiser of ``f(x, *args)`` between two bounds, by golden-section search.
 
     A coarse scan first brackets the lowest minimum.
@@ -147,7 +147,7 @@ def line_minimiser(f: Callable[..., float]) -> Callable[[float, float, Arguments
 
 
 @kernel
-def solve_positive(columns: np.ndarray, vector: np.ndarray) -> bool:
+def solve_positive_definite(columns: np.ndarray, vector: np.ndarray) -> bool:
     """Solve a positive definite system in place, by Gauss-Jordan elimination.
 
     ``columns[j]`` is column j of the matrix, so a symmetric matrix is passed as it is. Whole
@@ -214,7 +214,7 @@ def newton_minimiser(f: Callable[..., float]) -> Callable[[int, Arguments], np.n
                     step[i] = -gradient[i]
                     for j in range(n):
                         damped[i, j] = hessian[i, j] + damping * (i == j)
-                if solve_positive(damped, step):
+                if solve_positive_definite(damped, step):
                     decrement = 0.0
                     for i in range(n):
                         trial[i] = point[i] + step[i]

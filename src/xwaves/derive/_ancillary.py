@@ -6,9 +6,9 @@ import xarray as xr
 
 from xwaves.conventions._contents import holds
 from xwaves.conventions._provenance import add_history, inputs_of, with_inputs
-from xwaves.directional._missing import status_on
+from xwaves.directional._missing import status_for_result
+from xwaves.spectra._cutoff import cutoff_for_result
 from xwaves.spectra._pressure_flags import flags_of
-from xwaves.spectra._tail import cutoff_on
 
 
 def matches_sizes(values: xr.DataArray | xr.Variable, result: xr.Dataset) -> bool:
@@ -35,9 +35,9 @@ def keep_ancillaries(
     """
     if not holds(result, "spectrum") and not holds(result, "record"):
         return result
-    ancillaries = {"cutoff": cutoff_on(result, spectrum)}
+    ancillaries = {"cutoff": cutoff_for_result(result, spectrum)}
     if keeps_directions and "status" in spectrum.data_vars and "dir" in result.dims:
-        ancillaries["status"] = status_on(result, spectrum)
+        ancillaries["status"] = status_for_result(result, spectrum)
     return keep_variables(result, {**ancillaries, **flags_of(spectrum)})
 
 

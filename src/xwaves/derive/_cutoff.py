@@ -7,7 +7,7 @@ attributes. Three mechanisms repair this, each from the evidence that is left:
 
 1. The Dataset still has ``arithmetic_factor``. This variable of ones has undergone the same
    arithmetic, so dividing by it restores the cut-off and the depth. `with_factor` adds it to a
-   result, and `without_factor` applies it on entry to every method.
+   result, and `undo_arithmetic` applies it on entry to every method.
 2. The ``comment`` of a frequency spectrum says that it comes from pressure. The cut-off is then the
    last band with any variance, or the stored cut-off where that is lower. This needs only ``efth``.
 3. There is a ``cutoff`` without attributes, as in a table that was read back. It may be a user's
@@ -22,10 +22,10 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._per_spectrum import per_spectrum
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import Output
 from xwaves.records._sensors import CUTOFF
-from xwaves.spectra._tail import FADE, has_cutoff
+from xwaves.spectra._cutoff import TAPER_FRACTION, has_cutoff
 
 _FACTOR_NAME = "arithmetic_factor"
 _FACTOR = Output("factor by which arithmetic has changed depth and cutoff", "1")
@@ -43,7 +43,7 @@ def with_factor(spectrum: xr.Dataset) -> xr.Dataset:
     return spectrum.assign({_FACTOR_NAME: (ones.dims, ones.data, _FACTOR.attrs)})
 
 
-def without_factor(ds: xr.Dataset) -> xr.Dataset:
+def undo_arithmetic(ds: xr.Dataset) -> xr.Dataset:
     """Undo the effect of arithmetic on the depth and the cut-off, and drop the factor."""
     if _FACTOR_NAME not in ds.data_vars:
         return ds
@@ -53,9 +53,9 @@ def without_factor(ds: xr.Dataset) -> xr.Dataset:
     keys = [key for key in ("depth", "cutoff") if key in ds.data_vars and ds.variables[key].attrs]
     if keys and factor.chunks is None and (abs(factor - 1) > _TOLERANCE).any():
         warn(
-            f"Arithmetic on the whole Dataset has changed {listing(keys)} along with the density, "
-            f"so they are divided by {_FACTOR_NAME!r}. If you have corrected them yourself, drop "
-            "that variable. To avoid this warning, change 'efth' alone."
+            f"Arithmetic on the whole Dataset has changed {join_names(keys)} along with the "
+            f"density, so they are divided by {_FACTOR_NAME!r}. If you have corrected them "
+            "yourself, drop that variable. To avoid this warning, change 'efth' alone."
         )
     restored = {}
     for key in keys:
@@ -103,6 +103,8 @@ def _confirmed_cutoff(spectrum: xr.Dataset, stored: xr.Variable) -> xr.Variable:
     last = _last_nonzero_band(spectrum)
     if "dir" in last.dims:
         last = last.max("dir")
-    confirmed = (abs(stored - last) <= FADE * 1.5 * last) & (stored < spectrum["freq"].values[-1])
+    confirmed = (abs(stored - last) <= TAPER_FRACTION * 1.5 * last) & (
+        stored < spectrum["freq"].values[-1]
+    )
     cutoff = stored.where(stored < last, last).where(confirmed, np.inf)
     return xr.Variable(cutoff.dims, cutoff.data, CUTOFF.attrs)

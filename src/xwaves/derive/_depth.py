@@ -6,8 +6,14 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import Value, depth_or_deep, gathered, water_depth, with_depth
-from xwaves.conventions._channels import sensed_name
+from xwaves.conventions._arguments import (
+    Value,
+    depth_or_deep,
+    merge_arguments,
+    water_depth,
+    with_depth,
+)
+from xwaves.conventions._channels import measured_quantity
 from xwaves.conventions._collisions import named_as_in
 from xwaves.conventions._contents import holds
 from xwaves.core._errors import InputError, is_number
@@ -15,7 +21,7 @@ from xwaves.derive._ancillary import matches_sizes
 from xwaves.derive._cutoff import with_factor
 from xwaves.derive._records import Options, mean_per_record, sensor_records
 from xwaves.records._sensors import depth_from_pressure
-from xwaves.spectra._tail import has_cutoff
+from xwaves.spectra._cutoff import has_cutoff
 
 
 def is_infinite(depth: Value | None) -> bool:
@@ -39,7 +45,7 @@ def known_depth(ds: xr.Dataset, options: Options) -> xr.DataArray | None:
     depth = water_depth(ds, options.get("depth"))
     if depth is not None:
         return mean_per_record(depth, ds, options)
-    if "pressure" not in ds.data_vars or sensed_name(ds) != "pressure":
+    if "pressure" not in ds.data_vars or measured_quantity(ds) != "pressure":
         return None
     with warnings.catch_warnings(action="ignore"):
         records, _ = sensor_records(ds, {**options, "cutoff": None})
@@ -92,7 +98,7 @@ def keep_depth(result: xr.Dataset, ds: xr.Dataset, options: Options) -> xr.Datas
     if not matches_sizes(depth, result):
         return result
     if is_argument:
-        gathered({"depth": depth}, result)  # refuses labels that do not match
+        merge_arguments({"depth": depth}, result)  # refuses labels that do not match
     # A coordinate would clash with a data variable of its name if the result were assigned to `ds`.
     is_spectrum_or_record = bool({"efth", "density", "eta", "pressure"} & set(result))
     if "depth" in ds.data_vars and is_spectrum_or_record:

@@ -3,8 +3,8 @@
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._collisions import all_set_aside
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._collisions import rename_all_clashing
+from xwaves.core._errors import InputError, join_names
 from xwaves.derive._ancillary import keep_ancillaries
 from xwaves.derive._depth import keep_depth
 from xwaves.derive._records import Options, find_instrument
@@ -16,7 +16,7 @@ from xwaves.derive._spectrum import (
     spectrum,
 )
 from xwaves.directional._estimators import DirectionalMethod
-from xwaves.directional._instruments import NEEDED
+from xwaves.directional._instruments import REQUIRED
 from xwaves.directional._spectrum import Measurement, directional_spectrum
 from xwaves.spectra._regrid import regrid
 
@@ -29,7 +29,7 @@ def _source(ds: xr.Dataset, options: Options) -> tuple[xr.Dataset, Measurement |
     """Return the spectrum to start from and, if it was estimated, the measurement behind it."""
     if not is_estimated(ds, options):
         return spectrum(ds), None
-    ds, options = all_set_aside(ds, dict(options), ["status"])
+    ds, options = rename_all_clashing(ds, dict(options), ["status"])
     find_instrument(ds, options.get("variable"), strict=True)  # raises for faulty channels
     source, measurement = estimate_from_record(ds, options, directional=True)
     if is_from_array(source, measurement):
@@ -58,9 +58,9 @@ def spectrum_with_directions(
         result = directional_spectrum(source, measurement, method, axis, weighted)
     else:
         raise InputError(
-            f"Cannot give directions. Looked for 'a1' and 'b1' beside a spectrum, or {NEEDED}; "
-            f"found {listing(ds.data_vars)}. Rename or select channels so that they have the same "
-            "dimensions, or assume directions with transform.spread()."
+            f"Cannot give directions. Looked for 'a1' and 'b1' beside a spectrum, or {REQUIRED}; "
+            f"found {join_names(ds.data_vars)}. Rename or select channels so that they have the "
+            "same dimensions, or assume directions with transform.spread()."
         )
     if "depth" in source.data_vars:  # from pressure
         result["depth"] = source.variables["depth"]

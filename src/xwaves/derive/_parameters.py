@@ -7,13 +7,19 @@ import xarray as xr
 
 from xwaves.conventions import _stored
 from xwaves.conventions._arguments import Value, in_units
-from xwaves.conventions._channels import RECORD, sensed_name
-from xwaves.conventions._collisions import named_as_in, set_aside
+from xwaves.conventions._channels import RECORD, measured_quantity
+from xwaves.conventions._collisions import named_as_in, rename_clashing
 from xwaves.conventions._missing import valid_values
 from xwaves.conventions._recognise import find_sea_state, not_found
-from xwaves.conventions._sea_states import is_seen_empty
-from xwaves.conventions._variables import DERIVED, DIRECTIONAL, OF_DEPTH, SEA_STATE, VARIABLES
-from xwaves.core._errors import InputError, check_choice, listing, warn
+from xwaves.conventions._sea_states import is_known_empty
+from xwaves.conventions._variables import (
+    DEPTH_DEPENDENT,
+    DERIVED,
+    DIRECTIONAL,
+    SEA_STATE,
+    VARIABLES,
+)
+from xwaves.core._errors import InputError, check_choice, join_names, warn
 from xwaves.core._physics import steepness
 from xwaves.derive._ancillary import keep_variables
 from xwaves.derive._depth import (
@@ -32,18 +38,18 @@ from xwaves.derive._spectrum import (
     spectrum,
     spectrum_and_measurement,
 )
-from xwaves.directional._missing import only_directed
+from xwaves.directional._missing import mask_undirected
 from xwaves.directional._spectrum import directional_spectrum
 from xwaves.spectra import _derived, _parameters
 from xwaves.spectra._bands import Limits
+from xwaves.spectra._cutoff import fill_tail
 from xwaves.spectra._pressure_flags import cutoff_flag, flags_of, warn_of_flags
-from xwaves.spectra._tail import continued
 
 Flags = dict[str, xr.Variable]
 
-_NEED_DIRECTIONS = (*DIRECTIONAL, *_derived.VECTOR, *_derived.RESOLVED)
+_NEED_DIRECTIONS = (*DIRECTIONAL, *_derived.NEED_MOMENTS, *_derived.NEED_DIRECTION_AXIS)
 # These also need to know whether the directions are coming from or going to.
-_NEED_SENSE = ("dm", "dp", "power_direction", *_derived.VECTOR)
+_NEED_SENSE = ("dm", "dp", "power_direction", *_derived.NEED_MOMENTS)
 _DEFINED_IN_DEEP_WATER = ("steepness", "bfi")
 # The derived parameters that stored sea states give without a spectrum: inputs and formula.
 _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
@@ -55,7 +61,7 @@ _FROM_SEA_STATES: dict[str, tuple[list[str], Callable[..., Any]]] = {
 def _computable(ds: xr.Dataset) -> list[str]:
     """List the parameters that can be computed from the spectrum or the record in `ds`."""
     keys = _stored.spectrum_keys(ds)
-    if not keys and sensed_name(ds) is None:
+    if not keys and measured_quantity(ds) is None:
         return []
     directional = _stored.has_directions(keys) if keys else find_instrument(ds) is not None
     return [name for name in (*SEA_STATE, *DERIVED) if directional or name not in _NEED_DIRECTIONS]
@@ -71,7 +77,7 @@ def first_available(ds: xr.Dataset, names: Sequence[str]) -> str | None:
         key = find_sea_state(ds, name)
         if key is None:
             continue
-        if len(names) == 1 or not is_seen_empty(ds.variables[key]):
+        if len(names) == 1 or not is_known_empty(ds.variables[key]):
             return name
         first_empty = first_empty or name
     return first_empty
@@ -91,7 +97,7 @@ def _not_found(ds: xr.Dataset, name: str) -> InputError:
     source = "a directional spectrum" if row.bearing or name == "dspr" else f"a spectrum, {RECORD}"
     looked_for = (
         f"{source} or a variable with standard name {row.standard_name} or one of the names "
-        f"{listing([name, *row.aliases])}"
+        f"{join_names([name, *row.aliases])}"
     )
     return not_found(ds, repr(name), looked_for, name)
 
@@ -103,9 +109,9 @@ def _derived_without_spectrum(ds: xr.Dataset, name: str, depth: Value | None) ->
         values = in_units(ds[name], row.units, repr(name))
     elif name in _FROM_SEA_STATES:
         inputs, formula = _FROM_SEA_STATES[name]
-        if name in OF_DEPTH and depth is not None and not is_infinite(depth):
+        if name in DEPTH_DEPENDENT and depth is not None and not is_infinite(depth):
             raise InputError(f"In finite depth {name!r} needs a spectrum. Pass depth=numpy.inf.")
-        if name in OF_DEPTH and depth is None and not stored_depth_is_infinite(ds):
+        if name in DEPTH_DEPENDENT and depth is None and not stored_depth_is_infinite(ds):
             warn(
                 f"From sea states, {name!r} is that of deep water. Pass depth=numpy.inf to "
                 "confirm that the water is deep."
@@ -129,7 +135,7 @@ def _without_spectrum(
         raise _not_found(ds, name)
     if limits.attrs:
         raise InputError(
-            f"{name!r} is stored, with no spectrum behind it, so {listing(limits.attrs)} "
+            f"{name!r} is stored, with no spectrum behind it, so {join_names(limits.attrs)} "
             "cannot apply. Leave it out."
         )
     return values
@@ -140,15 +146,15 @@ def _derived_from_spectrum(
 ) -> xr.Dataset:
     """Compute derived parameters from the spectrum `source` of `ds`."""
     water = None
-    if set(names) & set(OF_DEPTH):
+    if set(names) & set(DEPTH_DEPENDENT):
         water = source["depth"] if "depth" in source.data_vars else known_depth_or_deep(ds, depth)
         water = named_as_in(water, source)
-    need_axis = [name for name in names if name in _derived.RESOLVED]
+    need_axis = [name for name in names if name in _derived.NEED_DIRECTION_AXIS]
     if not need_axis or "dir" in source["efth"].dims:
         return _derived.parameters(source, names, limits, water)
 
     # These need a direction axis, which is estimated from the directional moments.
-    resolved = only_directed(directional_spectrum(source, None, "mem", N_DIRECTIONS, True))
+    resolved = mask_undirected(directional_spectrum(source, None, "mem", N_DIRECTIONS, True))
     resolved = resolved.drop_vars("status")
     if "status" in {*source.coords, *source.dims}:  # the user's own, which the estimate renamed
         resolved = resolved.rename(given_status="status")
@@ -184,11 +190,11 @@ def _from_spectrum(
         # Bands that were spread evenly are masked, except for dp: an even peak has no direction.
         masked = [name for name in directional if name != "dp"]
         others = [name for name in names if name not in masked]
-        groups = [(source, others), (only_directed(source), masked)]
+        groups = [(source, others), (mask_undirected(source), masked)]
 
     results = []
     for density, group in groups:
-        with_tail = continued(density, limits)
+        with_tail = fill_tail(density, limits)
         standard = [name for name in group if name in SEA_STATE]
         derived = [name for name in group if name in DERIVED]
         if standard:
@@ -209,7 +215,7 @@ def _parameters_and_flags(
     if names is None:
         names = _default_names(ds, limits, computable)
     if not names:
-        raise InputError(f"No parameter was named. Choose from {listing(SEA_STATE)}.")
+        raise InputError(f"No parameter was named. Choose from {join_names(SEA_STATE)}.")
     for name in names:
         check_choice("parameter", name, (*SEA_STATE, *DERIVED))
     unique = list(dict.fromkeys(names))
@@ -219,8 +225,8 @@ def _parameters_and_flags(
     coords: dict[Hashable, xr.Variable] = {}
     if computed:
         # Spectra that were made from the bins of a table have coordinates such as ``hs``.
-        ds = set_aside(ds, names)
-        depth = set_aside(depth, names)
+        ds = rename_clashing(ds, names)
+        depth = rename_clashing(depth, names)
         results, flags = _from_spectrum(ds, computed, limits, interpolate, depth)
         for result in results:
             if list(result) == list(names):
@@ -249,8 +255,10 @@ def parameters(
 def _warn_of_ignored_depth(names: list[Hashable], depth: Value) -> None:
     """Warn if a finite depth was passed only for parameters that are defined in deep water."""
     ignoring = [name for name in names if name in _DEFINED_IN_DEEP_WATER]
-    if ignoring and not is_infinite(depth) and not set(names) & set(OF_DEPTH):
-        warn(f"The depth is ignored in {listing(ignoring)}: the wavelength is that of deep water.")
+    if ignoring and not is_infinite(depth) and not set(names) & set(DEPTH_DEPENDENT):
+        warn(
+            f"The depth is ignored in {join_names(ignoring)}: the wavelength is that of deep water."
+        )
 
 
 def parameters_with_ancillaries(
@@ -277,10 +285,12 @@ def spectral_moment(ds: xr.Dataset, order: float, limits: Limits) -> xr.DataArra
     """Compute a moment of the spectrum of `ds`."""
     source = spectrum(ds, need_sense=False)
     _check_truncation(source, limits)
-    return _parameters.moment(continued(source, limits), order, limits)
+    return _parameters.moment(fill_tail(source, limits), order, limits)
 
 
-def series(ds: xr.Dataset, names: Sequence[str], by: Literal["sector"] | None) -> xr.Dataset:
+def sea_state_variables(
+    ds: xr.Dataset, names: Sequence[str], by: Literal["sector"] | None
+) -> xr.Dataset:
     """Return parameters and any other numeric variables, with a direction if `by` is sectors."""
     wanted = [n for n in names if n in SEA_STATE or (n in DERIVED and n not in ds.data_vars)]
     if by == "sector":
@@ -291,8 +301,8 @@ def series(ds: xr.Dataset, names: Sequence[str], by: Literal["sector"] | None) -
             continue
         if name not in ds.data_vars or ds[name].dtype.kind not in "fiu":
             raise InputError(
-                f"{name!r} is neither a parameter ({listing(SEA_STATE)}) nor one of the numeric "
-                f"variables here ({listing(ds.data_vars)}). Check its spelling."
+                f"{name!r} is neither a parameter ({join_names(SEA_STATE)}) nor one of the numeric "
+                f"variables here ({join_names(ds.data_vars)}). Check its spelling."
             )
         data[name] = valid_values(ds[name], name, always=True)
     return data

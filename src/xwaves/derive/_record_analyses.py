@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from xwaves.conventions._channels import channel, companions
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.derive._ancillary import keep_variables
 from xwaves.derive._depth import depth_and_cutoff_as_coords, keep_depth
 from xwaves.derive._records import Options, cut_into_records, sensor_records
@@ -18,7 +18,7 @@ from xwaves.spectra._pressure_flags import flags_of
 
 def quality_controlled(ds: xr.Dataset, thresholds: Thresholds, options: Options) -> xr.Dataset:
     """Test and clean a channel, by default the surface, and the channels measured with it."""
-    ds = set_aside(ds, QUALITY_NAMES)
+    ds = rename_clashing(ds, QUALITY_NAMES)
     first = channel(ds, options.get("variable"))
     channels = {str(first.name): first, **companions(ds, first)}
     records = cut_into_records(channels, {**options, "skipna": True})

@@ -10,9 +10,9 @@ from typing import Any
 import xarray as xr
 
 from xwaves.conventions import _stored
-from xwaves.conventions._channels import channel, sensed_name
+from xwaves.conventions._channels import channel, measured_quantity
 from xwaves.core._errors import InputError
-from xwaves.directional._instruments import Instrument, find
+from xwaves.directional._instruments import Instrument, identify_instrument
 from xwaves.records._cut import Records, as_records
 from xwaves.records._fill_values import check_for_fill_values
 from xwaves.records._sensors import Sensor
@@ -61,7 +61,11 @@ def find_instrument(
     """
     with warnings.catch_warnings(action="ignore"):
         try:
-            return find(ds, channel(ds, name)) if name or sensed_name(ds) else None
+            return (
+                identify_instrument(ds, channel(ds, name))
+                if name or measured_quantity(ds)
+                else None
+            )
         except InputError:
             if strict:
                 raise
@@ -76,7 +80,7 @@ def mean_per_record(
     If it varies within the records, that value is its mean over each.
     """
     options = options or {}
-    name = options.get("variable") or (None if _stored.spectrum_keys(ds) else sensed_name(ds))
+    name = options.get("variable") or (None if _stored.spectrum_keys(ds) else measured_quantity(ds))
     if name is None or not {"sample", "time"} & set(values.dims):
         return values
     with warnings.catch_warnings(action="ignore"):  # the analysis of the record gives these

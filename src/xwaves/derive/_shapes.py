@@ -5,13 +5,13 @@ from typing import get_args
 import xarray as xr
 
 from xwaves.conventions._arguments import wind
-from xwaves.conventions._collisions import all_set_aside
-from xwaves.core._errors import InputError, check_choice, check_positive, listing
+from xwaves.conventions._collisions import rename_all_clashing
+from xwaves.core._errors import InputError, check_choice, check_positive, join_names
 from xwaves.derive._ancillary import keep_ancillaries
 from xwaves.derive._depth import keep_depth, known_depth_or_deep
 from xwaves.derive._records import Options, mean_per_record
 from xwaves.derive._spectrum import spectrum, spectrum_at_depth
-from xwaves.directional._missing import only_directed
+from xwaves.directional._missing import mask_undirected
 from xwaves.spectra import _partition
 from xwaves.spectra._bands import Limits
 from xwaves.spectra._fit import FittedShape, fit_spectrum
@@ -41,7 +41,7 @@ def _choose_method(
     check_choice("method", method, get_args(PartitionMethod))
     refused = [key for key in options if key not in (*_METHOD_OPTIONS[method], "depth")]
     if refused:
-        raise InputError(f"{listing(refused)} cannot apply to method={method!r}. Leave it out.")
+        raise InputError(f"{join_names(refused)} cannot apply to method={method!r}. Leave it out.")
     return method
 
 
@@ -74,14 +74,14 @@ def partition_spectrum(
 
     ``ds.waves.partition`` documents the `options`.
     """
-    ds, options = all_set_aside(ds, dict(options), _RESULT_NAMES)
+    ds, options = rename_all_clashing(ds, dict(options), _RESULT_NAMES)
     source = spectrum_at_depth(ds, options.get("depth"))
     method = _choose_method(method, source, options)
     wave_age = options.get("wave_age", _partition.WAVE_AGE)
     check_positive("wave_age", wave_age, "ratio")
     conditions = _wind_and_depth(ds, source, method, options)
     if "dir" in options or method in ("wave_age", "watershed"):
-        source = only_directed(source)
+        source = mask_undirected(source)
     if method == "bands":
         result = _partition.bands(source, options.get("freq"), options.get("dir"))
     elif method == "sea_swell":

@@ -9,13 +9,13 @@ from typing import get_args
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import Value, argument, doubt_bare_duration, gathered
-from xwaves.conventions._channels import sensed_name
-from xwaves.conventions._collisions import named_as_in, set_aside
+from xwaves.conventions._arguments import Value, argument, merge_arguments, warn_if_no_unit
+from xwaves.conventions._channels import measured_quantity
+from xwaves.conventions._collisions import named_as_in, rename_clashing
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import MOMENTS
-from xwaves.core._errors import InputError, check_choice, check_positive, is_whole
+from xwaves.core._errors import InputError, check_choice, check_positive, is_integer
 from xwaves.derive._ancillary import keep_ancillaries
 from xwaves.derive._depth import (
     is_infinite,
@@ -27,10 +27,10 @@ from xwaves.derive._depth import (
 from xwaves.derive._parameters import parameters
 from xwaves.derive._records import channel_records
 from xwaves.derive._spectrum import spectrum, spectrum_at_depth
-from xwaves.directional._missing import only_directed
+from xwaves.directional._missing import mask_undirected
 from xwaves.records._crossing import FREAK_RATIOS, Crossing, zero_crossing
 from xwaves.records._nonlinear import statistics
-from xwaves.records._simulate import Sea
+from xwaves.records._simulate import SeaSimulator
 from xwaves.shortterm import _breaking, _groups, _joint, _marginal
 from xwaves.shortterm._breaking import BreakingCriterion
 from xwaves.shortterm._models import (
@@ -40,9 +40,9 @@ from xwaves.shortterm._models import (
     Quantity,
     WaveModel,
     WaveQuantity,
-    choose,
-    doubt_depth,
+    model_key,
     model_of,
+    warn_if_shallow,
 )
 from xwaves.spectra._bands import Bands, Limits
 
@@ -55,7 +55,7 @@ _MAX_GROUP_COUNT = 10_000
 def _seconds(duration: Duration) -> float:
     """Convert the duration of a sea state to seconds."""
     seconds = duration_seconds(duration, "duration")
-    doubt_bare_duration(duration, "duration", _MIN_UNITLESS_DURATION)
+    warn_if_no_unit(duration, "duration", _MIN_UNITLESS_DURATION)
     return seconds
 
 
@@ -65,9 +65,9 @@ def _warn_of_ignored_depth(ds: xr.Dataset, sea: xr.Dataset, depth: Value | None)
         known = known_depth(ds, {"depth": depth})
         if known is not None:
             known = named_as_in(known, sea)
-            gathered({"depth": known}, sea)  # refuses labels that do not match
-            is_unused = depth is not None and sensed_name(ds) != "pressure"
-            doubt_depth(sea.variables["hs"], known.variable, is_unused)
+            merge_arguments({"depth": known}, sea)  # refuses labels that do not match
+            is_unused = depth is not None and measured_quantity(ds) != "pressure"
+            warn_if_shallow(sea.variables["hs"], known.variable, is_unused)
     except InputError:
         if depth is not None:  # a faulty stored depth is no error for a model that ignores it
             raise
@@ -78,7 +78,7 @@ def _higher_moment(ds: xr.Dataset, name: str, value: Value | None) -> xr.DataArr
     # A buoy's skewness along frequency describes its directions, not the elevation.
     if value is None and name in ds.variables and "freq" not in ds[name].dims:
         value = ds[name]
-    if value is None and sensed_name(ds) == "eta":
+    if value is None and measured_quantity(ds) == "eta":
         value = statistics(channel_records(ds, "eta", {}), "constant")[name]
     if value is None:
         raise InputError(f"This model needs a record, or {name}=. Pass it.")
@@ -97,10 +97,10 @@ def _model_inputs(
     needs = list(dict.fromkeys(needs))
     moments = [name for name in needs if name in _HIGHER_MOMENTS]
     names = ["hs", *(name for name in needs if name != "depth" and name not in moments)]
-    ds = set_aside(ds, names)
-    depth = set_aside(depth, names)
+    ds = rename_clashing(ds, names)
+    depth = rename_clashing(depth, names)
     # An infinite depth accepts a deep-water model. It is not the depth of a pressure sensor.
-    is_sensor_depth = sensed_name(ds) == "pressure" and not is_infinite(depth)
+    is_sensor_depth = measured_quantity(ds) == "pressure" and not is_infinite(depth)
     sea = parameters(ds, names, Limits(None, fmax), depth=depth if is_sensor_depth else None)
     if depth is not None:
         sea = without_depth(sea)
@@ -111,7 +111,7 @@ def _model_inputs(
         _warn_of_ignored_depth(ds, sea, depth)
     for name in moments:
         others[name] = named_as_in(_higher_moment(ds, name, higher_moments.get(name)), sea)
-    return gathered(others, sea)
+    return merge_arguments(others, sea)
 
 
 def distribution(
@@ -125,7 +125,7 @@ def distribution(
     **higher_moments: Value | None,
 ) -> xr.Dataset:
     """Evaluate the distribution of a quantity of the individual waves."""
-    key = choose(quantity, model)
+    key = model_key(quantity, model)
     sea = _model_inputs(ds, model_of(key).needs, depth=depth, fmax=fmax, **higher_moments)
     return _marginal.distribution(sea, key, levels, probabilities)
 
@@ -140,7 +140,7 @@ def mean_of_highest(
 ) -> xr.Dataset:
     """Compute the mean of the highest 1/`n` of the heights, crests or troughs."""
     check_choice("quantity", quantity, get_args(WaveQuantity))
-    key = choose(quantity, model)
+    key = model_key(quantity, model)
     sea = _model_inputs(ds, model_of(key).needs, depth=depth, fmax=fmax)
     return _marginal.highest(sea, key, n)
 
@@ -157,7 +157,7 @@ def largest_wave(
 ) -> xr.DataArray:
     """Compute the largest height, crest or trough in a `duration`."""
     check_choice("quantity", quantity, get_args(WaveQuantity))
-    key = choose(quantity, model)
+    key = model_key(quantity, model)
     seconds = _seconds(duration)
     sea = _model_inputs(ds, ["tz", *model_of(key).needs], depth=depth, fmax=fmax)
     return _marginal.extreme(sea, key, seconds, risk, expected)
@@ -174,7 +174,7 @@ def freak_probability(
 ) -> xr.Dataset:
     """Compute the probability of a freak wave in a `duration`."""
     check_choice("quantity", quantity, get_args(FreakQuantity))
-    key = choose(quantity, model)
+    key = model_key(quantity, model)
     if ratio is None:
         ratio = FREAK_RATIOS[quantity]
     check_positive("ratio", ratio, "multiple of hs")
@@ -199,7 +199,7 @@ def height_period(
     ds: xr.Dataset, heights: ArrayLike, periods: ArrayLike, model: PeriodModel, fmax: float | None
 ) -> xr.Dataset:
     """Evaluate the joint density of wave height and period."""
-    key = choose("period", model)
+    key = model_key("period", model)
     sea = _model_inputs(ds, model_of(key).needs, fmax=fmax)
     return _joint.height_period(sea, key, heights, periods)
 
@@ -212,7 +212,7 @@ def height_direction(
     fmax: float | None,
 ) -> xr.Dataset:
     """Evaluate the joint density of wave height and direction."""
-    source = only_directed(spectrum_at_depth(ds, depth))
+    source = mask_undirected(spectrum_at_depth(ds, depth))
     if "dir" not in source["efth"].dims and not set(MOMENTS) <= set(source):
         raise InputError("The spectrum has no directions. Give it some with transform.spread().")
     water = known_depth_or_deep(ds, depth)
@@ -235,16 +235,16 @@ def breaking_probability(
 ) -> xr.Dataset:
     """Compute the probability that a wave breaks in deep water."""
     sea = _breaking_inputs(ds, cutoff)
-    return _breaking.probabilities(sea, _breaking.coefficient(criterion), acceleration)
+    return _breaking.probabilities(sea, _breaking.breaking_ratio(criterion), acceleration)
 
 
 def spectrum_after_breaking(
     ds: xr.Dataset, cutoff: float, criterion: BreakingCriterion | float
 ) -> xr.Dataset:
     """Compute the spectrum after its waves have broken once."""
-    sea = set_aside(_breaking_inputs(ds, cutoff), ["loss"])
-    source = spectrum(set_aside(ds, ["hs", "tz", "epsilon", "loss"]))
-    result = _breaking.after_breaking(source, sea, _breaking.coefficient(criterion))
+    sea = rename_clashing(_breaking_inputs(ds, cutoff), ["loss"])
+    source = spectrum(rename_clashing(ds, ["hs", "tz", "epsilon", "loss"]))
+    result = _breaking.after_breaking(source, sea, _breaking.breaking_ratio(criterion))
     return keep_depth(keep_ancillaries(result, source), ds, {})
 
 
@@ -260,8 +260,8 @@ def theoretical_groups(
 ) -> xr.Dataset:
     """Compute the statistics of wave groups from envelope theory and from Kimura's runs."""
     sea = _model_inputs(ds, ["tm01", "tz", "nu", "kappa"], fmax=fmax)
-    sea = gathered({"threshold": _group_threshold(sea, threshold)}, sea)
-    return _groups.theory(sea, _seconds(duration))
+    sea = merge_arguments({"threshold": _group_threshold(sea, threshold)}, sea)
+    return _groups.theoretical_groups(sea, _seconds(duration))
 
 
 def simulated_groups(
@@ -273,13 +273,13 @@ def simulated_groups(
     seed: int,
 ) -> xr.Dataset:
     """Compute the statistics of wave groups from a simulation of each spectrum."""
-    if not (is_whole(max_count) and 1 <= max_count <= _MAX_GROUP_COUNT):
+    if not (is_integer(max_count) and 1 <= max_count <= _MAX_GROUP_COUNT):
         raise InputError(
             f"most={max_count!r} must be a whole number of groups, from 1 to {_MAX_GROUP_COUNT:,}."
         )
-    source = spectrum(set_aside(ds, ["hs"]), need_sense=False)
+    source = spectrum(rename_clashing(ds, ["hs"]), need_sense=False)
     fs = float(4 * Bands.of(source).edges[-1])  # four samples to the shortest wave
-    simulation = Sea.from_options(source, simulated, fs, seed, "random")
+    simulation = SeaSimulator.from_options(source, simulated, fs, seed, "random")
     level = _group_threshold(_model_inputs(ds, []), threshold)
     return _groups.simulated(source, simulation, level, _seconds(duration), max_count)
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from xwaves.conventions._arguments import Value, with_depth
 from xwaves.conventions._collisions import named_as_in
 from xwaves.conventions._time import Duration
-from xwaves.conventions._variables import SENSED
+from xwaves.conventions._variables import SURFACE_CHANNELS
 from xwaves.derive._ancillary import keep_ancillaries
 from xwaves.derive._depth import (
     depth_and_cutoff_as_coords,
@@ -19,8 +19,8 @@ from xwaves.derive._depth import (
 from xwaves.derive._spectrum import spectrum_at_depth
 from xwaves.directional import _simulate
 from xwaves.directional._instruments import Channel
-from xwaves.directional._missing import only_directed
-from xwaves.records._simulate import Amplitudes, Sea, simulate_elevation
+from xwaves.directional._missing import mask_undirected
+from xwaves.records._simulate import Amplitudes, SeaSimulator, simulate_elevation
 
 
 def simulate_records(
@@ -41,14 +41,14 @@ def simulate_records(
     # The elevation at a single point needs neither directions nor the depth.
     only_elevation = names == ["eta"] and x is None and y is None
     spectrum = spectrum_at_depth(ds, depth, need_sense=not only_elevation)
-    sea = Sea.from_options(spectrum, duration, fs, seed, amplitudes)
+    sea = SeaSimulator.from_options(spectrum, duration, fs, seed, amplitudes)
     if only_elevation:
         result = keep_depth(simulate_elevation(spectrum, sea), ds, {"depth": depth})
     else:
         water = known_depth_or_deep(ds, depth)
-        needs_directions = x is not None or not set(names) <= set(SENSED)
+        needs_directions = x is not None or not set(names) <= set(SURFACE_CHANNELS)
         if needs_directions:
-            spectrum = only_directed(spectrum)
+            spectrum = mask_undirected(spectrum)
         result = _simulate.simulate(spectrum, sea, names, water, sensor_height, x, y)
         result = with_depth(without_depth(result), named_as_in(water, result))
     result = keep_ancillaries(result, spectrum)

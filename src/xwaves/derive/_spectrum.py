@@ -8,11 +8,11 @@ import xarray as xr
 
 from xwaves.conventions import _stored
 from xwaves.conventions._arguments import Value, depth_or_deep
-from xwaves.conventions._channels import RECORD, sensed_name
-from xwaves.conventions._collisions import all_set_aside
+from xwaves.conventions._channels import RECORD, measured_quantity
+from xwaves.conventions._collisions import rename_all_clashing
 from xwaves.conventions._recognise import not_found
 from xwaves.conventions._variables import MOMENTS
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.derive._ancillary import keep_variables
 from xwaves.derive._depth import keep_depth
 from xwaves.derive._records import (
@@ -28,18 +28,18 @@ from xwaves.records._fill_values import check_for_fill_values
 from xwaves.records._scheme import Scheme
 from xwaves.records._spectrum import ESTIMATE_NAMES, estimate_spectrum
 from xwaves.spectra._bands import Limits
+from xwaves.spectra._cutoff import TAPER_FRACTION, has_cutoff
 from xwaves.spectra._pressure_flags import cutoff_flag
-from xwaves.spectra._tail import FADE, has_cutoff
 
 
 def is_estimated(ds: xr.Dataset, options: Options) -> bool:
     """Whether the spectrum comes from a record, because none is stored or `options` are set."""
     is_stored = bool(_stored.spectrum_keys(ds))
-    if (options or not is_stored) and ("variable" in options or sensed_name(ds)):
+    if (options or not is_stored) and ("variable" in options or measured_quantity(ds)):
         return True
     if options and is_stored:
         raise InputError(
-            f"The spectrum is already stored, so {listing(options)} cannot apply. Leave it out."
+            f"The spectrum is already stored, so {join_names(options)} cannot apply. Leave it out."
         )
     return False
 
@@ -53,13 +53,13 @@ def estimate_from_record(
     are estimated from is returned as well.
     """
     scheme = Scheme.from_options(**options)
-    from_pressure = (options.get("variable") or sensed_name(ds)) == "pressure"
+    from_pressure = (options.get("variable") or measured_quantity(ds)) == "pressure"
     reserved = [*ESTIMATE_NAMES, *MOMENTS]
     if from_pressure:
         reserved += ["cutoff", "depth"] if "depth" in ds.dims else ["cutoff"]
         if has_cutoff(ds):  # left by an earlier result
             ds = ds.drop_vars("cutoff")
-    ds, options = all_set_aside(ds, dict(options), reserved)
+    ds, options = rename_all_clashing(ds, dict(options), reserved)
     found = find_instrument(ds, options.get("variable")) if directional else None
     is_array = found is not None and found[0].is_array
 
@@ -72,7 +72,7 @@ def estimate_from_record(
         # An elevation derived from pressure is complete only up to where it starts to fade.
         cutoff = mean_per_record(ds["cutoff"], ds, options).variable
         result = result.drop_vars("cutoff", errors="ignore")
-        result["cutoff"] = cutoff.copy(data=cutoff.data * (1 - FADE))
+        result["cutoff"] = cutoff.copy(data=cutoff.data * (1 - TAPER_FRACTION))
     if found is None or scheme.scheme == "correlation":
         return result, None
 
@@ -120,7 +120,7 @@ def depth_option(ds: xr.Dataset, depth: Value | None, directional: bool) -> Opti
     if depth is None or _stored.spectrum_keys(ds):
         return {}
     found = find_instrument(ds) if directional else None
-    if sensed_name(ds) == "pressure" or (found is not None and found[0].is_array):
+    if measured_quantity(ds) == "pressure" or (found is not None and found[0].is_array):
         return {"depth": depth}
     return {}
 

@@ -5,10 +5,10 @@ import xarray as xr
 from xwaves.conventions import _stored
 from xwaves.conventions._per_spectrum import per_spectrum
 from xwaves.derive._cutoff import recover_cutoff
-from xwaves.directional._missing import ESTIMATED, is_band_status, status_of_even_bands
+from xwaves.directional._missing import ESTIMATE_COMMENT, infer_band_status, is_band_status
 from xwaves.records._sensors import PRESSURE_DEPTH
-from xwaves.spectra._bands import doubt_holes
-from xwaves.spectra._tail import FROM_PRESSURE, is_cutoff
+from xwaves.spectra._bands import warn_of_missing_bands
+from xwaves.spectra._cutoff import FROM_PRESSURE, is_cutoff
 
 
 def _has_pressure_depth(ds: xr.Dataset) -> bool:
@@ -37,7 +37,7 @@ def stored_spectrum(ds: xr.Dataset, need_sense: bool) -> xr.Dataset | None:
     result = _stored.spectrum(with_coords, need_sense=need_sense)
     if result is None:
         return None
-    doubt_holes(result)
+    warn_of_missing_bands(result)
     ancillaries = [key for key in ancillaries if key in result.coords]
     if ancillaries:
         result = result.reset_coords(ancillaries)
@@ -46,10 +46,10 @@ def stored_spectrum(ds: xr.Dataset, need_sense: bool) -> xr.Dataset | None:
 
     # The comment says how a density was made, even if it has been taken out of its Dataset.
     comment = str(ds.variables["efth"].attrs.get("comment", "")) if "efth" in ds.variables else ""
-    has_estimated_directions = comment.startswith(ESTIMATED)
+    has_estimated_directions = comment.startswith(ESTIMATE_COMMENT)
     from_pressure = comment.endswith(FROM_PRESSURE)
     if has_estimated_directions or from_pressure:
         result.variables["efth"].attrs["comment"] = comment
     if has_estimated_directions and "dir" in result.dims and "status" not in result.variables:
-        result["status"] = status_of_even_bands(result)
+        result["status"] = infer_band_status(result)
     return recover_cutoff(result, ds, from_pressure)

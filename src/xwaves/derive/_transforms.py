@@ -7,11 +7,11 @@ from typing import Any, Literal
 import xarray as xr
 
 from xwaves.conventions._arguments import Value
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.derive._ancillary import keep_ancillaries
 from xwaves.derive._depth import keep_depth, known_depth_or_deep
 from xwaves.derive._spectrum import spectrum_at_depth
-from xwaves.directional._missing import only_directed
+from xwaves.directional._missing import mask_undirected
 from xwaves.directional._spreading import spread
 from xwaves.spectra import _regrid, _transforms
 
@@ -71,12 +71,12 @@ def transform_spectrum(
     If it `needs_directions`, bands whose directions are unknown are masked first.
     """
     transform = _TRANSFORMS[name]
-    ds = set_aside(ds, transform.names)
-    depth = set_aside(depth, transform.names)
+    ds = rename_clashing(ds, transform.names)
+    depth = rename_clashing(depth, transform.names)
     source = spectrum_at_depth(ds, depth)
     if transform.needs_depth:
         args = (known_depth_or_deep(ds, depth), *args)
-    result = transform.function(only_directed(source) if needs_directions else source, *args)
+    result = transform.function(mask_undirected(source) if needs_directions else source, *args)
     if transform.keeps_frequencies:
         result = keep_ancillaries(result, source, transform.keeps_directions)
     return keep_depth(result, ds, {"depth": depth})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import solve_positive
+from xwaves.core._solvers import solve_positive_definite
 from xwaves.directional._matrix_kernels import Solution, dot, linear_combination, linear_equations
 
 # The standard error that is assumed for a measured moment.
@@ -64,7 +64,7 @@ def _gauss_newton(
                 matrix[k, j] = dot(jacobian[k], jacobian[j], errors.size)
                 matrix[j, k] = matrix[k, j]
             matrix[k, k] += penalty
-        if not solve_positive(matrix, step):
+        if not solve_positive_definite(matrix, step):
             break
         log_determinant = 0.0
         for k in range(size):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import solve_positive
+from xwaves.core._solvers import solve_positive_definite
 from xwaves.directional._matrix_kernels import Solution, dot, linear_combination, linear_equations
 
 
@@ -57,7 +57,7 @@ def _maximise_entropy(
             for j in range(i + 1):
                 hessian[i, j] = dot(weighted, terms[j], count) + ridge * (i == j)
                 hessian[j, i] = hessian[i, j]
-        if not solve_positive(hessian, step):
+        if not solve_positive_definite(hessian, step):
             break
         decrement = dot(step, descent, size)
         length = 1.0

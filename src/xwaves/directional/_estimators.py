@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from xwaves.core._errors import InputError, check_choice
 from xwaves.core._types import Array, Rows
 from xwaves.directional._instruments import Instrument
-from xwaves.directional._outcome import Outcome
+from xwaves.directional._status import BandStatus
 from xwaves.spectra._cells import float_type
 
 DirectionalMethod = Literal["mlm", "imlm", "eigenvector", "mep", "bdm", "mem", "fourier"]
@@ -112,7 +112,7 @@ class Estimator:
         flags = make_realisable(moments)
         # Moments are the cross-spectra of channels whose responses are exp(i n angle). Their
         # matrix is the Toeplitz matrix of the moments from -order to order.
-        zeroth = np.where(flags == Outcome.NO_DIRECTIONS, np.nan, 1)[:, None]
+        zeroth = np.where(flags == BandStatus.NO_DIRECTIONS, np.nan, 1)[:, None]
         sequence = np.hstack([moments[:, ::-1].conj(), zeroth, moments])
         n = np.arange(order + 1)
         matrices = np.ascontiguousarray(sequence[:, order + n - n[:, None]])
@@ -164,7 +164,7 @@ def implied_moments(
     result = estimator.from_matrices(density, matrices, instrument, k, dof)
     orders = np.arange(1, max(2, instrument.harmonics) + 1)
     moments = result["efth"] @ np.exp(1j * np.radians(estimator.directions())[:, None] * orders)
-    moments[result["status"] == Outcome.NO_DIRECTIONS] = complex(np.nan, np.nan)
+    moments[result["status"] == BandStatus.NO_DIRECTIONS] = complex(np.nan, np.nan)
     return moments.reshape(*shape, orders.size), result["status"]
 
 

@@ -99,7 +99,7 @@ _GROUPS = (
 )
 
 #: What a Dataset must hold for directions to be estimated, for error messages.
-NEEDED = (
+REQUIRED = (
     "a record of the surface together with 'east' and 'north', 'slope_east' and 'slope_north', or "
     "'u' and 'v'; or records along 'gauge', with 'x' and 'y' of three gauges or more, not in a line"
 )
@@ -194,7 +194,9 @@ def _spans_plane(positions: Array) -> bool:
     return bool(extents[1] > 0.01 * extents[0])
 
 
-def find(ds: xr.Dataset, main: xr.DataArray) -> tuple[Instrument, dict[str, xr.DataArray]] | None:
+def identify_instrument(
+    ds: xr.Dataset, main: xr.DataArray
+) -> tuple[Instrument, dict[str, xr.DataArray]] | None:
     """The instrument that the record `main` belongs to, and its channels by name.
 
     The result is None if the channels cannot give directions. A variable without the dimension

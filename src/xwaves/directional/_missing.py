@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._status import flag_attrs
-from xwaves.directional._outcome import NO_DIRECTIONS, Outcome
+from xwaves.directional._status import NO_DIRECTIONS, BandStatus
 from xwaves.spectra._bands import Bands
 
-STATUS_ATTRS = flag_attrs(Outcome, "outcome of the band's directional estimate")
+STATUS_ATTRS = flag_attrs(BandStatus, "outcome of the band's directional estimate")
 #: Starts the comment on a directional estimate. Stored estimates are recognised by it.
-ESTIMATED = "Directions by"
+ESTIMATE_COMMENT = "Directions by"
 
 
 def is_band_status(variable: xr.Variable) -> bool:
@@ -25,14 +25,14 @@ def _as_status(missing: xr.Variable) -> xr.Variable:
     return xr.Variable(missing.dims, missing.data.astype(np.int8) * NO_DIRECTIONS, STATUS_ATTRS)
 
 
-def status_of_even_bands(spectrum: xr.Dataset) -> xr.Variable:
+def infer_band_status(spectrum: xr.Dataset) -> xr.Variable:
     """Infer the lost status of an estimate: a band that is uniform has no directions."""
     efth = spectrum.variables["efth"]
     maximum = efth.max("dir", skipna=False)
     return _as_status((maximum > 0) & (efth.min("dir", skipna=False) >= maximum * (1 - 1e-6)))
 
 
-def only_directed(spectrum: xr.Dataset) -> xr.Dataset:
+def mask_undirected(spectrum: xr.Dataset) -> xr.Dataset:
     """Set a spectrum to NaN in the bands that have variance but no directions."""
     if "status" not in spectrum.data_vars:
         return spectrum
@@ -41,7 +41,7 @@ def only_directed(spectrum: xr.Dataset) -> xr.Dataset:
     return spectrum.assign(efth=efth.copy(data=efth.where(known).transpose(*efth.dims).data))
 
 
-def status_on(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable:
+def status_for_result(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable:
     """Carry the status of `spectrum` over to the bands of a `result` derived from it."""
     status = spectrum.variables["status"].transpose(..., "freq")
     if "omega" in result.dims:

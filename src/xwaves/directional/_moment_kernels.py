@@ -3,7 +3,7 @@
 import numpy as np
 
 from xwaves.core._jit import kernel, summing_kernel
-from xwaves.directional._outcome import ADJUSTED, GOOD, NO_DIRECTIONS
+from xwaves.directional._status import ADJUSTED, GOOD, NO_DIRECTIONS
 
 # The bound on the first reflection coefficient, which corresponds to a spread of 1.8 degrees.
 _MAX_FIRST_REFLECTION = 0.9995

@@ -10,18 +10,18 @@ from numpy.typing import ArrayLike
 
 from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._directions import direction_widths
-from xwaves.conventions._labels import described
+from xwaves.conventions._labels import cf_attrs
 from xwaves.core._errors import InputError, check_choice
 from xwaves.core._physics import GRAVITY, WATER_DENSITY, wavenumber
 from xwaves.core._types import Array, Rows
 from xwaves.directional._instruments import RESPONSES, Channel
-from xwaves.records._simulate import Sea, uniforms
+from xwaves.records._simulate import SeaSimulator, uniform_draws
 
 #: Channels that are measured below the surface.
 SUBMERGED = ("pressure", "u", "v")
 
 
-def _draw_directions(rows: Rows, sea: Sea) -> Array:
+def _draw_directions(rows: Rows, sea: SeaSimulator) -> Array:
     """A direction for each harmonic, drawn from its band's distribution (Miles and Funke 1989)."""
     assert sea.degrees is not None
     band = np.searchsorted(sea.bands.edges[1:-1], sea.freq)
@@ -29,14 +29,18 @@ def _draw_directions(rows: Rows, sea: Sea) -> Array:
     # A harmonic at the edge of an empty band has its variance from the bands beside it.
     padded = np.pad(variance, ((0, 0), (1, 1), (0, 0)))
     cumulative = np.cumsum(variance + 1e-12 * (padded[:, 2:] + padded[:, :-2]), axis=2)
-    draws = uniforms(sea.seed, rows["cell"], band.size, 2 * band.size) * cumulative[:, band, -1]
+    draws = (
+        uniform_draws(sea.seed, rows["cell"], band.size, 2 * band.size) * cumulative[:, band, -1]
+    )
     chosen = np.zeros(draws.shape, int)
     for column in np.moveaxis(cumulative[..., :-1], -1, 0):
         chosen += draws > column[:, band]
     return sea.degrees[chosen]
 
 
-def _simulate_channels(rows: Rows, sea: Sea, names: Sequence[str], positions: Array | None) -> Rows:
+def _simulate_channels(
+    rows: Rows, sea: SeaSimulator, names: Sequence[str], positions: Array | None
+) -> Rows:
     amplitudes, covered = sea.amplitudes(rows)
     depth = rows["depth"][:, None]
     height = rows["sensor_height"][:, None]
@@ -75,7 +79,7 @@ def _gauge_positions(x: ArrayLike | None, y: ArrayLike | None) -> Array | None:
 
 def simulate(
     spectrum: xr.Dataset,
-    sea: Sea,
+    sea: SeaSimulator,
     names: Sequence[str],
     depth: xr.DataArray,
     sensor_height: Value | None,
@@ -105,9 +109,9 @@ def simulate(
             result.coords[name] = (
                 "gauge",
                 values,
-                described(f"distance {axis} of the origin", "m"),
+                cf_attrs(f"distance {axis} of the origin", "m"),
             )
     if sensor_height is not None and set(names) & set(SUBMERGED):
-        attrs = described("height of the sensor above the bed", "m")
+        attrs = cf_attrs("height of the sensor above the bed", "m")
         result.coords["sensor_height"] = (height.dims, height.data, attrs)
     return result

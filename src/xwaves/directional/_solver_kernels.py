@@ -16,7 +16,7 @@ from xwaves.directional._bayesian_kernels import solve_bdm
 from xwaves.directional._entropy_kernels import solve_mep
 from xwaves.directional._likelihood_kernels import solve_eigenvector, solve_imlm, solve_mlm
 from xwaves.directional._matrix_kernels import Solution
-from xwaves.directional._outcome import FELL_BACK, NO_DIRECTIONS
+from xwaves.directional._status import FELL_BACK, NO_DIRECTIONS
 
 
 def _for_each_band(solver: Callable[..., Solution]) -> Callable[..., np.ndarray]:

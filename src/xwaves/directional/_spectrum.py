@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import gathered
+from xwaves.conventions._arguments import merge_arguments
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
 from xwaves.core._blockwise import map_rows
 from xwaves.core._outputs import Output, Outputs
@@ -21,7 +21,7 @@ from xwaves.directional._estimators import (
     point_moments,
 )
 from xwaves.directional._instruments import Instrument
-from xwaves.directional._missing import ESTIMATED, STATUS_ATTRS
+from xwaves.directional._missing import ESTIMATE_COMMENT, STATUS_ATTRS
 from xwaves.records._cut import Records
 from xwaves.records._detrend import record_means
 from xwaves.records._smoothing import Smoothing
@@ -53,7 +53,7 @@ class Measurement:
         """Call ``function(rows, reader)`` for the records, with all their gauges."""
         analysis = _Analysis(self.instrument, self.segments, self.smoothing)
         core = ["gauge", "sample", "freq"] if self.instrument.is_array else ["sample", "freq"]
-        inputs = gathered(others, self.records.data)
+        inputs = merge_arguments(others, self.records.data)
         return map_rows(partial(function, analysis=analysis), inputs, core, outputs)
 
 
@@ -136,7 +136,7 @@ def directional_spectrum(
     grid = (degrees.size, float(degrees[0])) if direct else (_FALLBACK_DIRECTIONS, 0.0)
     estimator = Estimator(method, *grid, bool(weighted))
     bands = {"freq": spectrum.sizes["freq"]}
-    comment = f"{ESTIMATED} {method}" if weighted else f"{ESTIMATED} plain {method}"
+    comment = f"{ESTIMATE_COMMENT} {method}" if weighted else f"{ESTIMATE_COMMENT} plain {method}"
     outputs = {
         "efth": Output(
             dtype=float_type(spectrum["efth"]),

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY
 from xwaves.core._types import Array, Rows
-from xwaves.spectra._cells import by_frequency, coords_along, directions, map_spectra
+from xwaves.spectra._cells import coords_along, directions, integrate_directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
 
 SpreadingFunction = Literal["cos2", "cos2s", "mitsuyasu", "hasselmann", "circular_normal"]
@@ -65,7 +65,7 @@ def _spread(
     input_degrees: Array | None,
     degrees: Array,
 ) -> Rows:
-    density = by_frequency(rows["efth"], input_degrees)
+    density = integrate_directions(rows["efth"], input_degrees)
     values = {k: v if v.ndim == 2 else v[:, None] for k, v in rows.items() if k != "efth"}
     cosine = np.cos(np.radians(degrees - values["direction"][..., None]))
     with np.errstate(all="ignore"):
@@ -99,7 +99,7 @@ def spread(
     accepted = _PARAMETERS[function]
     if len(parameters) != min(len(accepted), 1) or not set(parameters) <= set(accepted):
         wanted = " or ".join(f"{name}=" for name in accepted) or "no parameter"
-        raise InputError(f"{function!r} takes {wanted}; the call has {listing(parameters)}.")
+        raise InputError(f"{function!r} takes {wanted}; the call has {join_names(parameters)}.")
     others = {
         name: argument(name, value, _UNITS[name], 0, strict=name in ("dspr", "wind_speed"))
         for name, value in parameters.items()

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import root_finder
+from xwaves.core._solvers import illinois_solver
 from xwaves.distributions import _prentice
 from xwaves.distributions._kinds import EXPWEIBULL, GEV, GPD, MODIFIED, PRENTICE, TRUNCATED
 
@@ -122,7 +122,7 @@ def _modified_residual(y: float, theta: np.ndarray, target: float) -> float:
     return y - modification(theta, max(_unreduced(theta, y), 0.0))[0] - target
 
 
-_solve_modified = root_finder(_modified_residual)
+_solve_modified = illinois_solver(_modified_residual)
 
 
 @kernel

@@ -8,7 +8,7 @@ here is smooth through ``q = 0``, where the textbook formulas subtract infinitie
 import math
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import root_finder
+from xwaves.core._solvers import illinois_solver
 
 _ROOT_2PI = math.sqrt(2 * math.pi)
 
@@ -118,7 +118,7 @@ def _tail_residual(w: float, q: float, below: float, above: float) -> float:
     return math.log(max(lower, 1e-300) / below)
 
 
-_solve_tail = root_finder(_tail_residual)
+_solve_tail = illinois_solver(_tail_residual)
 
 
 @kernel

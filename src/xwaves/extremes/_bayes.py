@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._status import Status
-from xwaves.core._blockwise import map_last
+from xwaves.core._coordinates import horizontal_last
 from xwaves.core._errors import InputError, check_choice, check_confidence, is_number
 from xwaves.core._outputs import Output, along, names_of
 from xwaves.core._types import Array, Mask, Rows
@@ -213,4 +213,4 @@ def update(
     year = xr.Variable("year", years, Output("last year used", "1").attrs)
     result = result.assign_coords(return_period=axis, year=year)
     settings = {"distribution": model.distribution, "method": "bayes", "sample": model.sample}
-    return map_last(result).assign_attrs(settings, prior=str(prior), risk=risk)
+    return horizontal_last(result).assign_attrs(settings, prior=str(prior), risk=risk)

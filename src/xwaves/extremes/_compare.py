@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._contents import holds
 from xwaves.core._errors import InputError
 from xwaves.extremes import _diagnostics
@@ -54,7 +54,7 @@ def compare(
     fits = {str(label): fit_with(**{**options, **required}) for label, options in models.items()}
     parts = []
     for fit in fits.values():
-        fit = set_aside(
+        fit = rename_clashing(
             fit, ["model", "distribution", "method", "sample", "level", "return_period"]
         )
         design = return_level(fit, periods, risk, confidence)

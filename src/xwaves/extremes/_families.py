@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._types import Array, Rows
 from xwaves.distributions._long_term import (
     ExponentiatedWeibull,
@@ -491,7 +491,7 @@ def family_of(fit_attribute: object) -> Family:
     if fit_attribute not in list(FAMILIES):
         raise InputError(
             f"The fit's attribute 'distribution' is {fit_attribute!r}. Set it to one of "
-            f"{listing(FAMILIES)}."
+            f"{join_names(FAMILIES)}."
         )
     return FAMILIES[str(fit_attribute)]
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.distributions._long_term import Distribution
@@ -165,8 +165,8 @@ class Family:
             if set(names) <= set(present):
                 return names
         raise InputError(
-            f"This fit has {listing(present)}, but a {self.name} distribution needs "
-            f"{listing(choices[-1])}. Keep all the variables of the fit."
+            f"This fit has {join_names(present)}, but a {self.name} distribution needs "
+            f"{join_names(choices[-1])}. Keep all the variables of the fit."
         )
 
     @np.errstate(all="ignore")

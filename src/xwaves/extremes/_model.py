@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._status import Status
-from xwaves.core._blockwise import map_last
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._coordinates import horizontal_last
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.core._outputs import Output, Outputs, names_of, with_input_units
 from xwaves.core._types import Array, Rows
 from xwaves.distributions._long_term import Distribution
@@ -81,7 +81,7 @@ class Model:
             suited = [name for name, other in FAMILIES.items() if sample in other.samples]
             raise InputError(
                 f"{distribution!r} does not describe sample={sample!r}. Pass "
-                f"sample={family.samples[0]!r}, or choose from {listing(suited)}."
+                f"sample={family.samples[0]!r}, or choose from {join_names(suited)}."
             )
         if method is None:
             method = family.default_method(sample)
@@ -198,7 +198,7 @@ class Model:
         }
         if self.interval_method:
             fit.attrs["interval_method"] = self.interval_method
-        return map_last(fit)
+        return horizontal_last(fit)
 
 
 def _leaving_years_out(sample: Sample, n_years: int) -> Iterator[tuple[Sample, Array]]:

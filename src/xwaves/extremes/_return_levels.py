@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._contents import holds
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
 from xwaves.core._errors import InputError, check_confidence, checked_axis, is_number
@@ -38,7 +38,7 @@ def without_levels(fit: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
         fit = fit.drop_vars([key for key in ("level", "lower", "upper") if key in fit])
         if set(repeated) <= {"level", "lower", "upper"}:
             fit = fit.drop_vars("return_period")
-    return set_aside(fit, [*names, "return_period"])
+    return rename_clashing(fit, [*names, "return_period"])
 
 
 @np.errstate(divide="ignore", invalid="ignore")

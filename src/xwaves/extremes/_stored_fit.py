@@ -12,9 +12,10 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._doubts import doubts_of
-from xwaves.conventions._status import WITH_NUMBERS, Status
-from xwaves.core._blockwise import cell_coords, map_cells
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._status import WITH_ESTIMATES, Status
+from xwaves.core._blockwise import map_cells
+from xwaves.core._coordinates import cell_coords
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._outputs import Outputs
 from xwaves.core._types import Mask, Rows
 from xwaves.extremes import _intervals
@@ -64,7 +65,7 @@ def check_fit(fit: xr.Dataset) -> None:
         foreign = [key for key in present if key not in expected]
         if foreign:
             raise InputError(
-                f"This {distribution} fit also has {listing(foreign)}, as if fits of different "
+                f"This {distribution} fit also has {join_names(foreign)}, as if fits of different "
                 "distributions had been joined, and it does not say which is which. Take the "
                 "levels of each fit by itself, and join those."
             )
@@ -103,7 +104,7 @@ def _by_family(function: Function, outputs: Outputs, default_code: int, rows: Ro
         except InputError:  # its parameters were dropped after joining
             continue
         stored = stored_status[selected]
-        edited = ~np.isin(stored, list(Status)) | (~usable & np.isin(stored, WITH_NUMBERS))
+        edited = ~np.isin(stored, list(Status)) | (~usable & np.isin(stored, WITH_ESTIMATES))
         if "checksum" in part and set(family.parameters) <= set(part):
             edited |= np.abs(family.checksum(part) - part["checksum"]) > 1e-3
         status[selected] = np.where(edited, Status.EDITED, stored)

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._time import Duration
-from xwaves.core._blockwise import map_last
+from xwaves.core._coordinates import horizontal_last
 from xwaves.core._errors import check_confidence, check_positive
 from xwaves.core._outputs import Output, names_of, with_input_units
 from xwaves.core._types import Rows
@@ -93,4 +93,4 @@ def threshold_diagnostics(
     result = peaks.avoiding(names_of(outputs)).apply(
         partial(_diagnose, period, confidence), outputs
     )
-    return map_last(result).assign_attrs(confidence=confidence)
+    return horizontal_last(result).assign_attrs(confidence=confidence)

@@ -13,10 +13,10 @@ import xarray as xr
 
 from xwaves.conventions._lineage import Inputs, inputs_of, with_inputs
 from xwaves.conventions._sea_states import with_calms_masked
-from xwaves.core._errors import InputError, check_choice, listing, warn
+from xwaves.core._errors import InputError, check_choice, join_names, warn
 from xwaves.io import _quality_flags
+from xwaves.io._file_warnings import collect_warnings, issue_warnings
 from xwaves.io._hints import HINTS_APPLIED
-from xwaves.io._notes import collect_warnings, issue_warnings
 from xwaves.io._options import Chunks, ReadOptions
 from xwaves.io._origin import ORIGIN, Origin, record_inputs, time_span
 from xwaves.io._standardise import standardise
@@ -153,7 +153,7 @@ def _report_omissions(ds: xr.Dataset, files: Sequence[_File], failures: Sequence
         ds.attrs["repeated_rows"] = "\n".join(duplicates)
         warn(
             "Rows that repeat a time within a file and add no other value are left out: "
-            f"{listing(duplicates, 3)}. The attribute repeated_rows lists them."
+            f"{join_names(duplicates, 3)}. The attribute repeated_rows lists them."
         )
     if failures:
         ds.attrs["skipped_files"] = "\n".join(failures)
@@ -177,7 +177,7 @@ def open_archive(
     failures = [str(file.error) for file in files if file.error is not None]
     files = [file for file in files if file.error is None]
     if not files:
-        raise InputError(f"No file could be read. {listing(failures, 3)}")
+        raise InputError(f"No file could be read. {join_names(failures, 3)}")
 
     parts = merge_ndbc_sets([part for file in files for part in file.parts])
     ds = with_calms_masked(with_dask_arrays(join(parts), options.chunks))

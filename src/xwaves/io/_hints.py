@@ -12,8 +12,8 @@ from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._recognise import find, find_sea_state, sea_state_claims
 from xwaves.conventions._stored import spectrum_keys
 from xwaves.conventions._time import elapsed_seconds, has_dates, name_time
-from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
-from xwaves.core._errors import InputError, check_choice, check_positive, listing
+from xwaves.conventions._variables import SEA_STATE, SURFACE_CHANNELS, VARIABLES
+from xwaves.core._errors import InputError, check_choice, check_positive, join_names
 from xwaves.io._moments import FROM_CARTESIAN
 
 #: Key in ``encoding`` by which a reader says that it has already applied the hints `variables`,
@@ -90,7 +90,7 @@ class Hints:
             key = _find_key(ds, role)
             if key is None:
                 raise InputError(
-                    f"units= names {name!r}, which is not among {listing(ds.variables)}. Say "
+                    f"units= names {name!r}, which is not among {join_names(ds.variables)}. Say "
                     f"which variable it is with variables={{{name!r}: NAME}}."
                 )
             ds.variables[key].attrs["units"] = units
@@ -119,7 +119,7 @@ class Hints:
         for name, key in self.variables.items():
             if key not in ds.variables:
                 raise InputError(
-                    f"variables= names {key!r}, which is not among {listing(ds.variables)}. "
+                    f"variables= names {key!r}, which is not among {join_names(ds.variables)}. "
                     "Check its spelling."
                 )
             attrs = ds.variables[key].attrs
@@ -140,7 +140,7 @@ class Hints:
 
 def _with_sample_rate(ds: xr.Dataset, fs: float) -> xr.Dataset:
     """Give a record the time axis that follows from its sample rate `fs`, in Hz."""
-    key = find(ds, "eta") or next((name for name in SENSED if name in ds), None)
+    key = find(ds, "eta") or next((name for name in SURFACE_CHANNELS if name in ds), None)
     if key is None:
         raise InputError("fs= is for elevation records. Name one with variables={'eta': NAME}.")
     dims = ds[key].dims

@@ -8,7 +8,7 @@ import xarray as xr
 from xwaves.conventions._lineage import inputs_of, with_inputs
 from xwaves.conventions._provenance import add_history, format_call, history_of
 from xwaves.conventions._time import has_dates
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.io._archive import join_archives, open_archive, with_dask_arrays
 from xwaves.io._options import OPTION_NAMES, ReadOptions
 from xwaves.io._origin import with_companions
@@ -34,7 +34,9 @@ def _select_years(ds: xr.Dataset, years: list[int]) -> xr.Dataset:
         if wanted.any():
             return with_inputs(ds.isel(time=wanted), inputs_of(ds))
         coverage = f"{year.min():d} to {year.max():d}"
-    raise InputError(f"It has nothing of {listing(years, 3)}; it covers {coverage}. Change year=.")
+    raise InputError(
+        f"It has nothing of {join_names(years, 3)}; it covers {coverage}. Change year=."
+    )
 
 
 def _with_history(ds: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:

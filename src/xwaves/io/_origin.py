@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._lineage import Inputs, inputs_of, note_readers, with_inputs
+from xwaves.conventions._lineage import Inputs, inputs_of, record_readers, with_inputs
 from xwaves.conventions._time import holds_dates
 from xwaves.io.sources._paths import Source, resolved
 from xwaves.io.writing._protect import note_opened
@@ -31,7 +31,7 @@ def record_inputs(ds: xr.Dataset, read: Iterable[str], named: Iterable[Source]) 
     local = (str(resolved(source)) for source in named if isinstance(source, Path))
     inputs = Inputs.of(paths, companions=(path for path in local if path not in paths))
     note_opened((*inputs, *inputs.companions))
-    note_readers(ds, inputs)
+    record_readers(ds, inputs)
     return with_inputs(ds, inputs)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._recognise import sea_state_claims
-from xwaves.conventions._sea_states import MOST_COUNTED
+from xwaves.conventions._sea_states import MAX_COUNTED_VALUES
 from xwaves.conventions._stored import elevation_key, spectrum_keys
 from xwaves.conventions._variables import SEA_STATE
 
@@ -92,7 +92,7 @@ def mask_flagged(ds: xr.Dataset, keep: bool) -> tuple[xr.Dataset, FlagCounts]:
     @cache
     def count(*names: str) -> int | None:
         bad = _has_meaning([ds.variables[name] for name in names], _BAD)
-        if bad.size > MOST_COUNTED * bad.sizes.get("time", bad.sizes.get("sample", 1)):
+        if bad.size > MAX_COUNTED_VALUES * bad.sizes.get("time", bad.sizes.get("sample", 1)):
             return None
         return int(bad.sum().compute(scheduler="synchronous"))
 

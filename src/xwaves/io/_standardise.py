@@ -5,12 +5,12 @@ import re
 import xarray as xr
 
 from xwaves.conventions import _stored, _units
-from xwaves.conventions._channels import sensed_name
+from xwaves.conventions._channels import measured_quantity
 from xwaves.conventions._claims import Evidence
 from xwaves.conventions._recognise import find_position, find_sea_state, sea_state_claims
 from xwaves.conventions._variables import DIRECTIONAL, SEA_STATE, VARIABLES
-from xwaves.core._errors import InputError, listing
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 
 # Variables that may be a file's only content: a contingency table, or one of NDBC's directional
 # files.
@@ -44,17 +44,17 @@ def standardise(ds: xr.Dataset) -> xr.Dataset:
     eta = _stored.elevation_key(ds)
     stored = {name: key for name in SEA_STATE if (key := find_sea_state(ds, name)) is not None}
     if not (keys or stored or eta):
-        if sensed_name(ds) or _STANDALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
+        if measured_quantity(ds) or _STANDALONE & set(ds.data_vars) or "xwaves_format" in ds.attrs:
             return ds
         raise InputError(
             "Looked for an elevation record, a spectrum or sea states, by CF standard name and "
-            f"by name; found {listing(ds.data_vars)}. Say which is which, as in "
+            f"by name; found {join_names(ds.data_vars)}. Say which is which, as in "
             "variables={'hs': NAME}."
         )
     converted = {}
     for name in stored:
         computable = _stored.has_directions(keys) if name in DIRECTIONAL else bool(keys or eta)
-        values = _stored.sea_state(ds, name, note)
+        values = _stored.sea_state(ds, name, warn_of_file)
         converted[f"provider_{name}" if computable else name] = values
     if eta is not None:
         converted["eta"] = _stored.record(ds)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._time import elapsed_seconds
-from xwaves.core._errors import InputError, listing, missing_extra
+from xwaves.core._errors import InputError, join_names, missing_extra
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
@@ -90,8 +90,8 @@ def only(data: Data, *dims: Hashable) -> Data:
     extra = {d: n for a in arrays for d, n in a.sizes.items() if d not in (*dims, "bounds")}
     if several := {dim: size for dim, size in extra.items() if size != 1}:
         raise InputError(
-            f"One plot cannot show {listing(f'{n} of {dim!r}' for dim, n in several.items())}. "
-            f"Select one first, as in .isel({listing(f'{dim}=0' for dim in several)})."
+            f"One plot cannot show {join_names(f'{n} of {dim!r}' for dim, n in several.items())}. "
+            f"Select one first, as in .isel({join_names(f'{dim}=0' for dim in several)})."
         )
     return data.squeeze(list(extra)).compute()
 

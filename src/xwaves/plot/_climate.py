@@ -8,7 +8,7 @@ import xarray as xr
 
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._recognise import find_position
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain, styled
 
@@ -117,7 +117,7 @@ def map_of(ds: xr.Dataset, name: str, ax: Any, add_colorbar: bool, style: dict) 
     """One variable on a grid, or at the points of a mesh. Land and ice are grey."""
     keys = [find_position(ds, each) for each in ("latitude", "longitude")]
     if None in keys:
-        raise InputError(f"A map needs latitude and longitude; found {listing(ds.coords)}.")
+        raise InputError(f"A map needs latitude and longitude; found {join_names(ds.coords)}.")
     ds = ds.set_coords(keys)  # type: ignore[arg-type]
     dims = [dim for key in keys for dim in ds[key].dims if dim != "time"]
     values = only(ds[name], *dims)
@@ -143,6 +143,6 @@ def map_of(ds: xr.Dataset, name: str, ax: Any, add_colorbar: bool, style: dict) 
     ax.set_aspect(aspect, "box" if values.ndim == 2 else "datalim")
     ax.locator_params(nbins=5)
     picked = [f"{k} = {v.values}" for k, v in values.coords.items() if not v.ndim and k not in keys]
-    ax.set_title(plain(listing(picked, 3)) if picked else "", fontsize="medium")
+    ax.set_title(plain(join_names(picked, 3)) if picked else "", fontsize="medium")
     _canvas.colour_bar(artist, label(values), add_colorbar)
     return artist

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._status import WITH_NUMBERS, Status
+from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.core._errors import InputError, check_choice
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import family_of
@@ -34,7 +34,7 @@ def one_fit(fit: xr.Dataset) -> xr.Dataset:
     fit = named_by_its_code(fit)
     stored = np.nan_to_num(float(fit.get("status", Status.GOOD)), nan=Status.NO_DATA)
     status = Status(int(stored)) if stored in list(Status) else Status.EDITED
-    if status not in WITH_NUMBERS:
+    if status not in WITH_ESTIMATES:
         raise InputError(
             f"There is no distribution to show: the fit's status is {status.name.lower()}. Choose "
             "another cell, sample or distribution."

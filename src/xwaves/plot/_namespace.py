@@ -10,7 +10,7 @@ from xwaves.conventions._channels import channel
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import FLAGS
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.derive import _parameters, _spectrum
 from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.plot import _canvas, _climate, _extremes, _seas, _tables
@@ -198,7 +198,7 @@ class Plot(Base):
         if variable not in FLAGS and len(ds) > 1:
             ds = ds.drop_vars(FLAGS, errors="ignore")
         if variable is None and len(ds) > 1 and not holds(ds, "return levels"):
-            raise InputError(f"Name the variable to map, out of {listing(ds.data_vars)}.")
+            raise InputError(f"Name the variable to map, out of {join_names(ds.data_vars)}.")
         variable = variable or ("level" if holds(ds, "return levels") else str(next(iter(ds), "")))
         check_choice("variable", variable, ds.data_vars)
         return _climate.map_of(ds, variable, ax, add_colorbar, style)

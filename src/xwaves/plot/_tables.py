@@ -7,7 +7,7 @@ import xarray as xr
 
 from xwaves.climate._margins import Margin, bin_dims, bin_edges, warn_if_cut
 from xwaves.conventions._bounds import stored_bounds
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain
 
@@ -77,7 +77,7 @@ def _draw_contours(ax: Any, contours: xr.Dataset, down: str, across: str) -> Non
     if not {down, across} <= set(contours) or "point" not in contours.dims:
         raise InputError(
             f"contours= must be what contour() gives for {down} and {across}; it has "
-            f"{listing(contours.data_vars)}."
+            f"{join_names(contours.data_vars)}."
         )
     contours = only(contours[[down, across]], "return_period", "point")
     if "return_period" not in contours.dims:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._status import flag_attrs
-from xwaves.core._errors import InputError, check_choice, is_whole
+from xwaves.core._errors import InputError, check_choice, is_integer
 from xwaves.core._outputs import Output, Outputs
 from xwaves.core._types import Rows
 from xwaves.records._cut import Records
@@ -145,7 +145,7 @@ def _wave_statistics(
 def zero_crossing(records: Records, crossing: Crossing, highest: int | Sequence[int]) -> xr.Dataset:
     """Compute the statistics of the individual waves of each record."""
     requested: list = list(highest) if isinstance(highest, list | tuple | np.ndarray) else [highest]
-    if not all(is_whole(n) and n >= 1 for n in requested):
+    if not all(is_integer(n) and n >= 1 for n in requested):
         raise InputError(f"highest={highest!r} must be whole numbers, such as 100 for H1/100.")
     divisors = sorted({3, 10, *map(int, requested)})
     statistics = _SUMMARY | _highest_fractions(divisors)

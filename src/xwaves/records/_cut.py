@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves.conventions._arguments import doubt_bare_duration, gathered
+from xwaves.conventions._arguments import merge_arguments, warn_if_no_unit
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._time import (
     Duration,
     duration_seconds,
     elapsed_seconds,
     holds_dates,
-    in_order,
+    sort_by_time,
 )
 from xwaves.conventions._units import parse
 from xwaves.core._blockwise import map_rows
@@ -156,7 +156,7 @@ def _record_length(record: Duration, fs: float) -> int:
     samples = round(duration_seconds(record, "record") * fs)
     if samples < MIN_SAMPLES:
         raise InputError(f"record={record!r} holds under {MIN_SAMPLES} samples. Lengthen it.")
-    doubt_bare_duration(record, "record", _MIN_UNITLESS_RECORD)
+    warn_if_no_unit(record, "record", _MIN_UNITLESS_RECORD)
     return samples
 
 
@@ -211,7 +211,7 @@ def as_records(
     labelled with the time of its first sample.
     """
     name, first = next(iter(channels.items()))
-    ds = first.to_dataset(name=name) if len(channels) == 1 else gathered(channels)
+    ds = first.to_dataset(name=name) if len(channels) == 1 else merge_arguments(channels)
     quality_controlled = CHECKED in first.attrs
     if skipna is not None:
         skipna = bool(skipna)
@@ -224,7 +224,7 @@ def as_records(
             f"{name!r} has {ds.sizes[dim]} samples along {dim!r}; a record needs {MIN_SAMPLES}."
         )
     if dim == "time" and holds_dates(ds[dim].variable):
-        ds = in_order(ds)
+        ds = sort_by_time(ds)
     if fs is not None:
         check_positive("fs", fs or 0, "sample rate in Hz")
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import doubt_bare_duration
+from xwaves.conventions._arguments import warn_if_no_unit
 from xwaves.conventions._status import flag_attrs
 from xwaves.conventions._stored import CHECKED
 from xwaves.conventions._time import Duration, duration_seconds
@@ -186,8 +186,8 @@ def quality_control(
     """
     name, *others = records.names
     thresholds.for_kernel(records.fs)  # refuses bad options before anything is computed
-    doubt_bare_duration(thresholds.flat, "flat", 1 / records.fs)
-    doubt_bare_duration(thresholds.max_gap or None, "max_gap", 1 / records.fs)
+    warn_if_no_unit(thresholds.flat, "flat", 1 / records.fs)
+    warn_if_no_unit(thresholds.max_gap or None, "max_gap", 1 / records.fs)
     outputs = _outputs(name, records.samples)
     channel_outputs = {"values": outputs["values"]}
     motion_outputs = channel_outputs | {"motion_flag": outputs.pop("motion_flag")}

@@ -5,12 +5,12 @@ from typing import Any, Literal, get_args
 
 import xarray as xr
 
-from xwaves.conventions._arguments import doubt_bare_duration
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._arguments import warn_if_no_unit
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._stored import with_band_edges
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.core._outputs import Output
 from xwaves.records._correlation import LagWindow, lag_count
 from xwaves.records._cut import Records
@@ -65,7 +65,9 @@ class Scheme:
         inapplicable = _SEGMENT_OPTIONS if name == "correlation" else ("max_lag",)
         refused = [key for key in inapplicable if chosen.get(key, False) is not False]
         if refused:
-            raise InputError(f"{listing(refused)} cannot apply to scheme={name!r}. Leave it out.")
+            raise InputError(
+                f"{join_names(refused)} cannot apply to scheme={name!r}. Leave it out."
+            )
         defaults = dict(_DEFAULTS[name])
         if chosen.get("taper", "cosine") != "cosine":
             defaults.pop("taper_fraction", None)
@@ -92,7 +94,7 @@ class Scheme:
             detrend=self.detrend,
             gaps=records.gaps,
         )
-        doubt_bare_duration(self.segment, "segment", _MIN_UNITLESS_SEGMENT)
+        warn_if_no_unit(self.segment, "segment", _MIN_UNITLESS_SEGMENT)
         return segments
 
     def estimator(self, records: Records) -> Segments | LagWindow:
@@ -132,6 +134,6 @@ def with_dof(result: xr.Dataset, dof: float, records: Records) -> xr.Dataset:
 
     `dof` is that of a complete record. It is scaled for each record only with ``skipna=True``.
     """
-    result = set_aside(result, ["dof"])
+    result = rename_clashing(result, ["dof"])
     values = dof * result[USED_FRACTION] if records.gaps.skipna else xr.DataArray(dof)
     return result.drop_vars(USED_FRACTION).assign(dof=(values.dims, values.data, _DOF.attrs))

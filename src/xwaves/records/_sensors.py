@@ -7,20 +7,26 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import Value, argument, sensor_depth, stored_height, water_depth
-from xwaves.conventions._channels import pascals
+from xwaves.conventions._arguments import (
+    Value,
+    argument,
+    sensor_depth,
+    sensor_height_of,
+    water_depth,
+)
+from xwaves.conventions._channels import to_pascals
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._stored import CHECKED
-from xwaves.conventions._variables import SENSED, VARIABLES
-from xwaves.core._errors import InputError, check_positive, is_number, listing
+from xwaves.conventions._variables import SURFACE_CHANNELS, VARIABLES
+from xwaves.core._errors import InputError, check_positive, is_number, join_names
 from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY, WATER_DENSITY, pressure_response
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.records._cut import Records
 from xwaves.records._detrend import record_means
 from xwaves.records._gaps import GapPolicy
+from xwaves.spectra._cutoff import FROM_PRESSURE, PRESSURE_CUTOFF, TAPER_FRACTION
 from xwaves.spectra._pressure_flags import MAX_UNMEASURED, as_flag, flags_of, warn_of_flags
-from xwaves.spectra._tail import FADE, FROM_PRESSURE, PRESSURE_CUTOFF
 
 #: The channels from which the elevation can be derived.
 SurfaceChannel = Literal["eta", "pressure", "acceleration"]
@@ -67,10 +73,11 @@ class Sensor:
         cutoff: float | None = None,
     ) -> tuple["Sensor", dict[str, xr.DataArray]]:
         """Check the options, and return the sensor and the inputs that it needs for each record."""
-        if name not in SENSED:
+        if name not in SURFACE_CHANNELS:
             raise InputError(
-                f"variable={name!r} does not give the elevation; choose from {listing(SENSED)}. "
-                "For the spectrum of any other channel, use records.cross_spectrum()."
+                f"variable={name!r} does not give the elevation; choose from "
+                f"{join_names(SURFACE_CHANNELS)}. For the spectrum of any other channel, use "
+                "records.cross_spectrum()."
             )
         inapplicable: dict[str, object] = {}
         if name != "pressure":
@@ -84,7 +91,7 @@ class Sensor:
         refused = [key for key, value in inapplicable.items() if value is not None]
         if refused:
             raise InputError(
-                f"{listing(refused)} cannot apply to a record of {name}. Leave it out."
+                f"{join_names(refused)} cannot apply to a record of {name}. Leave it out."
             )
         cutoff = plain_number(cutoff, "Hz", "cutoff")
         if cutoff is not None and not (is_number(cutoff) and cutoff == np.inf):
@@ -138,13 +145,13 @@ def _pressure_inputs(
     ds: xr.Dataset, depth: Value | None, sensor_height: Value | None, air_pressure: Value | None
 ) -> dict[str, xr.DataArray]:
     """Return the ``sensor_height`` and, if known, the ``air_pressure`` or the ``water`` depth."""
-    height = stored_height(ds) if sensor_height is None else sensor_height
+    height = sensor_height_of(ds) if sensor_height is None else sensor_height
     inputs = {"sensor_height": argument("sensor_height", 0.0 if height is None else height, "m", 0)}
     if air_pressure is not None and depth is not None:
         raise InputError("depth and air_pressure each determine the depth. Pass one of them.")
     if air_pressure is not None:
         if isinstance(air_pressure, xr.DataArray) and "units" in air_pressure.attrs:
-            air_pressure = pascals(air_pressure).drop_attrs()
+            air_pressure = to_pascals(air_pressure).drop_attrs()
         inputs["air_pressure"] = argument("air_pressure", air_pressure, "Pa", 0)
     elif (water := water_depth(ds, depth)) is not None:
         inputs["water"] = water
@@ -215,11 +222,14 @@ def _elevation(rows: Rows, sensor: Sensor, fs: float, gaps: GapPolicy) -> Rows:
     series = fft.dct(values)
     series[:, 1:] *= gain
     # A sharp cut-off would ring, so the last tenth of the frequencies fades out.
-    fade = np.sin(np.pi / 2 * ((1 - freq / report["cutoff"][:, None]) / FADE).clip(0, 1)) ** 2
+    fade = (
+        np.sin(np.pi / 2 * ((1 - freq / report["cutoff"][:, None]) / TAPER_FRACTION).clip(0, 1))
+        ** 2
+    )
     power = series[:, 1:] ** 2
     series[:, 1:] *= fade
     # The variance of an f**-5 tail is a fixed multiple of the variance in that tenth.
-    in_tail = power.sum(axis=1, where=fade < 1) / ((1 - FADE) ** -4 - 1)
+    in_tail = power.sum(axis=1, where=fade < 1) / ((1 - TAPER_FRACTION) ** -4 - 1)
     kept = np.einsum("ij,ij->i", series[:, 1:], series[:, 1:])
     truncated = kept < (1 - MAX_UNMEASURED) * (power.sum(axis=1) + in_tail)
     return {"eta": np.where(present, fft.idct(series), np.nan), "truncated": truncated, **report}

@@ -9,17 +9,17 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import doubt_bare_duration
+from xwaves.conventions._arguments import warn_if_no_unit
 from xwaves.conventions._quantities import plain_number
 from xwaves.conventions._time import Duration, duration_seconds
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, check_choice, check_positive, is_whole, warn
+from xwaves.core._errors import InputError, check_choice, check_positive, is_integer, warn
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.records._cut import MIN_SAMPLES, sample_axis
 from xwaves.spectra._bands import Bands
-from xwaves.spectra._cells import SPECTRAL, by_frequency, directions, map_spectra
-from xwaves.spectra._regrid import band_bins, remapped
+from xwaves.spectra._cells import SPECTRAL_DIMS, directions, integrate_directions, map_spectra
+from xwaves.spectra._regrid import band_bins, remap_density
 
 Amplitudes = Literal["random", "fixed"]
 
@@ -43,7 +43,7 @@ def _splitmix(state: np.ndarray) -> np.ndarray:
     return state ^ (state >> np.uint64(31))
 
 
-def uniforms(seed: int, cells: np.ndarray, count: int, first: int = 0) -> Array:
+def uniform_draws(seed: int, cells: np.ndarray, count: int, first: int = 0) -> Array:
     """Draw uniform random numbers (cell, count) in (0, 1), skipping the `first` of each stream.
 
     Each number depends only on the seed, the cell and its position in the stream, so chunking does
@@ -58,13 +58,13 @@ def uniforms(seed: int, cells: np.ndarray, count: int, first: int = 0) -> Array:
 
 def cell_numbers(spectrum: xr.Dataset) -> xr.DataArray:
     """Number the spectra. The number and the seed determine the random sea of each."""
-    cells = {dim: n for dim, n in spectrum["efth"].sizes.items() if dim not in SPECTRAL}
+    cells = {dim: n for dim, n in spectrum["efth"].sizes.items() if dim not in SPECTRAL_DIMS}
     shape = tuple(cells.values())
     return xr.DataArray(np.arange(math.prod(shape)).reshape(shape), dims=list(cells))
 
 
 @dataclass(frozen=True)
-class Sea:
+class SeaSimulator:
     """A simulation of records of `samples` points at `fs` Hz, as harmonics with random phases."""
 
     bands: Bands
@@ -83,7 +83,7 @@ class Sea:
         fs: float,
         seed: int | None,
         amplitudes: Amplitudes,
-    ) -> "Sea":
+    ) -> "SeaSimulator":
         """Check the options of ``ds.waves.simulate``, and draw a seed if there is none."""
         fs = plain_number(fs, "Hz", "fs")
         check_positive("fs", fs, "sample rate in Hz")
@@ -96,10 +96,10 @@ class Sea:
             )
         is_round = samples / fs % 60 == 0
         minimum = _MIN_UNITLESS_ROUND_DURATION if is_round else _MIN_UNITLESS_DURATION
-        doubt_bare_duration(duration, "duration", minimum)
+        warn_if_no_unit(duration, "duration", minimum)
         if seed is None:
             seed = int(np.random.default_rng().integers(2**31))
-        if not (is_whole(seed) and seed >= 0):
+        if not (is_integer(seed) and seed >= 0):
             raise InputError(f"seed={seed!r} must be a whole number, 0 or more.")
         return cls(Bands.of(spectrum), directions(spectrum), samples, fs, int(seed), amplitudes)
 
@@ -110,11 +110,11 @@ class Sea:
 
     def amplitudes(self, rows: Rows) -> tuple[np.ndarray, Array]:
         """Draw complex amplitudes (record, harmonic), and give the fraction of variance covered."""
-        density = by_frequency(rows["efth"], self.degrees)
+        density = integrate_directions(rows["efth"], self.degrees)
         step = self.fs / self.samples
         bins = self.freq + np.array([[-step], [step]]) / 2
-        variance = remapped(density, 1, band_bins(self.bands), bins) * step
-        draws = uniforms(self.seed, rows["cell"], 2 * self.freq.size)
+        variance = remap_density(density, 1, band_bins(self.bands), bins) * step
+        draws = uniform_draws(self.seed, rows["cell"], 2 * self.freq.size)
         squared = 2 * variance.clip(min=0)
         if self.amplitude_model == "random":  # the square of a Rayleigh variable is exponential
             squared = squared * -np.log(draws[:, 1::2])
@@ -161,11 +161,11 @@ class Sea:
         return result.assign_coords(sample=sample_axis(self.samples, self.fs))
 
 
-def _elevation(rows: Rows, sea: Sea) -> Rows:
+def _elevation(rows: Rows, sea: SeaSimulator) -> Rows:
     amplitudes, covered = sea.amplitudes(rows)
     return {"eta": sea.record(amplitudes), "covered": covered}
 
 
-def simulate_elevation(spectrum: xr.Dataset, sea: Sea) -> xr.Dataset:
+def simulate_elevation(spectrum: xr.Dataset, sea: SeaSimulator) -> xr.Dataset:
     """Simulate a record of the surface elevation for each spectrum."""
     return sea.records(partial(_elevation, sea=sea), spectrum, ["eta"], {}, {})

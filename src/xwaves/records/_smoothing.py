@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from xwaves.core._errors import InputError, is_whole
+from xwaves.core._errors import InputError, is_integer
 from xwaves.core._types import Array
 
 
@@ -33,11 +33,11 @@ class Smoothing:
 
     def __post_init__(self) -> None:
         maximum = self.length // 4
-        if not (is_whole(self.bands) and 1 <= self.bands <= maximum):
+        if not (is_integer(self.bands) and 1 <= self.bands <= maximum):
             raise InputError(
                 f"bands={self.bands!r} must be a whole number of harmonics from 1 to {maximum}."
             )
-        if not (is_whole(self.smooth) and self.smooth % 2 and 1 <= self.smooth <= maximum):
+        if not (is_integer(self.smooth) and self.smooth % 2 and 1 <= self.smooth <= maximum):
             raise InputError(f"smooth={self.smooth!r} must be an odd number from 1 to {maximum}.")
 
     @property

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
-from xwaves.core._errors import InputError, check_choice, check_positive, is_number, is_whole
+from xwaves.core._errors import InputError, check_choice, check_positive, is_integer, is_number
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array
 
@@ -80,7 +80,7 @@ def leakage_weights(
     Tucker (1979), eqs. 2.3/2 and 2.3/6, Tables 2.3/1 to 2.3/4.
     """
     check_taper(taper, taper_fraction)
-    if not (is_whole(bands) and is_whole(count) and bands > 0 and 0 < bands * count <= 50_000):
+    if not (is_integer(bands) and is_integer(count) and bands > 0 and 0 < bands * count <= 50_000):
         raise InputError(
             f"bands={bands!r} and count={count!r} must be positive whole numbers, with a product "
             "of at most 50,000."

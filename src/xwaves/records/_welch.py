@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xwaves.core._errors import InputError, is_number, is_whole
+from xwaves.core._errors import InputError, is_integer, is_number
 from xwaves.core._types import Array
 from xwaves.records._cut import MIN_SAMPLES
 from xwaves.records._detrend import Detrend, as_kernel_input, polynomial_degree
@@ -73,7 +73,8 @@ class Segments:
         if not (is_number(self.overlap) and 0 <= self.overlap <= 0.95):
             raise InputError(f"overlap={self.overlap!r} must be a fraction from 0 to 0.95.")
         if not (
-            is_whole(self.fft_length) and 1 <= self.fft_length / self.length <= _MAX_PADDING_FACTOR
+            is_integer(self.fft_length)
+            and 1 <= self.fft_length / self.length <= _MAX_PADDING_FACTOR
         ):
             raise InputError(
                 f"pad_to={self.fft_length!r} must be a whole number of samples, from the segment's "

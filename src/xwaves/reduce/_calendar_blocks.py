@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xwaves.conventions._time import DAY, DAYS_PER_YEAR
-from xwaves.core._errors import InputError, is_number, is_whole
+from xwaves.core._errors import InputError, is_integer, is_number
 from xwaves.core._types import Array
 from xwaves.reduce._groups import Groups
 from xwaves.reduce._series import Series
@@ -37,7 +37,7 @@ class CalendarBlocks:
     @classmethod
     def of(cls, series: Series, block: str = "annual", start_month: int = 1) -> "CalendarBlocks":
         """Blocks of one of the `BLOCK_SIZES`. Years begin with `start_month`."""
-        if not (is_whole(start_month) and 1 <= start_month <= 12):
+        if not (is_integer(start_month) and 1 <= start_month <= 12):
             raise InputError(f"start_month={start_month!r} must be a month from 1 to 12.")
         time_axis = series.require_time_axis(f"Taking {block} blocks")
         first, last = series.data.indexes["time"][[0, -1]]

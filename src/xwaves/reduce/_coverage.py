@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xwaves.conventions._doubts import DOUBT, UNOBSERVED, Doubt, month_bits
-from xwaves.conventions._time import month_shares
+from xwaves.conventions._time import month_fractions
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.reduce._chunks import Chunk
 from xwaves.reduce._durations import count_values
@@ -106,7 +106,7 @@ def relative_coverage(seconds: Array, lengths: Array) -> Array:
 
 def year_fraction(weighted: Array, days: float) -> Array:
     """The part of a year that some weighted times of each calendar month (last axis) stand for."""
-    shares = month_shares(days)
+    shares = month_fractions(days)
     relative = relative_coverage(weighted, shares)
     # Leap days, and the months that needed no weights, leave differences of a few percent.
     return np.where(relative > 0.92, 1, relative) @ shares
@@ -172,7 +172,7 @@ class Coverage:
         lengths = _month_lengths(observed.has_data, months)
         own = seconds * members
         if coarse:
-            lengths = month_shares(months.days_per_year) * members
+            lengths = month_fractions(months.days_per_year) * members
             own = own.sum(axis=-1, keepdims=True) * lengths / lengths.sum(axis=-1, keepdims=True)
         pool = seconds if whole_year and not coarse else own
         relative = relative_coverage(pool, lengths)

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from xwaves.conventions._time import days_per_year, has_dates, month_shares
+from xwaves.conventions._time import days_per_year, has_dates, month_fractions
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, is_whole, listing
+from xwaves.core._errors import InputError, is_integer, join_names
 from xwaves.core._types import Array, Mask
 from xwaves.reduce._bins import CLOSED, EDGES, Bins
 from xwaves.reduce._user_labels import UserLabels, dimension_of
@@ -41,7 +41,7 @@ def group_dim(by: By) -> str | None:
         return "season"
     if by is not None and not (isinstance(by, str) and by in GROUPS):
         raise InputError(
-            f"by={by!r:.60} is not known; choose from {listing(map(repr, GROUPS))}, or pass a "
+            f"by={by!r:.60} is not known; choose from {join_names(map(repr, GROUPS))}, or pass a "
             "mapping of names to months, or a DataArray of labels."
         )
     return by
@@ -59,13 +59,13 @@ def group_coords(ds: xr.Dataset | xr.DataArray) -> list[str]:
 
 def nominal_year_fraction(labels: xr.DataArray, days: float) -> xr.DataArray:
     """The part of a year that each of some months, or of the four usual seasons, takes."""
-    shares = month_shares(days)
+    shares = month_fractions(days)
     each = [shares[np.subtract(_SEASONS.get(v, v), 1)].sum() for v in labels.values.flat]
     return labels.copy(data=np.reshape(each, labels.shape)).drop_attrs()
 
 
 def _month_number(month: object, season: object) -> int:
-    if is_whole(month) and 1 <= month <= 12:  # type: ignore[operator]
+    if is_integer(month) and 1 <= month <= 12:  # type: ignore[operator]
         return int(month)  # type: ignore[call-overload]
     for number in range(1, 13):
         names = calendar.month_abbr[number].lower(), calendar.month_name[number].lower()
@@ -98,7 +98,7 @@ def _season_of_months(seasons: Mapping[Any, Any]) -> NDArray[np.int32]:
 
 def _sector_edges(sectors: Any) -> Array:
     """Ascending edges, from a number of sectors or from edges that run clockwise."""
-    if is_whole(sectors) and 2 <= sectors <= 360:
+    if is_integer(sectors) and 2 <= sectors <= 360:
         return (np.arange(sectors + 1) - 0.5) * 360 / sectors
     try:
         edges = np.array(sectors, float)
@@ -200,7 +200,7 @@ class Groups:
     ) -> "Groups":
         """Groups that are each made of whole calendar months."""
         groups = cls((dim,), names.size, _axis(dim, names), of_month=of_month)
-        shares = groups.months @ month_shares(days_per_year(series))
+        shares = groups.months @ month_fractions(days_per_year(series))
         attrs = {"long_name": f"part of a year that the {dim} takes", "units": "1"}
         groups.labels["year_fraction"] = (dim, shares, attrs)
         return replace(groups, codes=groups.of_dates(series.indexes["time"]))

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xwaves.core._blockwise import with_map_last
-from xwaves.core._outputs import Output, declared
+from xwaves.core._coordinates import horizontal_dims_last
+from xwaves.core._outputs import Output
 from xwaves.core._types import Rows
 from xwaves.reduce._protocol import Reduction, S
 from xwaves.reduce._request import Request, Tasks
@@ -21,7 +21,7 @@ from xwaves.reduce._tree import run_in_memory
 def _layout(request: Request, output: Output) -> tuple[tuple[Hashable, ...], list[int]]:
     """An output's dimensions, and the place of each among the cells' followed by its own."""
     natural = (*request.cells, *output.sizes)
-    dims = with_map_last(natural)
+    dims = horizontal_dims_last(natural)
     return dims, [natural.index(dim) for dim in dims]
 
 
@@ -44,7 +44,7 @@ def _lazy_variables(request: Request) -> dict[str, xr.Variable]:
     graph = HighLevelGraph.from_collections(request.name, layer, request.dependencies)
     indices = list(regions(request.result_chunks))
     variables = {}
-    for name, output in declared(request.reduction.outputs).items():
+    for name, output in request.reduction.outputs.items():
         dims, order = _layout(request, output)
         key = f"{name}-{request.name}"
         pick = partial(_pick, name, order)
@@ -64,7 +64,7 @@ def _lazy_variables(request: Request) -> dict[str, xr.Variable]:
 def _computed_variables(request: Request) -> dict[str, xr.Variable]:
     results = run_in_memory(request)
     variables = {}
-    for name, output in declared(request.reduction.outputs).items():
+    for name, output in request.reduction.outputs.items():
         dims, order = _layout(request, output)
         values = np.asarray(_pick(name, order, results), order="C")
         variables[name] = xr.Variable(dims, values, output.attrs)

@@ -9,7 +9,6 @@ from typing import Any, Generic
 
 import numpy as np
 
-from xwaves.core._outputs import declared
 from xwaves.core._types import Array, Rows
 from xwaves.reduce._chunks import TimeSpan
 from xwaves.reduce._protocol import Reduction, S, for_cells
@@ -91,7 +90,7 @@ class Request(Generic[S]):
         """The chunks of the results along the cells, whichever executor computes them."""
         if "freq" in self.cells:  # spectra are of no use in parts
             return self.tiles
-        outputs = declared(self.reduction.outputs).values()
+        outputs = self.reduction.outputs.values()
         size = sum(np.dtype(o.dtype).itemsize * math.prod(o.sizes.values()) for o in outputs)
         n_cells = max(_RESULT_CELLS, widest(self.tiles) / _RESULTS_PER_TILE)
         return narrowed(self.tiles, min(n_cells, _RESULT_BYTES / size))
@@ -104,7 +103,7 @@ def finish(
     results = for_cells(reduction, parameters).finish(summary)
     return {
         name: results[name].reshape((*shape, *each.sizes.values())).astype(each.dtype, copy=False)
-        for name, each in declared(reduction.outputs).items()
+        for name, each in reduction.outputs.items()
     }
 
 

@@ -9,9 +9,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xwaves.conventions._doubts import FLAGS
-from xwaves.conventions._time import has_dates, in_order
-from xwaves.core._blockwise import given_names, read_again
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._time import has_dates, sort_by_time
+from xwaves.core._coordinates import rename_clashes
+from xwaves.core._errors import InputError, join_names
+from xwaves.core._graphs import read_again
 from xwaves.core._outputs import Outputs, names_of
 from xwaves.reduce._chunks import TimeSpan
 from xwaves.reduce._durations import TimeAxis
@@ -46,17 +47,19 @@ class Series:
         """Prepare `names` for reduction over time and over the `pooled` dimensions."""
         dims = list(dict.fromkeys(d for array in data.data_vars.values() for d in array.dims))
         if unknown := [d for d in pooled if d not in dims]:
-            raise InputError(f"dim={listing(unknown)} is not among the dimensions {listing(dims)}.")
+            raise InputError(
+                f"dim={join_names(unknown)} is not among the dimensions {join_names(dims)}."
+            )
         reduced = list(dict.fromkeys([*["time"] * ("time" in dims), *pooled]))
         if not reduced and len(dims) != 1:
             raise InputError(
-                f"{listing(names)} has no 'time' dimension (it has {listing(dims)}). Pass dim= "
-                "to say which dimensions hold the samples."
+                f"{join_names(names)} has no 'time' dimension (it has {join_names(dims)}). Pass "
+                "dim= to say which dimensions hold the samples."
             )
         if empty := [d for d in dims if not data.sizes[d]]:
             raise InputError(f"Dimension {empty[0]!r} is empty. Check the selection that made it.")
         reduced = reduced or dims
-        data = in_order(data) if has_dates(data) else data
+        data = sort_by_time(data) if has_dates(data) else data
         cell_dims = tuple(d for d in dims if d not in reduced)
         groups, data = Groups.of(data, by, sectors)
         names = (*names, groups.bins.name) if groups.bins else tuple(names)
@@ -72,7 +75,7 @@ class Series:
         """
         kept = {*self._cell_coords(), *self.cell_dims}
         taken = kept.intersection([*names, *names_of(outputs or {})])
-        renamed = given_names(self.data, taken) if taken else {}
+        renamed = rename_clashes(self.data, taken) if taken else {}
         if not renamed:
             return self
         cell_dims = tuple(renamed.get(dim, dim) for dim in self.cell_dims)

@@ -158,7 +158,8 @@ def add_moments(
         p = np.uintp(block_index[t] - block_index[0])
         row = values[t]
         for j in range(size):
-            first[j], second[j] = row[j], np.float64(row[j]) ** 2
+            first[j] = row[j]
+            second[j] = np.float64(row[j]) ** 2
         if circular:
             _unit_vectors(first, second)
         if alike and groups[t, 0] >= 0:

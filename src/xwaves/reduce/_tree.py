@@ -13,8 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from xwaves.core._blockwise import read_again
-from xwaves.core._outputs import declared
+from xwaves.core._graphs import read_again
 from xwaves.core._types import Array, Rows
 from xwaves.reduce._chunks import TimeSpan
 from xwaves.reduce._durations import Halos, TimeAxis
@@ -171,7 +170,7 @@ def run_in_memory(request: Request) -> Rows:
     parts = get_sync(tasks, [("finish", *tile) for tile in tiles])
     results: dict[str, np.ndarray] = {
         name: np.empty((*request.cells.values(), *output.sizes.values()), output.dtype)
-        for name, output in declared(request.reduction.outputs).items()
+        for name, output in request.reduction.outputs.items()
     }
     for region, part in zip(tiles.values(), parts, strict=True):
         for name, values in part.items():

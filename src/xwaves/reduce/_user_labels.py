@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xwaves.conventions._time import has_dates, in_utc
 from xwaves.conventions._variables import DERIVED, SEA_STATE
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 
 _MAX_GROUPS = 1000
 
@@ -26,8 +26,8 @@ def _aligned(labels: xr.DataArray, series: xr.Dataset) -> xr.Variable:
     """The label of each sample of the series."""
     if spare := [dim for dim in labels.dims if dim not in series.dims]:
         raise InputError(
-            f"The labels of by= run along {listing(spare)}, and the data along "
-            f"{listing(series.dims)}. Give them the data's dimensions."
+            f"The labels of by= run along {join_names(spare)}, and the data along "
+            f"{join_names(series.dims)}. Give them the data's dimensions."
         )
     if not labels.ndim or ("time" in series.dims and "time" not in labels.dims):
         raise InputError(

@@ -10,7 +10,7 @@ import xarray as xr
 from xwaves.batch._select import site_dim, site_labels
 from xwaves.conventions._doubts import doubt_messages
 from xwaves.core._errors import InputError
-from xwaves.extremes._cautions import cautions, too_heavy, too_light
+from xwaves.extremes._tail_warnings import tail_warnings, too_heavy, too_light
 from xwaves.reduce._groups import GROUPS
 from xwaves.report._page import Page, Table, number, picture
 
@@ -52,7 +52,7 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
     if not highest.count():
         raise InputError("No cell has any waves. Check the selection.")
     with page.section("The area") as parts:
-        doubts = [*cautions(extremes), *doubt_messages(extremes).values()]
+        doubts = [*tail_warnings(extremes), *doubt_messages(extremes).values()]
         page.cautions += [f"Over the area: {text}" for text in doubts]
         level = extremes["level"].isel(return_period=-1)
         fields = {f"The {float(level['return_period']):g}-year significant wave height": level}

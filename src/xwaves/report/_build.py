@@ -18,7 +18,7 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import is_bearing
 from xwaves.conventions._provenance import history_of
 from xwaves.conventions._time import has_dates
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.reduce._groups import GROUPS
 from xwaves.report import _area, _climate, _design
 from xwaves.report._page import Page
@@ -145,5 +145,5 @@ def build_page(
     if history := history_of(archive):
         page.records["History"] = "\n".join(history)
     if files := str(archive.attrs.get("input_files", "")).splitlines():
-        page.records["Input files"] = listing(files, 60)
+        page.records["Input files"] = join_names(files, 60)
     return page

@@ -15,20 +15,13 @@ from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import has_dates
 from xwaves.core._errors import DataWarning, InputError
-from xwaves.extremes._cautions import cautions, too_heavy, too_light
 from xwaves.extremes._compare import MODELS, TABLE_MODELS
+from xwaves.extremes._families import FAMILIES
+from xwaves.extremes._tail_warnings import tail_warnings, too_heavy, too_light
 from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.reduce._groups import group_dim
 from xwaves.report._page import Page, Table, number, picture
 
-_TITLES = {
-    "gengamma": "Generalized gamma",
-    "weibull3": "3-parameter Weibull",
-    "expweibull": "Exponentiated Weibull",
-    "gev": "GEV",
-    "gpd": "Generalized Pareto",
-    "type3": "Type III",
-}
 _METHODS = {"mle": "maximum likelihood", "lsq": "least squares", "lmoments": "L-moments"}
 _SAMPLES = {"all": "all sea states", "peaks": "storm peaks"}
 # Periods beyond so many times the record's length are pointed out.
@@ -42,7 +35,7 @@ def _description(fit: xr.Dataset) -> tuple[str, str, str]:
     kind = _SAMPLES.get(sample, f"{sample} maxima")
     kind += f" over {float(fit['threshold']):.2f} m" if sample == "peaks" else ""
     return (
-        _TITLES.get(distribution, distribution.replace("_", " ").capitalize()),
+        FAMILIES[distribution].title,
         kind,
         _METHODS.get(method, method),
     )
@@ -114,7 +107,7 @@ def design_values(page: Page, site: xr.Dataset, settings: StudySettings) -> xr.D
         doubted = range(len(rows)) if _doubt(fit) else ()
         parts.append(Table("Significant wave height, in m.", header, rows, marked=doubted))
         page.facts["Maximum height"] = f"{number(fit['maximum'])} m"
-        page.cautions += [*cautions(fit), *doubt_messages(fit).values()]
+        page.cautions += [*tail_warnings(fit), *doubt_messages(fit).values()]
         if fit["level"].isnull().all():
             page.cautions.append(
                 f"There are no design values: the fit's status is '{_doubt(fit)}'."

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import gathered
+from xwaves.conventions._arguments import merge_arguments
 from xwaves.conventions._stored import BAND_SET
 from xwaves.core._blockwise import map_rows
 from xwaves.core._errors import check_choice, check_positive
@@ -26,7 +26,7 @@ _CRITERIA: dict[BreakingCriterion, float] = {
 }
 
 
-def coefficient(criterion: BreakingCriterion | float) -> float:
+def breaking_ratio(criterion: BreakingCriterion | float) -> float:
     """The option ``criterion=`` as the ratio of the breaking height to g T**2."""
     if isinstance(criterion, str):
         check_choice("criterion", criterion, get_args(BreakingCriterion))
@@ -104,7 +104,7 @@ def after_breaking(spectrum: xr.Dataset, sea: xr.Dataset, ratio: float) -> xr.Da
     output = Output("fraction of the density that is lost by breaking", "1", sizes=sizes)
     loss = map_rows(function, sea, [], {"loss": output})["loss"]
     names = spectral_variables(spectrum)
-    result = gathered({"loss": loss}, spectrum[names]).drop_vars(BAND_SET, errors="ignore")
+    result = merge_arguments({"loss": loss}, spectrum[names]).drop_vars(BAND_SET, errors="ignore")
     result["efth"] = result["efth"] * (1 - result["loss"])
     result["efth"].attrs = dict(spectrum["efth"].attrs)
     return result.assign_coords(coords_along(spectrum, "freq"))

@@ -12,7 +12,7 @@ from xwaves import distributions
 from xwaves.core._blockwise import map_rows
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
-from xwaves.records._simulate import Sea, cell_numbers
+from xwaves.records._simulate import SeaSimulator, cell_numbers
 from xwaves.shortterm._marginal import coordinate
 from xwaves.spectra._cells import map_spectra
 
@@ -62,7 +62,7 @@ def _theory(sea: Rows, seconds: float) -> Rows:
         }
 
 
-def theory(sea: xr.Dataset, seconds: float) -> xr.Dataset:
+def theoretical_groups(sea: xr.Dataset, seconds: float) -> xr.Dataset:
     """Group statistics of the envelope (eqs. 8.23 to 8.28) and of Kimura's runs (8.47 to 8.53)."""
     return map_rows(partial(_theory, seconds=seconds), sea, [], _THEORY_OUTPUTS)
 
@@ -82,7 +82,7 @@ def _excursions(analytic: np.ndarray, amplitude: Array) -> tuple[np.ndarray, ...
     return row, start, stop - start, crests[row, stop] - crests[row, start]
 
 
-def _group_sums(rows: Rows, sea: Sea) -> list[np.ndarray]:
+def _group_sums(rows: Rows, sea: SeaSimulator) -> list[np.ndarray]:
     """Simulate each row, and sum what `_simulated` needs of its excursions and groups."""
     with np.errstate(invalid="ignore"):
         harmonics = np.pad(sea.amplitudes(rows)[0], ((0, 0), (1, 0)))
@@ -104,7 +104,7 @@ def _group_sums(rows: Rows, sea: Sea) -> list[np.ndarray]:
     ]
 
 
-def _simulated(rows: Rows, sea: Sea, seconds: float, counts: np.ndarray) -> Rows:
+def _simulated(rows: Rows, sea: SeaSimulator, seconds: float, counts: np.ndarray) -> Rows:
     size = len(rows["efth"])
     batch_size = max(1, 2**22 // sea.samples)
     sums = np.zeros((6, size))
@@ -130,7 +130,7 @@ def _simulated(rows: Rows, sea: Sea, seconds: float, counts: np.ndarray) -> Rows
 
 
 def simulated(
-    spectrum: xr.Dataset, sea: Sea, threshold: xr.DataArray, seconds: float, max_count: int
+    spectrum: xr.Dataset, sea: SeaSimulator, threshold: xr.DataArray, seconds: float, max_count: int
 ) -> xr.Dataset:
     """Statistics of simulated groups: excursions with two crests or more.
 

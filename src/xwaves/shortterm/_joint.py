@@ -18,7 +18,7 @@ from xwaves.core._types import Array, Rows
 from xwaves.shortterm._marginal import coordinate
 from xwaves.shortterm._models import Key, model_of
 from xwaves.spectra._bands import Bands, Limits, moment_weights
-from xwaves.spectra._cells import by_frequency, directions, map_spectra
+from xwaves.spectra._cells import directions, integrate_directions, map_spectra
 from xwaves.spectra._regrid import direction_axis
 
 
@@ -97,7 +97,7 @@ def _with_direction(
     degrees: Array,
 ) -> Rows:
     """Isobe's density, from the covariances of the elevation and the horizontal velocity."""
-    density = by_frequency(rows["efth"], input_degrees)
+    density = integrate_directions(rows["efth"], input_degrees)
     first = _weighted_moment(rows, density, input_degrees, 1)
     second = _weighted_moment(rows, density, input_degrees, 2)
     widths = moment_weights(bands, limits, (0.0,))[0]

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._labels import described
+from xwaves.conventions._collisions import rename_clashing
+from xwaves.conventions._labels import cf_attrs
 from xwaves.core._blockwise import map_rows
 from xwaves.core._errors import InputError, check_confidence, checked_axis, is_number, warn
 from xwaves.core._outputs import Output
@@ -26,7 +26,7 @@ _STANDARD_NAMES = {
 
 def coordinate(name: str, values: np.ndarray, long_name: str, units: str) -> dict[str, tuple]:
     """A dimension coordinate with its attributes, for ``assign_coords``."""
-    return {name: (name, values, described(long_name, units))}
+    return {name: (name, values, cf_attrs(long_name, units))}
 
 
 def _fill_calm(sea: Rows, values: Array, fill: ArrayLike = 0.0) -> Array:
@@ -152,7 +152,7 @@ def extreme(
         extra={"standard_name": _STANDARD_NAMES[quantity]},
     )
     function = partial(_extreme, key=key, seconds=seconds, risk=risk, expected=expected)
-    result = map_rows(function, set_aside(sea, [name]), [], {"extreme": output})
+    result = map_rows(function, rename_clashing(sea, [name]), [], {"extreme": output})
     return result["extreme"].rename(name)
 
 

@@ -169,7 +169,7 @@ MODELS: dict[Quantity, dict[ModelName, ShortTermModel]] = {
 }
 
 
-def doubt_depth(hs: xr.Variable, depth: xr.Variable, unused: bool) -> None:
+def warn_if_shallow(hs: xr.Variable, depth: xr.Variable, unused: bool) -> None:
     """Warn that a deep-water model ignores the depth, if that matters or cannot be checked.
 
     A depth that the user passed and that is otherwise `unused` has a stricter test: the warning
@@ -192,7 +192,7 @@ def doubt_depth(hs: xr.Variable, depth: xr.Variable, unused: bool) -> None:
     )
 
 
-def choose(quantity: Quantity, model: ModelName | None) -> Key:
+def model_key(quantity: Quantity, model: ModelName | None) -> Key:
     """Check the options ``quantity=`` and ``model=``, and return the model's key."""
     check_choice("quantity", quantity, get_args(Quantity))
     model = next(iter(MODELS[quantity])) if model is None else model

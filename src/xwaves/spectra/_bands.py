@@ -45,7 +45,7 @@ class Bands:
         )
 
 
-def doubt_holes(spectrum: xr.Dataset) -> None:
+def warn_of_missing_bands(spectrum: xr.Dataset) -> None:
     """Warn if bands were dropped from a regular axis, since their neighbours then span the gap."""
     if "freq_bounds" in spectrum.variables or BAND_SET in spectrum.variables:
         return

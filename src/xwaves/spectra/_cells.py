@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import gathered
+from xwaves.conventions._arguments import merge_arguments
 from xwaves.conventions._directions import direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import MOMENTS
@@ -17,7 +17,7 @@ from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands
 from xwaves.spectra._join import native_grids
 
-SPECTRAL = ("freq", "dir")
+SPECTRAL_DIMS = ("freq", "dir")
 
 
 def directions(spectrum: xr.Dataset) -> Array | None:
@@ -43,7 +43,7 @@ def float_type(values: np.ndarray | xr.DataArray) -> type:
     return np.float32 if values.dtype == np.float32 else np.float64
 
 
-def by_frequency(efth: np.ndarray, degrees: Array | None) -> Array:
+def integrate_directions(efth: np.ndarray, degrees: Array | None) -> Array:
     """Integrate densities over direction to (cell, freq). `degrees` is None if they have none."""
     return efth.astype(float) if degrees is None else efth @ direction_widths(degrees)
 
@@ -65,7 +65,7 @@ def map_spectra(
     It receives the variables `names` of the spectrum, and the `others` broadcast against them.
     """
     cells = spectrum[list(names)].drop_vars(BAND_SET, errors="ignore")
-    return map_rows(function, gathered(others or {}, cells), SPECTRAL, outputs)
+    return map_rows(function, merge_arguments(others or {}, cells), SPECTRAL_DIMS, outputs)
 
 
 def _on_native_bands(

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xwaves.conventions._directions import bearing, direction_widths
-from xwaves.conventions._variables import DERIVED, OF_DEPTH
+from xwaves.conventions._variables import DEPTH_DEPENDENT, DERIVED
 from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY, WATER_DENSITY, deep_wavenumber, shoaling, steepness
 from xwaves.core._types import Array, Rows
@@ -22,12 +22,12 @@ from xwaves.spectra._bands import (
     tail_strips,
     used_bands,
 )
-from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
+from xwaves.spectra._cells import directions, integrate_directions, reduce_spectra
 
 #: The parameters that need the full directional distribution.
-RESOLVED = ("power_max", "power_direction", "directionality")
+NEED_DIRECTION_AXIS = ("power_max", "power_direction", "directionality")
 #: The parameters that need only its first moments.
-VECTOR = ("stokes_east", "stokes_north")
+NEED_MOMENTS = ("stokes_east", "stokes_north")
 
 # Power, mean square slope and Stokes drift in deep water, per unit of m-1, m4 and m3.
 _POWER = WATER_DENSITY * GRAVITY**2 / (4 * np.pi)
@@ -58,7 +58,7 @@ class _Integrals:
         self.bands = bands
         self.limits = limits
         self.degrees = degrees
-        self.density = by_frequency(self.rows["efth"], degrees)
+        self.density = integrate_directions(self.rows["efth"], degrees)
         #: The frequencies of the bands that are used, and then those of the tail's strips.
         self.freq = np.append(bands.freq[self.span], tail_strips(bands, limits).freq)
         m0 = self.moment(0)
@@ -216,7 +216,7 @@ def _evaluate(
 def parameters(
     spectrum: xr.Dataset, names: Sequence[str], limits: Limits, depth: xr.DataArray | None
 ) -> xr.Dataset:
-    """The named derived parameters of a spectrum. Those in `OF_DEPTH` require a `depth`."""
+    """The named derived parameters of a spectrum. Those in `DEPTH_DEPENDENT` require a `depth`."""
     bands = Bands.of(spectrum)
     degrees = directions(spectrum)
     check_covered(bands, limits)
@@ -233,7 +233,12 @@ def parameters(
     outputs = {}
     for name in names:
         attrs: dict[str, object] = {**DERIVED[name].attrs, **limits.attrs}
-        if name in OF_DEPTH and depth is not None and not depth.ndim and depth.chunks is None:
+        if (
+            name in DEPTH_DEPENDENT
+            and depth is not None
+            and not depth.ndim
+            and depth.chunks is None
+        ):
             attrs["water_depth"] = depth.item()
         if name == "stokes_drift" and degrees is None and not uses_moments:
             attrs["comment"] = "As if all waves ran the same way"

@@ -14,7 +14,7 @@ from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.spectra import _shapes
 from xwaves.spectra._bands import Bands, Limits, moment_weights
-from xwaves.spectra._cells import by_frequency, directions, reduce_spectra
+from xwaves.spectra._cells import directions, integrate_directions, reduce_spectra
 
 FittedShape = Literal["jonswap", "ochi_hubble"]
 
@@ -71,7 +71,7 @@ def _fit(
     if used.sum() <= len(names):
         missing = dict.fromkeys([*names, "misfit"], np.full(n_rows, np.nan))
         return missing | {"status": np.full(n_rows, Status.TOO_FEW)}
-    density = np.ascontiguousarray(by_frequency(rows["efth"][:, used], degrees))
+    density = np.ascontiguousarray(integrate_directions(rows["efth"][:, used], degrees))
     fitted = fit(density, bands.freq[used], weights[used], n_peaks, _SHAPE_BOUNDS[model])
     misfit, status = fitted[-2:]
     peaks = fitted[:-2].reshape(n_peaks, 3, n_rows)

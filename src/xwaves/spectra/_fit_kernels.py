@@ -10,7 +10,7 @@ import numpy as np
 
 from xwaves.conventions._status import Status
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import solve_positive
+from xwaves.core._solvers import solve_positive_definite
 from xwaves.spectra._shapes import SIGMA
 
 GOOD = int(Status.GOOD)
@@ -88,7 +88,7 @@ def _levenberg_marquardt(p: np.ndarray, bounds: np.ndarray, data: tuple) -> tupl
             for j in range(n):
                 columns[j, i] = 0.0 if at_bound else work[i, j]
             columns[i, i] += damping * (work[i, i] + 1e-12) + at_bound
-        if solve_positive(columns, step):
+        if solve_positive_definite(columns, step):
             max_change = 0.0
             for i in range(n):
                 trial[i] = min(max(p[i] + min(max(step[i], -1), 1), bounds[0, i]), bounds[1, i])

@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import Value, argument, gathered, with_depth
+from xwaves.conventions._arguments import Value, argument, merge_arguments, with_depth
 from xwaves.conventions._collisions import named_as_in
-from xwaves.conventions._labels import described
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._provenance import add_history, format_call
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._blockwise import map_rows
-from xwaves.core._errors import InputError, check_choice, is_whole, listing
+from xwaves.core._errors import InputError, check_choice, is_integer, join_names
 from xwaves.core._outputs import Output
 from xwaves.core._physics import GRAVITY
 from xwaves.core._types import Array, Rows
@@ -68,7 +68,7 @@ def _spectrum(
     widths = np.diff(Bands.of(axis).edges) if rescale else None
     function = partial(_evaluate, formula=formula, freq=axis["freq"].values, widths=widths)
     efth = Output(sizes={"freq": axis.sizes["freq"]}, extra=VARIABLES["efth"].attrs)
-    result = map_rows(function, gathered(arrays), [], {"efth": efth})
+    result = map_rows(function, merge_arguments(arrays), [], {"efth": efth})
     if "depth" in arrays:
         result = with_depth(result, named_as_in(arrays["depth"], result))
     step = format_call(name, **arguments, **(settings or {}), rescale=rescale or None)
@@ -82,8 +82,8 @@ def _match_arguments(function: str, forms: Sequence[Sequence[str]], **arguments:
     for number, form in enumerate(forms):
         if passed == set(form):
             return number
-    choices = " or ".join(f"({listing(form)})" for form in forms)
-    raise InputError(f"{function} takes {choices}, not ({listing(sorted(passed))}).")
+    choices = " or ".join(f"({join_names(form)})" for form in forms)
+    raise InputError(f"{function} takes {choices}, not ({join_names(sorted(passed))}).")
 
 
 def _fully_developed(freq: Array, hs: Array) -> Array:
@@ -294,9 +294,9 @@ def ochi_hubble(
     numbers = np.arange(1, len(_shapes.FAMILY) + 1, dtype=np.int32)
     members: object = member
     if isinstance(member, str) and member == "all":
-        axis = ("member", numbers, described("member of the Ochi-Hubble family", "1"))
+        axis = ("member", numbers, cf_attrs("member of the Ochi-Hubble family", "1"))
         members = xr.DataArray(numbers, {"member": axis}, "member")
-    elif not (is_whole(member) and member in numbers):
+    elif not (is_integer(member) and member in numbers):
         raise InputError(f"member={member!r} must be a number from 1 to 11, or 'all'.")
     return _spectrum("ochi_hubble", _shapes.family_member, freq, rescale, hs=hs, member=members)
 

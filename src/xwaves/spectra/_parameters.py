@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._directions import bearing, direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import DIRECTIONAL, VARIABLES
@@ -191,5 +191,5 @@ def moment(spectrum: xr.Dataset, order: float, limits: Limits) -> xr.DataArray:
         units = f"m2 s{-int(order)}" if order else "m2"
     output = Output(f"spectral moment of order {order:g}", units, extra=limits.attrs)
     name = f"m{order:g}".replace("-", "_minus_").replace(".", "_")
-    spectrum = set_aside(spectrum, [name])
+    spectrum = rename_clashing(spectrum, [name])
     return _integrals(spectrum, [float(order)], {name: output}, limits, interpolate=False)[name]

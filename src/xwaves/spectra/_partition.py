@@ -9,22 +9,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import gathered
+from xwaves.conventions._arguments import merge_arguments
 from xwaves.conventions._directions import direction_bins, direction_widths
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import MOMENTS
 from xwaves.core._blockwise import map_rows
-from xwaves.core._errors import InputError, check_choice, checked_axis, is_number, is_whole
+from xwaves.core._errors import InputError, check_choice, checked_axis, is_integer, is_number
 from xwaves.core._outputs import Output
 from xwaves.core._physics import speeds
 from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands
 from xwaves.spectra._cells import (
-    SPECTRAL,
-    by_frequency,
+    SPECTRAL_DIMS,
     coords_along,
     directions,
     float_type,
+    integrate_directions,
     map_spectra,
     required_directions,
 )
@@ -51,7 +51,7 @@ def _partitioned(
     spectrum: xr.Dataset, efth: xr.DataArray, labels: Sequence[str], comment: str
 ) -> xr.Dataset:
     """Label the parts of a spectrum. Each keeps the directional moments of the whole."""
-    efth = efth.transpose(..., "part", *SPECTRAL, missing_dims="ignore")
+    efth = efth.transpose(..., "part", *SPECTRAL_DIMS, missing_dims="ignore")
     result = (
         efth.drop_attrs(deep=False)
         .assign_attrs(spectrum["efth"].attrs, comment=comment)
@@ -63,7 +63,7 @@ def _partitioned(
     part = ("part", np.array(labels), {"long_name": "part of the spectrum"})
     # A part may cut through a band of the grid that a joined spectrum was measured on.
     result = result.drop_vars(BAND_SET, errors="ignore")
-    return result.assign_coords(coords_along(spectrum, *SPECTRAL) | {"part": part})
+    return result.assign_coords(coords_along(spectrum, *SPECTRAL_DIMS) | {"part": part})
 
 
 def _overlap(low: Array, high: Array, start: ArrayLike, stop: ArrayLike) -> Array:
@@ -128,7 +128,7 @@ def bands(spectrum: xr.Dataset, freq: ArrayLike | None, degrees: ArrayLike | Non
 def _separation_frequency(rows: Rows, bands: Bands, degrees: Array | None) -> Rows:
     """The frequency that separates swell from wind sea (Gilhousen and Hervey 2001)."""
     widths = np.diff(bands.edges.clip(max=_STEEPNESS_FMAX))
-    energy = by_frequency(rows["efth"], degrees) * widths
+    energy = integrate_directions(rows["efth"], degrees) * widths
     m0, m2 = (np.cumsum((energy * bands.freq**n)[:, ::-1], axis=1)[:, ::-1] for n in (0, 2))
     with np.errstate(invalid="ignore", divide="ignore"):
         steepest = np.nan_to_num(m2 / np.sqrt(m0)).argmax(axis=1)
@@ -210,15 +210,15 @@ def _partition_by_label(
     names = (
         ["efth", "a1", "b1"] if "wind_direction" in environment and "a1" in spectrum else ["efth"]
     )
-    inputs = gathered(environment, spectrum[names])
+    inputs = merge_arguments(environment, spectrum[names])
     if inputs["efth"].dtype.kind != "f":
         inputs["efth"] = inputs["efth"].astype(float)
-    sizes = {dim: inputs.sizes[dim] for dim in SPECTRAL if dim in inputs["efth"].dims}
+    sizes = {dim: inputs.sizes[dim] for dim in SPECTRAL_DIMS if dim in inputs["efth"].dims}
     efth = Output(dtype=inputs["efth"].dtype.type, sizes={"part": len(labels), **sizes})
     function = partial(
         _split_by_label, labeller=labeller, parts=len(labels), freq=spectrum["freq"].values, age=age
     )
-    parts = map_rows(function, inputs, SPECTRAL, {"efth": efth})
+    parts = map_rows(function, inputs, SPECTRAL_DIMS, {"efth": efth})
     return _partitioned(spectrum, parts["efth"], labels, comment)
 
 
@@ -278,7 +278,7 @@ def watershed(
 ) -> xr.Dataset:
     """Split into the wind sea if the wind is known, the largest other systems, and the rest."""
     check_choice("order", order, get_args(SystemOrder))
-    if not (is_whole(systems) and 1 <= systems <= _MAX_PARTS):
+    if not (is_integer(systems) and 1 <= systems <= _MAX_PARTS):
         raise InputError(f"systems={systems!r} must be a whole number from 1 to {_MAX_PARTS}.")
     if not (is_number(merge) and 0 < merge <= 1):
         raise InputError(f"merge={merge!r} must be a fraction above 0, and at most 1.")

@@ -8,7 +8,7 @@ import xarray as xr
 from xwaves.conventions._directions import direction_widths
 from xwaves.core._errors import warn
 from xwaves.spectra._bands import Bands, Limits, moment_weights
-from xwaves.spectra._tail import PRESSURE_CUTOFF, last_whole_band
+from xwaves.spectra._cutoff import PRESSURE_CUTOFF, last_whole_band
 
 #: The fraction of the variance that may lie above a cut-off. Losing it lowers ``hs`` by a tenth.
 MAX_UNMEASURED = 0.2

@@ -10,12 +10,12 @@ from xwaves.conventions._arguments import Value, argument
 from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_bins
 from xwaves.conventions._variables import MOMENTS, VARIABLES
-from xwaves.core._errors import InputError, checked_axis, is_whole
+from xwaves.core._errors import InputError, checked_axis, is_integer
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands, frequency_axis
 from xwaves.spectra._cells import (
-    SPECTRAL,
+    SPECTRAL_DIMS,
     coords_along,
     directions,
     map_spectra,
@@ -31,7 +31,7 @@ def band_bins(bands: Bands) -> Array:
     return np.ascontiguousarray(as_bounds(bands.edges).T)
 
 
-def remapped(
+def remap_density(
     density: np.ndarray,
     axis: int,
     old: Array,
@@ -58,7 +58,7 @@ def remapped(
 
 def direction_axis(values: ArrayLike, option: str = "dir") -> xr.Variable:
     """The coordinate ``dir``, from a number of directions or from their values in degrees."""
-    if is_whole(values) and 2 <= values <= _MAX_DIRECTIONS:  # type: ignore[operator]
+    if is_integer(values) and 2 <= values <= _MAX_DIRECTIONS:  # type: ignore[operator]
         values = np.arange(values) * 360 / values  # type: ignore
     meaning = f"a number of directions from 2 to {_MAX_DIRECTIONS}, or a list of them in degrees"
     degrees = np.unique(checked_axis(option, values, meaning, -360, 360).round(9) % 360)
@@ -80,10 +80,10 @@ def _regrid(rows: Rows, old: dict[str, Array], new: dict[str, Array], rescale: b
     for axis, name in enumerate(old, 1):
         if not np.array_equal(old[name], new[name]):
             rotation = np.zeros(len(efth)) if name == "dir" else None
-            efth = remapped(efth, axis, old[name], new[name], rotation=rotation)
+            efth = remap_density(efth, axis, old[name], new[name], rotation=rotation)
     with np.errstate(invalid="ignore", divide="ignore"):
         out = {
-            name: remapped(original, 1, old["freq"], new["freq"], rows[name]) / efth
+            name: remap_density(original, 1, old["freq"], new["freq"], rows[name]) / efth
             for name in MOMENTS
             if name in rows
         }
@@ -123,18 +123,18 @@ def regrid(
     if degrees is not None:
         axes = axes.assign_coords(dir=direction_axis(degrees))
     names = spectral_variables(spectrum)
-    sizes = {dim: axes.sizes[dim] for dim in SPECTRAL if dim in axes.dims}
+    sizes = {dim: axes.sizes[dim] for dim in SPECTRAL_DIMS if dim in axes.dims}
     covered = Output("fraction of the variance that lay within the new grid", "1")
     outputs = _outputs_like(spectrum, names, sizes) | {"covered": covered}
     function = partial(_regrid, old=_bins(old), new=_bins(axes), rescale=bool(rescale))
     result = map_spectra(function, spectrum, outputs, names=names)
-    return result.assign_coords(coords_along(axes, *SPECTRAL))
+    return result.assign_coords(coords_along(axes, *SPECTRAL_DIMS))
 
 
 def _rotate(rows: Rows, bins: Array | None) -> Rows:
     """Rotate directional densities or, without direction `bins`, the directional moments."""
     if bins is not None:
-        return {"efth": remapped(rows["efth"], 2, bins, bins, rotation=rows["angle"])}
+        return {"efth": remap_density(rows["efth"], 2, bins, bins, rotation=rows["angle"])}
     out = {"efth": rows["efth"]}
     for n in (1, 2):
         if f"a{n}" in rows:
@@ -159,8 +159,8 @@ def rotate(spectrum: xr.Dataset, angle: Value) -> xr.Dataset:
             "of them. Call transform.regrid(dir=72) first."
         )
     names = ["efth", *(name for pair in pairs for name in pair)]
-    sizes = {dim: spectrum.sizes[dim] for dim in SPECTRAL if dim in spectrum["efth"].dims}
+    sizes = {dim: spectrum.sizes[dim] for dim in SPECTRAL_DIMS if dim in spectrum["efth"].dims}
     others = {"angle": argument("angle", angle, "degree")}
     outputs = _outputs_like(spectrum, names, sizes)
     result = map_spectra(partial(_rotate, bins=bins), spectrum, outputs, others, names)
-    return result.assign_coords(coords_along(spectrum, *SPECTRAL))
+    return result.assign_coords(coords_along(spectrum, *SPECTRAL_DIMS))

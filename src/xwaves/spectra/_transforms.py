@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import Value, argument, gathered
+from xwaves.conventions._arguments import Value, argument, merge_arguments
 from xwaves.conventions._bounds import as_bounds
 from xwaves.conventions._directions import direction_widths
-from xwaves.conventions._labels import described, product_units
+from xwaves.conventions._labels import cf_attrs, product_units
 from xwaves.conventions._stored import BAND_SET, with_band_edges
 from xwaves.conventions._variables import BOUNDS_DIM
 from xwaves.core import _physics
@@ -17,8 +17,8 @@ from xwaves.core._errors import InputError
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.spectra._bands import Bands, frequency_axis
-from xwaves.spectra._cells import by_frequency, directions, map_spectra, spectral_variables
-from xwaves.spectra._regrid import band_bins, remapped
+from xwaves.spectra._cells import directions, integrate_directions, map_spectra, spectral_variables
+from xwaves.spectra._regrid import band_bins, remap_density
 
 # Bands are cut into strips, across each of which the encounter frequency is taken as linear.
 _STRIPS = 16
@@ -50,18 +50,18 @@ def _change_variable(
     """The density with respect to a new variable, whose `jacobian` is its change per hertz."""
     per_degree = ["degree-1"] if "dir" in source["efth"].dims else []
     inverse = {"s": "s-1", "rad m-1": "m rad-1"}[units]
-    attrs = described(
+    attrs = cf_attrs(
         f"variance density against {long_name}", product_units("m2", inverse, *per_degree)
     )
     density = source.variables["efth"] / jacobian
     width = jacobian * source.variables["width"]
     density = density.transpose(..., "freq", "dir", missing_dims="ignore")
     result = source.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
-    result.coords[name] = (values.dims, values.data, described(long_name, units))
+    result.coords[name] = (values.dims, values.data, cf_attrs(long_name, units))
     result.coords["width"] = (
         width.dims,
         width.data,
-        described(f"width of the band in {long_name}", units),
+        cf_attrs(f"width of the band in {long_name}", units),
     )
     return result if values.ndim > 1 else result.swap_dims(freq=name)
 
@@ -72,7 +72,7 @@ def to_angular(spectrum: xr.Dataset) -> xr.Dataset:
     bounds = as_bounds(Bands.of(spectrum).edges) * 2 * np.pi
     units = product_units(str(source["efth"].attrs["units"]), "rad-1")
     efth = (source["efth"] / (2 * np.pi)).assign_attrs(source["efth"].attrs, units=units)
-    attrs = described("angular frequency", "rad s-1") | {"bounds": "omega_bounds"}
+    attrs = cf_attrs("angular frequency", "rad s-1") | {"bounds": "omega_bounds"}
     result = source.assign(efth=efth).drop_vars(["freq", "width"]).rename_dims(freq="omega")
     omega = ("omega", 2 * np.pi * source["freq"].values, attrs)
     return result.assign_coords(omega=omega, omega_bounds=(("omega", BOUNDS_DIM), bounds))
@@ -95,7 +95,7 @@ def to_wavenumber(spectrum: xr.Dataset, depth: xr.DataArray) -> xr.Dataset:
     """The density per rad/m of wave number (Ochi 1998, eq. 2.38)."""
     source = _with_band_widths(spectrum)
     source = _without_zero_frequency(source)
-    source = gathered({"_depth": depth}, source)
+    source = merge_arguments({"_depth": depth}, source)
     wavenumber, jacobian = xr.apply_ufunc(
         _dispersion,
         source.variables["freq"].to_base_variable(),
@@ -116,8 +116,8 @@ def derivative(spectrum: xr.Dataset, order: int) -> xr.Dataset:
     name = ("velocity", "acceleration")[order - 1]
     units = product_units(str(source["efth"].attrs["units"]), f"s-{2 * order}")
     density = source.variables["efth"] * (2 * np.pi * source.variables["freq"]) ** (2 * order)
-    attrs = described(f"spectral density of the surface's vertical {name}", units)
-    source["width"].attrs = described("width of the band", "Hz")
+    attrs = cf_attrs(f"spectral density of the surface's vertical {name}", units)
+    source["width"].attrs = cf_attrs("width of the band", "Hz")
     return source.drop_vars("efth").assign(density=(density.dims, density.data, attrs))
 
 
@@ -142,9 +142,9 @@ def _encounter_density(
             efth = batch["efth"] * direction_widths(degrees)
             angle = degrees + 180 - batch["heading"][:, None]
         else:
-            efth = by_frequency(batch["efth"], degrees)[..., None]
+            efth = integrate_directions(batch["efth"], degrees)[..., None]
             angle = batch["angle"][:, None]
-        energy = remapped(efth, 1, band_bins(bands), strips) * np.diff(strip_edges)[:, None]
+        energy = remap_density(efth, 1, band_bins(bands), strips) * np.diff(strip_edges)[:, None]
         wavenumber = _physics.wavenumber(freq, batch["depth"][:, None]) / (2 * np.pi)
         speeds = batch["speed"][:, None] * np.cos(np.radians(angle))
         energy = np.ascontiguousarray(energy)

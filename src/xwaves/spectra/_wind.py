@@ -7,8 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._arguments import Value, argument, gathered
-from xwaves.conventions._labels import described
+from xwaves.conventions._arguments import Value, argument, merge_arguments
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import check_choice
 from xwaves.core._physics import GRAVITY
@@ -18,7 +18,7 @@ from xwaves.spectra._shapes import MEAN_GAMMA, PM_ALPHA, PM_BETA
 DragMethod = Literal["wu", "charnock"]
 
 _VON_KARMAN = 0.4
-_WIND_ATTRS = {"standard_name": "wind_speed", **described("wind speed", "m s-1")}
+_WIND_ATTRS = {"standard_name": "wind_speed", **cf_attrs("wind speed", "m s-1")}
 # Ochi (1998), Table 2.2: peak enhancement, and the factor of eq. 2.90.
 _EQUIVALENT_WIND_FACTORS = ((1.75, 2.64, 3.30, 3.96, 4.85), (96.2, 88.3, 83.7, 80.1, 76.4))
 
@@ -27,7 +27,7 @@ def _apply(
     name: str, attrs: dict[str, str], formula: Callable[..., Array], **arrays: xr.DataArray
 ) -> xr.DataArray:
     """Apply an elementwise formula to the broadcast `arrays`, and label the result."""
-    inputs = gathered(arrays).data_vars.values()
+    inputs = merge_arguments(arrays).data_vars.values()
     quiet = np.errstate(divide="ignore", invalid="ignore")(formula)
     result = xr.apply_ufunc(quiet, *inputs, dask="parallelized", output_dtypes=[float])
     return result.rename(name).drop_attrs(deep=False).assign_attrs(attrs)
@@ -76,7 +76,7 @@ def friction_velocity(
     Ochi (1998), eqs. 2.51 and 2.50.
     """
     check_choice("method", method, get_args(DragMethod))
-    attrs = described("friction velocity", "m s-1")
+    attrs = cf_attrs("friction velocity", "m s-1")
     formula = partial(_solve_friction_velocity, method=method)
     arrays = {"wind_speed": _speed(wind_speed), "height": _positive_length("height", height)}
     return _apply("friction_velocity", attrs, formula, **arrays)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import root_finder
+from xwaves.core._solvers import illinois_solver
 from xwaves.distributions._prentice import exp_remainder, log_minus_digamma
 
 # The nearest that a location may come to the smallest value, as a fraction of that value.
@@ -65,7 +65,7 @@ def _gamma_score(inverse_shape: float, cumulant: float) -> float:
     return log_minus_digamma(1 / inverse_shape) / cumulant - 1
 
 
-_solve_gamma = root_finder(_gamma_score)
+_solve_gamma = illinois_solver(_gamma_score)
 
 
 @kernel
@@ -87,7 +87,7 @@ def _gengamma_score(c: float, y: np.ndarray, w: np.ndarray) -> float:
     return 1 / c - slope / _inverse_shape(cumulant)
 
 
-_solve_gengamma = root_finder(_gengamma_score)
+_solve_gengamma = illinois_solver(_gengamma_score)
 
 
 @kernel
@@ -117,7 +117,7 @@ def _weibull_score(c: float, y: np.ndarray, w: np.ndarray) -> float:
     return 1 / c - _cumulant(c, y, w)[1]
 
 
-_solve_weibull = root_finder(_weibull_score)
+_solve_weibull = illinois_solver(_weibull_score)
 
 
 @kernel
@@ -156,7 +156,7 @@ def _location_score(log_gap: float, x: np.ndarray, w: np.ndarray, smallest: floa
     return slope / sigma
 
 
-_solve_location = root_finder(_location_score)
+_solve_location = illinois_solver(_location_score)
 
 
 @kernel

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import root_finder
+from xwaves.core._solvers import illinois_solver
 from xwaves.distributions._prentice import normal_quantile
 
 _LOG2 = math.log(2)
@@ -21,7 +21,7 @@ def _skewness_residual(xi: float, target: float) -> float:
     return 2 * ratio - 3 - target
 
 
-_solve_skewness = root_finder(_skewness_residual)
+_solve_skewness = illinois_solver(_skewness_residual)
 
 
 @kernel

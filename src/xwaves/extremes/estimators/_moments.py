@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import root_finder
+from xwaves.core._solvers import illinois_solver
 from xwaves.distributions._prentice import log_moment
 
 
@@ -18,7 +18,7 @@ def _fourth_residual(variance: float, sigma_q: float, target: float) -> float:
     return log_moment(4.0, variance, sigma_q) - 2 * log_moment(2.0, variance, sigma_q) - target
 
 
-_solve_fourth = root_finder(_fourth_residual)
+_solve_fourth = illinois_solver(_fourth_residual)
 
 
 @kernel
@@ -36,7 +36,7 @@ def _third_residual(sigma_q: float, third: float, fourth: float) -> float:
     return log_moment(3.0, variance, sigma_q) - 1.5 * log_moment(2.0, variance, sigma_q) - third
 
 
-_solve_third = root_finder(_third_residual)
+_solve_third = illinois_solver(_third_residual)
 
 
 @kernel
@@ -66,7 +66,7 @@ def _ratio_residual(sigma: float, target: float) -> float:
     return math.lgamma(1 + 6 * sigma) / 6 - math.lgamma(1 + 4 * sigma) / 4 - target
 
 
-_solve_ratio = root_finder(_ratio_residual)
+_solve_ratio = illinois_solver(_ratio_residual)
 
 
 @kernel
@@ -94,7 +94,7 @@ def _skewness_residual(sigma: float, target: float) -> float:
     return (_relative_moment(3, sigma) - 3 * spread) / spread**1.5 - target
 
 
-_solve_skewness = root_finder(_skewness_residual)
+_solve_skewness = illinois_solver(_skewness_residual)
 
 
 @kernel

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import minimiser, root_finder
+from xwaves.core._solvers import illinois_solver, nelder_mead_minimiser
 from xwaves.distributions._kernels import quantile
 from xwaves.extremes.estimators._likelihood import occupied
 from xwaves.extremes.estimators._search_kernels import neg_log_likelihood, unpack
@@ -34,7 +34,7 @@ def _excess(
     return 0.0 if abs(excess) < 1e-7 else excess
 
 
-_solve_radius = root_finder(_excess)
+_solve_radius = illinois_solver(_excess)
 
 
 @kernel
@@ -67,7 +67,7 @@ def _objective(ray: np.ndarray, search: tuple, point: np.ndarray, state: np.ndar
     return (length - 1) ** 2 - math.asinh(shift)
 
 
-_best_ray = minimiser(_objective)
+_best_ray = nelder_mead_minimiser(_objective)
 
 
 @kernel

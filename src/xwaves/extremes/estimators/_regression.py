@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import line_minimiser, solve_positive
+from xwaves.core._solvers import golden_section_minimiser, solve_positive_definite
 from xwaves.distributions._kernels import log_one_minus_exp, modification
 from xwaves.distributions._long_term import MAX_LOG_EXPONENT
 
@@ -56,7 +56,7 @@ def _type3_sum_sq(log_nearness: float, depth: np.ndarray, y: np.ndarray, w: np.n
     return _type3_line(math.exp(log_nearness) / depth[0], depth, y, w)[2]
 
 
-_best_limit = line_minimiser(_type3_sum_sq)
+_best_limit = golden_section_minimiser(_type3_sum_sq)
 
 
 @kernel
@@ -74,7 +74,7 @@ def _add_cubic(x: np.ndarray, y: np.ndarray, w: np.ndarray, theta: np.ndarray) -
             vector[a] += w[j] * residual * z**a
             for b in range(4):
                 matrix[a, b] += w[j] * z ** (a + b)
-    if not solve_positive(matrix, vector):
+    if not solve_positive_definite(matrix, vector):
         return False
     for a in range(4):
         theta[4 + a] = vector[a] / scale**a
@@ -140,7 +140,7 @@ def _expweibull_sum_sq(log_exponent: float, x: np.ndarray, y: np.ndarray, w: np.
     return _expweibull_line(log_exponent, x, y, w)[2]
 
 
-_best_exponent = line_minimiser(_expweibull_sum_sq)
+_best_exponent = golden_section_minimiser(_expweibull_sum_sq)
 
 
 @kernel

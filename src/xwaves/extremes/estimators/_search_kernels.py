@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import minimiser, newton_minimiser
+from xwaves.core._solvers import nelder_mead_minimiser, newton_minimiser
 from xwaves.distributions._kernels import log_constant, log_likelihood, log_variable_part, tails
 from xwaves.extremes.estimators._likelihood import occupied
 
@@ -72,8 +72,8 @@ def _binned_neg_log_likelihood(
 
 
 _newton = newton_minimiser(neg_log_likelihood)
-_nelder_mead = minimiser(neg_log_likelihood)
-_nelder_mead_binned = minimiser(_binned_neg_log_likelihood)
+_nelder_mead = nelder_mead_minimiser(neg_log_likelihood)
+_nelder_mead_binned = nelder_mead_minimiser(_binned_neg_log_likelihood)
 
 
 @kernel

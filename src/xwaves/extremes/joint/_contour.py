@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, check_choice, is_whole
+from xwaves.core._errors import InputError, check_choice, is_integer
 from xwaves.core._outputs import Output
 from xwaves.core._types import Array, Rows
 from xwaves.distributions._long_term import Distribution
@@ -72,7 +72,7 @@ def contour(
 ) -> xr.Dataset:
     """Heights and periods along ``point``, from the highest sea onwards through long periods."""
     check_choice("method", method, get_args(ContourMethod))
-    if not (is_whole(points) and 4 <= points <= 10_000):
+    if not (is_integer(points) and 4 <= points <= 10_000):
         raise InputError(f"points={points!r} must be a whole number from 4 to 10,000.")
     axis = period_axis(periods, risk)
     joint, period = of_one_period(without_levels(joint, ["hs", "point"]))

@@ -9,14 +9,15 @@ import xarray as xr
 
 from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, bin_dims, bin_edges
-from xwaves.conventions._collisions import set_aside
+from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._contents import holds
-from xwaves.conventions._doubts import DOUBT, Doubt, doubts_of, either
+from xwaves.conventions._doubts import DOUBT, Doubt, combine_doubts, doubts_of
 from xwaves.conventions._fill_codes import valid_range
-from xwaves.conventions._status import WITH_NUMBERS, Status
+from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._blockwise import map_cells, map_last
-from xwaves.core._errors import InputError, check_choice, is_whole
+from xwaves.core._blockwise import map_cells
+from xwaves.core._coordinates import horizontal_last
+from xwaves.core._errors import InputError, check_choice, is_integer
 from xwaves.core._outputs import Output, along, names_of
 from xwaves.core._types import Array, Rows
 from xwaves.derive import _parameters
@@ -98,7 +99,7 @@ def _fit_link(rows: Rows, *, dependence: Dependence, hs: Array, min_count: int) 
         sigma = np.sqrt(np.nansum(fractions * square, axis=1) - mu**2)
         link = np.column_stack([mu, sigma, plackett_psi(_spearman(np.nan_to_num(rows["table"])))])
         enough = np.nansum(count, axis=1) >= min_count
-    fitted = np.isin(rows["status"], WITH_NUMBERS)
+    fitted = np.isin(rows["status"], WITH_ESTIMATES)
     failures = [~fitted, rows["invalid"] > 0, ~enough, ~np.isfinite(link).all(axis=1)]
     statuses: list = [rows["status"], Status.INVALID_VALUES, Status.TOO_FEW, Status.NOT_CONVERGED]
     link[np.any(failures, axis=0)] = np.nan
@@ -121,7 +122,7 @@ class JointModel:
     def __post_init__(self) -> None:
         check_choice("period", self.period, WAVE_PERIODS)
         check_choice("dependence", self.dependence, get_args(Dependence))
-        if not (is_whole(self.min_count) and self.min_count >= 2):
+        if not (is_integer(self.min_count) and self.min_count >= 2):
             raise InputError(f"min_count={self.min_count!r} must be a whole number of at least 2.")
 
     def _outputs(self, n_bins: int) -> dict[str, Output]:
@@ -134,7 +135,7 @@ class JointModel:
             margin = grouping.margin(data, ["hs", self.period]).avoiding(names)
             fit = fit_table(grouping.margin(margin.table, ["hs"]), self.height, exposure)
             return self._join_table(fit, margin, exposure)
-        data = set_aside(data, names)
+        data = rename_clashing(data, names)
         fit = fit_series(grouping.series(data, ["hs"]), self.height, exposure)
         return self._join_series(fit, data, grouping)
 
@@ -158,9 +159,9 @@ class JointModel:
             of_periods = margin.doubts
             if of_periods:  # the fit of the height has already checked the table's range
                 of_periods[DOUBT] = of_periods[DOUBT] & ~np.int16(Doubt.INCOMPLETE_TABLE)
-            joint = joint.assign(either(doubts_of(fit), of_periods, unclassified))
+            joint = joint.assign(combine_doubts(doubts_of(fit), of_periods, unclassified))
         joint = joint.assign_coords(hs_bin=("hs_bin", hs, _HS_BIN.attrs))
-        return map_last(joint).assign_attrs(dependence=self.dependence, period=self.period)
+        return horizontal_last(joint).assign_attrs(dependence=self.dependence, period=self.period)
 
     def _join_table(self, fit: xr.Dataset, margin: Margin, exposure: Exposure) -> xr.Dataset:
         """Join a fit to a table's periods, each taken at the centre of its bin."""

@@ -17,7 +17,8 @@ from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._time import DAY, DAYS_PER_YEAR, Duration, duration_seconds
-from xwaves.core._blockwise import cell_coords, map_cells
+from xwaves.core._blockwise import map_cells
+from xwaves.core._coordinates import cell_coords
 from xwaves.core._errors import InputError, checked_axis, is_number
 from xwaves.core._outputs import Output, Outputs, names_of
 from xwaves.core._types import Array, Rows
@@ -147,7 +148,9 @@ def _of_observations(
         return _of_table(ds, seconds, function, outputs, yearly)
     if seconds is not None:
         raise InputError("The dates already give the duration. Leave duration= out.")
-    return _of_series(_parameters.series(ds, ["hs", "tz"], None), function, outputs, yearly)
+    return _of_series(
+        _parameters.sea_state_variables(ds, ["hs", "tz"], None), function, outputs, yearly
+    )
 
 
 def _waves_above(hs: Array, waves: Array, levels: Array, largest: bool = False) -> Array:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
-from xwaves.core._solvers import line_minimiser, root_finder
+from xwaves.core._solvers import golden_section_minimiser, illinois_solver
 from xwaves.distributions._prentice import normal_quantile
 from xwaves.extremes.estimators._regression import straight_line
 
@@ -47,8 +47,8 @@ def _deviation_sum_sq(log_decay: float, hs: np.ndarray, deviation: np.ndarray) -
     return _deviation_line(math.exp(log_decay) / hs[-1], hs, deviation)[2]
 
 
-_best_power = line_minimiser(_mean_sum_sq)
-_best_decay = line_minimiser(_deviation_sum_sq)
+_best_power = golden_section_minimiser(_mean_sum_sq)
+_best_decay = golden_section_minimiser(_deviation_sum_sq)
 
 
 @kernel
@@ -77,7 +77,7 @@ def _spearman_residual(log_psi: float, target: float) -> float:
     return (math.sinh(log_psi) - log_psi) / (math.cosh(log_psi) - 1) - target
 
 
-_solve_spearman = root_finder(_spearman_residual)
+_solve_spearman = illinois_solver(_spearman_residual)
 
 
 @kernel
@@ -148,7 +148,7 @@ def _outside_residual(drop: float, drops: np.ndarray, exceedance: float) -> floa
     return math.log(outside / len(drops) / exceedance)
 
 
-_solve_outside = root_finder(_outside_residual)
+_solve_outside = illinois_solver(_outside_residual)
 
 
 @kernel

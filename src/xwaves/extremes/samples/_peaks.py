@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from xwaves.climate._statistics import describe
 from xwaves.conventions._arguments import in_units
-from xwaves.conventions._doubts import Doubt, bits
+from xwaves.conventions._doubts import Doubt, as_flag_bits
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._quantities import plain_array
 from xwaves.conventions._samples import SAMPLE
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import DAY, DAYS_PER_YEAR, as_dates
-from xwaves.core._errors import InputError, checked_axis, is_number, listing
+from xwaves.core._errors import InputError, checked_axis, is_number, join_names
 from xwaves.core._outputs import Output, Outputs, along, names_of, with_input_units
 from xwaves.core._types import Array, Rows
 from xwaves.extremes.samples._sample import (
@@ -175,7 +175,8 @@ def thresholds_of(
         shared = series.cells | series.groups.sizes
         if foreign := set(threshold.dims) - set(shared):
             raise InputError(
-                f"threshold= runs along {listing(foreign)}; the cells are along {listing(shared)}."
+                f"threshold= runs along {join_names(foreign)}; the cells are along "
+                f"{join_names(shared)}."
             )
         if units := series.data[series.names[0]].attrs.get("units"):
             threshold = in_units(plain_array(threshold), str(units), "threshold")
@@ -211,7 +212,7 @@ def peaks_sample(
     total = np.where(values - threshold[:, None] > ZERO_TOLERANCE, weights, 0).sum(axis=1)
     rate = total / np.where(rows["observed_years"] > 0, rows["observed_years"], np.nan)
     # If all but the storms was masked, they and their separations do not fit into a year.
-    fragmentary = bits(rows["storm_doubt"]) & Doubt.FRAGMENTARY_RECORD > 0
+    fragmentary = as_flag_bits(rows["storm_doubt"]) & Doubt.FRAGMENTARY_RECORD > 0
     masked = fragmentary & (rate * separation > DAY * DAYS_PER_YEAR)
     rejection = np.where(masked, Status.WRONG_SAMPLE, sample.rejection)
     return replace(sample, rejection=rejection, extras={"rate": rate, "threshold": threshold})

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves.conventions._fill_codes import SLACK
+from xwaves.conventions._fill_codes import NEGATIVE_TOLERANCE
 from xwaves.conventions._status import STATUS_ATTRS, Status
 from xwaves.conventions._time import elapsed_seconds
 from xwaves.core._outputs import INPUT_UNITS, Output, Outputs
@@ -105,7 +105,7 @@ class Sample:
         n_calms = np.zeros(len(values))
         calm_weight = np.zeros(len(values))
         if threshold is None:
-            invalid |= (values < -SLACK).any(axis=1)
+            invalid |= (values < -NEGATIVE_TOLERANCE).any(axis=1)
             threshold = np.zeros(len(values))
             n_calms = (values <= ZERO_TOLERANCE).sum(axis=1)
             calm_weight = ((values <= ZERO_TOLERANCE) * weights).sum(axis=1)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from xwaves.climate._margins import Margin
 from xwaves.conventions._directions import is_bearing
-from xwaves.conventions._samples import drawn_sample
+from xwaves.conventions._samples import sample_variables
 from xwaves.conventions._time import (
     DAY,
     Duration,
@@ -19,7 +19,7 @@ from xwaves.conventions._time import (
     elapsed_seconds,
     has_dates,
 )
-from xwaves.core._errors import InputError, is_number, listing, warn
+from xwaves.core._errors import InputError, is_number, join_names, warn
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._maxima import block_maxima
 from xwaves.extremes.samples._peaks import Peaks, thresholds_of
@@ -68,7 +68,7 @@ def sample_kind(
 ) -> SampleKind:
     """The sample of `name` that is asked for, or else the one that the data already is."""
     check_not_direction(ds, name)
-    drawn: Any = drawn_sample(ds).get(name)
+    drawn: Any = sample_variables(ds).get(name)
     if drawn is None or sample is None or sample == drawn:
         return sample or drawn or default
     # Maxima of longer blocks that were taken with xarray keep the attribute of the shorter ones.
@@ -136,7 +136,7 @@ class Sampling:
             applicable |= {"coverage"}
         if unused := set(self.options) - applicable:
             raise InputError(
-                f"{listing(sorted(unused))} cannot apply to sample={self.kind!r}. Leave it out, "
+                f"{join_names(sorted(unused))} cannot apply to sample={self.kind!r}. Leave it out, "
                 "or choose the sample that it is for."
             )
 
@@ -204,7 +204,7 @@ class Sampling:
 
         `ds` is the user's Dataset, and `data` has the variables that were found in it.
         """
-        drawn = drawn_sample(ds).get(name)
+        drawn = sample_variables(ds).get(name)
         if has_dates(data) and not drawn:
             return self._draw(data, name, grouping, exposure)
         by = grouping.by
@@ -235,8 +235,9 @@ class Sampling:
         needs_threshold = self.kind == "peaks" and "threshold" not in ds.data_vars
         if unused := set(self.options) - ({"threshold"} if needs_threshold else set()):
             raise InputError(
-                f"These values are taken to be the {self.kind} sample itself, so {listing(unused)} "
-                "cannot apply. Leave it out, or start from the dated sea states."
+                f"These values are taken to be the {self.kind} sample itself, so "
+                f"{join_names(unused)} cannot apply. Leave it out, or start from the dated sea "
+                "states."
             )
         if needs_threshold:
             has_threshold = is_number(self.threshold) or isinstance(self.threshold, xr.DataArray)

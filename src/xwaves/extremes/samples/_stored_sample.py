@@ -13,13 +13,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xwaves.conventions._collisions import set_aside
-from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, UNOBSERVED, Doubt, bits
+from xwaves.conventions._collisions import rename_clashing
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, FLAGS, UNOBSERVED, Doubt, as_flag_bits
 from xwaves.conventions._fill_codes import valid_range
-from xwaves.conventions._status import WITH_NUMBERS, Status
+from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.conventions._time import DAY, elapsed_seconds, has_dates
-from xwaves.core._blockwise import cell_coords, map_cells
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._blockwise import map_cells
+from xwaves.core._coordinates import cell_coords
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import Output, Outputs
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.extremes.samples._maxima import block_checksum
@@ -257,7 +258,10 @@ class _Reader:
         times = self._times(rows)
         rows = {key: array.astype(float) for key, array in rows.items()}
         nothing = np.zeros(len(rows["values"]))
-        doubts = {k: np.bitwise_or.reduce(_flat(bits(rows.get(k, nothing))), axis=1) for k in FLAGS}
+        doubts = {
+            k: np.bitwise_or.reduce(_flat(as_flag_bits(rows.get(k, nothing))), axis=1)
+            for k in FLAGS
+        }
         read = self._peaks if self.kind == "peaks" else self._maxima
         sample, edited = read(rows, times, doubts)
         if self.from_user:
@@ -265,7 +269,7 @@ class _Reader:
             rejection = np.where(correlated, Status.WRONG_SAMPLE, sample.rejection)
             sample = replace(sample, rejection=rejection)
         results = self.function(sample)
-        edited &= np.isin(results["status"], WITH_NUMBERS)
+        edited &= np.isin(results["status"], WITH_ESTIMATES)
         return {**results, **doubts, "status": np.where(edited, Status.EDITED, results["status"])}
 
 
@@ -285,12 +289,14 @@ class StoredSample:
         """The dimension that the sample runs along, then any that are pooled."""
         dims = self.ds[self.name].dims
         if unknown := [dim for dim in self.pooled if dim not in dims]:
-            raise InputError(f"dim={listing(unknown)} is not among the dimensions {listing(dims)}.")
+            raise InputError(
+                f"dim={join_names(unknown)} is not among the dimensions {join_names(dims)}."
+            )
         if empty := [dim for dim in dims if not self.ds.sizes[dim]]:
             raise InputError(f"Dimension {empty[0]!r} is empty. Check the selection that made it.")
         core = list(dict.fromkeys([*(d for d in ("storm", "time") if d in dims), *self.pooled]))
         if not core and len(dims) != 1:
-            raise InputError(f"Pass dim= to say which of {listing(dims)} holds the sample.")
+            raise InputError(f"Pass dim= to say which of {join_names(dims)} holds the sample.")
         core = core or list(dims)
         # Maxima that were regrouped by year have no other dimension to run along.
         joined = [dim for dim in core if dim != "year" or len(core) > 1]
@@ -323,7 +329,7 @@ class StoredSample:
         """The sample, with any coordinate renamed that a result's `names` would overwrite."""
         cells = set(self.ds[self.name].dims) - set(self._core)
         kept = {*cells, *cell_coords(self.ds, cells)}
-        ds = set_aside(self.ds, [name for name in names if name in kept])
+        ds = rename_clashing(self.ds, [name for name in names if name in kept])
         return self if ds is self.ds else replace(self, ds=ds)
 
     def _calendar(self) -> _Calendar | None:

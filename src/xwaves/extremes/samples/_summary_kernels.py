@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xwaves.conventions._fill_codes import SLACK
+from xwaves.conventions._fill_codes import NEGATIVE_TOLERANCE
 from xwaves.core._jit import kernel
 from xwaves.extremes.samples._summary_fields import (
     CALM_DURATION,
@@ -62,8 +62,8 @@ def _scan(values: np.ndarray, ceiling: float, out: np.ndarray) -> None:
             p5[j] += cube * x * x
             p6[j] += cube * cube
         for j in range(row.size if n_others else 0):
-            calms[j] += -SLACK <= row[j] <= ZERO_TOLERANCE
-            invalid[j] += (row[j] < -SLACK) | (row[j] >= ceiling)
+            calms[j] += -NEGATIVE_TOLERANCE <= row[j] <= ZERO_TOLERANCE
+            invalid[j] += (row[j] < -NEGATIVE_TOLERANCE) | (row[j] >= ceiling)
 
 
 @kernel
@@ -117,7 +117,7 @@ def add_sums(
                 for order in range(7):
                     sums[c, g, POWERS + order] += term
                     term *= x
-            elif -SLACK <= x <= ZERO_TOLERANCE:
+            elif -NEGATIVE_TOLERANCE <= x <= ZERO_TOLERANCE:
                 sums[c, g, CALMS] += 1
                 sums[c, g, CALM_DURATION] += term
             else:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from xwaves.conventions._contents import holds
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.core._errors import listing, warn
+from xwaves.core._errors import join_names, warn
 from xwaves.io._moments import from_polar
 from xwaves.io.combining._parts import Part, all_times
 from xwaves.io.readers.text._ndbc_text import INSTITUTION
@@ -86,8 +86,8 @@ def _merge_station(parts: Sequence[Part]) -> list[Part]:
 
     if unused := [part.path for part in directional if not is_used(part)]:
         warn(
-            f"{listing(unused, 4)}: Not used. Directions need the density (w) of the same times, "
-            "with both d and j, and for the second moments both i and k."
+            f"{join_names(unused, 4)}: Not used. Directions need the density (w) of the same "
+            "times, with both d and j, and for the second moments both i and k."
         )
     taken = {id(part) for part in (*densities, *directional, *summaries)}
     return merged + [part for part in parts if id(part) not in taken]

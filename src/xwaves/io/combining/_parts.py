@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.io._location import POSITIONS
 
 #: A moored buoy may be redeployed up to this many degrees from its old position.
@@ -86,8 +86,8 @@ def without_differing_dims(parts: Sequence[Part]) -> list[Part]:
     kept = [replace(p, ds=p.ds.drop_dims(differing, errors="ignore")) for p in parts]
     lost = {str(k) for p, q in zip(parts, kept, strict=True) for k in p.ds if k not in q.ds}
     warn(
-        f"Variables along {listing(sorted(map(str, differing)))}, which differ between the files, "
-        f"are left out: {listing(sorted(lost), 6)}. Open a file alone for them."
+        f"Variables along {join_names(sorted(map(str, differing)))}, which differ between the "
+        f"files, are left out: {join_names(sorted(lost), 6)}. Open a file alone for them."
     )
     return kept
 
@@ -110,7 +110,7 @@ def with_equal_bursts(parts: Sequence[Part]) -> list[Part]:
     ]
     if atypical:
         warn(
-            f"{listing(atypical, 3)}: Not the usual {typical} samples. Longer records are cut, and "
-            "shorter ones give NaN. Open such a file alone to analyse it."
+            f"{join_names(atypical, 3)}: Not the usual {typical} samples. Longer records are cut, "
+            "and shorter ones give NaN. Open such a file alone to analyse it."
         )
     return [replace(p, ds=p.ds.reindex(sample=longest[:length])) for p in parts]

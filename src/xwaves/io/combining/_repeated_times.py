@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xwaves.conventions._channels import sensed_name
+from xwaves.conventions._channels import measured_quantity
 from xwaves.conventions._time import has_dates
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, listing, warn
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, join_names, warn
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.combining._parts import Part
 
 # To keep opening fast, repeats that would take more reading than this are not compared.
@@ -71,7 +71,7 @@ def _conflict_error(ds: xr.Dataset, conflicts: pd.Index) -> InputError:
     """Return the error for a file in which too many times repeat with different values."""
     time = ds.indexes["time"]
     cause = f"{conflicts.size:,} of its {time.size:,} times repeat with other values"
-    name = sensed_name(ds)
+    name = measured_quantity(ds)
     if name is None or "sample" in ds.dims:
         return InputError(
             f"{cause}, the first at {conflicts[0]}. If they are of several places, give each row's "
@@ -92,7 +92,7 @@ def check_repeats_in_file(ds: xr.Dataset, already_reported: bool) -> int:
     time = ds.indexes["time"]
     count = _count_undated(ds) if time.hasnans else 0
     if count:
-        note(f"{count:,} rows have values but no date, and are left out.")
+        warn_of_file(f"{count:,} rows have values but no date, and are left out.")
     if time.is_monotonic_increasing and time.is_unique:
         return 0
     rows = np.flatnonzero(time.duplicated(keep=False) & time.notna())
@@ -100,15 +100,17 @@ def check_repeats_in_file(ds: xr.Dataset, already_reported: bool) -> int:
         return 0
     repeats = int(time[rows].duplicated().sum())
     if _read_cost(ds, rows.size) > _MAX_VALUES:
-        if sensed_name(ds) and "sample" not in ds.dims:
+        if measured_quantity(ds) and "sample" not in ds.dims:
             raise _conflict_error(ds, time[rows][time[rows].duplicated()])
-        note(f"{repeats:,} times repeat, and are too large to compare. The first of each is kept.")
+        warn_of_file(
+            f"{repeats:,} times repeat, and are too large to compare. The first of each is kept."
+        )
         return 0
     conflicts = time[rows[_conflicting(ds, rows)]]
     if not already_reported and conflicts.size > max(2, _MAX_CONFLICT_FRACTION * time.size):
         raise _conflict_error(ds, conflicts)
     if not already_reported and conflicts.size:
-        note(
+        warn_of_file(
             f"{conflicts.size:,} rows repeat a time with other values, the first at "
             f"{conflicts[0]}. The first of each is kept."
         )
@@ -174,12 +176,12 @@ def warn_of_overlaps(parts: Sequence[Part]) -> None:
             count += np.unique(first_rows[differ]).size
     if conflicts:
         warn(
-            f"{listing(conflicts, 2)} give different values at {count:,} of the same times, from "
-            f"{min(conflicts.values())}. Those of the file that starts first are kept; leave out "
-            "any file that should not be used."
+            f"{join_names(conflicts, 2)} give different values at {count:,} of the same times, "
+            f"from {min(conflicts.values())}. Those of the file that starts first are kept; leave "
+            "out any file that should not be used."
         )
     if unread:
         warn(
-            f"{listing(unread, 2)} share times, at which they are too large to compare. The values "
-            "of the file that starts first are kept."
+            f"{join_names(unread, 2)} share times, at which they are too large to compare. The "
+            "values of the file that starts first are kept."
         )

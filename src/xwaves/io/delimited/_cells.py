@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _skipped_lines
-from xwaves.io.delimited._file import check_size
 from xwaves.io.delimited._lines import is_comment, is_data, is_date, split, split_all
 from xwaves.io.delimited._numbers import BLANKS, Texts, has_decimals, to_numbers, without_thousands
+from xwaves.io.delimited._text_file import check_size
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
 _SUMMARY = re.compile(
@@ -152,7 +152,7 @@ def _rows(
         elif width - optional <= len(cells) < width:
             yield i + 1, cells + [""] * (width - len(cells))
         elif i == kept[-1] and len(cells) < width:
-            note("The last row is cut short, and is left out.")
+            warn_of_file("The last row is cut short, and is left out.")
         else:
             raise InputError(
                 f"Line {i + 1} has {len(cells)} values where {width} are expected. Correct or "
@@ -173,7 +173,7 @@ def _check_shifts(cells: Cells, lines: Sequence[str], separator: str | None) -> 
     width = len(next(split_all([lines[typical_line - 1]], separator)))
     for number in cells.line_numbers[filled]:
         if (found := len(next(split_all([lines[number - 1]], separator)))) > width:
-            note(
+            warn_of_file(
                 f"Line {number} has {found} cells, and others {width}. Check that none is shifted."
             )
             return
@@ -214,7 +214,7 @@ def read_cells(
     texts = np.concatenate(blocks)
     lacks_line_end = numbers[-1] == len(lines)
     if lacks_line_end and _is_truncated(texts[-50:, -1].tolist()):
-        note("The last row is cut short, and is left out.")
+        warn_of_file("The last row is cut short, and is left out.")
         texts = texts[:-1]
         numbers = numbers[:-1]
     cells = Cells(texts, np.array(numbers))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from xwaves.conventions._wording import is_whole_sea, words
+from xwaves.conventions._wording import is_total_sea, words
 from xwaves.io.delimited import _labels
 from xwaves.io.delimited._labels import Label
 
@@ -67,7 +67,7 @@ def _in_group(label: Label, group: str, beside_swell: bool) -> Label:
         return label
     is_total = (
         _TOTAL_SEA.fullmatch(group_words)
-        or is_whole_sea(group_words)
+        or is_total_sea(group_words)
         or (group_words == "sea" and not beside_swell)
     )
     if not is_total and _labels.is_qualified(group):

@@ -11,13 +11,13 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions import _units, _wording
-from xwaves.conventions._claims import is_namesake
+from xwaves.conventions._claims import has_other_meaning
 from xwaves.conventions._directions import SENSE_HINT
-from xwaves.conventions._variables import SEA_STATE, SENSED, VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._variables import SEA_STATE, SURFACE_CHANNELS, VARIABLES
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._types import Array
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._hints import Hints
-from xwaves.io._notes import note
 from xwaves.io.delimited._fill_values import without_declared, without_fills, without_outlying_fills
 from xwaves.io.delimited._labels import Label
 
@@ -46,7 +46,7 @@ def _column_index(labels: Sequence[Label], name: str, option: str) -> int:
             if normalise(name.strip()) in map(normalise, (label.text, label.name, label.heading)):
                 return i
     raise InputError(
-        f"{option}= names {name!r}, which is not among {listing(x.heading for x in labels)}. "
+        f"{option}= names {name!r}, which is not among {join_names(x.heading for x in labels)}. "
         "Check its spelling."
     )
 
@@ -65,9 +65,9 @@ def _by_provider(labels: Sequence[Label]) -> list[Label]:
 
     def role(label: Label, before: Label) -> str | None:
         name = roles.get(label.words, label.role)
-        if name in SEA_STATE and _units.suits(label.units, str(name)) is False:
+        if name in SEA_STATE and _units.units_match(label.units, str(name)) is False:
             return None
-        if label.words == "swh" and is_namesake(label.name, label.units, words):
+        if label.words == "swh" and has_other_meaning(label.name, label.units, words):
             return None
         unqualified = _UNQUALIFIED.fullmatch(label.words) and not label.group
         return None if unqualified and _is_speed(before) else name
@@ -88,7 +88,7 @@ def _prefer_filled(labels: list[Label], is_empty: Callable[[int], bool]) -> list
         filled = [i for _, i in candidates if not is_empty(i)]
         best = candidates[0][1]
         if filled and filled[0] != best:
-            note(
+            warn_of_file(
                 f"{labels[best].text!r} is empty, so {labels[filled[0]].text!r} is taken as {role}."
             )
         for _, i in candidates:
@@ -118,7 +118,7 @@ def with_hints(
         if len(candidates) > 1 and candidates[0][0] == candidates[1][0]:
             texts = [result[i].heading for _, i in candidates]
             raise InputError(
-                f"{listing(texts)} could each be {role!r}. Remove one, or pass "
+                f"{join_names(texts)} could each be {role!r}. Remove one, or pass "
                 f"variables={{{role!r}: {texts[0]!r}}}."
             )
         for _, i in candidates[1:]:
@@ -154,7 +154,7 @@ def units_of(label: Label) -> str:
     if not label.listed:
         raise InputError(f"Column {label.text!r} has no units. Pass them, as in {remedy}.")
     if label.words not in _METRIC:
-        note(
+        warn_of_file(
             f"{label.text!r} has no units, and is taken to be in {row.units}. Confirm it: {remedy}."
         )
     return row.units
@@ -168,7 +168,7 @@ def wave_variable(label: Label, values: Array, dim: str) -> tuple[str, xr.Variab
     values = without_declared(values, label)
     if row.name in (*SEA_STATE, "eta", "east", "north"):
         values = without_fills(values, label, units)
-    elif row.name in SENSED:
+    elif row.name in SURFACE_CHANNELS:
         values = without_outlying_fills(values, label)
     if row.bearing and not (label.sense or label.listed):
         return _unknown_convention(label.text, row.name, xr.Variable(dim, values, {"units": units}))
@@ -179,7 +179,7 @@ def wave_variable(label: Label, values: Array, dim: str) -> tuple[str, xr.Variab
 
 def _unknown_convention(heading: str, name: str, variable: xr.Variable) -> tuple[str, xr.Variable]:
     """Keep a direction of unknown convention under a name that no method uses."""
-    note(
+    warn_of_file(
         f"The direction convention of {heading!r} is not stated, so it is kept as {name}_as_given. "
         f"Pass direction='from', 'to' or 'cartesian' to use it as {name!r}."
     )

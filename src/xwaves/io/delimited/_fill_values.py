@@ -7,9 +7,9 @@ import xarray as xr
 
 from xwaves.conventions import _units
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.core._types import Array, Mask
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited._labels import Label
 
 # Physically impossible values, in the units of the variable table.
@@ -56,7 +56,9 @@ def _impossible(values: Array, name: str, factor: float) -> Mask:
 
 def _warn_of_fills(fills: list[float], label: Label) -> None:
     if fills:
-        note(f"{listing((f'{c:g}' for c in fills), 4)} under {label.text!r} is taken as missing.")
+        warn_of_file(
+            f"{join_names((f'{c:g}' for c in fills), 4)} under {label.text!r} is taken as missing."
+        )
 
 
 def without_fills(values: Array, label: Label, units: str) -> Array:

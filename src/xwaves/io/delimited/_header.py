@@ -9,7 +9,6 @@ from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError
 from xwaves.io.delimited import _column_groups, _labels, _skipped_lines
 from xwaves.io.delimited._cells import Cells, read_cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import (
     detect_separator,
@@ -20,6 +19,7 @@ from xwaves.io.delimited._lines import (
     with_whole_dates,
 )
 from xwaves.io.delimited._numbers import BLANKS, NUMBER
+from xwaves.io.delimited._text_file import TextFile
 
 _MAX_COLUMNS = 5000
 _UNITS = re.compile(

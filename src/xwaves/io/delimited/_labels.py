@@ -78,7 +78,7 @@ def _role(name: str) -> tuple[str, int, bool] | None:
 def is_qualified(text: str) -> bool:
     """Return whether the words beside a symbol say that it does not describe the total sea."""
     wording = _wording.words(text)
-    partial = _PARTIAL_SEA.search(wording) is not None and not _wording.is_whole_sea(wording)
+    partial = _PARTIAL_SEA.search(wording) is not None and not _wording.is_total_sea(wording)
     return partial or _wording.is_something_else(wording)
 
 
@@ -102,17 +102,17 @@ def parse(text: str, units: str = "") -> Label:
         found = None
     role, rank, listed = found or (None, 0, False)
     if role in SEA_STATE and listed:  # as in "mwd (peak direction)"
-        described = _wording.refined(str(role), _wording.words(_BRACKETS.sub(r" \1 ", text)))
+        described = _wording.refine_role(str(role), _wording.words(_BRACKETS.sub(r" \1 ", text)))
         role = role if name == "MWD" else described
     sense = None
     if role in ("dm", "dp"):
         wording = _wording.words(f"{text} {units}")
-        sense = _sense.said([text, units]).sense
+        sense = _sense.read_sense([text, units]).sense
         if not sense and _FROM.search(wording):
             sense = "from"
         elif not sense:
             sense = "to" if _TO.search(wording) else None
-        if sense == _sense.UNSURE:
+        if sense == _sense.AMBIGUOUS:
             sense = None
             listed = False
         units = _NORTH.sub("", _TO.sub("", _FROM.sub("", units.lower()))).strip(" ,;-")

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import dropwhile
 
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._numbers import BLANKS, NUMBER
+from xwaves.io.delimited._text_file import TextFile
 
 _DATE = re.compile(
     r"(?:[a-z]{3,9},? )?(?:\d{1,4}[-/. ]+(?:\d\d?|[a-zéäû]{3,9}\.?)|[a-z]{3,9}\.? \d\d?,?)"

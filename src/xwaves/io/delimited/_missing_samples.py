@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.dtypes import StringDType
 
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._lines import is_comment, uncommented
 from xwaves.io.delimited._numbers import NUMBER
@@ -50,7 +50,7 @@ def with_missing_samples(cells: Cells, lines: Sequence[str], start: int) -> Cell
         return cells
     unsure = sorted(i + 1 for i in missing if not _EMPTY_CELLS.fullmatch(lines[i]))
     if unsure:
-        note(
+        warn_of_file(
             f"{len(unsure)} lines without a number, from line {unsure[0]}, are taken as missing "
             "samples, so that later ones keep their times. Remove them if they are not."
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from xwaves.conventions import _sense
 from xwaves.conventions._wording import words
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited._fill_values import is_fill_value
 from xwaves.io.delimited._labels import Label
 
@@ -56,7 +56,7 @@ def _declared(clause: str) -> tuple[list[float], str]:
         value >= 0 and value.is_integer() and not is_fill_value(value) for value in codes
     )
     if countable and _MAY_COUNT.fullmatch(match["key"]):
-        note(
+        warn_of_file(
             f"{clause.strip('#%! ,;')!r} may be a count, so no value is masked for it. If it is a "
             f"code, write 'missing value = {codes[0]:g}'."
         )
@@ -89,22 +89,22 @@ def _with_conventions(labels: Sequence[Label], clauses: Sequence[str]) -> list[L
     """
     general = []
     specific: dict[int, list[str]] = {}
-    for clause in (clause for clause in clauses if _sense.of_remarks([clause])):
+    for clause in (clause for clause in clauses if _sense.sense_of_remarks([clause])):
         named = _mentioned_columns(clause, labels)
         for i in named:
             specific.setdefault(i, []).append(clause)
         names_a_direction = any(
             labels[i].role in ("dm", "dp") or "dir" in labels[i].words for i in named
         )
-        if not names_a_direction and _sense.is_of_wave_directions(clause):
+        if not names_a_direction and _sense.is_about_wave_directions(clause):
             general.append(clause)
     result = list(labels)
     for i, label in enumerate(labels):
-        sense = label.sense or _sense.of_remarks(specific.get(i, general))
+        sense = label.sense or _sense.sense_of_remarks(specific.get(i, general))
         # If the preamble is unclear, a name such as "mwd" no longer implies a convention.
-        if sense == _sense.UNSURE and label.role in ("dm", "dp"):
+        if sense == _sense.AMBIGUOUS and label.role in ("dm", "dp"):
             result[i] = replace(label, listed=False)
-        elif sense != _sense.UNSURE:
+        elif sense != _sense.AMBIGUOUS:
             result[i] = replace(label, sense=sense)
     return result
 

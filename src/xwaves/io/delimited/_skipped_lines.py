@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from xwaves.core._errors import InputError, listing
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited._lines import is_comment, is_data, is_date, split, uncommented
 from xwaves.io.delimited._numbers import NUMBER
 
@@ -41,9 +41,9 @@ def rows_among_comments(
     new_names = {i: name for i, name in names.items() if uncommented(name) not in {*known, ""}}
     unexpected = sorted({name for name in new_names.values() if not re.match(r"# ?\d", name)})
     if unexpected:
-        note(
-            f"Rows that begin with {listing(map(repr, unexpected), 4)} are read as data, and not "
-            "as comments."
+        warn_of_file(
+            f"Rows that begin with {join_names(map(repr, unexpected), 4)} are read as data, and "
+            "not as comments."
         )
     return list(new_names)
 
@@ -96,13 +96,17 @@ def check_skipped(
 def warn_of_commented_rows(numbers: Sequence[int]) -> None:
     """Warn of rows that are commented out, from their line numbers."""
     if numbers:
-        note(f"{len(numbers)} rows begin as comments do, and are left out, from line {numbers[0]}.")
+        warn_of_file(
+            f"{len(numbers)} rows begin as comments do, and are left out, from line {numbers[0]}."
+        )
 
 
 def warn_of_free_text(numbers: Sequence[int]) -> None:
     """Warn of lines of free text among the rows, from their line numbers."""
     if numbers:
-        note(f"{len(numbers)} lines of text among the rows are skipped, from line {numbers[0]}.")
+        warn_of_file(
+            f"{len(numbers)} lines of text among the rows are skipped, from line {numbers[0]}."
+        )
 
 
 def _kinds(cells: Sequence[str]) -> list[tuple[bool, bool]]:
@@ -122,7 +126,7 @@ def check_above(above: Sequence[str], row: str, separator: str | None) -> None:
 def warn_of_rows_above(numbers: Sequence[int]) -> None:
     """Warn of rows above the header, from their line numbers."""
     if numbers:
-        note(
+        warn_of_file(
             f"{len(numbers)} rows above the header are left out, from line {numbers[0]}. Move the "
             "header above them."
         )

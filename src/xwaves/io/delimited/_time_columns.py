@@ -10,7 +10,7 @@ import xarray as xr
 
 from xwaves.conventions._units import parse as parse_units
 from xwaves.core._errors import InputError
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _date_parsing, _time_zones
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._labels import Label
@@ -129,7 +129,9 @@ def _from_numbers(
     size, powers = parsed or (1.0, None)
     if record and (powers == (0, 1, 0) or (not units and (values % 1 > 0).any())):
         if not units:
-            note(f"{label.name!r} has no units, and is taken to be in seconds. fs= overrides it.")
+            warn_of_file(
+                f"{label.name!r} has no units, and is taken to be in seconds. fs= overrides it."
+            )
         if np.isnan(values).any():
             raise InputError(f"Line {lines[np.isnan(values).argmax()]} has no time. Correct it.")
         attrs = {"long_name": "time from the start of the record", "units": "s"}

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited._cells import Cells
 from xwaves.io.delimited._date_parsing import Dates
 from xwaves.io.delimited._labels import Label
@@ -172,7 +172,7 @@ def _subtract_offset(time: Dates, zone: Zone) -> Dates:
         return time - np.timedelta64(zone, "m")
     if isinstance(zone, str):
         name = zone if re.fullmatch(r"[\w/]+", zone) else "local"
-        note(
+        warn_of_file(
             f"Its {name} times are left as they are. To convert them, name their column as in "
             "'time (UTC+10)'."
         )
@@ -185,7 +185,9 @@ def _subtract_offset(time: Dates, zone: Zone) -> Dates:
     try:
         zoned = index.tz_localize(zone, ambiguous="infer")
     except ValueError:
-        note(f"Its times in the hour that {zone.key} repeats each autumn are taken as summer time.")
+        warn_of_file(
+            f"Its times in the hour that {zone.key} repeats each autumn are taken as summer time."
+        )
     return zoned.tz_convert(None).to_numpy(time.dtype)
 
 

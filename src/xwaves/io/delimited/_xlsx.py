@@ -10,9 +10,9 @@ from typing import Any
 
 import xarray as xr
 
-from xwaves.core._errors import InputError, listing, reason
-from xwaves.io._notes import collect_warnings, note
-from xwaves.io.delimited import _file
+from xwaves.core._errors import InputError, error_summary, join_names
+from xwaves.io._file_warnings import collect_warnings, warn_of_file
+from xwaves.io.delimited import _text_file
 
 #: The limit for the unpacked XML. Excel's million rows of ten columns take less than half of it.
 MAX_WORKBOOK_BYTES = 2**30
@@ -43,16 +43,18 @@ def _lines(sheet: Any) -> Iterator[str]:
     for number, row in enumerate(sheet.iter_rows()):
         line = "\t".join(map(_text, row))
         size += len(line)
-        if size > _file.MAX_TEXT_BYTES or number > 2**20:
-            raise InputError(f"It holds over {_file.MAX_TEXT_BYTES // 2**20} MB of text. Split it.")
+        if size > _text_file.MAX_TEXT_BYTES or number > 2**20:
+            raise InputError(
+                f"It holds over {_text_file.MAX_TEXT_BYTES // 2**20} MB of text. Split it."
+            )
         yield line
 
 
 def _padded(lines: list[str]) -> list[str]:
     """Pad the rows to one width, since a workbook does not store the empty cells at their ends."""
-    lines = [line.rstrip("\t") for line in _file.split_lines("\n".join(lines))]
+    lines = [line.rstrip("\t") for line in _text_file.split_lines("\n".join(lines))]
     width = max(line.count("\t") for line in lines)
-    _file.check_size(width * sum(map(bool, lines)))
+    _text_file.check_size(width * sum(map(bool, lines)))
     return [line and line + "\t" * (width - line.count("\t")) for line in lines] + [""]
 
 
@@ -78,7 +80,7 @@ def sheets(path: Path, wanted: str | None) -> list[Sheet]:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it ignores
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             if wanted is not None and wanted not in book.sheetnames:
-                raise InputError(f"sheet={wanted!r} is not among {listing(book.sheetnames)}.")
+                raise InputError(f"sheet={wanted!r} is not among {join_names(book.sheetnames)}.")
             for page in book.worksheets:
                 lines = list(_lines(page)) if wanted in (None, page.title) else []
                 if any(map(str.strip, lines)):
@@ -88,7 +90,9 @@ def sheets(path: Path, wanted: str | None) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl raise many types
-        raise InputError(f"It cannot be read as xlsx ({reason(error)}). Save it again.") from None
+        raise InputError(
+            f"It cannot be read as xlsx ({error_summary(error)}). Save it again."
+        ) from None
     if not found:
         raise InputError("It is empty. Check the sheet, and that its formulas were calculated.")
     return found
@@ -108,12 +112,14 @@ def read_wave_sheet(
         except InputError as error:
             failures.append((sheet, f"Sheet {sheet.title!r}: {error}"))
     if len(results) > 1:
-        raise InputError(f"The sheets {listing(map(repr, results))} each hold waves. Pass sheet=.")
+        raise InputError(
+            f"The sheets {join_names(map(repr, results))} each hold waves. Pass sheet=."
+        )
     if not results:
         raise InputError(max(failures, key=lambda pair: len(pair[0]))[1])
     ((title, (parts, messages)),) = results.items()
     for message in messages:
-        note(message)
+        warn_of_file(message)
     if large_failures := [message for sheet, message in failures if len(sheet) > 30]:
-        note(f"Only sheet {title!r} is read. {large_failures[0]}")
+        warn_of_file(f"Only sheet {title!r} is read. {large_failures[0]}")
     return parts

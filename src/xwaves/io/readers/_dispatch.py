@@ -8,8 +8,8 @@ import xarray as xr
 
 from xwaves.core._errors import InputError
 from xwaves.io._hints import Hints
-from xwaves.io.delimited import _file, _multiline_cells, _xlsx
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited import _multiline_cells, _text_file, _xlsx
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers._formats import Format
 from xwaves.io.readers._registry import readers_for
 from xwaves.io.readers.cf import _netcdf, _stations, _zarr
@@ -76,7 +76,7 @@ def _check_is_text(start: bytes) -> None:
     for magic, kind in _UNSUPPORTED.items():
         if start.startswith(magic):
             raise InputError(f"It is {kind}.")
-    if _file.decode(start).lstrip().lower().startswith(("<html", "<!doctype", "<?xml")):
+    if _text_file.decode(start).lstrip().lower().startswith(("<html", "<!doctype", "<?xml")):
         raise InputError("It is a web page or XML, not data. Check what was downloaded.")
 
 
@@ -103,9 +103,9 @@ def read_text(path: Path, format: Format | None, hints: Hints) -> list[xr.Datase
     def read(lines: list[str]) -> list[xr.Dataset]:
         return _read_lines(TextFile(path, lines, hints), format)
 
-    start = _file.read_bytes(path, 2**12)
+    start = _text_file.read_bytes(path, 2**12)
     if start.startswith(_ZIP_SIGNATURE):
         sheets = _xlsx.sheets(path, hints.sheet)
         return read(sheets[0]) if len(sheets) == 1 else _xlsx.read_wave_sheet(sheets, read)
     _check_is_text(start)
-    return read(_multiline_cells.with_whole_rows(_file.read_lines(path)))
+    return read(_multiline_cells.with_whole_rows(_text_file.read_lines(path)))

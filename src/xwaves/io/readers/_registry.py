@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers._formats import FileT, Format, Reader
 from xwaves.io.readers.cf import _cdip, _copernicus, _era5, _ndbc_netcdf, _swan, _wavespectra, _ww3
 from xwaves.io.readers.cf._cf_file import CFFile

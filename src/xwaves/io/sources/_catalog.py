@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from xwaves._examples import _buoy_46001, _hindcast, _motion
-from xwaves.core._errors import InputError, check_choice, listing, missing_extra, reason
-from xwaves.io.sources._paths import at_home
+from xwaves.core._errors import InputError, check_choice, error_summary, join_names, missing_extra
+from xwaves.io.sources._paths import expand_home
 
 _PACKAGE = Path(__file__).parents[2]
 # The catalogs are at the root of a checkout, where they are edited, and inside the package in a
@@ -54,7 +54,7 @@ def _load(name: str) -> Any:
     import intake
 
     path = name if name.endswith((".yaml", ".yml")) else str(FOLDER / f"{name}.yaml")
-    if "://" not in path and not at_home(path).is_file():
+    if "://" not in path and not expand_home(path).is_file():
         raise FileNotFoundError(f"There is no catalog {name}. Check the path.")
     try:
         return intake.open_catalog(path)
@@ -95,7 +95,7 @@ def entry_arguments(text: str) -> dict[str, Any]:
     found = _load(match["catalog"]).walk(depth=1)
     if match["name"] not in found:
         raise InputError(
-            f"{match['catalog']} has no entry {match['name']!r}; it has {listing(found)}."
+            f"{match['catalog']} has no entry {match['name']!r}; it has {join_names(found)}."
         )
     entry = found[match["name"]]
     settings = {}
@@ -104,7 +104,7 @@ def entry_arguments(text: str) -> dict[str, Any]:
         if not equals or name not in _defaults(entry):
             raise InputError(
                 f"{text}: {setting!r} is not NAME=VALUE for one of its parameters "
-                f"({listing(_defaults(entry))})."
+                f"({join_names(_defaults(entry))})."
             )
         settings[name] = value
     try:
@@ -115,7 +115,7 @@ def entry_arguments(text: str) -> dict[str, Any]:
     except AttributeError:
         raise InputError(f"{text}: Its driver is not xwaves. Write 'driver: xwaves'.") from None
     except Exception as error:  # from Intake's checks of parameters, or its templates
-        raise InputError(f"{text}: {reason(error)}") from None
+        raise InputError(f"{text}: {error_summary(error)}") from None
 
 
 def parse_years(text: object) -> list[int]:
@@ -135,4 +135,4 @@ def parse_years(text: object) -> list[int]:
 def catalog_files(entries: Sequence[str]) -> list[Path]:
     """Return the paths of the catalogs that hold some entries."""
     names = (match["catalog"] for match in map(_ENTRY.fullmatch, entries) if match)
-    return [at_home(name) if "." in name else FOLDER / f"{name}.yaml" for name in names]
+    return [expand_home(name) if "." in name else FOLDER / f"{name}.yaml" for name in names]

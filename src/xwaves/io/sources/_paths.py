@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote
 
-from xwaves.core._errors import InputError, listing, warn
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.io.sources import _remote
 
 PathLike = str | os.PathLike[str]
@@ -27,7 +27,7 @@ def is_store(source: Source) -> bool:
     return source.is_dir() and any((source / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
-def at_home(path: PathLike) -> Path:
+def expand_home(path: PathLike) -> Path:
     """Expand a leading ``~`` to the home folder. A name such as ``~$sea.xlsx`` is unchanged."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
@@ -44,7 +44,7 @@ def is_lock_file(path: Path) -> bool:
 
 def _local_matches(text: str, lenient: bool) -> list[Source]:
     """Return the files and stores that a local path or glob matches."""
-    path = at_home(text)
+    path = expand_home(text)
     if path.is_dir() and not (is_store(path) or lenient):
         raise InputError(f"{text} is a folder. Name its files, as in '{path / '*.nc'}'.")
     if path.exists():  # before globbing, for names with brackets
@@ -53,7 +53,7 @@ def _local_matches(text: str, lenient: bool) -> list[Source]:
     if lenient:  # unreadable files are kept, to be listed as skipped
         return [each for each in found if each.is_file() or is_store(each) or not each.exists()]
     if broken := [match for match in found if not match.exists()]:
-        warn(f"{listing(broken, 4)}: Left out, since the file that is linked to is not there.")
+        warn(f"{join_names(broken, 4)}: Left out, since the file that is linked to is not there.")
     return [each for each in found if (each.is_file() and not is_lock_file(each)) or is_store(each)]
 
 

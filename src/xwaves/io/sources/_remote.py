@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from xwaves.core._errors import InputError, reason
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, error_summary
+from xwaves.io._file_warnings import warn_of_file
 
 #: Seconds for which a cached file is used without asking its server.
 FRESH_SECONDS = 600.0
@@ -55,7 +55,7 @@ def _file_system(url: str, options: Options) -> tuple[Any, str]:
     try:
         return fsspec.core.url_to_fs(url, **options_for(url, options))
     except (ImportError, ValueError) as error:
-        raise InputError(f"This kind of URL cannot be opened ({reason(error)}).") from None
+        raise InputError(f"This kind of URL cannot be opened ({error_summary(error)}).") from None
 
 
 @contextmanager
@@ -73,7 +73,7 @@ def _translated_errors() -> Iterator[None]:
             raise FileNotFoundError(
                 "The server has no such file. Check its name, station and year."
             ) from None
-        detail = f"HTTP status {status}" if status else reason(cause) or type(cause).__name__
+        detail = f"HTTP status {status}" if status else error_summary(cause) or type(cause).__name__
         raise OSError(f"The download failed ({redact(detail)}). Try again later.") from None
 
 
@@ -129,8 +129,8 @@ def fetch(url: str, options: Options) -> Path:
         target.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OSError(
-            f"The cache {cache_folder()} cannot be written ({reason(error)}). Set XWAVES_CACHE "
-            "to another folder."
+            f"The cache {cache_folder()} cannot be written ({error_summary(error)}). Set "
+            "XWAVES_CACHE to another folder."
         ) from None
     try:
         with _translated_errors():
@@ -142,7 +142,7 @@ def fetch(url: str, options: Options) -> Path:
     except OSError as error:
         if not cached:
             raise
-        note(f"{error} The cached copy is used, and may be out of date.")
+        warn_of_file(f"{error} The cached copy is used, and may be out of date.")
     else:
         version_file.write_text(version)
     return target

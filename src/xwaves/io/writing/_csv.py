@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from xwaves.io.sources._paths import PathLike
-from xwaves.io.writing._write import drafts_of
+from xwaves.io.writing._write import temporary_files
 
 
 def _escape_formula(value: object) -> object:
@@ -25,7 +25,7 @@ def write_csv(path: PathLike, frame: pd.DataFrame, inputs: Iterable[str]) -> Non
         lambda column: column if column.dtype.kind in "fiumM" else column.map(_escape_formula)
     )
     name = Path(path).name.lower()
-    with drafts_of([path], inputs) as (temporary,):
+    with temporary_files([path], inputs) as (temporary,):
         flat.rename(columns=_escape_formula).to_csv(
             temporary,
             sep="\t" if name.removesuffix(".gz").endswith(".tsv") else ",",

@@ -17,7 +17,7 @@ from xwaves.conventions._variables import COORDINATES
 from xwaves.io.writing._attribute_fixes import fix_attributes
 
 #: Key in a Dataset's ``encoding`` that names a convention which it follows besides CF.
-FOLLOWS = "xwaves_follows"
+EXTRA_CONVENTIONS = "xwaves_follows"
 
 _STORED_CHUNK_BYTES = 4 * 2**20
 # These describe an input's packing. On unpacked values they would make readers mask good data.
@@ -78,7 +78,7 @@ def _cf_attrs(name: Hashable, variable: xr.Variable, ds: xr.Dataset) -> dict[str
 
 def encode(ds: xr.Dataset) -> xr.Dataset:
     """Return a shallow copy with CF attributes, provenance and compression, and without packing."""
-    conventions = ", ".join(filter(None, ["CF-1.11", ds.encoding.get(FOLLOWS)]))
+    conventions = ", ".join(filter(None, ["CF-1.11", ds.encoding.get(EXTRA_CONVENTIONS)]))
     ds = ds.copy()
     for name, variable in ds.variables.items():
         variable.attrs = _cf_attrs(name, variable, ds)

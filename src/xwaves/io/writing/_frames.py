@@ -12,7 +12,7 @@ from xwaves.climate._means import AVERAGING
 from xwaves.conventions._contents import holds
 from xwaves.conventions._directions import bearing
 from xwaves.conventions._doubts import DOUBT, FLAGS
-from xwaves.core._errors import InputError, check_choice, listing
+from xwaves.core._errors import InputError, check_choice, join_names
 
 _MAX_VALUES = 20_000_000
 _ALL = "All"
@@ -152,5 +152,7 @@ def as_frame(ds: xr.Dataset, variable: str | None, percent: bool, margins: bool)
     if holds(ds, "table"):
         return _contingency_frame(ds, variable, percent, margins)
     if percent:
-        raise InputError(f"percent= is for contingency tables; this has {listing(ds.data_vars)}.")
+        raise InputError(
+            f"percent= is for contingency tables; this has {join_names(ds.data_vars)}."
+        )
     return _result_frame(ds, variable)

@@ -148,16 +148,16 @@ def _close(store: Any) -> None:
         raise WriteError(error) from error
 
 
-def store(files: Mapping[Path, xr.Dataset], alone: bool) -> None:
+def store(files: Mapping[Path, xr.Dataset], synchronous: bool) -> None:
     """Write encoded Datasets, computing what they share once. Their variables may be loaded.
 
-    With `alone`, everything is computed in the calling thread, as it must be inside a task.
+    With `synchronous`, everything is computed in the calling thread, as it must be inside a task.
     """
     import dask.local
     import dask.threaded
 
     lazy: list[tuple[Any, _Target]] = []
-    scheduler = dask.local.get_sync if alone else None
+    scheduler = dask.local.get_sync if synchronous else None
     with ExitStack() as stack:
         for path, ds in files.items():
             # xarray would load these while the lock is held, and other threads could not read.

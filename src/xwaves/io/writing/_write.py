@@ -14,21 +14,21 @@ from typing import Any
 import xarray as xr
 
 from xwaves.conventions._lineage import Inputs, inputs_of
-from xwaves.core._errors import InputError, WriteError, missing_extra, reason
-from xwaves.io.sources._paths import PathLike, at_home, is_store, resolved
+from xwaves.core._errors import InputError, WriteError, error_summary, missing_extra
+from xwaves.io.sources._paths import PathLike, expand_home, is_store, resolved
 from xwaves.io.writing._encode import encode, for_zarr
-from xwaves.io.writing._endings import ZARR, OutputFormat, check_suffix, format_of
 from xwaves.io.writing._protect import check_not_input, note_written
+from xwaves.io.writing._suffixes import ZARR, OutputFormat, check_suffix, format_of
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBE_BYTES = 2**23
 
 
-def target_of(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
+def resolve_target(path: PathLike, inputs: Iterable[str], store: bool) -> Path:
     """Resolve the path of an output file or `store`, and refuse it if writing would lose data."""
     if "://" in str(path):
         raise InputError(f"{path} is a URL. Write to a local path, and upload that.")
-    target = resolved(at_home(path))
+    target = resolved(expand_home(path))
     if target.exists():
         if store and not is_store(target):
             raise InputError(f"{path} exists, and is no Zarr store. Choose another name.")
@@ -43,7 +43,7 @@ def check_output(
 ) -> None:
     """Refuse, before any work, a path that is an input of `ds` or implies another format."""
     store = formats == (ZARR,) or (ZARR in formats and format_of(path) == ZARR)
-    target_of(path, inputs_of(ds), store)
+    resolve_target(path, inputs_of(ds), store)
     check_suffix(path, *formats, method=method)
 
 
@@ -76,7 +76,7 @@ def _temporary_prefix(target: Path) -> str:
     return f".xwaves-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}-"
 
 
-def remove_drafts(targets: Collection[Path]) -> None:
+def remove_temporary_files(targets: Collection[Path]) -> None:
     """Delete the temporary files that killed runs left for some targets."""
     prefixes = set(map(_temporary_prefix, targets))
     for folder in {target.parent for target in targets if target.parent.is_dir()}:
@@ -88,8 +88,8 @@ def remove_drafts(targets: Collection[Path]) -> None:
 def _write_error(target: Path, error: BaseException) -> OSError:
     cause = "a file stands where a folder is needed" if isinstance(error, FileExistsError) else None
     return OSError(
-        f"Cannot write {target}: {cause or reason(error)}. Make room, or choose another place. "
-        "Nothing was replaced."
+        f"Cannot write {target}: {cause or error_summary(error)}. Make room, or choose another "
+        "place. Nothing was replaced."
     )
 
 
@@ -107,14 +107,14 @@ def _probe(target: Path, temporary: Path, size: int = 0) -> None:
 
 
 @contextmanager
-def drafts_of(
+def temporary_files(
     paths: Iterable[PathLike], inputs: Iterable[str], store: bool = False
 ) -> Iterator[list[Path]]:
     """Yield temporary paths, which are renamed to `paths` if the block succeeds.
 
     A path that is among the `inputs` is refused.
     """
-    targets = [target_of(path, inputs, store) for path in paths]
+    targets = [resolve_target(path, inputs, store) for path in paths]
     temporaries = [t.with_name(f"{_temporary_prefix(t)}{uuid.uuid4().hex}.tmp") for t in targets]
     for target, temporary in zip(targets, temporaries, strict=True):
         _probe(target, temporary)
@@ -137,16 +137,16 @@ def drafts_of(
             remove(temporary)
 
 
-def write(results: Mapping[Any, xr.Dataset], alone: bool = False) -> None:
+def write(results: Mapping[Any, xr.Dataset], synchronous: bool = False) -> None:
     """Write each Dataset to its path, in one pass over the data that they share.
 
-    With `alone`, the data is computed in this thread, as it must be inside a dask task.
+    With `synchronous`, the data is computed in this thread, as it must be inside a dask task.
     """
     from xwaves.io.writing._store import store
 
     inputs = Inputs.of(*map(inputs_of, results.values()))
-    with drafts_of(results, inputs) as temporaries:
-        store(dict(zip(temporaries, map(encode, results.values()), strict=True)), alone)
+    with temporary_files(results, inputs) as temporaries:
+        store(dict(zip(temporaries, map(encode, results.values()), strict=True)), synchronous)
 
 
 def require_zarr() -> None:
@@ -158,5 +158,5 @@ def require_zarr() -> None:
 def write_zarr(path: PathLike, ds: xr.Dataset) -> None:
     """Write a store in Zarr's format 2, which every version of zarr reads."""
     require_zarr()
-    with drafts_of([path], inputs_of(ds), store=True) as (temporary,):
+    with temporary_files([path], inputs_of(ds), store=True) as (temporary,):
         for_zarr(encode(ds)).to_zarr(temporary, zarr_format=2, consolidated=True)

@@ -14,8 +14,8 @@ from xwaves.conventions._dates import with_time
 from xwaves.conventions._missing import with_invalid_masked
 from xwaves.conventions._provenance import FORMAT
 from xwaves.core import _compat
-from xwaves.core._errors import InputError, listing, reason
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, error_summary, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.readers.cf._lock import HDF5, locked_store
 
 _CHUNK_BYTES = 32 * 2**20
@@ -103,7 +103,7 @@ class _Source:
             return self.variable[key].values
         except (OSError, RuntimeError) as error:
             raise OSError(
-                f"{self.path}: Its data cannot be read ({reason(error)}). Check that it is "
+                f"{self.path}: Its data cannot be read ({error_summary(error)}). Check that it is "
                 "there and whole."
             ) from error
         finally:
@@ -144,7 +144,9 @@ def _decode(store: Any) -> xr.Dataset:
     unscaled = [key for key, scale in scales.items() if np.all(scale == 0)]
     if not unscaled:
         return ds
-    note(f"The scale_factor of {listing(unscaled)} is 0, and is ignored. Check the values.")
+    warn_of_file(
+        f"The scale_factor of {join_names(unscaled)} is 0, and is ignored. Check the values."
+    )
     raw = _compat.open_store(store, decode_cf=False, cache=False)
     for key in unscaled:
         del raw.variables[key].attrs["scale_factor"]
@@ -163,7 +165,7 @@ def read(path: Path, chunks: Mapping[Hashable, Any]) -> xr.Dataset:
         raise
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise InputError(
-            f"It cannot be read as NetCDF ({reason(error)}). Check that it is whole."
+            f"It cannot be read as NetCDF ({error_summary(error)}). Check that it is whole."
         ) from error
     return check_supported(ds)
 

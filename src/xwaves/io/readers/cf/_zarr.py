@@ -7,7 +7,7 @@ import xarray as xr
 
 from xwaves.conventions._dates import with_time
 from xwaves.conventions._missing import with_invalid_masked
-from xwaves.core._errors import InputError, missing_extra, reason
+from xwaves.core._errors import InputError, error_summary, missing_extra
 from xwaves.io.readers.cf._netcdf import check_supported
 from xwaves.io.sources import _remote
 from xwaves.io.sources._paths import Source
@@ -36,6 +36,6 @@ def read(source: Source, options: _remote.Options) -> xr.Dataset:
         raise
     except Exception as error:  # zarr, its codecs and each file system have their own types
         raise InputError(
-            f"It cannot be read as Zarr ({reason(error)}). Check that it is there and whole."
+            f"It cannot be read as Zarr ({error_summary(error)}). Check that it is there and whole."
         ) from error
     return ds

@@ -16,9 +16,9 @@ from xwaves.io._moments import from_spread
 from xwaves.io._quality_flags import QARTOD
 from xwaves.io.delimited import _date_parsing
 from xwaves.io.delimited._cells import Cells, read_cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._lines import detect_separator, is_data, is_date, split
 from xwaves.io.delimited._numbers import NUMBER
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text._spectrum_dataset import provider_variable, spectrum
 
 _RATE = 1.28

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from xwaves.core._errors import InputError, reason
-from xwaves.io.delimited._file import TextFile
+from xwaves.core._errors import InputError, error_summary
+from xwaves.io.delimited._text_file import TextFile
 
 
 def mentions(file: TextFile, *keys: str) -> bool:
@@ -28,5 +28,5 @@ def content(file: TextFile, layout: str) -> Iterator[Any]:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
-        cause = f"no {error}" if isinstance(error, KeyError) else reason(error)
+        cause = f"no {error}" if isinstance(error, KeyError) else error_summary(error)
         raise InputError(f"It is not whole JSON of {layout} ({cause}). Save it again.") from None

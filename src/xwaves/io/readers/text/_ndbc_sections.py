@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _numeric_rows
 from xwaves.io.delimited._date_parsing import from_parts
 from xwaves.io.delimited._lines import is_comment, uncommented
@@ -114,7 +114,7 @@ class Section:
             if width - optional <= len(cells) <= width:
                 yield number, cells
             elif number == rows[-1][0] and len(cells) < width:
-                note("The last row is cut short, and is left out.")
+                warn_of_file("The last row is cut short, and is left out.")
             else:
                 raise InputError(
                     f"Line {number} has {len(cells)} values under a header of {width}. Correct "

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, listing
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.readers.text._ndbc_sections import NdbcHeader, Section, check_non_rows
 
 STATION = r"(\d{5}|[a-z]{4}\d|\d\d[a-z]\d\d)"
@@ -49,7 +49,9 @@ def _dataset(
         maximum = 1 if name in ("r1", "r2") else 360
         impossible = (values < 0) | (values > maximum)
         if impossible.any():
-            note(f"{impossible.sum()} values of {name} are impossible, and are taken as missing.")
+            warn_of_file(
+                f"{impossible.sum()} values of {name} are impossible, and are taken as missing."
+            )
             values[impossible] = np.nan
     coords = {"time": time, "freq": ("freq", freq, VARIABLES["freq"].attrs)}
     return xr.Dataset({name: (("time", "freq"), values, _ATTRS[name])}, coords)
@@ -78,7 +80,7 @@ def read_realtime(section: Section) -> list[xr.Dataset]:
     )
     lacks_line_end = len(rows) > 1 and rows[-1] == len(lines) - 1
     if lacks_line_end and section.lines[-1].count(")") < counts[rows[-2]]:
-        note("The last row is cut short, and is left out.")
+        warn_of_file("The last row is cut short, and is left out.")
         rows.pop()
     by_count = defaultdict(set)
     for i in rows:
@@ -111,7 +113,7 @@ def read_historical(section: Section, path: Path) -> xr.Dataset:
         freq = np.empty(0)
     if not freq.size:
         raise InputError(
-            f"This NDBC file has neither WVHT nor frequencies in its header ({listing(names)}). "
+            f"This NDBC file has neither WVHT nor frequencies in its header ({join_names(names)}). "
             "Use the stdmet (h) or swden (w) file."
         )
     time, values = section.read(range(first, len(names)))

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
 from xwaves.io.delimited import _labels
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _ndbc_spectra
 from xwaves.io.readers.text._ndbc_sections import NdbcHeader, Section, sections
 
@@ -51,7 +51,7 @@ def _stdmet(section: Section) -> xr.Dataset:
     names = section.header.names
     present = [name for name in names if name in _COLUMNS]
     if len(set(present)) < len(present):
-        raise InputError(f"The header names a column twice ({listing(present)}). Remove one.")
+        raise InputError(f"The header names a column twice ({join_names(present)}). Remove one.")
     # Around 2000, before minutes were added, the header has TIDE and many rows do not.
     optional = names[-1] == "TIDE" and section.header.n_date_columns == 4
     time, values = section.read([names.index(n) for n in present], optional)

@@ -7,8 +7,8 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.io.delimited import _header
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _series
 
 # Most files state neither units nor that their wave directions are going-to.

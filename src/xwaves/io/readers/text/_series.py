@@ -10,20 +10,20 @@ import xarray as xr
 
 from xwaves.conventions._time import has_dates
 from xwaves.conventions._units import parse as parse_units
-from xwaves.conventions._variables import COORDINATES, SEA_STATE, SENSED
-from xwaves.core._errors import InputError, listing
+from xwaves.conventions._variables import COORDINATES, SEA_STATE, SURFACE_CHANNELS
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._hints import HINTS_APPLIED
 from xwaves.io._location import MAX_STATIONS, POSITIONS, check_placed, squeeze_if_fixed
-from xwaves.io._notes import note
 from xwaves.io._quality_flags import QARTOD
 from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
 from xwaves.io.delimited._cells import Cells
-from xwaves.io.delimited._file import TextFile, check_size
 from xwaves.io.delimited._fill_values import without_declared
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import is_date
 from xwaves.io.delimited._missing_samples import with_missing_samples
 from xwaves.io.delimited._numbers import NUMBER, to_numbers
+from xwaves.io.delimited._text_file import TextFile, check_size
 
 _FLAG = re.compile(r"\b(?:q?flags?|qc|quality)\b")
 _IN_TITLE = re.compile(r"\b(lat|lon)(?:g?itude)?\W{1,3}?(-?\d+\.\d+)°? ?([NSEW]\b)?", re.IGNORECASE)
@@ -94,7 +94,9 @@ def _add_other_columns(
         label = labels[i]
         values = cells.parsed(i, label.units)
         if isinstance(values, int) and any(map(NUMBER.fullmatch, cells.texts[:100, i].tolist())):
-            note(f"Column {label.text!r} is left out: line {cells.line_numbers[values]} has text.")
+            warn_of_file(
+                f"Column {label.text!r} is left out: line {cells.line_numbers[values]} has text."
+            )
         if isinstance(values, int) or not label.text:
             continue
         position = next((p for p in POSITIONS if label.words in (p, p[:3], p[:4])), None)
@@ -112,8 +114,8 @@ def _add_other_columns(
             ds[_columns.plain_name(label, set(map(str, ds.variables)))] = (dim, values, attrs)
     flags = [labels[i] for i in columns if _FLAG.search(labels[i].words)]
     if flags and "wave_quality_control" not in ds:
-        note(
-            f"The scale of its quality flags ({listing(x.text for x in flags)}) is unknown, so "
+        warn_of_file(
+            f"The scale of its quality flags ({join_names(x.text for x in flags)}) is unknown, so "
             "they are not applied. Mask flagged values with .where()."
         )
 
@@ -163,7 +165,7 @@ def _check_repeats(ds: xr.Dataset) -> None:
         )
     if len(conflicts):
         effect = "The first of each is kept" if has_dates(ds) else "All are kept; check their times"
-        note(f"{len(conflicts)} rows repeat a time with other values. {effect}.")
+        warn_of_file(f"{len(conflicts)} rows repeat a time with other values. {effect}.")
 
 
 def _without_padding(labels: Sequence[Label], cells: Cells) -> Cells:
@@ -198,14 +200,14 @@ def from_cells(
     )
     roles = {label.role for label in labels}
     if roles & set(SEA_STATE):  # beside sea states, these are weather and tide
-        ignored = {*SENSED, "east", "north", "efth", "freq"} - set(hints.variables)
+        ignored = {*SURFACE_CHANNELS, "east", "north", "efth", "freq"} - set(hints.variables)
         labels = [replace(x, role=None) if x.role in ignored else x for x in labels]
         roles -= ignored
-    record = bool(roles & set(SENSED))
+    record = bool(roles & set(SURFACE_CHANNELS))
     spectral = {"efth", "freq"} <= roles
     if inner is None and not (record or spectral or roles & set(SEA_STATE)):
         raise InputError(
-            f"No column is known to hold waves; found {listing(x.heading for x in labels)}. Say "
+            f"No column is known to hold waves; found {join_names(x.heading for x in labels)}. Say "
             "which is which, as in variables={'hs': NAME}."
         )
     cells = cells if record or inner is not None else _without_padding(labels, cells)
@@ -219,7 +221,9 @@ def from_cells(
     if record and times is None and hints.fs is None:
         raise InputError("The record has no times, so its sample rate is unknown. Pass fs= in Hz.")
     if not (times or record or spectral):
-        note("No column of dates was found, so its rows are only numbered. Name one 'time'.")
+        warn_of_file(
+            "No column of dates was found, so its rows are only numbered. Name one 'time'."
+        )
     dim = "time" if times or record else "row"
     if spectral:
         dim = "freq"

@@ -10,13 +10,13 @@ import xarray as xr
 
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.conventions._variables import DIRECTIONAL_DENSITY, MOMENTS, VARIABLES
-from xwaves.core._errors import InputError, listing
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._hints import HINTS_APPLIED
-from xwaves.io._notes import note
 from xwaves.io.delimited import _columns, _header, _preamble, _time_columns
 from xwaves.io.delimited._cells import Cells
-from xwaves.io.delimited._file import TextFile, check_size
 from xwaves.io.delimited._labels import Label
+from xwaves.io.delimited._text_file import TextFile, check_size
 from xwaves.io.readers.text import _series
 
 _POSITION_HEADINGS = ("latitude", "longitude", "lat", "lon")
@@ -50,7 +50,9 @@ def _axis(name: str, label: Label, values: np.ndarray, file: TextFile) -> xr.Var
     if name == "dir":
         sense = file.hints.direction or label.sense
         if sense is None:
-            note(f"{label.text!r} is taken as where waves come from. Confirm it: direction='from'.")
+            warn_of_file(
+                f"{label.text!r} is taken as where waves come from. Confirm it: direction='from'."
+            )
         attrs = {"units": label.units or "degree", SENSE_HINT: sense or "from"}
         return xr.Variable(name, values, attrs)
     units = _columns.units_of(label) if name == "freq" else label.units or "s"
@@ -61,7 +63,7 @@ def _variable(label: Label, values: np.ndarray, directional: bool) -> tuple[str,
     """Return the name and the variable of a column that varies within a spectrum or burst."""
     if label.role == "efth" and directional and not label.units:
         label = replace(label, units=DIRECTIONAL_DENSITY.units)
-        note(
+        warn_of_file(
             f"{label.text!r} has no units, and is taken to be in {label.units}. Confirm it: "
             f"units={{'efth': {label.units!r}}}."
         )
@@ -115,7 +117,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
     if repeated.any():
         raise InputError(
             f"Line {cells.line_numbers[repeated.argmax()]} repeats the time, place and "
-            f"{listing(axes)} of an earlier one. Remove it, or add a column 'time' or 'station'."
+            f"{join_names(axes)} of an earlier one. Remove it, or add a column 'time' or 'station'."
         )
 
     inner = xr.Dataset(coords=coords)

@@ -9,13 +9,13 @@ import xarray as xr
 
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _labels, _preamble, _time_columns
 from xwaves.io.delimited._cells import read_cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import detect_separator, is_data, is_date, split, uncommented
 from xwaves.io.delimited._numbers import BLANKS
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _series
 
 # As in 0.05, 0.05 Hz, f_0.05, S(0.05), and X0.05 from R.
@@ -111,7 +111,7 @@ def _units(file: TextFile, header: _FrequencyHeader) -> tuple[str, str]:
         return freq or "Hz", density
     if freq.lower() not in ("", "hz"):
         raise InputError("Its densities have no units. Pass them: units={'efth': 'm2 s rad-1'}.")
-    note(
+    warn_of_file(
         "Its headings are taken as frequencies in Hz, and its values as densities in m2/Hz. "
         "Confirm it: units={'efth': 'm2 s'}."
     )
@@ -136,7 +136,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
     values[np.isin(values, _preamble.fill_values(file.lines[: header.index]))] = np.nan
     is_fill = (values < 0) | np.isin(values, _FILL_VALUES)
     if is_fill.any():
-        note(f"Densities such as {values[is_fill][0]:g} are taken as missing.")
+        warn_of_file(f"Densities such as {values[is_fill][0]:g} are taken as missing.")
         values[is_fill] = np.nan
     freq_units, units = _units(file, header)
     freq = ("freq", list(header.freq.values()), {"units": freq_units})

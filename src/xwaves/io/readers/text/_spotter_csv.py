@@ -11,8 +11,8 @@ from xwaves.core._errors import InputError
 from xwaves.io._quality_flags import QARTOD
 from xwaves.io.delimited import _header, _time_columns
 from xwaves.io.delimited._cells import Cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._header import Header
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _spotter_dataset
 
 # x points east and y north.

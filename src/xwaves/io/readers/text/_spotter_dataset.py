@@ -10,8 +10,8 @@ from xwaves.conventions._stored import with_band_edges
 from xwaves.conventions._variables import COORDINATES, MOMENTS, VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._moments import FROM_CARTESIAN
-from xwaves.io._notes import note
 from xwaves.io.readers.text._spectrum_dataset import provider_variable, spectrum
 
 Arrays = Mapping[str, Array]
@@ -53,7 +53,9 @@ def _spectra(bands: Arrays, rows: NDArray[np.intp]) -> xr.Dataset:
     edges = freq[0] - picked["df"][0, 0] / 2 + np.append(0, np.cumsum(picked["df"][0]))
     if ((edges[:-1] < freq) & (freq < edges[1:])).all():
         return with_band_edges(ds, edges)
-    note("Its band widths do not fit its frequencies, so midpoints stand in for their edges.")
+    warn_of_file(
+        "Its band widths do not fit its frequencies, so midpoints stand in for their edges."
+    )
     return ds
 
 
@@ -77,7 +79,7 @@ def datasets(time: np.ndarray, series: Arrays, bands: Arrays) -> list[xr.Dataset
     measured = np.isfinite(bands["f"]).sum(axis=1) > 0
     without_spectrum = int((~measured & ds["hs"].notnull().values).sum()) if "hs" in ds else 0
     if without_spectrum:
-        note(
+        warn_of_file(
             f"{without_spectrum} rows have no spectrum. Their parameters are in provider_hs and so "
             "on."
         )

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from xwaves.core._errors import InputError
-from xwaves.io._notes import note
-from xwaves.io.delimited._file import TextFile, check_size
+from xwaves.io._file_warnings import warn_of_file
+from xwaves.io.delimited._text_file import TextFile, check_size
 from xwaves.io.readers.text import _json, _spotter_dataset
 
 Entries = Sequence[Mapping[str, Any]]
@@ -38,7 +38,7 @@ def _paired(waves: Entries, spectra: Entries) -> tuple[pd.DatetimeIndex, list[di
         if lags.size == 1 and abs(lags[0]) <= pd.Timedelta("1h"):
             spectrum_times = wave_times
     if repeats := wave_times.duplicated().sum() + spectrum_times.duplicated().sum():
-        note(f"{repeats} entries repeat a time. The last of each is kept.")
+        warn_of_file(f"{repeats} entries repeat a time. The last of each is kept.")
     merged: dict[pd.Timestamp, dict[str, Any]] = {}
     for time, entry in (
         *zip(spectrum_times, spectra, strict=True),

@@ -12,10 +12,10 @@ import xarray as xr
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._moments import from_spread
-from xwaves.io._notes import note
 from xwaves.io.delimited import _date_parsing
-from xwaves.io.delimited._file import TextFile, check_size
+from xwaves.io.delimited._text_file import TextFile, check_size
 from xwaves.io.readers.text._cursor import Cursor, EndOfText
 from xwaves.io.readers.text._spectrum_dataset import spectrum
 
@@ -164,7 +164,7 @@ def _records(
         except EndOfText:
             if not blocks:
                 raise
-            note("Its last time is cut short, and is left out.")
+            warn_of_file("Its last time is cut short, and is left out.")
             break
         if match:
             stamp = match.expand(spelling)

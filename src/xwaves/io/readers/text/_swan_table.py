@@ -11,9 +11,9 @@ from xwaves.core._errors import InputError
 from xwaves.io._hints import HINTS_APPLIED
 from xwaves.io.delimited import _columns, _date_parsing
 from xwaves.io.delimited._cells import read_cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import detect_separator, split
+from xwaves.io.delimited._text_file import TextFile
 
 # The role and rank of each column. TPsmoo is the interpolated peak period, and RTpeak that of the
 # highest band.

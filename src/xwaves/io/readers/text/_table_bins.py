@@ -14,11 +14,11 @@ from xwaves.conventions._bounds import midpoint_edges
 from xwaves.conventions._variables import BOUNDS_DIM, VARIABLES
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io._hints import HINTS_APPLIED
-from xwaves.io._notes import note
 from xwaves.io.delimited._columns import units_of
-from xwaves.io.delimited._file import check_size
 from xwaves.io.delimited._labels import Label
+from xwaves.io.delimited._text_file import check_size
 from xwaves.reduce._bins import Bins
 
 #: The limit for the number of bins. A printed table has a few hundred.
@@ -73,7 +73,7 @@ def _from_centres(centres: Array, name: str) -> Array:
             "ranges, such as 0.5-1."
         )
     if abs(centres[0] / step - round(centres[0] / step)) < 0.02:
-        note(
+        warn_of_file(
             f"The labels of {name!r} ({centres[0]:g}, {centres[1]:g}, ...) are taken as the "
             "centres of bins. If they are edges, write them as ranges, such as 0.5-1."
         )
@@ -171,7 +171,9 @@ def _groups(other_columns: Mapping[str, Sequence[str]]) -> dict[str, tuple[np.nd
 
 def _check_direction_bins(labels: Sequence[Label], comments: str) -> None:
     """Refuse bins of direction unless they are known to be coming-from."""
-    stated = _sense.of_remarks(filter(_sense.is_of_wave_directions, _sense.clauses([comments])))
+    stated = _sense.sense_of_remarks(
+        filter(_sense.is_about_wave_directions, _sense.clauses([comments]))
+    )
     for label in labels:
         by_default = not label.sense and label.listed and stated in (None, "from")
         if VARIABLES[str(label.role)].bearing and not (label.sense == "from" or by_default):

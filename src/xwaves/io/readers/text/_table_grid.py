@@ -8,14 +8,14 @@ import xarray as xr
 from numpy.dtypes import StringDType
 
 from xwaves.conventions._variables import SEA_STATE
-from xwaves.core._errors import InputError, listing
-from xwaves.io._notes import note
+from xwaves.core._errors import InputError, join_names
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _columns, _labels, _time_columns
 from xwaves.io.delimited._cells import Cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import detect_separator, is_date, split
 from xwaves.io.delimited._numbers import to_numbers
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _table_bins
 from xwaves.io.readers.text._table_bins import TOTAL, Span, parse_span
 
@@ -201,7 +201,9 @@ def _body(file: TextFile, heading: _Heading) -> _Body:
         body.left.append(cells[:column])
         body.right.append((cells[column + 1 :] + [""] * width)[:width])
     if unbinned:
-        note(f"{len(unbinned)} rows have no bin, and are left out, from line {unbinned[0]}.")
+        warn_of_file(
+            f"{len(unbinned)} rows have no bin, and are left out, from line {unbinned[0]}."
+        )
     return body
 
 
@@ -214,14 +216,18 @@ def _check_margins(file: TextFile, heading: _Heading, body: _Body, values: np.nd
         top[i] for i in after if any(parse_span(cell) for row in rows for cell in row[i : i + 1])
     ]
     if not_bins := [cell for cell in counted if cell and not TOTAL.fullmatch(cell)]:
-        note(f"The columns {listing(map(repr, not_bins), 4)} have no bin, and are left out.")
+        warn_of_file(
+            f"The columns {join_names(map(repr, not_bins), 4)} have no bin, and are left out."
+        )
     stated = to_numbers(np.array(body.sums, StringDType()).ravel())
     if isinstance(stated, int) or not np.nansum(stated) or not np.nansum(values % 1):
         return
     # Both are normalised, since the totals may be in percent.
     sums = [np.nansum(each.reshape(-1, len(heading.spans)), axis=0) for each in (stated, values)]
     if not np.allclose(sums[0] / sums[0].sum(), sums[1] / sums[1].sum(), atol=0.02):
-        note("Its totals are not the sums of its cells. Check that they are shares, and not means.")
+        warn_of_file(
+            "Its totals are not the sums of its cells. Check that they are shares, and not means."
+        )
 
 
 def read(file: TextFile) -> list[xr.Dataset]:

@@ -11,10 +11,10 @@ from xwaves.conventions._variables import SEA_STATE
 from xwaves.core._errors import InputError
 from xwaves.io.delimited import _columns, _labels
 from xwaves.io.delimited._cells import Cells, read_cells
-from xwaves.io.delimited._file import TextFile
 from xwaves.io.delimited._header import is_units
 from xwaves.io.delimited._labels import Label
 from xwaves.io.delimited._lines import detect_separator, is_date, split
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text import _table_bins, _table_grid
 from xwaves.io.readers.text._table_bins import TOTAL, Span, parse_span
 

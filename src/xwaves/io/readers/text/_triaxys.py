@@ -9,9 +9,9 @@ import xarray as xr
 
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _date_parsing
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text._cursor import Cursor
 from xwaves.io.readers.text._spectrum_dataset import spectrum
 
@@ -84,7 +84,9 @@ def _report(file: TextFile) -> xr.Dataset:
         freq = (first + step * np.arange(n_freq, dtype=float)).round(9)
         ds = spectrum(["time"], efth, freq, (dirs, {SENSE_HINT: "from"}), **coords)
     if not cursor.at_end():
-        note(f"The lines from {cursor.line_number + 1} are beyond its spectrum, and are left out.")
+        warn_of_file(
+            f"The lines from {cursor.line_number + 1} are beyond its spectrum, and are left out."
+        )
     serial = re.search(rf"{_TITLE} - (\w+)", title)
     return ds.assign_attrs({"source": "TRIAXYS buoy"} | ({"station": serial[1]} if serial else {}))
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import xarray as xr
 
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.cf import _wavespectra
 from xwaves.io.readers.text import _json
 

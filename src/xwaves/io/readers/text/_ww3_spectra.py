@@ -8,9 +8,9 @@ import xarray as xr
 from xwaves.conventions._directions import SENSE_HINT
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array
-from xwaves.io._notes import note
+from xwaves.io._file_warnings import warn_of_file
 from xwaves.io.delimited import _date_parsing
-from xwaves.io.delimited._file import TextFile
+from xwaves.io.delimited._text_file import TextFile
 from xwaves.io.readers.text._cursor import Cursor, EndOfText
 from xwaves.io.readers.text._spectrum_dataset import spectrum
 
@@ -80,7 +80,7 @@ def read(file: TextFile) -> list[xr.Dataset]:
         except EndOfText:
             if not points:
                 raise
-            note("Its last time is cut short, and is left out.")
+            warn_of_file("Its last time is cut short, and is left out.")
             break
         stamps.append(stamp)
         lines.append(line)

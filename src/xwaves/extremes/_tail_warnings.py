@@ -22,7 +22,7 @@ def too_heavy(extremes: xr.Dataset) -> np.ndarray:
     return (heavy | (extremes["status"] == Status.RUNAWAY)).values
 
 
-def cautions(extremes: xr.Dataset) -> list[str]:
+def tail_warnings(extremes: xr.Dataset) -> list[str]:
     """Describe what is wrong with the tails of fits that are stored with their return levels."""
     probability = extremes["max_probability"].values
     maximum = extremes["maximum"].values

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 
-class Outcome(IntEnum):
+class BandStatus(IntEnum):
     """The outcome of estimating one band's directional distribution."""
 
     GOOD = 0
@@ -13,7 +13,7 @@ class Outcome(IntEnum):
 
 
 # Plain integers, for use in kernels.
-GOOD = int(Outcome.GOOD)
-NO_DIRECTIONS = int(Outcome.NO_DIRECTIONS)
-ADJUSTED = int(Outcome.MOMENTS_ADJUSTED)
-FELL_BACK = int(Outcome.FELL_BACK_TO_MLM)
+GOOD = int(BandStatus.GOOD)
+NO_DIRECTIONS = int(BandStatus.NO_DIRECTIONS)
+ADJUSTED = int(BandStatus.MOMENTS_ADJUSTED)
+FELL_BACK = int(BandStatus.FELL_BACK_TO_MLM)

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from xwaves.conventions._labels import described
+from xwaves.conventions._labels import cf_attrs
 from xwaves.conventions._stored import BAND_SET
 from xwaves.conventions._variables import MOMENTS
 from xwaves.spectra._bands import Bands, Limits
@@ -17,7 +17,7 @@ PRESSURE_CUTOFF = f"{_CUTOFF} the pressure was not used"
 FROM_PRESSURE = "; from pressure, by linear theory"
 
 #: The surface derived from pressure is tapered to zero over this fraction of the frequency range.
-FADE = 0.1
+TAPER_FRACTION = 0.1
 
 _ROUNDING = 1e-6
 
@@ -33,10 +33,10 @@ def has_cutoff(ds: xr.Dataset) -> bool:
 
 
 def _as_cutoff(values: xr.Variable, name: str = f"{_CUTOFF} nothing is known") -> xr.Variable:
-    return xr.Variable(values.dims, values.data, described(name, "Hz"))
+    return xr.Variable(values.dims, values.data, cf_attrs(name, "Hz"))
 
 
-def cutoff_on(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable | None:
+def cutoff_for_result(result: xr.Dataset, spectrum: xr.Dataset) -> xr.Variable | None:
     """The cut-off to store with a `result` whose frequencies would hide where `spectrum` ends."""
     if "cutoff" in spectrum.data_vars:
         return spectrum.variables["cutoff"]
@@ -62,7 +62,7 @@ def last_whole_band(spectrum: xr.Dataset) -> xr.Variable:
     return last.where(last > 0)
 
 
-def continued(spectrum: xr.Dataset, limits: Limits) -> xr.Dataset:
+def fill_tail(spectrum: xr.Dataset, limits: Limits) -> xr.Dataset:
     """Fill the bands above a ``cutoff`` with the tail, if the limits ask for one.
 
     The tail continues the density and the directions of the last whole band.

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from xwaves.core._errors import listing, warn
+from xwaves.core._errors import join_names, warn
 
 _current: ContextVar[list[str]] = ContextVar("file_warnings")
 _MAX_WARNINGS = 20
 
 
-def note(message: str) -> None:
+def warn_of_file(message: str) -> None:
     """Record a warning about the file that is being read. It is issued when all are read."""
     _current.get().append(message)
 
@@ -31,7 +31,7 @@ def issue_warnings(recorded: Iterable[tuple[str, str]]) -> None:
     files: dict[str, dict[str, None]] = defaultdict(dict)
     for name, message in recorded:
         files[message][name] = None
-    lines = [f"{listing(names, 2)}: {message}" for message, names in files.items()]
+    lines = [f"{join_names(names, 2)}: {message}" for message, names in files.items()]
     for line in lines[:_MAX_WARNINGS]:
         warn(line)
     if rest := lines[_MAX_WARNINGS:]:
