@@ -85,9 +85,9 @@ def test_units_inside_chunks_are_not_lost(remove):
     "name",
     [
         "dask._task_spec.convert_legacy_graph",
-        "dask.task_spec.Alias",
-        "dask.task_spec.Task",
-        "dask.task_spec.TaskRef",
+        "dask._task_spec.Alias",
+        "dask._task_spec.Task",
+        "dask._task_spec.TaskRef",
         "_NODE_SUBSTITUTE",
     ],
 )

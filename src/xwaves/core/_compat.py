@@ -221,9 +221,10 @@ def chunk_prototype(array: Any) -> Any:
 def task_classes() -> SimpleNamespace | None:
     """Return what is needed to copy tasks under new keys, or None if any of it is missing.
 
-    ``convert`` turns a graph into nodes that have ``dependencies`` and ``substitute``.
+    ``convert`` turns a graph into nodes that have ``dependencies`` and ``substitute``. The
+    public ``dask.task_spec`` lacks it, and in early 2025 lacked ``Alias`` too.
     """
-    found = {name: _find(f"dask.task_spec.{name}") for name in ("Alias", "Task", "TaskRef")}
+    found = {name: _find(f"dask._task_spec.{name}") for name in ("Alias", "Task", "TaskRef")}
     found["convert"] = _find("dask._task_spec.convert_legacy_graph")
     if None in found.values() or not hasattr(found["Task"], _NODE_SUBSTITUTE):
         return None
