@@ -1,6 +1,7 @@
 """Synthetic data and checks that several test modules share."""
 
 import warnings
+from functools import cache
 
 import dask
 import numpy as np
@@ -93,12 +94,21 @@ def saved(ds, path, **options):
     return path
 
 
+@cache
+def _parse_standard_names_once():
+    """The checker would parse its table of several megabytes twice for every file."""
+    from compliance_checker.cf import util
+
+    util.StandardNameTable = cache(util.StandardNameTable)
+
+
 def cf_errors(path):
     """What the IOOS compliance checker reports as errors against CF 1.11."""
     from compliance_checker.base import BaseCheck
     from compliance_checker.cf.cf import CF1_11Check
     from compliance_checker.suite import CheckSuite
 
+    _parse_standard_names_once()
     suite = CheckSuite()
     suite.checkers = {"cf:1.11": CF1_11Check}
     with suite.load_dataset(str(path)) as ds, warnings.catch_warnings(action="ignore"):
@@ -163,7 +173,7 @@ def assert_lazy_and_alike(method, ds, seed=0):
     with no_compute():
         lazy = method(random_chunks(ds, np.random.default_rng(seed)))
     assert any(v.chunks for v in (lazy.values() if isinstance(lazy, xr.Dataset) else [lazy]))
-    xr.testing.assert_allclose(lazy, method(ds), rtol=1e-9, atol=1e-12)
+    xr.testing.assert_allclose(lazy.compute(), method(ds), rtol=1e-9, atol=1e-12)
 
 
 def run(line, *paths, status=0):

@@ -359,7 +359,8 @@ def test_published_tables(name, data, expected):
 
 
 def test_wavewatch_log_packed_spectra_give_the_models_own_parameters(data):
-    sea = xwaves.open_dataset(data / "ww3/W001933N55743_201605.nc").waves.parameters().squeeze()
+    sea = xwaves.open_dataset(data / "ww3/W001933N55743_201605.nc").waves.parameters()
+    sea = sea.squeeze().compute()
     path = data / "ww3/RSCD_WW3-RSCD-UG-W001933N55743_201605_freq.nc"
     model = xr.load_dataset(path).squeeze()
     widths = model.frequency2 - model.frequency1
@@ -374,7 +375,7 @@ def test_cdip_through_its_cf_attributes(data, expected):
     with pytest.warns(UserWarning, match="7 of efth"):  # it was not yet moored
         assert xwaves.open_dataset(data / "cdip/028p0_d24_rt.nc").waves.hs().isnull().all()
     ds = xwaves.open_dataset(data / "cdip/028p0_d24_rt.nc", keep_flagged=True)
-    sea = ds.waves.parameters(interpolate=False)
+    sea = discrete(ds)
     np.testing.assert_allclose(sea.hs, reference["numpy"]["hm0"], rtol=1e-4)
     for ours, theirs in {"tp": "waveTp", "tm01": "waveTa", "dp": "waveDp"}.items():
         np.testing.assert_allclose(sea[ours], reference["producer"][theirs], rtol=1e-4)
@@ -422,10 +423,11 @@ def test_a_copernicus_grid(data, expected):
         "ndbc-spectral/46022w2004*.txt.gz",
     ],
 )
-@pytest.mark.parametrize("result", ["spectrum", "parameters", "contingency", "fit"])
-def test_results_of_real_files_are_cf(name, result, data, tmp_path):
-    getattr(xwaves.open_dataset(data / name).waves, result)().waves.to_netcdf(tmp_path / "a.nc")
-    assert cf_errors(tmp_path / "a.nc") == []
+def test_results_of_real_files_are_cf(name, data, tmp_path):
+    waves = xwaves.open_dataset(data / name).waves
+    for result in ("spectrum", "parameters", "contingency", "fit"):
+        getattr(waves, result)().waves.to_netcdf(tmp_path / f"{result}.nc")
+        assert cf_errors(tmp_path / f"{result}.nc") == [], result
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -448,8 +450,9 @@ def test_converted_files_are_cf_and_reopen_as_they_were(name, data, tmp_path):
     ds = xwaves.open_dataset(data / name)
     ds.waves.to_netcdf(tmp_path / "a.nc")
     ds.waves.to_zarr(tmp_path / "a.zarr")
+    ds = ds.compute()
     for path in tmp_path.iterdir():
-        reopened = xwaves.open_dataset(path)
+        reopened = xwaves.open_dataset(path).compute()
         for key in (key for key, array in ds.items() if array.dtype.kind == "f"):
             np.testing.assert_array_equal(reopened[key], ds[key], err_msg=key)
     assert cf_errors(tmp_path / "a.nc") == []

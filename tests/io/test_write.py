@@ -1,3 +1,5 @@
+from functools import cache
+
 import dask.array as da
 import netCDF4
 import numpy as np
@@ -19,12 +21,22 @@ from xwaves._examples import _buoy_46001
 from xwaves._examples._hindcast import hindcast
 
 
-def grid():
+@cache
+def _grid():
     return hindcast(years=1).chunk(time=1000)
 
 
-def years():
+@cache
+def _years():
     return persistent(6, 2).chunk(time=6000)
+
+
+def grid():
+    return _grid().copy()
+
+
+def years():
+    return _years().copy()
 
 
 def record():
@@ -100,7 +112,8 @@ def test_every_kind_of_result_is_cf_and_reopens_whole(make, tmp_path):
     result.waves.to_netcdf(path)
     assert cf_errors(path) == []
     result = result.to_dataset() if isinstance(result, xr.DataArray) else result
-    for reopened in (xr.load_dataset(path), xwaves.open_dataset(path)):
+    result = result.compute()  # once, and not again for each variable
+    for reopened in (xr.load_dataset(path), xwaves.open_dataset(path).compute()):
         assert reopened.attrs["xwaves_format"] == 2
         for name, variable in result.variables.items():
             np.testing.assert_array_equal(reopened[name], variable)
@@ -142,9 +155,9 @@ def test_a_saved_joint_fit_gives_the_same_contours_and_levels(reopen, dependence
     joint.waves.to_netcdf(tmp_path / "joint.nc")
     ours = joint.compute().waves
     saved = reopen(tmp_path / "joint.nc").waves
-    xr.testing.assert_allclose(saved.contour(10), ours.contour(10))
-    xr.testing.assert_allclose(saved.return_level(10), ours.return_level(10))
-    xr.testing.assert_allclose(*(w.extremes.individual_level(10) for w in (saved, ours)))
+    xr.testing.assert_allclose(saved.contour(10).compute(), ours.contour(10))
+    xr.testing.assert_allclose(saved.return_level(10).compute(), ours.return_level(10))
+    xr.testing.assert_allclose(*(w.extremes.individual_level(10).compute() for w in (saved, ours)))
 
 
 def test_values_are_compressed_and_never_packed(tmp_path):
