@@ -1,6 +1,7 @@
 # Every target sets up what it needs in .venv. Choose the interpreter with PYTHON=python3.12.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/python -m pip install
 
 .PHONY: demo test lint docs benchmark
 
@@ -26,10 +27,14 @@ benchmark: .venv/.dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# CI installs with uv, which is much quicker than pip and can choose the lowest versions.
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
 .venv/.core: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[plot]"
+	$(INSTALL) --quiet --editable ".[plot]"
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[dev]"
+	$(INSTALL) --quiet --editable ".[dev]"
 	touch $@ .venv/.core
