@@ -119,6 +119,7 @@ def test_large_results_come_from_workers_in_windows(files, cluster, tmp_path, mo
         ds.waves.to_netcdf(tmp_path / "cluster.nc")
     with dask.config.set(scheduler="processes", num_workers=1):
         ds.isel(time=slice(900)).waves.to_netcdf(tmp_path / "processes.nc")
+    ds = ds.compute()
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "cluster.nc"), ds)
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "processes.nc"), ds.isel(time=slice(900)))
 
@@ -167,6 +168,7 @@ def test_an_exporter_that_is_killed_20_times(files, name, tmp_path):
     expected = xwaves.open_dataset(files).compute()
     rng = np.random.default_rng(0)
     kills = 0
+    verified = set()
     command = [sys.executable, "-c", KILLING, files, output]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
@@ -188,16 +190,21 @@ def test_an_exporter_that_is_killed_20_times(files, name, tmp_path):
         status, unbroken = attempt(None)
         while kills < 20:
             if status == 0:
-                xr.testing.assert_equal(xwaves.open_dataset(whole()), expected)
+                xr.testing.assert_equal(xwaves.open_dataset(whole()).compute(), expected)
                 shutil.rmtree(output)
             status, _ = attempt(rng.uniform(0.02, 0.5) * unbroken)
             assert status in (0, signal.SIGKILL)
             kills += status == signal.SIGKILL
             for path in whole():
+                content = path.read_bytes() if path.is_file() else None
+                if content in verified:  # most files outlast many kills unchanged
+                    continue
                 ds = xr.load_dataset(path, engine="zarr" if output.suffix else None)
                 xr.testing.assert_equal(ds, expected.sel(time=ds.time))
+                if content is not None:
+                    verified.add(content)
         assert attempt(None)[0] == 0
-    xr.testing.assert_equal(xwaves.open_dataset(whole()), expected)
+    xr.testing.assert_equal(xwaves.open_dataset(whole()).compute(), expected)
     assert not list(tmp_path.rglob(".xwaves*"))
 
 

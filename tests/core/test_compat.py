@@ -30,7 +30,7 @@ def remove(monkeypatch):
     """Hide a name from xwaves. The dependency keeps it, as it would under a new name."""
 
     def remove(path):
-        if not path.startswith(("xarray.", "dask.")):
+        if not path.startswith(("xarray.", "dask.", "numba.")):
             monkeypatch.setattr(_compat, path, "renamed")
             return
         module, _, name = path.rpartition(".")
@@ -165,6 +165,9 @@ def test_clusters_and_caches_fall_back_to_what_is_documented(remove):
     assert _compat.cache_folder(bare) is None
     remove("dask.system.CPU_COUNT")
     assert _compat.cpu_count() >= 1
+    assert _compat.without_c_wrapper()
+    remove("numba.core.cpu.CPUTargetOptions")
+    assert _compat.without_c_wrapper() == {}
 
 
 def test_an_engine_that_cannot_be_registered_is_warned_of(monkeypatch):

@@ -280,3 +280,12 @@ def cache_folder(dispatcher: Any) -> Path | None:
     """Return the folder in which numba caches a kernel, or None if that is not known."""
     path = getattr(getattr(dispatcher, _DISPATCHER_STATS, None), "cache_path", None)
     return None if path is None else Path(path)
+
+
+def without_c_wrapper() -> dict[str, bool]:
+    """Return the option that stops numba compiling a wrapper for callers in C, if it has one.
+
+    No kernel needs that wrapper, and it takes a tenth of the time of compilation.
+    """
+    options = _find("numba.core.cpu.CPUTargetOptions")
+    return {"no_cfunc_wrapper": True} if hasattr(options, "no_cfunc_wrapper") else {}

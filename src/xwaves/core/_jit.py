@@ -93,7 +93,7 @@ def _remove_stale_files(folder: Path, module: str, fingerprint: str) -> None:
 
 
 def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", **_compat.without_c_wrapper()}
     fingerprint = _fingerprint(function.__module__)
     if fingerprint is None:
         return cast(F, numba.njit(**options)(function))
@@ -125,4 +125,4 @@ def inner_kernel(closure: F, name: str) -> F:
     """
     closure.__name__ = name
     closure.__qualname__ = name
-    return cast(F, numba.njit(error_model="numpy")(closure))
+    return cast(F, numba.njit(error_model="numpy", **_compat.without_c_wrapper())(closure))
