@@ -147,12 +147,13 @@ def test_reading_and_writing_from_many_threads_and_processes(files, cluster, tmp
 
 
 KILLING = """
-import os, sys, xwaves, zarr, dask.array, netCDF4
+import gc, os, sys, xwaves, zarr, dask.array, distributed, netCDF4
 from xwaves.batch import _export, _to_zarr
 _to_zarr._MAX_STEPS = _to_zarr._PIECE_STEPS = 512
 files, output = sys.argv[1:]
 archive = xwaves.open_dataset(files)
 _export.open_dataset = lambda source: archive  # so that the kills fall while it writes
+gc.freeze()
 for line in sys.stdin:  # forking spares each run its imports
     if not (child := os.fork()):
         print(os.getpid(), flush=True)
@@ -164,6 +165,7 @@ for line in sys.stdin:  # forking spares each run its imports
 
 @pytest.mark.parametrize("name", ["out", "out.zarr"])
 def test_an_exporter_that_is_killed_20_times(files, name, tmp_path):
+    files = str(Path(files).with_name("2001-*.nc"))
     output = tmp_path / name
     expected = xwaves.open_dataset(files).compute()
     rng = np.random.default_rng(0)

@@ -282,7 +282,7 @@ def cache_folder(dispatcher: Any) -> Path | None:
     return None if path is None else Path(path)
 
 
-def without_c_wrapper() -> dict[str, bool]:
+def without_c_wrapper() -> dict[str, Any]:
     """Return the option that stops numba compiling a wrapper for callers in C, if it has one.
 
     No kernel needs that wrapper, and it takes a tenth of the time of compilation.
