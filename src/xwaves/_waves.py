@@ -8,6 +8,7 @@ import xarray as xr
 from xwaves.accessor._climate import Climate
 from xwaves.accessor._extremes import Extremes
 from xwaves.accessor._fits import FitMethods
+from xwaves.accessor._joint import JointMethods
 from xwaves.accessor._record_tools import RecordTools
 from xwaves.accessor._records import RecordMethods
 from xwaves.accessor._shapes import ShapeMethods
@@ -27,7 +28,13 @@ from xwaves.plot._namespace import Plot
 @xr.register_dataset_accessor("waves")
 @xr.register_dataarray_accessor("waves")
 class Waves(
-    SpectralMethods, RecordMethods, ShapeMethods, ShortTermMethods, TableMethods, FitMethods
+    SpectralMethods,
+    RecordMethods,
+    ShapeMethods,
+    ShortTermMethods,
+    TableMethods,
+    FitMethods,
+    JointMethods,
 ):
     """Wave statistics of a Dataset or DataArray.
 

@@ -7,8 +7,9 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor._base import Base, grouping, listed
+from xwaves.accessor._base import Base, grouping, listed, variables_for
 from xwaves.accessor._fits import FitMethods, variables_to_fit
+from xwaves.accessor._joint import JointMethods
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
@@ -18,12 +19,63 @@ from xwaves.extremes._return_levels import period_axis
 from xwaves.extremes.joint import _individual_waves
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._sample import IndependentKind
-from xwaves.extremes.samples._sampling import DEFAULT_SEPARATION, Grouping, Sampling, sample_kind
+from xwaves.extremes.samples._sampling import (
+    DEFAULT_SEPARATION,
+    Grouping,
+    Sampling,
+    check_not_direction,
+    sample_kind,
+    storm_separation,
+)
+from xwaves.extremes.storms._catalogue import catalogue, catalogue_variables
 from xwaves.reduce._groups import By, Sectors
+from xwaves.reduce._series import Series
 
 
 class Extremes(Base):
     """Choosing and checking a fit, and going from sea states to individual waves."""
+
+    def storms(
+        self,
+        count: int | None = None,
+        *,
+        threshold: float | None = None,
+        separation: Duration | None = None,
+        variable: str | None = None,
+    ) -> xr.Dataset:
+        """The catalogue of the largest storms, which are those of ``fit(sample="storms")``.
+
+        A storm's peak is the highest sea state within the separation on either side. The storm
+        starts and ends where the sea is down to half the peak, or else at its lowest within the
+        separation.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many of the largest to list. By default, four for each year of the record, or all
+            those above a `threshold`.
+        threshold : float, optional
+            Leave out the storms that do not exceed it.
+        separation : duration, default "48h"
+        variable : str, optional
+            ``"hs"`` by default, or the DataArray itself.
+
+        Returns
+        -------
+        xarray.Dataset
+            Along ``storm``, from the largest: the variable at the peak, ``peak_time``, ``start``,
+            ``end``, ``duration`` in hours, ``energy`` (the integral of its square over time), the
+            wave periods and the direction at the peak, and the flag ``spike``. Cells with fewer
+            storms are padded with NaN.
+        """
+        ds, name = self._variable(variable, strict=True)
+        check_not_direction(ds, name)
+        names = catalogue_variables(ds, name)
+        series = Series.of(variables_for(ds, names, None), names)
+        result = catalogue(series, storm_separation(series, separation, "storms"), count, threshold)
+        options = {"threshold": threshold, "separation": separation, "variable": variable}
+        step = format_call("extremes.storms", count=count, **options)
+        return add_provenance(result, ds, f"Largest storms of {name}", step)
 
     def thresholds(
         self,
@@ -219,7 +271,7 @@ class Extremes(Base):
         Ochi (1998), eqs. 3.96 and 6.30.
         """
         joint = self._dataset()
-        joint = joint if holds(joint, "joint fit") else FitMethods(self._obj).fit_joint("tz")
+        joint = joint if holds(joint, "joint fit") else JointMethods(self._obj).fit_joint("tz")
         result = _individual_waves.individual_levels(joint, periods, risk)
         step = format_call(
             "extremes.individual_level", result["return_period"].values.tolist(), risk=risk

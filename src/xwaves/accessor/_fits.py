@@ -1,23 +1,23 @@
 """The methods of ``ds.waves`` that lead to design values."""
 
-from typing import get_args
+from typing import Literal, get_args
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor._base import Base, Dims, dimensions, grouping, variables_for
+from xwaves.accessor._base import Base, Dims, dimensions, grouping, listed, variables_for
+from xwaves.conventions._arguments import Value
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.conventions._samples import sample_variables
 from xwaves.conventions._time import Duration
-from xwaves.core._errors import check_choice
+from xwaves.core._coordinates import horizontal_last
+from xwaves.core._errors import InputError, check_choice
 from xwaves.extremes._family import Method
 from xwaves.extremes._fit import fit_distribution
 from xwaves.extremes._model import Model
-from xwaves.extremes._return_levels import return_level
-from xwaves.extremes.joint._contour import ContourMethod, contour
-from xwaves.extremes.joint._fit import Dependence, JointModel, WavePeriod, default_period
+from xwaves.extremes._return_levels import level_axis, return_level
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._sample import BlockKind, SampleKind
 from xwaves.extremes.samples._sampling import (
@@ -28,7 +28,10 @@ from xwaves.extremes.samples._sampling import (
     check_not_direction,
     sample_kind,
 )
-from xwaves.reduce._groups import By, Sectors
+from xwaves.extremes.storms import _levels as storm_levels
+from xwaves.extremes.storms import _sources as storm_sources
+from xwaves.extremes.storms._design import DesignBasis, SectorSet, design_depth
+from xwaves.reduce._groups import By, Sectors, group_dim, is_by_sector
 
 
 def variables_to_fit(ds: xr.Dataset, name: str, by: By) -> xr.Dataset:
@@ -37,7 +40,7 @@ def variables_to_fit(ds: xr.Dataset, name: str, by: By) -> xr.Dataset:
 
 
 class FitMethods(Base):
-    """From sea states to samples, fits, return levels and contours."""
+    """From sea states to samples, fits, return levels and design values."""
 
     def maxima(
         self,
@@ -131,7 +134,7 @@ class FitMethods(Base):
         distribution: str | None = None,
         *,
         method: Method | None = None,
-        sample: SampleKind | None = None,
+        sample: SampleKind | Literal["storms"] | None = None,
         variable: str | None = None,
         threshold: float | xr.DataArray | None = None,
         quantile: float | None = None,
@@ -145,6 +148,7 @@ class FitMethods(Base):
         dim: Dims = None,
         years: float | None = None,
         rate: float | None = None,
+        populations: By = None,
     ) -> xr.Dataset:
         """Fit a distribution to sea states, their maxima or peaks, or a table, in every cell.
 
@@ -162,7 +166,12 @@ class FitMethods(Base):
             maxima, and ``weibull`` for peaks.
         method : {"moments", "mle", "lmoments", "lsq"}, optional
             Each distribution has its own choices and default, which the manual lists.
-        sample : {"all", "annual", "monthly", "daily", "peaks"}, default "all"
+        sample : {"all", "annual", "monthly", "daily", "peaks", "storms"}, default "all"
+            ``"storms"`` is the one to design on. It averages the posteriors of the generalized
+            Pareto distribution over thresholds of its own, and always has intervals. Of the other
+            options it takes `variable`, `separation`, `by`, `sectors`, `dim`, `years` and
+            `populations`.
+
             Values without dates, a table of them, and a list of maxima or storms with their own
             dates are taken to be that sample already.
         variable : str, optional
@@ -182,6 +191,9 @@ class FitMethods(Base):
         years, rate : float, optional
             Observed years in the record, or samples a year, for data without dates such as a
             published table. A table in percent needs both.
+        populations : DataArray or mapping, optional
+            For ``sample="storms"``: a label for each sea state, such as whether it is tropical, or
+            seasons as in `by`. The storms of each label are fitted apart, and their rates added.
 
         Returns
         -------
@@ -190,12 +202,23 @@ class FitMethods(Base):
             ``status``, a CF flag that is 0 for a good fit; and ``max_probability``, the probability
             under the fit that a record of this length reaches its maximum. Where that is tiny, the
             fitted tail is too light to design on. ``doubt`` and ``unobserved_months`` flag what
-            the record lacks.
+            the record lacks. A storm fit has no parameters: it tabulates the return level and its
+            posterior quantiles, in ``level_curve`` and ``level_quantiles``.
 
         References
         ----------
-        Ochi (1998), eqs. 3.123-3.128, 5.1-5.7 and 6.51-6.69; Prentice (1974); Hosking (1990).
+        Ochi (1998), eqs. 3.123-3.128, 5.1-5.7 and 6.51-6.69; Prentice (1974); Hosking (1990);
+        Northrop, Attalides and Jonathan (2017).
         """
+        if sample == "storms":
+            settled = {"method": method, "threshold": threshold, "quantile": quantile, "rate": rate}
+            storm_sources.check_options(
+                distribution, **settled, start_month=start_month, coverage=coverage
+            )
+            groups = Grouping(dimensions(dim), by, sectors)
+            return self._fit_storms(variable, groups, populations, separation, years)
+        if populations is not None:
+            raise InputError("populations= is for sample='storms'. Pass that too, or leave it out.")
         ds, name = self._variable(variable, strict=sample not in (None, "all"))
         kind = sample_kind(ds, name, sample, "all")
         model = Model.of(distribution, method, kind, intervals=intervals, diagnostics=diagnostics)
@@ -209,6 +232,40 @@ class FitMethods(Base):
         options |= {**grouping(by, sectors), "dim": dim, **vars(exposure)}
         step = format_call("fit", model.distribution, **options)
         return add_provenance(fit, ds, f"Long-term distribution of {name}", step)
+
+    def _fit_storms(
+        self,
+        variable: str | None,
+        groups: Grouping,
+        populations: By,
+        separation: Duration | None,
+        years: float | None,
+    ) -> xr.Dataset:
+        ds, name = self._variable(variable, strict=True)
+        check_not_direction(ds, name)
+        names = [name, *storm_sources.associated_periods(ds, name)]
+        data = (
+            ds
+            if holds(ds, "table")
+            else variables_for(
+                ds,
+                names,
+                "sector" if is_by_sector(groups.by) or is_by_sector(populations) else None,
+            )
+        )
+        fit = storm_sources.fit_storms(
+            ds, data, names, groups, populations, separation, Exposure(years).years
+        )
+        options = {
+            "variable": variable,
+            "separation": separation,
+            **grouping(groups.by, groups.sectors),
+        }
+        options |= {"dim": groups.pooled or None, "years": years}
+        step = format_call(
+            "fit", sample="storms", **options, populations=grouping(populations)["by"]
+        )
+        return add_provenance(horizontal_last(fit), ds, f"Storm model of {name}", step)
 
     def return_level(
         self, periods: ArrayLike, *, risk: float = 1.0, confidence: float | None = None
@@ -233,7 +290,8 @@ class FitMethods(Base):
         -------
         xarray.Dataset
             ``level``, and any ``lower`` and ``upper``, along ``return_period``; with the fit's
-            ``status``, ``max_probability``, ``doubt`` and ``unobserved_months``.
+            ``status``, ``max_probability``, ``doubt`` and ``unobserved_months``. A storm fit by
+            groups also gives ``level_all``, the level of all of them together.
 
         References
         ----------
@@ -241,104 +299,106 @@ class FitMethods(Base):
         """
         fit = self._dataset()
         fit = fit if holds(fit, "fit") else self.fit(intervals=confidence is not None)
-        design = return_level(fit, periods, risk, confidence)
+        levels_of = storm_levels.return_level if holds(fit, "storm fit") else return_level
+        design = levels_of(fit, periods, risk, confidence)
         title = f"Return levels of {fit.attrs.get('variable', 'hs')}"
         years = design["return_period"].values.tolist()
         step = format_call("return_level", years, risk=risk, confidence=confidence)
         return warn_of_doubts(add_provenance(design, fit, title, step))
 
-    def fit_joint(
-        self,
-        period: WavePeriod | None = None,
-        *,
-        distribution: str = "gengamma",
-        method: Method | None = None,
-        dependence: Dependence = "conditional",
-        step: float = 0.5,
-        min_count: int = 20,
-        by: By = None,
-        sectors: Sectors = 12,
-        dim: Dims = None,
-        years: float | None = None,
-        rate: float | None = None,
-    ) -> xr.Dataset:
-        """Fit height and period together, from a series or from a table of both.
+    def return_period(self, levels: ArrayLike, *, confidence: float | None = None) -> xr.Dataset:
+        """Return periods of some levels: the inverse of `return_level`, for any kind of fit.
+
+        If the Dataset is not the result of `fit`, `fit()` is called with its defaults.
 
         Parameters
         ----------
-        period : {"tz", "tp", "te", "tm01"}, optional
-            By default the first of these that the data has.
-        distribution, method
-            The distribution of ``hs`` and its estimator, as in `fit`.
-        dependence : {"conditional", "plackett"}, default "conditional"
-            ``"conditional"``: given the height, the log period is normal, with mean
-            ``mu_a + mu_b hs**mu_c`` and deviation ``sigma_a + sigma_b exp(sigma_c hs)``, by least
-            squares over at least four height bins. ``"plackett"``: a lognormal period, tied to
-            the height by the ``psi`` that has the data's rank correlation.
-        step : float, default 0.5
-            The width of those bins in m. A table keeps its own.
-        min_count : int, default 20
-            Bins with fewer sea states are left out.
-        by, sectors, dim, years, rate
+        levels : float or sequence of float
+            In the units of the variable that was fitted.
+        confidence : float, optional
+            As in `return_level`.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``return_period`` in years, and any ``lower`` and ``upper``, along ``level``; with the
+            fit's flags. It is infinite for a level that the fit cannot reach, and NaN for one below
+            the storms or peaks that were fitted.
+        """
+        fit = self._dataset()
+        fit = fit if holds(fit, "fit") else self.fit(intervals=confidence is not None)
+        axis = level_axis(fit, levels)
+        result = storm_levels.return_period(fit, axis, confidence)
+        title = f"Return periods of {fit.attrs.get('variable', 'hs')}"
+        step = format_call("return_period", axis.values.tolist(), confidence=confidence)
+        return warn_of_doubts(add_provenance(result, fit, title, step))
+
+    def design_values(
+        self,
+        periods: ArrayLike = (1, 10, 100, 10_000),
+        *,
+        by: By = None,
+        sectors: Sectors = 12,
+        sector_set: SectorSet | None = None,
+        depth: Value | None = None,
+        gamma: float = 3.3,
+        risk: float = 1.0,
+        confidence: float = 0.95,
+        populations: By = None,
+        separation: Duration | None = None,
+        dim: Dims = None,
+    ) -> xr.Dataset:
+        """The table of a design basis: return levels from storms, with periods and single waves.
+
+        If the Dataset is not the result of ``fit(sample="storms")``, that fit is made first.
+
+        Parameters
+        ----------
+        periods : float or sequence of float, default (1, 10, 100, 10000)
+            Return periods in years.
+        by, sectors
+            Give the values of each month, season or sector, as in `contingency`. They come from one
+            model, so no group exceeds the whole, and their rates add up to its rate.
+        sector_set : {"equal_risk", "norsok"}, optional
+            By default each group's level is exceeded once in the return period, so the groups
+            together are exceeded more often. With ``"equal_risk"`` each of N groups has N times the
+            period, so that together they are exceeded once. With ``"norsok"`` each has N / 2 times
+            the period, but no value above that of the whole.
+        depth : float or DataArray, optional
+            The water depth in m, for the crest. By default it is that of the data; without one,
+            deep water is assumed, with a warning.
+        gamma : float, default 3.3
+            The peak enhancement of the JONSWAP spectrum that converts a period that was measured
+            into one that was not.
+        risk, confidence
+            As in `return_level`.
+        populations, separation, dim
             As in `fit`.
 
         Returns
         -------
         xarray.Dataset
-            The fit of ``hs`` and the parameters above; and along ``hs_bin``, ``bin_count``,
-            ``log_period_mean`` and ``log_period_std``.
+            Along ``return_period``: ``level``, the significant wave height, with ``lower`` and
+            ``upper``; ``tp`` and any measured mean period at that level, along ``percentile`` (5,
+            50 and 95); ``hmax``, with ``hmax_period``; and ``crest``. One storm exceeds each of
+            ``level``, ``hmax`` and ``crest`` in the return period, on average. With `by`, also
+            ``level_all``. Check ``status`` and ``doubt``.
 
         References
         ----------
-        Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17.
+        Tromans and Vanderschuren (1995); Forristall (1978, 2000, 2004); NORSOK N-003 (2017).
         """
-        ds = self._dated()
-        exposure = Exposure(years, rate)
-        height = Model.of(distribution, method, "all")
-        model = JointModel(height, period or default_period(ds), dependence, step, min_count)
-        data = ds if holds(ds, "table") else variables_for(ds, ["hs", model.period], by)
-        joint = model.fit(data, Grouping(dimensions(dim), by, sectors), exposure)
-        options: dict[str, object] = {"distribution": distribution, "method": height.method}
-        options |= {"dependence": dependence, "step": step, "min_count": min_count}
-        options |= {**grouping(by, sectors), "dim": dim}
-        history = format_call("fit_joint", model.period, **options, **vars(exposure))
-        return add_provenance(joint, ds, f"Joint distribution of hs and {model.period}", history)
-
-    def contour(
-        self,
-        periods: ArrayLike,
-        *,
-        method: ContourMethod = "iform",
-        risk: float = 1.0,
-        points: int = 180,
-    ) -> xr.Dataset:
-        """Environmental contours of a joint fit.
-
-        If the Dataset is not the result of `fit_joint`, `fit_joint()` is called with its defaults.
-
-        Parameters
-        ----------
-        periods, risk
-            As in `return_level`. The exceedance probability is ``risk / (rate * period)``.
-        method : {"iform", "isorm", "highest_density"}, default "iform"
-            With IFORM that is the probability beyond any one tangent in normal space, so the top of
-            the contour is the return level of ``hs``. With the others it is the whole probability
-            outside the contour, so they are wider.
-        points : int, default 180
-            The number of points on each contour.
-
-        Returns
-        -------
-        xarray.Dataset
-            ``hs`` and the period along ``return_period`` and ``point``.
-
-        References
-        ----------
-        Winterstein et al. (1993); Chai and Leira (2018); Haselsteiner et al. (2017).
-        """
-        joint = self._dataset()
-        joint = joint if holds(joint, "joint fit") else self.fit_joint()
-        result = contour(joint, periods, method, risk, points)
-        years = result["return_period"].values.tolist()
-        step = format_call("contour", years, method=method, risk=risk, points=points)
-        return warn_of_doubts(add_provenance(result, joint, "Environmental contours", step))
+        basis = DesignBasis(periods, risk, confidence, gamma, sector_set)
+        ds = self._dataset("hs")
+        if holds(ds, "fit"):
+            options = {"populations": populations, "separation": separation, "dim": dim}
+            storm_sources.check_stored(ds, group_dim(by), options)
+            fit = ds
+        else:
+            ds = self._dated("hs", strict=True)
+            groups = Grouping(dimensions(dim), by, sectors)
+            fit = self._fit_storms("hs", groups, populations, separation, None)
+        table = basis.table(fit, design_depth(ds, fit, depth))
+        settings = {"sector_set": sector_set, "depth": depth, "gamma": gamma, "risk": risk}
+        step = format_call("design_values", listed(periods), **settings, confidence=confidence)
+        return warn_of_doubts(add_provenance(table, fit, "Design values", step))

@@ -7,11 +7,21 @@ import xarray as xr
 
 from xwaves.conventions._samples import sample_variables
 
-Content = Literal["record", "spectrum", "sample", "table", "fit", "joint fit", "return levels"]
+Content = Literal[
+    "record",
+    "spectrum",
+    "sample",
+    "table",
+    "fit",
+    "joint fit",
+    "storm fit",
+    "return levels",
+    "design values",
+]
 
 
 def _is_fit(ds: xr.Dataset) -> bool:
-    if "distribution_code" in ds.data_vars:
+    if "distribution_code" in ds.data_vars or "level_curve" in ds.data_vars:
         return True
     # A fit that was typed in from a publication has no code, but names its distribution.
     if "distribution" in ds.attrs and "rate" in ds.data_vars and "time" not in ds.dims:
@@ -34,7 +44,9 @@ _TESTS: dict[Content, Callable[[xr.Dataset], bool]] = {
     "table": lambda ds: "occurrences" in ds,
     "fit": _is_fit,
     "joint fit": _is_joint_fit,
+    "storm fit": lambda ds: "level_curve" in ds.data_vars,
     "return levels": lambda ds: "level" in ds,
+    "design values": lambda ds: {"level", "hmax"} <= set(ds.data_vars),
 }
 
 

@@ -25,6 +25,13 @@ class Doubt(IntFlag):
     UNEVEN_SEASONS = 32
     INCOMPLETE_TABLE = 64
     FILL_CODES = 128
+    LEVEL_ON_LIMIT = 256
+    HEAVY_TAIL = 512
+    SMALL_GROUP = 1024
+    ISOLATED_SPIKE = 2048
+    SMALL_POPULATION = 4096
+    BREAKING_WAVES = 8192
+    SEAS_OUTSIDE_CONTOUR = 16384
 
 
 #: The variables that carry doubts. Both are bit fields, and 0 if there is none.
@@ -84,12 +91,42 @@ _MESSAGES = {
         "Some heights or periods are negative, or fill codes such as 99 or 999{where}, so their "
         "results are NaN. Mask them first, as with ds.where((ds.hs >= 0) & (ds.hs < 99))."
     ),
+    Doubt.LEVEL_ON_LIMIT: (
+        "A return level lies on its own confidence limit{where}, so the data disagree with the "
+        "fitted distribution. Compare with fit(sample='storms')."
+    ),
+    Doubt.HEAVY_TAIL: (
+        "The fitted tail is too heavy for the record{where}: under the fit, a record of this "
+        "length would almost surely hold a higher maximum. Compare with fit(sample='storms')."
+    ),
+    Doubt.SMALL_GROUP: (
+        "Some months, seasons or sectors rest on very few storms or sea states{where}. Their "
+        "levels are uncertain: use wider groups, or the level of the whole."
+    ),
+    Doubt.ISOLATED_SPIKE: (
+        "One of the largest values stands far above its neighbours in time{where}, as an "
+        "instrument's fault does, and it raises the levels. Find it with extremes.storms(), and "
+        "mask it if it is false."
+    ),
+    Doubt.SMALL_POPULATION: (
+        "A population has too few storms to be fitted by itself{where}, so all storms were fitted "
+        "together. If that population is the severe one, the levels may be too low."
+    ),
+    Doubt.BREAKING_WAVES: (
+        "The design waves are too steep, or the water too shallow, for Forristall's distributions"
+        "{where}. Breaking is not allowed for in hmax, and the crest is NaN if the Ursell number "
+        "is over 1. Use a model of the surf zone."
+    ),
+    Doubt.SEAS_OUTSIDE_CONTOUR: (
+        "The contour leaves more of the largest observed seas outside than its return period "
+        "allows{where}. Do not design on it: try another distribution or sample."
+    ),
 }
 
 
 def as_flag_bits(values: ArrayLike) -> NDArray[np.int16]:
     """Return flags as integers, even if xarray has masked them or turned them into floats."""
-    return np.nan_to_num(np.asarray(values, float)).clip(0, 2**14).astype(np.int16)
+    return np.nan_to_num(np.asarray(values, float)).clip(0, 2**15 - 1).astype(np.int16)
 
 
 def month_bits(months: Mask) -> NDArray[np.int16]:

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from xwaves.core._types import Array
 from xwaves.distributions._continuous import Continuous, Weibull
+from xwaves.distributions._forristall import MAX_STEEPNESS, MAX_URSELL, crest_weibull
 
 
 def normal_pdf(x: Array) -> Array:
@@ -31,13 +32,10 @@ class _Forristall(Weibull):
     validity = "a steepness up to 0.1 and an Ursell number up to 1"
 
     def _in_valid_range(self, *shapes: Array) -> Any:
-        return (shapes[0] <= 0.1) & (shapes[1] <= 1)
+        return (shapes[0] <= MAX_STEEPNESS) & (shapes[1] <= MAX_URSELL)
 
     def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
-        steepness, ursell = shapes
-        scale = 4 * (0.3536 + 0.2568 * steepness + 0.08 * ursell)
-        # The last constant is also quoted as 0.2824, which moves no crest by over 0.2%.
-        return scale, 2 - 1.7912 * steepness - 0.5302 * ursell + 0.284 * ursell**2
+        return crest_weibull(*shapes)
 
 
 class _Maxima(Continuous):

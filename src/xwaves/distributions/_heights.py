@@ -8,6 +8,7 @@ from scipy import special
 from xwaves.core._types import Array
 from xwaves.distributions._continuous import Continuous, Weibull, integral
 from xwaves.distributions._crests import maxima, positive_maxima
+from xwaves.distributions._forristall import HEIGHT_WEIBULL
 
 
 class _Rayleigh(Weibull):
@@ -34,7 +35,7 @@ class _Forristall(Weibull):
     """Heights measured in hurricanes in the Gulf of Mexico (Forristall 1978)."""
 
     def _scale_and_power(self, *shapes: Array) -> tuple[Any, Any]:
-        return 8.42 ** (1 / 2.126), 2.126
+        return HEIGHT_WEIBULL
 
 
 def paired_amplitudes(first: Array, second: Array, kappa: Array) -> Array:

@@ -80,7 +80,8 @@ def fitted_quantity(fit: xr.Dataset) -> tuple[str, str | None]:
     return known.long_name if known else name, units
 
 
-def _outputs(fit: xr.Dataset, risk: float, confidence: float | None) -> dict[str, Output]:
+def level_outputs(fit: xr.Dataset, risk: float, confidence: float | None) -> dict[str, Output]:
+    """Declare ``level`` and, for a `confidence` level, ``lower`` and ``upper``."""
     quantity, units = fitted_quantity(fit)
     level = f"return level of {quantity}"
     outputs = {"level": Output(level, units, extra={"risk": risk})}
@@ -104,7 +105,7 @@ def return_level(
         raise InputError(
             "This fit cannot give confidence intervals. Fit again with intervals=True."
         )
-    outputs = along({"return_period": axis.size}, _outputs(fit, risk, confidence))
+    outputs = along({"return_period": axis.size}, level_outputs(fit, risk, confidence))
     fit = without_levels(fit, list(outputs))
     function = partial(
         _levels,
@@ -115,3 +116,9 @@ def return_level(
     )
     variables = map_fit(fit, function, outputs, [*stored, "threshold"] if stored else [])
     return with_flags(variables, fit, {"return_period": axis})
+
+
+def level_axis(fit: xr.Dataset, levels: ArrayLike) -> xr.Variable:
+    """Check the levels whose return periods are wanted, and make the coordinate ``level``."""
+    values = checked_axis("levels", levels, "numbers")
+    return xr.Variable("level", values, Output(*fitted_quantity(fit)).attrs)

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.core._blockwise import map_cells
@@ -40,6 +41,11 @@ _OPTIONAL = {
 
 def check_fit(fit: xr.Dataset) -> None:
     """Refuse a fit that can be seen to be incomplete without computing it."""
+    if holds(fit, "storm fit"):
+        raise InputError(
+            "A storm fit has no single distribution. It gives return_level(), return_period() and "
+            "design_values(); for this, fit another sample."
+        )
     coded = "distribution_code" in fit.data_vars
     distribution = fit.attrs.get("distribution")
     if distribution is not None or not coded:

@@ -80,7 +80,8 @@ def _peak_steepness(sea: Rows) -> tuple[Array]:
     return (deep_wavenumber(1 / sea["tp"]) * sea["hs"] / 4,)
 
 
-def _forristall_shapes(sea: Rows) -> tuple[Array, Array]:
+def forristall_shapes(sea: Rows) -> tuple[Array, Array]:
+    """The steepness and the Ursell number of Forristall's crests."""
     k = wavenumber(1 / sea["tm01"], sea["depth"])
     ursell = sea["hs"] / (k**2 * sea["depth"] ** 3)
     return steepness(sea["hs"], sea["tm01"]), ursell
@@ -132,7 +133,7 @@ MODELS: dict[Quantity, dict[ModelName, ShortTermModel]] = {
     "crest": {
         "rayleigh": _RAYLEIGH,
         "tayfun": ShortTermModel("tayfun_crest", ("tm01",), _mean_steepness),
-        "forristall": ShortTermModel("forristall_crest", ("tm01", "depth"), _forristall_shapes),
+        "forristall": ShortTermModel("forristall_crest", ("tm01", "depth"), forristall_shapes),
         "arhan_plaisted": ShortTermModel(
             "arhan_plaisted_crest", ("tm01", "depth"), _arhan_plaisted_shapes
         ),

@@ -73,6 +73,18 @@ def _area(shape: Callable[[Array], Array]) -> Array:
     return (shape(nodes) @ weights)[..., None]
 
 
+def jonswap_period_ratios(gamma: float) -> dict[str, float]:
+    """The periods of a JONSWAP spectrum with its whole tail, over its peak period."""
+    nodes, weights = _quadrature()
+    moments = {n: float(jonswap_shape(nodes, gamma) * nodes**n @ weights) for n in (-1, 0, 1, 2)}
+    return {
+        "tp": 1.0,
+        "te": moments[-1] / moments[0],
+        "tm01": moments[0] / moments[1],
+        "tz": (moments[0] / moments[2]) ** 0.5,
+    }
+
+
 def depth_factor(freq: Array, depth: Number) -> Array:
     """The depth factor of Kitaigorodskii et al. (1975); Ochi (1998), eq. 2.92."""
     phase, group = shoaling(freq, depth)

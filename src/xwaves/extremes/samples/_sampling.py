@@ -42,7 +42,7 @@ def check_not_direction(ds: xr.Dataset, name: str) -> None:
         )
 
 
-def warn_if_sparse(series: Series, sample: SampleKind) -> None:
+def warn_if_sparse(series: Series, sample: str) -> None:
     """Warn if the values are too far apart to be the sea states that `sample` assumes."""
     time_axis = series.time_axis
     if time_axis is not None and time_axis.step > 1.5 * DAY:
@@ -85,7 +85,7 @@ def _separating_month(series: Series, preferred: int | None) -> int | None:
     return next((start for start in starts if np.diff((months - start) // 12).all()), None)
 
 
-def _listed_years(series: Series, length_stated: bool) -> float | None:
+def listed_years(series: Series, length_stated: bool) -> float | None:
     """The years that the dates of a list of storms span, or None for a series of sea states."""
     time_axis = series.require_time_axis("Finding storms")
     if not time_axis.events:
@@ -98,6 +98,21 @@ def _listed_years(series: Series, length_stated: bool) -> float | None:
             "length, pass its observed years to fit() as years=."
         )
     return 1.0 if series.groups.yearly else float(years)
+
+
+def storm_separation(series: Series, separation: Duration | None, sample: str) -> float:
+    """The seconds that separate two storms of a series, with a warning if it is too sparse."""
+    time_axis = series.require_time_axis("Finding storms")
+    if separation is not None:
+        step = 3600 if time_axis.events else time_axis.step
+        seconds = duration_seconds(separation, "separation", step=step)
+    elif time_axis.events:  # a list of storms is declustered already
+        seconds = 1.0
+    else:
+        seconds = duration_seconds(DEFAULT_SEPARATION, "separation")
+    if not time_axis.events:
+        warn_if_sparse(series, sample)
+    return seconds
 
 
 @dataclass(frozen=True)
@@ -154,18 +169,9 @@ class Sampling:
         """
         if thresholds is None:
             thresholds = thresholds_of(series, self.threshold, self.quantile)
-        time_axis = series.require_time_axis("Finding storms")
-        if self.separation is not None:
-            step = 3600 if time_axis.events else time_axis.step
-            seconds = duration_seconds(self.separation, "separation", step=step)
-        elif time_axis.events:  # a list of storms is declustered already
-            seconds = 1.0
-        else:
-            seconds = duration_seconds(DEFAULT_SEPARATION, "separation")
-        if not time_axis.events:
-            warn_if_sparse(series, "peaks")
+        seconds = storm_separation(series, self.separation, "peaks")
         first_month = series.groups.first_month if self.start_month is None else self.start_month
-        return Peaks(series, thresholds, seconds, first_month, _listed_years(series, length_stated))
+        return Peaks(series, thresholds, seconds, first_month, listed_years(series, length_stated))
 
     def maxima(self, series: Series, for_fit: bool = False) -> xr.Dataset:
         """The block maxima of a series, or of a list of maxima or storms."""

@@ -130,6 +130,8 @@ def _result_frame(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
     candidates = [d for d in _ACROSS[:2] if d in ds.dims] or [
         d for d in _ACROSS[2:] if single_variable
     ]
+    if holds(ds, "design values") and not single_variable:  # a row for each return period
+        candidates = ["percentile"]
     across = next((d for d in candidates if any(d in ds[name].dims for name in names)), None)
     rows = {d: n for d, n in ds[names[0]].sizes.items() if d != across}
     names = [name for name in names if set(ds[name].dims) <= {*rows, across}]

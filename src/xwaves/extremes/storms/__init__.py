@@ -1,0 +1,1 @@
+"""Design values from storms: finding them, their Bayesian model, and what goes with a level."""

@@ -1,0 +1,257 @@
+"""``fit(sample="storms")``: the storm model of every cell, with its populations and groups."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, UNOBSERVED, Doubt, as_flag_bits
+from xwaves.conventions._fill_codes import valid_range
+from xwaves.conventions._status import Status
+from xwaves.conventions._time import DAY, DAYS_PER_YEAR
+from xwaves.core._blockwise import map_cells
+from xwaves.core._outputs import Outputs, along, with_input_units
+from xwaves.core._types import Array, Rows
+from xwaves.extremes.storms import _layout
+from xwaves.extremes.storms._curves import Curves, add_populations, rates_at, share_out
+from xwaves.extremes.storms._model import (
+    Storms,
+    estimate_curves,
+    group_priors,
+    period_regression,
+)
+from xwaves.extremes.storms._search import GROUP, STORM
+
+# The fewest storms for a fit; for a population by itself; and for a group, which borrows strength.
+_MIN_STORMS = 11
+_MIN_OF_POPULATION = 6
+_MIN_OF_GROUP = 3
+# A group with fewer storms than this is in doubt.
+_SMALL_GROUP = 20
+# A spike among so many of the largest storms is a doubt.
+_LARGEST = 5
+_DRAWS = 512
+_GROUP_DRAWS = 256
+# Cells are fitted in batches of about so many curves, to bound the memory.
+_CURVES_AT_ONCE = 512
+
+#: The inputs of the whole, of its populations and of its groups have these prefixes.
+WHOLE = "whole "
+POPULATIONS = "population "
+GROUPS = "group "
+
+
+def _storms(rows: Rows, prefix: str, companions: Sequence[str]) -> Storms:
+    """The storms of some inputs (cell, group, *pooled, storm), with a row for each group."""
+    n_cells, n_groups = rows[f"{prefix}peak"].shape[:2]
+
+    def pooled(name: str) -> Array:
+        return rows[prefix + name].reshape(n_cells * n_groups, -1)
+
+    years = np.nansum(rows[f"{prefix}years"].reshape(n_cells, -1), axis=1).repeat(n_groups)
+    others = {name: pooled(name) for name in companions if prefix + name in rows}
+    return Storms.sorted(pooled("peak"), pooled("weight"), years, others)
+
+
+def _flags(rows: Rows, name: str) -> np.ndarray:
+    """The bits of a flag that any of the inputs has, for each cell."""
+    keys = [prefix + name for prefix in (WHOLE, POPULATIONS, GROUPS) if prefix + name in rows]
+    n_cells = len(rows[f"{WHOLE}peak"])
+    flags = [as_flag_bits(rows[key]).reshape(n_cells, -1) for key in keys]
+    return np.bitwise_or.reduce(np.hstack([np.zeros((n_cells, 1), np.int16), *flags]), axis=1)
+
+
+def _by_cell(curves: Curves, n_cells: int) -> Curves:
+    """Curves with a row for each cell and group, as (cell, group)."""
+    return Curves(
+        *(a.reshape(n_cells, -1, *a.shape[1:]) for a in (curves.estimate, curves.quantiles))
+    )
+
+
+@dataclass(frozen=True)
+class StormModel:
+    """How the storms of one variable are fitted."""
+
+    name: str
+    #: The wave periods that come with each peak.
+    periods: tuple[str, ...]
+    #: The time that separates two storms, in seconds; 0 for a list of storms.
+    separation: float
+    #: The sampling step in seconds, which is the shortest that a storm can last; NaN if unknown.
+    step: float
+    #: The dimension of the groups, if there is one, and its size.
+    groups: Mapping[str, int]
+
+    @property
+    def _companions(self) -> list[str]:
+        return [*self.periods, "equivalent_duration", "spike"]
+
+    def outputs(self, units: str | None) -> Outputs:
+        """The variables of the fit."""
+        model = _layout.model_outputs(self.periods)
+        outputs = along(self.groups, {**model, **_layout.DESCRIPTIVE, **DOUBT_OUTPUTS})
+        if self.groups:
+            outputs |= _layout.of_the_whole(model)
+        return with_input_units(units, outputs)
+
+    def _screen(self, storms: Storms, doubt: np.ndarray) -> np.ndarray:
+        """The status of each cell before it is fitted."""
+        largest = storms.peaks[:, 0]
+        rate = np.nansum(storms.weights, axis=1) / storms.years
+        # If all but the storms was masked, they and their separations do not fit into a year.
+        fragmentary = doubt & Doubt.FRAGMENTARY_RECORD > 0
+        faults = {
+            Status.INVALID_VALUES: (largest >= valid_range(self.name)[1])
+            | (storms.peaks <= 0).any(axis=1),
+            Status.NO_DATA: ~(storms.years > 0),
+            Status.WRONG_SAMPLE: fragmentary & (rate * self.separation > DAY * DAYS_PER_YEAR),
+            Status.TOO_FEW: storms.count < _MIN_STORMS,
+        }
+        return np.select(list(faults.values()), list(faults), Status.GOOD)
+
+    def _associated(self, storms: Storms, counts: np.ndarray) -> dict[str, Array]:
+        """The periods and the equivalent duration of the storms above two of the thresholds."""
+        results: dict[str, Array] = {}
+        for period in self.periods:
+            chosen = storms.largest(counts[:, 2])
+            terms = period_regression(storms.peaks, storms.companions[period], chosen)
+            results |= zip(_layout.period_terms(period), terms, strict=True)
+        if self.periods:
+            chosen = storms.largest(counts[:, 1])
+            seconds = np.maximum(storms.companions["equivalent_duration"], self.step)
+            results["equivalent_duration"] = seconds.sum(1, where=chosen) / chosen.sum(1) / 3600
+        return results
+
+    def _described(self, storms: Storms, estimate: Array, counts: np.ndarray) -> dict[str, Array]:
+        """What a fit says of the record of each row."""
+        maximum = storms.peaks[:, :1]
+        rate_of_maximum = rates_at(estimate, maximum)[:, 0]
+        fitted = np.isfinite(estimate[:, -1])
+        padding = ((0, 0), (0, _layout.N_OBSERVED))
+        peaks, weights = (
+            np.pad(values, padding, constant_values=np.nan)[:, : _layout.N_OBSERVED]
+            for values in (storms.peaks, storms.weights)
+        )
+        spikes = storms.companions.get("spike", np.zeros_like(storms.peaks))[:, :_LARGEST]
+        return {
+            "maximum": maximum[:, 0],
+            "max_probability": np.where(fitted, -np.expm1(-storms.years * rate_of_maximum), np.nan),
+            "n_samples": counts[:, -1],
+            "observed_years": storms.years,
+            "observed_peak": peaks,
+            "observed_period": storms.years[:, None] / (weights.cumsum(axis=1) - weights / 2),
+            DOUBT: (spikes > 0).any(axis=1) * int(Doubt.ISOLATED_SPIKE),
+        }
+
+    def _of_populations(self, rows: Rows, together: Curves) -> tuple[Curves, np.ndarray]:
+        """The curves of populations that are fitted apart; and where one has too few storms."""
+        n_cells = len(together.estimate)
+        storms = _storms(rows, POPULATIONS, ())
+        valid = np.isfinite(together.estimate[:, -1]).repeat(len(storms.years) // n_cells)
+        usable = valid & (storms.count >= _MIN_OF_POPULATION)
+        curves = estimate_curves(storms, storms.threshold_counts(), usable, None, _DRAWS)[0]
+        unfitted = (storms.count > 0) & np.isnan(curves.estimate[:, -1])
+        summed = add_populations(_by_cell(curves, n_cells))
+        failed = unfitted.reshape(n_cells, -1).any(axis=1) | np.isnan(summed.estimate[:, -1])
+        return together.where(failed, summed), failed & np.isfinite(together.estimate[:, -1])
+
+    def _fit_whole(self, rows: Rows) -> tuple[Curves, dict[str, np.ndarray]]:
+        storms = _storms(rows, WHOLE, self._companions)
+        doubt = _flags(rows, DOUBT)
+        status = self._screen(storms, doubt)
+        counts = storms.threshold_counts()
+        usable = status == Status.GOOD
+        curves, shape = estimate_curves(storms, counts, usable, None, _DRAWS)
+        if f"{POPULATIONS}peak" in rows:
+            curves, too_small = self._of_populations(rows, curves)
+            doubt |= too_small * np.int16(Doubt.SMALL_POPULATION)
+        around = counts[:, -1:] + np.array([-1, 0])
+        threshold = np.take_along_axis(storms.peaks, around, axis=1).mean(axis=1, keepdims=True)
+        fitted = np.isfinite(shape)
+        results = self._associated(storms, counts) | self._described(
+            storms, curves.estimate, counts
+        )
+        above = storms.weights.sum(axis=1, where=storms.largest(counts[:, -1]))
+        return curves, results | {
+            "threshold": np.where(fitted, threshold[:, 0], np.nan),
+            "rate": np.where(fitted, above / storms.years, np.nan),
+            "xi": shape,
+            "status": np.where(usable & ~fitted, Status.CONSTANT, status),
+            DOUBT: results[DOUBT] | doubt,
+            UNOBSERVED: _flags(rows, UNOBSERVED),
+        }
+
+    def _fit_groups(
+        self, rows: Rows, whole: Curves, of_whole: Rows
+    ) -> tuple[Curves, dict[str, np.ndarray]]:
+        """The groups' curves and other results, with a row for each cell and group."""
+        n_cells, n_groups = rows[f"{GROUPS}peak"].shape[:2]
+        inherited = {name: values.repeat(n_groups, axis=0) for name, values in of_whole.items()}
+        storms = _storms(rows, GROUPS, self._companions)
+        counts = storms.threshold_counts(0.5)
+        usable = (inherited["status"] == Status.GOOD) & (storms.count >= _MIN_OF_GROUP)
+        priors = group_priors(inherited["xi"])
+        own, shape = estimate_curves(storms, counts, usable, priors, _GROUP_DRAWS)
+        curves = share_out(whole, _by_cell(own, n_cells))
+        rates = rates_at(curves.estimate, of_whole["threshold"][:, None, None])[..., 0]
+        rates *= (of_whole["rate"] / rates.sum(axis=1))[:, None]
+
+        results = self._described(storms, curves.estimate.reshape(len(shape), -1), counts)
+        for name, values in self._associated(storms, counts).items():
+            results[name] = np.where(np.isnan(values), inherited[name], values)
+        unfitted = (inherited["status"] == Status.GOOD) & np.isnan(shape)
+        small = np.isfinite(shape) & (storms.count < _SMALL_GROUP)
+        return curves, results | {
+            "threshold": inherited["threshold"],
+            "rate": rates.ravel(),
+            "xi": shape,
+            "status": np.where(unfitted, Status.TOO_FEW, inherited["status"]),
+            DOUBT: results[DOUBT] | inherited[DOUBT] | small * int(Doubt.SMALL_GROUP),
+            UNOBSERVED: inherited[UNOBSERVED],
+        }
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
+    def _fit(self, rows: Rows) -> Rows:
+        curves, whole = self._fit_whole(rows)
+        whole |= _layout.curve_variables(curves)
+        if not self.groups:
+            return whole
+        without_curves = {k: v for k, v in whole.items() if v.ndim == 1}
+        curves, flat = self._fit_groups(rows, curves, without_curves)
+        n_cells = len(curves.estimate)
+        groups = {k: v.reshape(n_cells, -1, *v.shape[1:]) for k, v in flat.items()}
+        groups |= _layout.curve_variables(curves)
+        # The last group may be that of the storms which are in none of the user's.
+        results = {k: v[:, : math.prod(self.groups.values())] for k, v in groups.items()}
+        return results | {k + _layout.WHOLE: whole[k] for k in _layout.model_outputs(self.periods)}
+
+    def __call__(self, rows: Rows) -> Rows:
+        """Fit each cell of the inputs."""
+        size = max(1, _CURVES_AT_ONCE // math.prod(self.groups.values()))
+        size = 8 if f"{POPULATIONS}peak" in rows else size  # adding them takes many draws
+        starts = range(0, len(rows[f"{WHOLE}peak"]), size)
+        parts = [self._fit({k: v[i : i + size] for k, v in rows.items()}) for i in starts]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def fit(
+        self,
+        inputs: Mapping[str, Mapping[str, xr.Variable]],
+        pooled: Sequence[Hashable],
+        coords: Mapping[Hashable, xr.Variable],
+        units: str | None,
+    ) -> xr.Dataset:
+        """Fit the results of `largest_storms`, which are given under their prefixes."""
+        variables = {}
+        for prefix, storms in inputs.items():
+            for name, variable in storms.items():
+                # Each set of storms has its own numbers of groups and of storms.
+                dims = [prefix + str(d) if d in (GROUP, STORM) else d for d in variable.dims]
+                variables[prefix + name] = xr.Variable(dims, variable.data)
+        core = [*(p + GROUP for p in inputs), *pooled, *(p + STORM for p in inputs)]
+        fit = map_cells(self, variables, core, self.outputs(units))
+        attrs: dict[str, object] = {**_layout.ATTRS, "variable": self.name}
+        if self.groups:  # a set of sectors depends on their number, also after one is selected
+            attrs["n_groups"] = np.int32(math.prod(self.groups.values()))
+        return xr.Dataset(fit, {**coords, **_layout.coords()}, attrs)

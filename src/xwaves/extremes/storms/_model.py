@@ -1,0 +1,133 @@
+"""The storm model: from the largest storms of each row to its return-level curve."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xwaves.core._types import Array, Mask
+from xwaves.extremes.storms._curves import (
+    PERIODS,
+    PROBABILITIES,
+    Curves,
+    evenly_spread,
+    normal_scores,
+    quantiles_of,
+)
+
+#: The mean and the standard deviation of the normal prior of the shape xi.
+SHAPE_PRIOR = (-0.05, 0.15)
+#: The thresholds are the levels that so many storms exceed in a year; and at least so many in all.
+THRESHOLD_RATES = np.array([0.5, 1, 2, 4])
+_MIN_COUNTS = np.array([5, 10, 15, 20])
+# The shape of a group lies about halfway between the prior's and that of the whole.
+_GROUP_SHAPE_STD = 0.1
+# A period rises with the square root of the height if the steepness is constant.
+_EXPONENT_PRIOR = (0.5, 0.1)
+_MIN_PERIODS = 5
+_ROWS_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class Storms:
+    """The largest storms (row, storm) of some rows, largest first and padded with NaN."""
+
+    peaks: Array
+    weights: Array
+    #: The observed years of each row.
+    years: Array
+    companions: Mapping[str, Array]
+
+    @classmethod
+    def sorted(
+        cls, peaks: Array, weights: Array, years: Array, companions: Mapping[str, Array]
+    ) -> "Storms":
+        """The storms from arrays in any order."""
+        order = np.argsort(-peaks, axis=1, kind="stable")
+
+        def ordered(values: Array) -> Array:
+            return np.take_along_axis(np.asarray(values, float), order, axis=1)
+
+        others = {name: ordered(values) for name, values in companions.items()}
+        return cls(ordered(peaks), ordered(weights), np.array(years, float), others)
+
+    @property
+    def count(self) -> NDArray[np.intp]:
+        """The number of storms in each row."""
+        return np.asarray(np.isfinite(self.peaks).sum(axis=1))
+
+    def threshold_counts(self, fraction: float = 1.0) -> NDArray[np.intp]:
+        """The number of storms (row, threshold) above thresholds at a `fraction` of the rates."""
+        wanted = np.round(fraction * THRESHOLD_RATES * np.nan_to_num(self.years)[:, None] + 1e-6)
+        counts = np.minimum(np.maximum(wanted, _MIN_COUNTS), self.count[:, None] - 1)
+        return np.asarray(counts.clip(min=0), np.intp)
+
+    def largest(self, counts: NDArray[np.intp]) -> Mask:
+        """Whether each storm is among so many of the largest of its row."""
+        return np.arange(self.peaks.shape[1]) < counts[:, None]
+
+
+def group_priors(shape_of_whole: Array) -> Array:
+    """The priors (row, 2) of groups, which borrow strength from the shape of their whole."""
+    mean = (SHAPE_PRIOR[0] + np.nan_to_num(shape_of_whole, nan=SHAPE_PRIOR[0])) / 2
+    return np.column_stack([mean, np.full_like(mean, _GROUP_SHAPE_STD)])
+
+
+def estimate_curves(
+    storms: Storms, counts: NDArray[np.intp], usable: Mask, priors: Array | None, n_draws: int
+) -> tuple[Curves, Array]:
+    """The curves of the `usable` rows, and the posterior mean of their shape.
+
+    The estimate is the posterior mean of the log level. The posterior is skewed, and its median is
+    too low where the tail is heavy.
+    """
+    from xwaves.extremes.storms._posterior_kernels import SHAPE, draw_posterior, fill_levels
+
+    n_rows = len(usable)
+    priors = np.tile(SHAPE_PRIOR, (n_rows, 1)) if priors is None else priors
+    points = evenly_spread(n_draws, 3)
+    offsets = points[:, :2] - 0.5
+    scores = normal_scores(points[:, 2])
+    estimate = np.full((n_rows, PERIODS.size), np.nan)
+    quantiles = np.full((n_rows, PROBABILITIES.size, PERIODS.size), np.nan)
+    shape = np.full(n_rows, np.nan)
+    chosen = np.flatnonzero(usable)
+    for start in range(0, chosen.size, _ROWS_AT_ONCE):
+        rows = chosen[start : start + _ROWS_AT_ONCE]
+        peaks = storms.peaks[rows]
+        weights = storms.weights[rows]
+        draws = np.full((rows.size, n_draws, 3), np.nan)
+        draw_posterior(peaks, weights, counts[rows], priors[rows], offsets, draws)
+        levels = np.full((rows.size, PERIODS.size, n_draws), np.nan, np.float32)
+        fill_levels(peaks, weights, storms.years[rows], draws, scores, PERIODS, levels)
+        estimate[rows] = np.exp(np.log(levels).mean(axis=-1, dtype=float))
+        quantiles[rows] = quantiles_of(levels)
+        shape[rows] = draws[..., SHAPE].mean(axis=-1)
+    return Curves(np.fmax.accumulate(estimate, axis=-1), quantiles), shape
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def period_regression(peaks: Array, periods: Array, chosen: Mask) -> Sequence[Array]:
+    """Fit ``log(period) = log(factor) + exponent * log(peak)`` to the `chosen` storms of each row.
+
+    Returns the factor, the exponent and the standard deviation of the residuals. The largest storms
+    span a narrow range of heights, so the exponent has a normal prior.
+    """
+    used = chosen & (periods > 0) & (periods < 99)
+    n = used.sum(axis=1)
+    x, y = (np.where(used, np.log(values), 0) for values in (peaks, periods))
+    mean_x = x.sum(axis=1) / n
+    mean_y = y.sum(axis=1) / n
+    x = np.where(used, x - mean_x[:, None], 0)
+    y = np.where(used, y - mean_y[:, None], 0)
+    exponent = np.full(len(n), _EXPONENT_PRIOR[0])
+    for _ in range(3):  # the weight of the prior depends on the scatter about the line
+        variance = ((y - exponent[:, None] * x) ** 2).sum(axis=1) / (n - 1)
+        weight = variance.clip(min=1e-12) / _EXPONENT_PRIOR[1] ** 2
+        exponent = ((x * y).sum(axis=1) + weight * _EXPONENT_PRIOR[0]) / (
+            (x * x).sum(axis=1) + weight
+        )
+    std = np.sqrt(((y - exponent[:, None] * x) ** 2).sum(axis=1) / (n - 1))
+    results = np.exp(mean_y - exponent * mean_x), exponent, std
+    return [np.where(n >= _MIN_PERIODS, values, np.nan) for values in results]

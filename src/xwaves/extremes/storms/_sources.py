@@ -1,0 +1,198 @@
+"""From what the user has, sea states or a list of storms, to a storm fit."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import xarray as xr
+
+from xwaves.conventions._contents import holds
+from xwaves.conventions._doubts import doubts_of
+from xwaves.conventions._samples import sample_variables
+from xwaves.conventions._time import Duration, has_dates
+from xwaves.core._coordinates import cell_coords
+from xwaves.core._errors import InputError, join_names
+from xwaves.core._outputs import names_of
+from xwaves.derive._parameters import first_available
+from xwaves.extremes.samples._sampling import Grouping, listed_years, storm_separation
+from xwaves.extremes.storms import _fields
+from xwaves.extremes.storms._fit import GROUPS, POPULATIONS, WHOLE, StormModel
+from xwaves.extremes.storms._search import (
+    FIRST_COMPANION,
+    GROUP,
+    STORM,
+    largest_storms,
+    span_in_years,
+)
+from xwaves.reduce._groups import By, Groups
+from xwaves.reduce._series import Series
+
+# The curves begin at ten storms a year. The rest is room for weights and for short records.
+_KEPT_PER_YEAR = 12
+_KEPT_BESIDES = 24
+_MAX_POPULATIONS = 12
+
+
+def associated_periods(ds: xr.Dataset, name: str) -> list[str]:
+    """The wave periods to carry with storms of `name`: the peak period, and one mean period."""
+    if name != "hs" or holds(ds, "table"):
+        return []
+    found = first_available(ds, ["tp"]), first_available(ds, ["tz", "tm01", "te"])
+    return [period for period in found if period is not None]
+
+
+def _storms_of(series: Series, separation: float, periods: Sequence[str]) -> dict[str, xr.Variable]:
+    columns = {"peak": _fields.PEAK, "spike": _fields.SPIKE}
+    if periods:
+        columns["equivalent_duration"] = _fields.EQUIVALENT_DURATION
+    columns |= {period: FIRST_COMPANION + n for n, period in enumerate(periods)}
+    size = math.ceil(_KEPT_PER_YEAR * span_in_years(series)) + _KEPT_BESIDES
+    if series.require_time_axis("Finding storms").events:
+        size = series.data.sizes["time"]
+    return largest_storms(series, separation, size, columns)
+
+
+def _check_groups(groups: Groups, option: str) -> None:
+    if groups.yearly:
+        raise InputError(
+            f"{option} cannot divide a storm model by year, since a return period spans many. "
+            "Select the years, and fit each part by itself."
+        )
+
+
+def _from_series(
+    data: xr.Dataset,
+    names: Sequence[str],
+    grouping: Grouping,
+    populations: By,
+    separation: Duration | None,
+    years: float | None,
+) -> xr.Dataset:
+    name, *periods = names
+    units = data[name].attrs.get("units")
+    # The series checks the pooled dimensions, but their storms are found apart and pooled after.
+    cells = grouping.series(data, names)
+    time_axis = cells.require_time_axis("A storm model")
+    _check_groups(cells.groups, "by=")
+    seconds = storm_separation(cells, separation, "storms")
+    step = np.nan if time_axis.events else time_axis.step
+    model = StormModel(name, tuple(periods), seconds, step, cells.groups.sizes)
+    reserved = [*names_of(model.outputs(units)), *cells.groups.labels.variables]
+
+    def series_by(by: By, sectors: object = 12) -> Series:
+        return Series.of(data, names, (), by, sectors).avoiding(reserved)  # type: ignore[arg-type]
+
+    inputs = {WHOLE: _storms_of(series_by(None), seconds, periods)}
+    if grouping.by is not None:
+        inputs[GROUPS] = _storms_of(series_by(grouping.by, grouping.sectors), seconds, periods)
+    if populations is not None:
+        labelled = series_by(populations)
+        _check_groups(labelled.groups, "populations=")
+        if labelled.groups.size > _MAX_POPULATIONS:
+            raise InputError(
+                f"populations= has {labelled.groups.size} different labels, and the limit is "
+                f"{_MAX_POPULATIONS}. Label the kinds of storm, and not each storm."
+            )
+        inputs[POPULATIONS] = _storms_of(labelled, seconds, periods)
+    stated = years if years is not None else listed_years(cells, False)
+    if stated is not None:
+        inputs = {key: _with_years(each, stated, time_axis.events) for key, each in inputs.items()}
+    return model.fit(inputs, grouping.pooled, cells.avoiding(reserved).coords(), units)
+
+
+def _with_years(storms: dict[str, xr.Variable], years: float, listed: bool) -> dict:
+    """Some storms with the record length that the user states, or that a list of them implies."""
+    observed = storms["years"]
+    changes = {"years": xr.full_like(observed, years).where(observed > 0, 0)}
+    if listed:  # its dates say nothing of what was observed
+        changes["weight"] = xr.ones_like(storms["peak"]).where(storms["peak"].notnull())
+    return storms | changes
+
+
+def _from_list(
+    ds: xr.Dataset, peaks: xr.Variable, name: str, pooled: Sequence[Hashable], years: float | None
+) -> xr.Dataset:
+    """Fit storm peaks without dates, or those that `peaks()` or `storms()` have drawn."""
+    dims = [dim for dim in peaks.dims if dim not in pooled] or list(pooled)
+    along = STORM if STORM in peaks.dims else dims[0] if len(dims) == 1 else None
+    if along is None:
+        raise InputError(
+            f"{name!r} has no dates, and runs along {join_names(peaks.dims)}. If it holds storm "
+            "peaks, call their dimension 'storm'. Otherwise give it a 'time' coordinate of dates."
+        )
+    if years is None and "observed_years" not in ds.data_vars:
+        raise InputError(
+            "Storm peaks by themselves need years=, the observed years of their record. If these "
+            "values are sea states, give them a 'time' coordinate of dates."
+        )
+    pooled = [dim for dim in pooled if dim != along]
+    storms = {"peak": peaks, "weight": ds.variables.get("weight", xr.ones_like(peaks, float))}
+    storms["weight"] = storms["weight"].where(peaks.notnull())
+    for key, variable in storms.items():
+        renamed = [STORM if dim == along else dim for dim in variable.dims]
+        storms[key] = xr.Variable((GROUP, *renamed), variable.data[None])
+    has_storms = peaks.notnull().any(along)
+    storms["years"] = has_storms * (ds.variables["observed_years"] if years is None else years)
+    cells = [dim for dim in peaks.dims if dim not in (along, *pooled)]
+    model = StormModel(name, (), 0.0, np.nan, {})
+    inputs = {WHOLE: storms | doubts_of(ds)}
+    return model.fit(inputs, pooled, cell_coords(ds, cells), peaks.attrs.get("units"))
+
+
+def fit_storms(
+    ds: xr.Dataset,
+    data: xr.Dataset,
+    names: Sequence[str],
+    grouping: Grouping,
+    populations: By,
+    separation: Duration | None,
+    years: float | None,
+) -> xr.Dataset:
+    """Fit the storm model to the first of `names`, with the wave periods that follow it.
+
+    `ds` is the user's Dataset, and `data` has the variables that were found in it.
+    """
+    name = names[0]
+    drawn = sample_variables(ds).get(name)
+    if holds(ds, "table") or drawn not in (None, "peaks"):
+        raise InputError(
+            "A storm model needs the series of sea states, or storm peaks. A table and block "
+            "maxima have lost the storms."
+        )
+    if has_dates(data) and drawn is None:
+        return _from_series(data, names, grouping, populations, separation, years)
+    options = {"by": grouping.by, "populations": populations, "separation": separation}
+    if unused := [f"{key}=" for key, value in options.items() if value is not None]:
+        raise InputError(
+            f"These values are taken to be the storm peaks themselves, so {join_names(unused)} "
+            "cannot apply. Leave it out, or start from the dated sea states."
+        )
+    return _from_list(ds, data[name].variable, name, grouping.pooled, years)
+
+
+def check_options(distribution: str | None, **options: object) -> None:
+    """Refuse those options of ``fit`` that a storm model settles by itself."""
+    unused = [f"{key}=" for key, value in options.items() if value is not None]
+    if distribution not in (None, "gpd"):
+        unused.insert(0, f"The distribution {distribution!r}")
+    if unused:
+        raise InputError(
+            f"{join_names(unused)} cannot apply to sample='storms', which chooses its own "
+            "thresholds and distribution. Leave it out, or use sample='peaks'."
+        )
+
+
+def check_stored(fit: xr.Dataset, group: str | None, options: dict[str, object]) -> None:
+    """Refuse design values from another kind of fit, or with options that would need a new one."""
+    if not holds(fit, "storm fit"):
+        raise InputError(
+            "Design values need fit(sample='storms'). Call design_values() on that, or on the sea "
+            "states; this fit gives return_level()."
+        )
+    unused = [f"{key}=" for key, value in options.items() if value is not None]
+    if group is not None and group not in fit.coords:
+        unused.append("by=")
+    if unused:
+        raise InputError(
+            f"This is a fit already, so {join_names(unused)} cannot apply. Pass it to fit()."
+        )

@@ -1,0 +1,101 @@
+"""The periods, and the largest single waves, that go with the storms of a fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xwaves.core._types import Array, Rows
+from xwaves.distributions._forristall import (
+    HEIGHT_WEIBULL,
+    MAX_STEEPNESS,
+    MAX_URSELL,
+    crest_weibull,
+)
+from xwaves.extremes.storms._curves import PERIODS
+from xwaves.shortterm._models import forristall_shapes
+from xwaves.spectra._shapes import jonswap_period_ratios
+
+# The period that is converted into each, if that was not measured: the nearest in meaning first.
+_SOURCES = {
+    "tp": ("tp", "te", "tm01", "tz"),
+    "te": ("te", "tm01", "tp", "tz"),
+    "tm01": ("tm01", "tz", "te", "tp"),
+    "tz": ("tz", "tm01", "te", "tp"),
+}
+_NEWTON_STEPS = 10
+
+
+@dataclass(frozen=True)
+class StormSeas:
+    """The sea at the peak of a storm, for each row of a fit."""
+
+    rows: Rows
+    #: The peak enhancement of the JONSWAP spectrum that converts one period into another.
+    gamma: float
+
+    def period(self, name: str, hs: Array, score: Array | float = 0.0) -> Array:
+        """A period at heights `hs` (row, ...), so many standard deviations from its median."""
+        ratios = jonswap_period_ratios(self.gamma)
+        result = np.full(np.broadcast_shapes(hs.shape, np.shape(score)), np.nan)
+        for source in (each for each in _SOURCES[name] if f"{each}_factor" in self.rows):
+            factor, exponent, std = (
+                self.rows[f"{source}_{term}"].reshape(-1, *[1] * (hs.ndim - 1))
+                for term in ("factor", "exponent", "log_std")
+            )
+            converted = ratios[name] / ratios[source] * factor * hs**exponent * np.exp(score * std)
+            result = np.where(np.isnan(result), converted, result)
+        return result
+
+    def crest_shapes(self, hs: Array) -> tuple[Array, Array]:
+        """The steepness and the Ursell number at heights `hs` (row, level)."""
+        depth = self.rows["depth"][:, None]
+        return forristall_shapes({"hs": hs, "tm01": self.period("tm01", hs), "depth": depth})
+
+    def largest_height(self, periods: Array, start: Array) -> Array:
+        """The wave height that one storm exceeds in each period (Forristall 1978)."""
+        return self._largest(lambda hs: HEIGHT_WEIBULL, periods, 1.85 * start)
+
+    def largest_crest(self, periods: Array, start: Array) -> Array:
+        """The crest that one storm exceeds in each period, in a spread sea (Forristall 2000)."""
+
+        def weibull(hs: Array) -> tuple[Array, Array]:
+            steepness, ursell = self.crest_shapes(hs)
+            return crest_weibull(steepness.clip(max=MAX_STEEPNESS), ursell.clip(max=MAX_URSELL))
+
+        return self._largest(weibull, periods, 1.15 * start)
+
+    def _largest(
+        self,
+        weibull: Callable[[Array], tuple[Array, Array] | tuple[float, float]],
+        periods: Array,
+        start: Array,
+    ) -> Array:
+        """The level (row, period) that the largest wave of a storm exceeds once in each period.
+
+        The largest wave of a storm has a Gumbel-like distribution about its most probable value,
+        which is summed over the storms of every size (Tromans and Vanderschuren 1995). `weibull`
+        gives the scale, in standard deviations of the surface, and the exponent of single waves.
+        """
+        curve = np.asarray(self.rows["level_curve"], float)
+        hs = np.column_stack([(curve[:, :-1] + curve[:, 1:]) / 2, curve[:, -1]])
+        rates = np.where(np.isnan(hs), 0, -np.diff(1 / PERIODS, append=0))[:, None]
+        hs = np.where(np.isnan(hs), hs[:, -1:], hs)
+        n_waves = (3600 * self.rows["equivalent_duration"][:, None] / self.period("tz", hs))[
+            :, None
+        ]
+        scale, power = (np.broadcast_to(each, hs.shape)[:, None] for each in weibull(hs))
+        log_scale = np.log(scale * hs[:, None] / 4)
+
+        log_level = np.log(start)
+        for _ in range(_NEWTON_STEPS):
+            reduced = np.exp(power * (log_level[..., None] - log_scale))
+            expected = n_waves * np.exp(-reduced)
+            below = np.exp(-expected)
+            rate = (rates * (1 - below)).sum(axis=-1)
+            slope = (rates * below * expected * reduced * power).sum(axis=-1) / rate
+            step = np.log(rate * periods) / slope
+            log_level = log_level + step.clip(-0.15, 0.15)
+            if not (np.abs(step) > 1e-7).any():
+                break
+        return np.where(np.abs(step) < 1e-3, np.exp(log_level), np.nan)
