@@ -17,6 +17,15 @@ PERIODS = 10.0 ** (np.arange(-6, 43) / 6)
 PROBABILITIES = np.array([0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995])
 
 _POPULATION_DRAWS = 256
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41)
+#: The most populations that can be added up. One more may hold the storms that are in none.
+MAX_POPULATIONS = len(_PRIMES) - 1
+# Beyond the record, this part of the storms is divided as the largest observed ones were. Their
+# weights fall by a factor of e in so many ranks.
+_OBSERVED_PART = 0.5
+_RANKS = 4.0
+# A storm might as well have come in the month or the sector on either side of its own.
+_NEIGHBOUR_PART = 0.15
 
 
 def normal_scores(probabilities: Array) -> Array:
@@ -30,8 +39,7 @@ def evenly_spread(n_points: int, n_dimensions: int) -> Array:
 
     They are multiples of the roots of primes, ranked so that each margin is exactly uniform.
     """
-    primes = [p for p in range(2, 600) if all(p % q for q in range(2, p))][:n_dimensions]
-    points = np.arange(1, n_points + 1)[:, None] * np.sqrt(primes) % 1
+    points = np.arange(1, n_points + 1)[:, None] * np.sqrt(_PRIMES[:n_dimensions]) % 1
     return np.asarray((points.argsort(axis=0).argsort(axis=0) + 0.5) / n_points)
 
 
@@ -126,12 +134,29 @@ def add_populations(parts: Curves) -> Curves:
     return Curves(_sum_of(parts.estimate), quantiles_of(np.swapaxes(sums, 1, 2).copy()))
 
 
+def _shares_of_largest(peaks: Array, n_cyclic: int) -> Array:
+    """Each group's share (row, group, 1) of the largest of the `peaks` (row, group, storm)."""
+    largest = peaks[..., : int(6 * _RANKS)]
+    flat = largest.reshape(len(peaks), 1, 1, -1)
+    ranks = (flat > largest[..., None]).sum(axis=-1)
+    weights = np.where(np.isnan(largest), 0, np.exp(-ranks / _RANKS)).sum(axis=-1, keepdims=True)
+    ring = weights[:, :n_cyclic]
+    ring += _NEIGHBOUR_PART * (np.roll(ring, 1, axis=1) + np.roll(ring, -1, axis=1) - 2 * ring)
+    weights *= np.isfinite(peaks[..., :1])
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
 @np.errstate(divide="ignore", invalid="ignore")
-def share_out(whole: Curves, groups: Curves) -> Curves:
+def share_out(whole: Curves, groups: Curves, peaks: Array, years: Array, n_cyclic: int) -> Curves:
     """Divide the storms of the `whole` among `groups`, which lie along axis 1.
 
     The whole says how many storms peak at each level, and the groups' own curves say in what
     proportions. So no group exceeds the whole, and their rates add up to its rate.
+
+    Far out, the group with the heaviest curve would take all the storms, even from one that has had
+    the largest. So the proportions there lean towards those of the largest observed `peaks` (row,
+    group, storm), which come from so many `years`. The first `n_cyclic` groups lie in a ring, as
+    months do, and share those with their neighbours.
     """
     total = whole.estimate[:, None]
     levels = _all_levels(np.concatenate([total, groups.estimate], axis=1))
@@ -139,10 +164,15 @@ def share_out(whole: Curves, groups: Curves) -> Curves:
     peaking = -np.diff(rates, append=0)
     together = peaking.sum(axis=1, keepdims=True)
     shares = np.where(together > 0, peaking / together, rates / rates.sum(axis=1, keepdims=True))
-    # Calm groups go on below the storms that the whole has kept, with their own rates.
-    available = np.where(
-        levels < _lowest(total), together, -np.diff(rates_at(total, levels), append=0)
+    total_rates = rates_at(total, levels)
+    lean = (
+        _OBSERVED_PART
+        * np.exp(-total_rates * years[:, None, None] / _RANKS)
+        * (levels >= _lowest(total))
     )
+    shares += lean * (_shares_of_largest(peaks, n_cyclic) - shares)
+    # Calm groups go on below the storms that the whole has kept, with their own rates.
+    available = np.where(levels < _lowest(total), together, -np.diff(total_rates, append=0))
     shared = np.nan_to_num(shares * available)[..., ::-1].cumsum(axis=-1)[..., ::-1]
     estimate = _capped(_curves_of(shared, levels), total)
     # A group keeps its own relative uncertainty, which is unknown where its own curve has ended.

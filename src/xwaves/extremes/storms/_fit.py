@@ -83,6 +83,8 @@ class StormModel:
     step: float
     #: The dimension of the groups, if there is one, and its size.
     groups: Mapping[str, int]
+    #: The number of groups if they are narrow neighbours in a ring, as months are; else 0.
+    n_cyclic: int = 0
 
     @property
     def _companions(self) -> list[str]:
@@ -194,7 +196,12 @@ class StormModel:
         usable = (inherited["status"] == Status.GOOD) & (storms.count >= _MIN_OF_GROUP)
         priors = group_priors(inherited["xi"])
         own, shape = estimate_curves(storms, counts, usable, priors, _GROUP_DRAWS)
-        curves = share_out(whole, _by_cell(own, n_cells))
+        peaks = np.where(np.isnan(shape)[:, None], np.nan, storms.peaks).reshape(
+            n_cells, n_groups, -1
+        )
+        curves = share_out(
+            whole, _by_cell(own, n_cells), peaks, storms.years[::n_groups], self.n_cyclic
+        )
         rates = rates_at(curves.estimate, of_whole["threshold"][:, None, None])[..., 0]
         rates *= (of_whole["rate"] / rates.sum(axis=1))[:, None]
 

@@ -15,8 +15,8 @@ _N_SCALES = 24
 _SCALE_SPAN = 7.0
 # Thresholds are compared by how well they predict up to so many of the largest peaks.
 _MAX_VALIDATED = 20
-# Points of the grid with less than this fraction of the highest density are left out.
-_NEGLIGIBLE = 3e-4
+# Points of the grid whose log density is this far below the highest are left out.
+_NEGLIGIBLE = -8.0
 
 #: The fields of a draw: the number of peaks above its threshold, and the scale and shape of its
 #: GPD.
@@ -66,12 +66,15 @@ def _posterior(
     slopes = np.empty(_N_SCALES)
     products = np.empty(_N_SCALES)
     sums = np.empty(_N_SCALES)
+    step = _scale_step(n)
+    ratio = math.exp(step)
     highest = -np.inf
     for i in range(_N_SHAPES):
         shape = _FIRST_SHAPE + i * _SHAPE_STEP
-        centre = mean_excess * (1 - min(shape, 0.45)) * math.exp(0.5 / n)
+        log_centre = math.log(mean_excess * (1 - min(shape, 0.45))) + 0.5 / n
+        log_first = log_centre - (_N_SCALES - 1) / 2 * step
         for k in range(_N_SCALES):
-            scales[i, k] = centre * math.exp((k - (_N_SCALES - 1) / 2) * _scale_step(n))
+            scales[i, k] = scales[i, k - 1] * ratio if k else math.exp(log_first)
             slopes[k] = shape / scales[i, k]
             products[k] = 1.0
             sums[k] = 0.0
@@ -85,14 +88,14 @@ def _posterior(
                     products[k] = 1.0
         log_prior = -(((shape - prior[0]) / prior[1]) ** 2) / 2
         for k in range(_N_SCALES):
-            mean_log_density = -math.log(scales[i, k]) - (1 / shape + 1) * sums[k] / total
+            mean_log_density = -(log_first + k * step) - (1 / shape + 1) * sums[k] / total
             mass[i, k] = size * mean_log_density + log_prior
             highest = max(highest, mass[i, k])
     total = 0.0
     for i in range(_N_SHAPES):
         for k in range(_N_SCALES):
-            density = math.exp(mass[i, k] - highest)
-            mass[i, k] = density if density > _NEGLIGIBLE else 0.0
+            relative = mass[i, k] - highest
+            mass[i, k] = math.exp(relative) if relative > _NEGLIGIBLE else 0.0
             total += mass[i, k]
     for i in range(_N_SHAPES):
         for k in range(_N_SCALES):
@@ -115,18 +118,20 @@ def _predictive_score(
     n_storms = weights[:n].sum() / unit
     margin = _threshold(peaks, n_validated) - threshold
     inverse_density = np.zeros(n_validated)
-    score = 0.0
+    expected = total = 0.0
     for i in range(_N_SHAPES):
         shape = _FIRST_SHAPE + i * _SHAPE_STEP
-        for k in range(_N_SCALES):
+        for k in range(i % 2, _N_SCALES, 2):  # half of the grid will do, as on a chessboard
             if mass[i, k] > 0:
+                total += mass[i, k]
                 slope = shape / scales[i, k]
-                score -= mass[i, k] * n_storms * (1 + slope * margin) ** (-1 / shape)
+                expected += mass[i, k] * n_storms * (1 + slope * margin) ** (-1 / shape)
                 for j in range(n_validated):
                     term = (1 + slope * (peaks[j] - threshold)) ** (1 / shape + 1)
                     inverse_density[j] += mass[i, k] * scales[i, k] * term
+    score = -expected / total
     for j in range(n_validated):
-        score += weights[j] / unit * math.log(n_storms / inverse_density[j])
+        score += weights[j] / unit * math.log(n_storms * total / inverse_density[j])
     return score
 
 
@@ -198,8 +203,9 @@ def fill_levels(
 ) -> None:  # fmt: skip
     """Fill `levels` (row, period, draw), but for periods that the storms are too rare for.
 
-    Above its threshold a draw follows its GPD, and below it the observed storms. Its rate is off
-    by one of the normal `scores` times the Poisson error of the number of storms at that level.
+    The `periods` rise by a constant factor. Above its threshold a draw follows its GPD, and below
+    it the observed storms. Its rate is off by one of the normal `scores` times the Poisson error of
+    the number of storms at that level.
     """
     rates = np.empty(peaks.shape[1])
     log_periods = np.log(periods)
@@ -225,16 +231,20 @@ def fill_levels(
             shape = draws[row, d, SHAPE]
             log_rate = math.log(rate)
             error = scores[d] / math.sqrt(size)
+            factor = math.exp(shape * (log_periods[1] - log_periods[0]))
+            growth = 0.0
             for p in range(periods.size):
                 if periods[p] * total < 1:
                     continue
                 log_storms = log_rate + log_periods[p]
-                if log_storms < 0:  # the level is lower, and so rests on more storms
-                    log_storms += error * math.sqrt(rate * periods[p])
-                else:
-                    log_storms += error
+                if log_storms >= 0 and log_storms + error > 0:
+                    growth = growth * factor if growth else math.exp(shape * (log_storms + error))
+                    levels[row, p, d] = threshold + scale / shape * (growth - 1)
+                    continue
+                # A lower level rests on more storms, so the error of its rate is smaller.
+                log_storms += error * math.sqrt(min(rate * periods[p], 1.0))
                 if log_storms > 0:
-                    levels[row, p, d] = threshold + scale * math.expm1(shape * log_storms) / shape
+                    levels[row, p, d] = threshold + scale / shape * math.expm1(shape * log_storms)
                 else:
                     target = rate * math.exp(-log_storms)
                     levels[row, p, d] = _observed_level(own, rates, n_peaks, target)

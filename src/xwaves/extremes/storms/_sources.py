@@ -16,6 +16,7 @@ from xwaves.core._outputs import names_of
 from xwaves.derive._parameters import first_available
 from xwaves.extremes.samples._sampling import Grouping, listed_years, storm_separation
 from xwaves.extremes.storms import _fields
+from xwaves.extremes.storms._curves import MAX_POPULATIONS
 from xwaves.extremes.storms._fit import GROUPS, POPULATIONS, WHOLE, StormModel
 from xwaves.extremes.storms._search import (
     FIRST_COMPANION,
@@ -30,7 +31,6 @@ from xwaves.reduce._series import Series
 # The curves begin at ten storms a year. The rest is room for weights and for short records.
 _KEPT_PER_YEAR = 12
 _KEPT_BESIDES = 24
-_MAX_POPULATIONS = 12
 
 
 def associated_periods(ds: xr.Dataset, name: str) -> list[str]:
@@ -60,6 +60,16 @@ def _check_groups(groups: Groups, option: str) -> None:
         )
 
 
+def _n_cyclic(groups: Groups) -> int:
+    """The number of groups if they are the months, or narrow sectors all around; else 0."""
+    if groups.of_month is not None:
+        return 12 if np.array_equal(groups.of_month, np.arange(12)) else 0
+    if groups.bins is None or not groups.bins.bearing:
+        return 0
+    widths = np.diff(groups.bins.edges)
+    return groups.size if np.isclose(widths.sum(), 360) and widths.max() <= 45 + 1e-9 else 0
+
+
 def _from_series(
     data: xr.Dataset,
     names: Sequence[str],
@@ -76,7 +86,9 @@ def _from_series(
     _check_groups(cells.groups, "by=")
     seconds = storm_separation(cells, separation, "storms")
     step = np.nan if time_axis.events else time_axis.step
-    model = StormModel(name, tuple(periods), seconds, step, cells.groups.sizes)
+    model = StormModel(
+        name, tuple(periods), seconds, step, cells.groups.sizes, _n_cyclic(cells.groups)
+    )
     reserved = [*names_of(model.outputs(units)), *cells.groups.labels.variables]
 
     def series_by(by: By, sectors: object = 12) -> Series:
@@ -88,10 +100,10 @@ def _from_series(
     if populations is not None:
         labelled = series_by(populations)
         _check_groups(labelled.groups, "populations=")
-        if labelled.groups.size > _MAX_POPULATIONS:
+        if labelled.groups.size > MAX_POPULATIONS:
             raise InputError(
                 f"populations= has {labelled.groups.size} different labels, and the limit is "
-                f"{_MAX_POPULATIONS}. Label the kinds of storm, and not each storm."
+                f"{MAX_POPULATIONS}. Label the kinds of storm, and not each storm."
             )
         inputs[POPULATIONS] = _storms_of(labelled, seconds, periods)
     stated = years if years is not None else listed_years(cells, False)
