@@ -16,6 +16,7 @@ import xwaves
 DATA = Path(os.environ.get("XWAVES_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 PERIODS = np.array([2, 10, 100])
 METHODS = {
+    "storms": "gpd posterior",
     "all": "gengamma moments, gengamma mle, weibull moments, weibull mle, weibull3 moments, "
     "weibull3 mle, expweibull lsq, expweibull mle, lognormal mle",
     "annual": "gumbel mle, gumbel lmoments, gev mle, gev lmoments",
@@ -35,6 +36,17 @@ def real_series():
     vietnam = pd.read_csv(next(DATA.glob("era5/ERA5_lon*.csv.gz")), comment="#")
     nazare = xr.load_dataset(DATA / "copernicus/Naz_IR_TS_MO_6200199.nc").isel(DEPTH=1)
     portugal = xwaves.open_dataset(DATA / "era5/portugal/*.nc").sel(latitude=39.5, longitude=-10)
+    crowdy = pd.read_csv(
+        next(DATA.glob("providers/mhl-crowdy-29y/*.zip")),
+        skiprows=10,
+        header=None,
+        usecols=[0, 1],
+        skipinitialspace=True,
+    )
+    crowdy[0] = pd.to_datetime(crowdy[0], format="%d-%b-%Y %H:%M", errors="coerce")
+    crowdy = crowdy.dropna().drop_duplicates(0)
+    site1 = pd.read_csv(DATA / "extremes/ecb2_site1.csv.gz", skipinitialspace=True)["Hs [m]"]
+    model_time = xr.date_range("0350-07-01", periods=site1.size, freq="3h", calendar="noleap")
     return {
         "42040": xwaves.open_dataset(DATA / "ndbc-stdmet/42040h*.txt.gz").hs.compute(),
         "46022": xwaves.open_dataset(DATA / "ndbc-spectral/46022w*.txt.gz").waves.hs().compute(),
@@ -42,13 +54,16 @@ def real_series():
         "Nazaré": _series(nazare.TIME, nazare.VHM0.where(nazare.VHM0_QC == 1)),
         "Portugal": portugal.hs.compute(),
         "Vietnam": _series(pd.to_datetime(vietnam.time), vietnam.swh),
+        "Crowdy Head": _series(crowdy[0], crowdy[1].astype(float)),
+        "Site 1": _series(model_time, site1),
     }
 
 
 def _check(first, second, sample, distribution, method):
     """Storms (observed or expected, period) above the levels; None if there is no fit."""
     options = {"quantile": 0.99} if sample == "peaks" else {}
-    fit = first.waves.fit(distribution, method=method, sample=sample, **options)
+    options |= {} if sample == "storms" else {"method": method}
+    fit = first.waves.fit(distribution, sample=sample, **options)
     levels = fit.waves.return_level(PERIODS).level.values
     if np.isnan(levels).any():
         return None
@@ -63,9 +78,30 @@ def _check(first, second, sample, distribution, method):
     )
 
 
+def _one_year_levels(series):
+    """Print how often each whole series exceeds its own 1-year level."""
+    print(
+        "| Series | Observed years | 1-year level, m | Storms above it | 100-year level, m | Maximum, m |"
+    )
+    print("|---" * 6 + "|")
+    for name, hs in series.items():
+        fit = hs.waves.fit(sample="storms")
+        design = fit.waves.return_level([1, 100])
+        level = design.level[0].item()
+        count = hs.waves.peaks(level).n_samples.item()
+        far = design.isel(return_period=1)
+        print(
+            f"| {name} | {fit.observed_years:.1f} | {level:.1f} | {count} |",
+            f"{far.level:.1f} ({far.lower:.1f}-{far.upper:.1f}) | {fit.maximum:.1f} |",
+        )
+    print()
+
+
 def main():
+    series = real_series()
+    _one_year_levels(series)
     halves = {}
-    for name, hs in real_series().items():
+    for name, hs in series.items():
         years = hs.time.dt.year
         early = years < (years.min() + years.max() + 1) / 2
         halves[name] = hs[early], hs[~early]

@@ -17,7 +17,11 @@ from xwaves.extremes.storms._curves import (
 )
 
 #: The mean and the standard deviation of the normal prior of the shape xi.
-SHAPE_PRIOR = (-0.05, 0.15)
+SHAPE_PRIOR = (-0.06, 0.115)
+# A rare and severe kind of storm among ordinary ones shows as a heavy tail above a low threshold.
+# For each threshold this is the prior probability of that, and the shape then has the other prior.
+_MIXED_PROBABILITY = np.array([0, 0, 0.01, 0.05])
+_MIXED_SHAPE_PRIOR = (0.25, 0.15)
 #: The thresholds are the levels that so many storms exceed in a year; and at least so many in all.
 THRESHOLD_RATES = np.array([0.5, 1, 2, 4])
 _MIN_COUNTS = np.array([5, 10, 15, 20])
@@ -74,6 +78,17 @@ def group_priors(shape_of_whole: Array) -> Array:
     return np.column_stack([mean, np.full_like(mean, _GROUP_SHAPE_STD)])
 
 
+def _log_priors(priors: Array, shapes: Array) -> Array:
+    """The log prior (row, threshold, shape), from a mean and a standard deviation for each row."""
+
+    def normal(mean: Array | float, std: Array | float) -> Array:
+        return np.asarray(np.exp(-(((shapes - mean) / std) ** 2) / 2) / std)
+
+    ordinary = normal(priors[:, 0, None, None], priors[:, 1, None, None])
+    mixed = _MIXED_PROBABILITY[:, None]
+    return np.log((1 - mixed) * ordinary + mixed * normal(*_MIXED_SHAPE_PRIOR))
+
+
 def estimate_curves(
     storms: Storms, counts: NDArray[np.intp], usable: Mask, priors: Array | None, n_draws: int
 ) -> tuple[Curves, Array]:
@@ -82,7 +97,7 @@ def estimate_curves(
     The estimate is the posterior mean of the log level. The posterior is skewed, and its median is
     too low where the tail is heavy.
     """
-    from xwaves.extremes.storms._posterior_kernels import SHAPE, draw_posterior, fill_levels
+    from xwaves.extremes.storms._posterior_kernels import SHAPE, SHAPES, draw_posterior, fill_levels
 
     n_rows = len(usable)
     priors = np.tile(SHAPE_PRIOR, (n_rows, 1)) if priors is None else priors
@@ -98,7 +113,8 @@ def estimate_curves(
         peaks = storms.peaks[rows]
         weights = storms.weights[rows]
         draws = np.full((rows.size, n_draws, 3), np.nan)
-        draw_posterior(peaks, weights, counts[rows], priors[rows], offsets, draws)
+        log_priors = _log_priors(priors[rows], SHAPES)
+        draw_posterior(peaks, weights, counts[rows], log_priors, offsets, draws)
         levels = np.full((rows.size, PERIODS.size, n_draws), np.nan, np.float32)
         fill_levels(peaks, weights, storms.years[rows], draws, scores, PERIODS, levels)
         estimate[rows] = np.exp(np.log(levels).mean(axis=-1, dtype=float))

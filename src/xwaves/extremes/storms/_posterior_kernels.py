@@ -10,6 +10,7 @@ from xwaves.core._jit import kernel
 _N_SHAPES = 30
 _SHAPE_STEP = 0.05
 _FIRST_SHAPE = -0.675
+SHAPES = _FIRST_SHAPE + _SHAPE_STEP * np.arange(_N_SHAPES)
 # The grid of the log scale spans 3.5 posterior standard deviations on either side.
 _N_SCALES = 24
 _SCALE_SPAN = 7.0
@@ -46,13 +47,13 @@ def _scale_step(n: int) -> float:
 
 @kernel
 def _posterior(
-    peaks: np.ndarray, weights: np.ndarray, n: int, prior: np.ndarray, scales: np.ndarray,
+    peaks: np.ndarray, weights: np.ndarray, n: int, log_prior: np.ndarray, scales: np.ndarray,
     mass: np.ndarray,
 ) -> bool:  # fmt: skip
     """Fill the grids (shape, scale) of `scales` and posterior `mass`, for the `n` largest peaks.
 
-    The prior is normal in the shape, with this mean and standard deviation, and flat in the log
-    scale. Returns False if no peak exceeds the threshold, as when all are equal.
+    `log_prior` has a value for each of the `SHAPES`, and the prior is flat in the log scale. Returns
+    False if no peak exceeds the threshold, as when all are equal.
     """
     threshold = _threshold(peaks, n)
     total = mean_excess = 0.0
@@ -86,10 +87,9 @@ def _posterior(
                 for k in range(_N_SCALES):
                     sums[k] += weights[j] * np.log(products[k])
                     products[k] = 1.0
-        log_prior = -(((shape - prior[0]) / prior[1]) ** 2) / 2
         for k in range(_N_SCALES):
             mean_log_density = -(log_first + k * step) - (1 / shape + 1) * sums[k] / total
-            mass[i, k] = size * mean_log_density + log_prior
+            mass[i, k] = size * mean_log_density + log_prior[i]
             highest = max(highest, mass[i, k])
     total = 0.0
     for i in range(_N_SHAPES):
@@ -137,7 +137,7 @@ def _predictive_score(
 
 @kernel
 def draw_posterior(
-    peaks: np.ndarray, weights: np.ndarray, counts: np.ndarray, priors: np.ndarray,
+    peaks: np.ndarray, weights: np.ndarray, counts: np.ndarray, log_priors: np.ndarray,
     offsets: np.ndarray, draws: np.ndarray,
 ) -> None:  # fmt: skip
     """Fill `draws` (row, draw, field), or leave a row as it is if its peaks are all equal.
@@ -158,7 +158,7 @@ def draw_posterior(
         for m in range(n_thresholds):
             n = counts[row, m]
             scores[m] = -np.inf
-            if _posterior(own, weights[row], n, priors[row], scales[m], mass[m]):
+            if _posterior(own, weights[row], n, log_priors[row, m], scales[m], mass[m]):
                 scores[m] = _predictive_score(own, weights[row], n, n_validated, scales[m], mass[m])
             best = max(best, scores[m])
         total = 0.0
@@ -254,7 +254,7 @@ def fill_levels(
 def interpolate_rows(x: np.ndarray, known_x: np.ndarray, known_y: np.ndarray) -> np.ndarray:
     """Interpolate each row linearly, and extrapolate beyond its ends.
 
-    `known_x` ascends. Points that are not finite are passed over, and a row needs two others.
+    `known_x` ascends. Points that repeat or are not finite are passed over, and two must remain.
     """
     y = np.full(x.shape, np.nan)
     xs = np.empty(known_x.shape[1])
@@ -262,7 +262,8 @@ def interpolate_rows(x: np.ndarray, known_x: np.ndarray, known_y: np.ndarray) ->
     for row in range(len(x)):
         n = 0
         for j in range(known_x.shape[1]):
-            if math.isfinite(known_x[row, j]) and math.isfinite(known_y[row, j]):
+            repeated = n > 0 and known_x[row, j] == xs[n - 1] and known_y[row, j] == ys[n - 1]
+            if math.isfinite(known_x[row, j]) and math.isfinite(known_y[row, j]) and not repeated:
                 xs[n] = known_x[row, j]
                 ys[n] = known_y[row, j]
                 n += 1
