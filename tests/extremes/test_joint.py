@@ -61,7 +61,9 @@ def test_plackett_on_table_5_2_has_the_tables_rank_correlation():
 def test_a_series_gives_back_the_distribution_that_made_it():
     ds = persistent(30, distribution=HEIGHT).isel(site=0)
     with no_compute():
-        lazy = ds.chunk(time=20_000).waves.fit_joint(distribution="weibull", min_count=200)
+        lazy = ds.chunk(time=20_000).waves.fit_joint(
+            distribution="weibull", median="power", min_count=200
+        )
     ours = lazy.waves.contour(10)
     truth = published(CONDITIONAL).waves.contour(10)
     upper = truth.hs.values > 1

@@ -60,7 +60,7 @@ def test_contours_are_virocons(method, buoy):
 
     plain = buoy.drop_vars("time")  # virocon does not weight the months by their coverage
     joint = plain.waves.fit_joint(
-        distribution="weibull3", method="moments", min_count=50, rate=8766
+        distribution="weibull3", method="moments", median="power", min_count=50, rate=8766
     )
     ours = joint.waves.contour(20, method=method, points=90).isel(return_period=0)
     np.testing.assert_allclose(np.column_stack([ours.hs, ours.tz]), theirs, rtol=1e-3)

@@ -21,7 +21,7 @@ CELLS = ("latitude", "longitude", "site", "month", "season", "year")
 
 def next_rung(ds):
     """Numbers that a stored result gives, higher up the ladder or as a table."""
-    if "mu_a" in ds or "psi" in ds:
+    if "mu_a" in ds or "psi" in ds or "mean_factor" in ds:
         return ds.waves.contour(10, points=4)["hs"].values
     if "rate" in ds and "distribution" in ds.attrs and ds.attrs["method"] != "bayes":
         design = ds.waves.return_level(10)

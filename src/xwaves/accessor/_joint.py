@@ -9,8 +9,14 @@ from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
 from xwaves.extremes._family import Method
 from xwaves.extremes._model import Model
-from xwaves.extremes.joint._contour import ContourMethod, contour
-from xwaves.extremes.joint._fit import Dependence, JointModel, WavePeriod, default_period
+from xwaves.extremes.joint._contour import ContourMethod, check_options, contour
+from xwaves.extremes.joint._fit import Dependence, JointModel, Median
+from xwaves.extremes.joint._second_variable import (
+    check_second_variable,
+    default_period,
+    in_standard_units,
+)
+from xwaves.extremes.joint._steepness import Steepness
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._sampling import (
     Grouping,
@@ -23,11 +29,12 @@ class JointMethods(Base):
 
     def fit_joint(
         self,
-        period: WavePeriod | None = None,
+        period: str | None = None,
         *,
         distribution: str = "gengamma",
         method: Method | None = None,
         dependence: Dependence = "conditional",
+        median: Median = "sqrt",
         step: float = 0.5,
         min_count: int = 20,
         by: By = None,
@@ -36,19 +43,28 @@ class JointMethods(Base):
         years: float | None = None,
         rate: float | None = None,
     ) -> xr.Dataset:
-        """Fit height and period together, from a series or from a table of both.
+        """Fit the height together with a period, or another variable, from a series or a table.
 
         Parameters
         ----------
-        period : {"tz", "tp", "te", "tm01"}, optional
-            By default the first of these that the data has.
+        period : str, optional
+            The second variable: ``"tz"``, ``"tp"``, ``"te"`` or ``"tm01"``, by default the first
+            of these that the data has. It may also be a wind speed, or any other variable that is
+            never negative. Given the height, that has a Weibull or a lognormal distribution,
+            whichever is nearer to its skewness.
         distribution, method
             The distribution of ``hs`` and its estimator, as in `fit`.
         dependence : {"conditional", "plackett"}, default "conditional"
-            ``"conditional"``: given the height, the log period is normal, with mean
-            ``mu_a + mu_b hs**mu_c`` and deviation ``sigma_a + sigma_b exp(sigma_c hs)``, by least
-            squares over at least four height bins. ``"plackett"``: a lognormal period, tied to
-            the height by the ``psi`` that has the data's rank correlation.
+            ``"conditional"``: given the height, the log period is normal, with the deviation
+            ``sigma_a + sigma_b exp(sigma_c hs)``, by least squares over at least four height bins.
+            ``"plackett"``: a lognormal period, tied to the height by the ``psi`` that has the
+            data's rank correlation.
+        median : {"sqrt", "power"}, default "sqrt"
+            The median period of the conditional model, in s. ``"sqrt"``: ``median_c1 + median_c2
+            sqrt(hs / g)``, which tends to a constant steepness; the deviation is held constant
+            above ``spread_hs``, the highest bin that was fitted. ``"power"``: ``exp(mu_a + mu_b
+            hs**mu_c)``, which can grow far too long beyond the data. The power law's coefficients
+            are given in either case.
         step : float, default 0.5
             The width of those bins in m. A table keeps its own.
         min_count : int, default 20
@@ -60,20 +76,26 @@ class JointMethods(Base):
         -------
         xarray.Dataset
             The fit of ``hs`` and the parameters above; and along ``hs_bin``, ``bin_count``,
-            ``log_period_mean`` and ``log_period_std``.
+            ``log_period_mean`` and ``log_period_std``. From a dated series, also ``peak_hs`` and
+            ``peak_value`` of the ten largest storms, against which `contour` checks itself.
 
         References
         ----------
-        Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17.
+        Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17; Haselsteiner et al. (2020), OMAE2020.
         """
         ds = self._dated()
         exposure = Exposure(years, rate)
         height = Model.of(distribution, method, "all")
-        model = JointModel(height, period or default_period(ds), dependence, step, min_count)
-        data = ds if holds(ds, "table") else variables_for(ds, ["hs", model.period], by)
+        name = period or default_period(ds)
+        check_second_variable(ds, name)
+        model = JointModel(height, name, dependence, median, step, min_count)
+        data = ds
+        if not holds(ds, "table"):
+            data = in_standard_units(variables_for(ds, ["hs", name], by), name)
         joint = model.fit(data, Grouping(dimensions(dim), by, sectors), exposure)
         options: dict[str, object] = {"distribution": distribution, "method": height.method}
-        options |= {"dependence": dependence, "step": step, "min_count": min_count}
+        options |= {"dependence": dependence, "median": median}
+        options |= {"step": step, "min_count": min_count}
         options |= {**grouping(by, sectors), "dim": dim}
         history = format_call("fit_joint", model.period, **options, **vars(exposure))
         return add_provenance(joint, ds, f"Joint distribution of hs and {model.period}", history)
@@ -85,6 +107,7 @@ class JointMethods(Base):
         method: ContourMethod = "iform",
         risk: float = 1.0,
         points: int = 180,
+        steepness: Steepness = "auto",
     ) -> xr.Dataset:
         """Environmental contours of a joint fit.
 
@@ -100,19 +123,31 @@ class JointMethods(Base):
             outside the contour, so they are wider.
         points : int, default 180
             The number of points on each contour.
+        steepness : {"auto", "dnv"}, float or None, default "auto"
+            The limit of ``2 pi hs / (g period**2)``. A steeper point is moved to the shortest
+            period that the limit allows, and keeps its height. ``"dnv"`` is the limit of
+            DNV-RP-C205, which falls with the period, and which hurricane seas exceed. ``"auto"``
+            is its highest value: 1/10 for ``tz`` and 1/15 for ``tp``. It leaves the contours of the
+            power law and of Plackett's model as they are.
 
         Returns
         -------
         xarray.Dataset
-            ``hs`` and the period along ``return_period`` and ``point``.
+            ``hs`` and the period along ``return_period`` and ``point``. ``doubt`` has
+            the bit ``seas_outside_contour`` if any of the contours leaves more of the largest
+            storms outside than its return period and the length of the record allow.
 
         References
         ----------
         Winterstein et al. (1993); Chai and Leira (2018); Haselsteiner et al. (2017).
         """
+        check_options(method, points)
         joint = self._dataset()
         joint = joint if holds(joint, "joint fit") else self.fit_joint()
-        result = contour(joint, periods, method, risk, points)
+        result = contour(joint, periods, method, risk, points, steepness)
         years = result["return_period"].values.tolist()
-        step = format_call("contour", years, method=method, risk=risk, points=points)
+        limit = "none" if steepness is None else steepness
+        step = format_call(
+            "contour", years, method=method, risk=risk, points=points, steepness=limit
+        )
         return warn_of_doubts(add_provenance(result, joint, "Environmental contours", step))

@@ -32,9 +32,13 @@ def _is_fit(ds: xr.Dataset) -> bool:
 
 
 def _is_joint_fit(ds: xr.Dataset) -> bool:
-    conditional = {"mu_a", "mu_b", "mu_c", "sigma_a", "sigma_b", "sigma_c"}
-    plackett = {"period_mu", "period_sigma", "psi"}
-    return conditional <= set(ds.data_vars) or plackett <= set(ds.data_vars)
+    models = (
+        {"mu_a", "mu_b", "mu_c", "sigma_a", "sigma_b", "sigma_c"},
+        {"median_c1", "median_c2", "sigma_a", "sigma_b", "sigma_c"},
+        {"mean_factor", "mean_shift", "mean_exponent", "variation_a", "variation_b", "variation_c"},
+        {"period_mu", "period_sigma", "psi"},
+    )
+    return any(names <= set(ds.data_vars) for names in models)
 
 
 _TESTS: dict[Content, Callable[[xr.Dataset], bool]] = {

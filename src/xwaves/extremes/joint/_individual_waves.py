@@ -26,7 +26,8 @@ from xwaves.derive import _parameters
 from xwaves.extremes._family import Family
 from xwaves.extremes._return_levels import period_axis, without_levels
 from xwaves.extremes._stored_fit import map_fit, with_flags
-from xwaves.extremes.joint._fit import LINK_VARIABLES, heights_at, links_of, of_one_period
+from xwaves.extremes.joint._fit import heights_at, of_one_period
+from xwaves.extremes.joint._links import LINK_VARIABLES, links_of
 from xwaves.reduce._bins import centres
 from xwaves.reduce._chunks import Chunk
 from xwaves.reduce._coverage import Coverage

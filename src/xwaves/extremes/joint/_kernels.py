@@ -1,8 +1,8 @@
 """Joint distributions of height and period: fitting the dependence, and mapping from normal space.
 
-The parameters of a dependence are its `link`. Six are ``a, b, c`` of the mean and then of the
-standard deviation of the log period (Ochi 1998, eq. 5.9). Three are the period's ``mu`` and
-``sigma``, and Plackett's ``psi``.
+The parameters of a dependence are its `link`, whose length tells the model. `_links` names them:
+nine for a period given the height, eight for another variable given the height, and three for
+Plackett's distribution.
 """
 
 import math
@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
+from xwaves.core._physics import GRAVITY
 from xwaves.core._solvers import golden_section_minimiser, illinois_solver
 from xwaves.distributions._prentice import normal_quantile
 from xwaves.extremes.estimators._regression import straight_line
@@ -53,7 +54,7 @@ _best_decay = golden_section_minimiser(_deviation_sum_sq)
 
 @kernel
 def fit_conditional(hs: np.ndarray, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
-    """Fit links (cell, 6) by least squares over the bins (cell, bin) that are not NaN."""
+    """Fit ``a, b, c`` of both curves of eq. 5.9 to the bins (cell, bin) that are not NaN."""
     out = np.full((len(means), 6), np.nan)
     for i in range(len(means)):
         used = np.isfinite(means[i])
@@ -95,14 +96,35 @@ def _normal_cdf(u: float) -> float:
 
 
 @kernel
+def _log_other(link: np.ndarray, hs: float, u2: float) -> tuple[float, float]:
+    """`_log_period` for a variable that is lognormal or Weibull, given the height."""
+    log_mean = math.log(link[0]) + link[2] * math.log(max(hs + link[1], 1e-9))
+    variation = max(link[3] + link[4] * math.exp(link[5] * min(hs, link[6])), 1e-6)
+    if link[7] > 0:
+        sigma = math.sqrt(math.log1p(variation**2))
+        log_value = log_mean - sigma**2 / 2 + sigma * u2
+        return log_value, -u2 * u2 / 2 - math.log(sigma) - log_value
+    shape = variation**-1.086  # Justus' approximation
+    hazard = -math.log(_normal_cdf(-u2)) if u2 > 0 else -math.log1p(-_normal_cdf(u2))
+    log_value = log_mean - math.lgamma(1 + 1 / shape) + math.log(hazard) / shape
+    return log_value, math.log(shape * hazard) - hazard - log_value
+
+
+@kernel
 def _log_period(link: np.ndarray, hs: float, u1: float, u2: float) -> tuple[float, float]:
     """The log period at normal scores `u1` of the height and `u2` given it.
 
     Also return the log of the period's conditional density there, up to a constant.
     """
-    if link.size == 6:
-        sigma = link[3] + link[4] * math.exp(link[5] * hs)
-        log_period = link[0] + link[1] * hs ** link[2] + sigma * u2
+    if link.size == 8:
+        return _log_other(link, hs, u2)
+    if link.size == 9:
+        sigma = link[3] + link[4] * math.exp(link[5] * min(hs, link[8]))
+        if link[6] + link[7] > 0:
+            mu = math.log(max(link[6] + link[7] * math.sqrt(max(hs, 0.0) / GRAVITY), 1e-9))
+        else:
+            mu = link[0] + link[1] * hs ** link[2]
+        log_period = mu + sigma * u2
         return log_period, -u2 * u2 / 2 - math.log(sigma) - log_period
     # Plackett's copula is symmetric about its centre, so only lower tails need be computed.
     side = -1.0 if u2 > 0 else 1.0
