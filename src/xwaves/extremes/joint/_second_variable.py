@@ -42,8 +42,8 @@ def check_second_variable(ds: xr.Dataset, name: str) -> None:
     else:
         return
     raise InputError(
-        f"{name!r} {cause}: choose from {join_names(map(repr, WAVE_PERIODS))}, or name another positive "
-        "variable."
+        f"{name!r} {cause}: choose from {join_names(map(repr, WAVE_PERIODS))}, or name "
+        "another positive variable."
     )
 
 
