@@ -75,7 +75,7 @@ class _Summary:
 
 
 @dataclass(frozen=True)
-class _StormSearch:
+class StormSearch:
     #: The column that each output takes, by name.
     columns: Mapping[str, int]
     n_companions: int
@@ -189,22 +189,17 @@ def span_in_years(series: Series) -> float:
     return float(series.require_time_axis("Finding storms").seconds[-1]) / (DAY * DAYS_PER_YEAR)
 
 
-def largest_storms(
+def storm_search(
     series: Series, separation: float, size: int, columns: Mapping[str, int]
-) -> dict[str, xr.Variable]:
-    """Some `columns` of the `size` largest storms of each cell and group, largest first.
-
-    They run along `GROUP` and `STORM`, padded with NaN. With them come each storm's seasonal
-    ``weight``, the observed ``years`` that those weights refer to, and the doubts of the record.
-    A storm belongs to the group of its peak.
-    """
+) -> tuple[Series, StormSearch]:
+    """The reduction behind `largest_storms`, after the series as that must receive it."""
     time_axis = series.require_time_axis("Finding storms")
     groups = series.groups
     series = replace(series, time_axis=replace(time_axis, max_bridged_gap=time_axis.short_gap))
     if groups.of_month is not None:  # weighted as parts of the whole year, so that their rates add
         series = replace(series, groups=Groups(), months=Months.of(series.data, Groups()))
     assert series.months is not None
-    search = _StormSearch(
+    search = StormSearch(
         columns=columns,
         n_companions=len(series.names) - 1 - (groups.bins is not None),
         n_groups=groups.size + (not groups.exhaustive),
@@ -216,6 +211,19 @@ def largest_storms(
         months=series.months,
         of_month=groups.of_month,
     )
+    return series, search
+
+
+def largest_storms(
+    series: Series, separation: float, size: int, columns: Mapping[str, int]
+) -> dict[str, xr.Variable]:
+    """Some `columns` of the `size` largest storms of each cell and group, largest first.
+
+    They run along `GROUP` and `STORM`, padded with NaN. With them come each storm's seasonal
+    ``weight``, the observed ``years`` that those weights refer to, and the doubts of the record.
+    A storm belongs to the group of its peak.
+    """
+    series, search = storm_search(series, separation, size, columns)
     variables = reduce_seasonal(series, search)
     for name in FLAGS:  # groups that share the observed time have the same doubts
         variables[name] = variables[name].isel(dict.fromkeys(series.groups.dims, 0))
