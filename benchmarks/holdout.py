@@ -81,7 +81,9 @@ def _check(first, second, sample, distribution, method):
 def _one_year_levels(series):
     """Print how often each whole series exceeds its own 1-year level."""
     print(
-        "| Series | Observed years | 1-year level, m | Storms above it | 100-year level, m | Maximum, m |"
+        print(
+            "| Series | Observed years | 1-year level | Storms above it | 100-year level | Maximum |"
+        )
     )
     print("|---" * 6 + "|")
     for name, hs in series.items():

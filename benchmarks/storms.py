@@ -22,6 +22,8 @@ DAY = 8
 
 @dataclass(frozen=True)
 class Climate:
+    """A synthetic climate, and what its buoy loses."""
+
     median: float = 2.3
     seasons: float = 0.4
     #: The standard deviation of the logarithm of a factor for each year.

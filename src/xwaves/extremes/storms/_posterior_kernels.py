@@ -52,8 +52,8 @@ def _posterior(
 ) -> bool:  # fmt: skip
     """Fill the grids (shape, scale) of `scales` and posterior `mass`, for the `n` largest peaks.
 
-    `log_prior` has a value for each of the `SHAPES`, and the prior is flat in the log scale. Returns
-    False if no peak exceeds the threshold, as when all are equal.
+    `log_prior` has a value for each of the `SHAPES`, and the prior is flat in the log scale.
+    Returns False if no peak exceeds the threshold, as when all are equal.
     """
     threshold = _threshold(peaks, n)
     total = mean_excess = 0.0
