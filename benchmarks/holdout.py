@@ -80,11 +80,7 @@ def _check(first, second, sample, distribution, method):
 
 def _one_year_levels(series):
     """Print how often each whole series exceeds its own 1-year level."""
-    print(
-        print(
-            "| Series | Observed years | 1-year level | Storms above it | 100-year level | Maximum |"
-        )
-    )
+    print("| Series | Observed years | 1-year level | Storms above | 100-year level | Maximum |")
     print("|---" * 6 + "|")
     for name, hs in series.items():
         fit = hs.waves.fit(sample="storms")

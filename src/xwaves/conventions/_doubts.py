@@ -100,8 +100,9 @@ _MESSAGES = {
         "length would almost surely hold a higher maximum. Compare with fit(sample='storms')."
     ),
     Doubt.SMALL_GROUP: (
-        "Some months, seasons or sectors rest on very few storms or sea states{where}. Their "
-        "levels are uncertain: use wider groups, or the level of the whole."
+        "Some months, seasons or sectors rest on very few storms or sea states, or on too few to "
+        "account for their highest sea{where}. Their levels are uncertain: use wider groups, or "
+        "the level of the whole."
     ),
     Doubt.ISOLATED_SPIKE: (
         "One of the largest values stands far above its neighbours in time{where}, as an "

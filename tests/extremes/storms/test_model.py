@@ -130,6 +130,16 @@ def test_a_sector_without_storms_is_flagged():
     assert empty.status.values.tolist() == [Status.TOO_FEW] * 3 + [Status.GOOD]
 
 
+def test_a_sector_whose_highest_seas_are_on_the_flanks_of_others_storms_is_flagged():
+    ds = stormy(20)
+    ds["dm"] = xr.where(ds.hs.rolling(time=79, center=True, min_periods=1).max() > 3, 270, 90)
+    sound = ds.waves.fit(sample="storms", by="sector", sectors=[0, 180, 360])
+    ds.dm[int(ds.hs.argmax("time")) + 1] = 90
+    veering = ds.waves.fit(sample="storms", by="sector", sectors=[0, 180, 360])
+    assert sound.doubt.values.tolist() == [0, 0]
+    assert veering.doubt.values.tolist() == [Doubt.SMALL_GROUP, 0]
+
+
 def test_populations_are_fitted_apart_and_their_rates_added():
     ds = stormy(30, 20)[["hs"]]
     storm = np.arange(ds.time.size) // 80

@@ -42,7 +42,7 @@ DESCRIPTIVE = {
     "xi": Output("posterior mean of the shape of the generalized Pareto distribution", "1"),
     "n_samples": Output("number of storms that the tail was fitted to", "1", np.int64),
     "observed_years": Output("observed years, counting the observed months as a year", "year"),
-    "maximum": replace(MAXIMUM, long_name="highest storm peak in the record"),
+    "maximum": MAXIMUM,
     "max_probability": Output(
         "probability under the fit that a record of this length reaches its maximum", "1"
     ),
