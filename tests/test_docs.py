@@ -71,4 +71,4 @@ def test_the_settings_in_the_manual_are_read(tmp_path):
     (tmp_path / "a.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     line = f"climatology examples:hindcast -o {tmp_path} --settings {tmp_path}/a.toml"
     run(f"{line} --box 50,-22,51,-20")
-    assert xr.load_dataset(tmp_path / "extremes-storms.nc").attrs["sample"] == "peaks"
+    assert xr.load_dataset(tmp_path / "extremes-peaks.nc").attrs["sample"] == "peaks"

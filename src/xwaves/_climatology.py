@@ -49,7 +49,7 @@ def climatology(
     report: bool = False,
     **hints: Any,
 ) -> xr.DataTree:
-    """Study a wave climate: statistics, a contingency table, return levels and weather windows.
+    """Study a wave climate: design values, statistics, a contingency table and weather windows.
 
     All results come from one pass over the archive, in bounded memory, on dask's threads or on the
     cluster of the current ``distributed.Client``. It does what ``xwaves climatology`` does.
@@ -65,7 +65,7 @@ def climatology(
         A TOML file of settings, or its content as a mapping. The keywords below overrule it.
     by : {"month", "season", "year", "sector"} or mapping, optional
         Give every result for each group. A mapping of names to months gives seasons of your own.
-        Weather windows are not divided by sector.
+        Weather windows are not divided by sector, nor design values by year.
     sectors : int or sequence of float, default 12
         The number of sectors, or their edges in degrees.
     record : duration, optional
@@ -83,7 +83,7 @@ def climatology(
     max_gap : duration, optional
         As in ``ds.waves.weather_windows``.
     distribution, method, sample, threshold, quantile, separation, coverage, intervals, years, rate
-        As in ``ds.waves.fit``, for the fit of ``hs``.
+        As in ``ds.waves.fit``, for the fit of ``hs`` in ``extremes``. They leave ``design`` alone.
     fits : sequence of mappings, optional
         Several fits, each as keywords of ``ds.waves.fit`` and optionally a ``name``. The keywords
         above apply to the first.
@@ -96,14 +96,17 @@ def climatology(
     report : bool, default False
         Also write ``report.html`` to `output`, as `site_report` does.
     **hints
-        Passed to `open_dataset`.
+        Passed to `open_dataset`. ``depth``, the water depth in m for the crests, is also taken with
+        a Dataset as the source, and may then be a DataArray. Without any depth, crests assume deep
+        water.
 
     Returns
     -------
     xarray.DataTree
-        The nodes ``statistics``, ``contingency``, ``extremes`` (the fit with its return levels),
-        ``windows``, and ``extremes-NAME`` for each further fit. Each has the ``waves`` accessor,
-        and records the settings in its attribute ``xwaves_settings``.
+        The nodes ``design`` (the table of ``ds.waves.design_values`` with its storm fit, if the
+        source is a dated series), ``statistics``, ``contingency``, ``extremes`` (the fit with its
+        return levels), ``windows``, and ``extremes-NAME`` for each further fit. Each has the
+        ``waves`` accessor, and records the settings in its attribute ``xwaves_settings``.
 
         With `output`, they are read lazily from the files. Without it, the results of files and
         of dask data are lazy: call ``compute()`` on the whole tree, since every computation of a
@@ -139,7 +142,8 @@ def site_report(
 ) -> "Report":
     """Make one HTML page on the climate and the design values of a site. An area gets maps too.
 
-    It does what ``xwaves report`` does, and needs the ``plot`` extra.
+    It leads with the table of ``ds.waves.design_values``, for 1, 10, 100 and 10,000 years unless
+    ``return_periods`` is given. It does what ``xwaves report`` does, and needs the ``plot`` extra.
 
     Parameters
     ----------

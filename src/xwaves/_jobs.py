@@ -11,7 +11,7 @@ from typing import Any
 import xarray as xr
 
 from xwaves.accessor._base import as_dated
-from xwaves.batch._checks import doubt_warnings, fit_warnings, table_warnings
+from xwaves.batch._checks import design_warnings, doubt_warnings, fit_warnings, table_warnings
 from xwaves.batch._scheduling import Advance, no_progress
 from xwaves.batch._settings import StudySettings
 from xwaves.batch._source import Source, check_hints, open_source
@@ -38,8 +38,11 @@ class Observer:
         """A function to call with each share of a long step that is done."""
         return nullcontext(no_progress)
 
-    def fitted(self, extremes: xr.Dataset) -> None:
-        """Show some fits with their return levels."""
+    def designed(self, design: xr.Dataset, periods: Collection[float]) -> None:
+        """Show the design values, which were asked for at some return `periods`."""
+
+    def fitted(self, extremes: xr.Dataset, beside_design: bool) -> None:
+        """Show some fits with their return levels, and perhaps how they differ from the design."""
 
     def wrote(self, paths: Collection[Path]) -> None:
         """Announce new files."""
@@ -128,11 +131,16 @@ class Job:
         return paths
 
     def _review(self, results: Mapping[str, xr.Dataset], suffix: str = "") -> None:
-        """Show the return levels, and warn of what is wrong with any result."""
+        """Show the design values and return levels, and warn of what is wrong with any result."""
         observer = self.observer
+        if "design" in results:
+            design = results["design"]  # its curves are large, and are left in the file
+            observer.designed(design, self.settings.return_periods)
+            for message in design_warnings(design):
+                observer.caution(message)
         for number, name in enumerate(self.settings.fit_names):
             extremes = results[name].compute()
-            observer.fitted(extremes)
+            observer.fitted(extremes, number == 0 and "design" in results)
             messages = list(fit_warnings(extremes))
             if number == 0:
                 messages += table_warnings(results["contingency"], extremes)

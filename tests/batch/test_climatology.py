@@ -20,7 +20,7 @@ def files(tmp_path_factory):
 def test_it_is_lazy_and_agrees_with_numpy(files):
     with no_compute():
         study = xwaves.climatology(files, bins={"hs": 1, "tz": 2}, windows={"hs": 2})
-    assert set(study.children) == {"statistics", "contingency", "extremes", "windows"}
+    assert set(study.children) == {"design", "statistics", "contingency", "extremes", "windows"}
     cell = study.compute().isel(latitude=1, longitude=2)
     sea = xr.open_mfdataset(files).isel(latitude=1, longitude=2).compute()
     edges = [np.arange(31), 2 * np.arange(16)]
@@ -114,7 +114,9 @@ def test_computed_results_warn_once_of_each_doubt(written, tmp_path):
         ({"fits": [{"distribtion": "gev"}]}, "'distribtion' is not known"),
         ({"settings": 3}, "path of a TOML file"),
         ({"report": True}, "needs a folder"),
-        ({"depth": 20}, "the source is a Dataset"),
+        ({"fs": 2}, "the source is a Dataset"),
+        ({"depth": -5}, "must be a number above 0"),
+        ({"depth": [5, 6]}, "one number in m"),
     ],
 )
 def test_bad_options(options, message):

@@ -139,7 +139,7 @@ def test_the_demo_can_be_run_twice():
     first = run("demo")
     second = run("demo")
     assert first.stdout == second.stdout
-    assert "11 good, 1 no data" in first.stdout
+    assert re.search("(?s)Storm fits: 11 good, 1 no data.*Fits: 11 good, 1 no data", first.stdout)
     assert first.stdout.endswith(f"Open {Path('xwaves-demo/report.html')} in a browser.\n")
     assert re.search(r"50 +14\.53", first.stdout)
     assert len(list(Path("xwaves-demo/hindcast").iterdir())) == 36

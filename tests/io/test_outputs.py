@@ -142,7 +142,7 @@ def test_a_rerun_names_what_an_earlier_study_left():
     Path("st/report.html").write_text("<p>Made 2001-01-01, by xwaves 0.1</p>")
     said = run("climatology b.nc -o st").stderr
     assert "date: extremes-storms.nc, report.html, windows.nc. Delete" in said
-    assert len(list(Path("st").iterdir())) == 7
+    assert len(list(Path("st").iterdir())) == 8
 
 
 def test_a_rerun_names_what_an_earlier_export_left():

@@ -153,6 +153,40 @@ def test_probability_paper_and_return_levels_of_annual_maxima():
     assert line.axes.collections[0].get_label() == "95% confidence interval"
 
 
+def test_a_storm_fit_shows_its_curve_interval_and_largest_storms(site):
+    fit = site.waves.fit(sample="storms")
+    levels = fit.waves.return_level([1, 10, 100])
+    line, observed = fit.waves.plot.return_level([1, 10, 100])
+    np.testing.assert_allclose(line.get_ydata(), levels.level)
+    band = line.axes.collections[0].get_paths()[0].vertices[:, 1]
+    np.testing.assert_allclose([band.min(), band.max()], [levels.lower[0], levels.upper[-1]])
+    np.testing.assert_allclose(observed.get_xdata(), 3 / np.array([0.5, 1.5, 2.5]), rtol=0.02)
+    assert observed.get_ydata()[0] == site.hs.max()
+
+    points, _ = fit.waves.plot.probability(ax=plt.figure().gca())
+    assert points.get_xdata()[0] == site.hs.max()
+    assert points.get_ydata()[0] == pytest.approx(fit.waves.return_level(6).level.item(), rel=0.01)
+    periods = [float(text.get_text()) for text in points.axes.get_yticklabels()]
+    np.testing.assert_allclose(
+        points.axes.get_yticks(), fit.waves.return_level(periods).level, 1e-6
+    )
+
+
+def test_maps_of_design_values_and_one_group_of_a_study(grid):
+    design = xwaves.climatology(grid, by="season")["design"].to_dataset().compute()
+    winter = design.sel(season="DJF", return_period=100)
+    for name, expected in ((None, winter.level), ("tp", winter.tp.sel(percentile=50))):
+        mesh = winter.waves.plot.map(name, ax=plt.figure().gca())
+        np.testing.assert_array_equal(mesh.get_array().filled(np.nan), expected)
+    with pytest.raises(ValueError, match="4 of 'season'"):
+        design.isel(latitude=0, longitude=0).waves.plot.return_level()
+    cell = design.isel(latitude=0, longitude=0, season=0)
+    line, _ = cell.waves.plot.return_level([1, 10, 50, 100], ax=plt.figure().gca())
+    np.testing.assert_allclose(line.get_ydata(), cell.level)
+    with pytest.raises(ValueError, match="status is no_data"):
+        design.isel(latitude=-1, longitude=-1, season=0).waves.plot.probability()
+
+
 @pytest.mark.filterwarnings("ignore:The values of .* are 3 days apart")  # so each is a storm
 def test_the_mean_excess_of_exponential_peaks_is_level():
     heights = np.random.default_rng(0).exponential(2, 20_000)

@@ -8,20 +8,26 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import persistent, run, series
+from helpers import ignoring_doubts, persistent, run, series
 
 import xwaves
+from xwaves.batch._settings import StudySettings
 from xwaves.plot import _canvas
+from xwaves.report import _storms
+from xwaves.report._page import Page as Sections
 
 HOSTILE = '</title><script>document.title="ran"</script><img src=x> {{ 7 * 7 }} $\\bad$'
 SECTIONS = [
     "Design values",
+    "Months and sectors",
+    "Largest storms",
     "Fits compared",
     "Environmental contours",
     "Data coverage",
     "Wave climate",
     "Directions",
     "Contingency table",
+    "Weather windows",
     "Methods and settings",
 ]
 
@@ -73,21 +79,73 @@ def written(site, tmp_path_factory):
 
 def test_the_page_has_the_librarys_numbers(written, site):
     page = Page(written)
-    assert page.texts["h2"] == [*SECTIONS[:-1], "Weather windows", SECTIONS[-1]]
+    assert page.texts["h2"] == SECTIONS
     assert not [text for text in page.texts["p"] if "ot given" in text]
     design = site.waves.fit(intervals=True).waves.return_level(100).squeeze()
-    assert page.table("Significant wave height, in m")[-1] == [
+    assert page.table("Significant wave height, in m")[-1][:4] == [
         "100",
         *(f"{design[k]:.2f}" for k in ("level", "lower", "upper")),
     ]
     year = page.table("Significant wave height (Hm0)")[-1]
     assert [year[2], year[-1]] == [f"{site.hs.mean():.2f}", f"{site.hs.max():.2f}"]
-    west = page.table("By sector")
+    west = page.table("By sector.")
     assert west[1][west[0].index("W")] == f"{100 * (abs(site.dm - 270) < 11.25).mean():.1f}"
-    assert [row[0] for row in page.table("By season")] == ["Season", "DJF", "MAM", "JJA", "SON"]
-    assert len(page.table("Significant wave height in m, with")) == 9
+    assert [row[0] for row in page.table("By season")[1:]] == ["DJF", "MAM", "JJA", "SON", "All"]
+    assert len(page.table("Significant wave height in m, with")) == 10
     assert 'distribution = "gengamma"' in page.texts["pre"][0]
     assert any("extrapolated from 8.0 years" in text for text in page.texts["li"])
+
+
+@ignoring_doubts
+def test_it_leads_with_the_design_values_from_storms(written, site):
+    page = Page(written)
+    first, *_ = page.tables.values()
+    assert [row[0] for row in first[1:]] == ["1", "10", "100", "10,000"]
+    at = site.waves.design_values(100, depth=np.inf).squeeze()
+    assert first[3][1:] == [
+        f"{at.level:.2f}",
+        f"{at.lower:.2f}–{at.upper:.2f}",
+        f"{at.tp[1]:.1f} ({at.tp[0]:.1f}–{at.tp[2]:.1f})",
+        *(f"{at[key]:.1f}" for key in ("hmax", "hmax_period", "crest")),
+    ]
+    assert page.table("Significant wave height, in m")[-1][-1] == f"{at.level:.2f}"
+    assert any(text.startswith("Crests assume deep water") for text in page.texts["p"])
+    assert any("counts each storm once" in text for text in page.texts["p"])
+
+
+@ignoring_doubts
+def test_months_sets_of_sectors_and_the_largest_storms(written, site):
+    page = Page(written)
+    highest = site.hs.groupby("time.month").max().values
+    assert [row[1] for row in page.table("By month")[1:-1]] == [f"{hs:.1f}" for hs in highest]
+    west = site.waves.fit(sample="storms", by="sector").sel(sector=270)
+    levels = west.waves.return_level([100, 1200, 600])
+    own, equal, norsok = levels.level.values
+    row = next(row for row in page.table("Sets of sectors for 100") if row[0] == "255–285°")
+    assert row[1:] == [f"{hs:.1f}" for hs in (own, equal, min(norsok, levels.level_all[0]))]
+    storms = page.table("The largest storms")[1:]
+    peak = site.isel(site.hs.argmax(...))
+    assert len(storms) == 10
+    assert storms[0][:3] == [
+        peak.time.dt.strftime("%Y-%m-%d %H:%M").item(),
+        f"{peak.hs:.2f}",
+        f"{peak.tp:.1f}",
+    ]
+
+
+def test_storms_that_turn_or_lack_a_direction_and_a_wild_level_are_warned_of(site):
+    ds = site[["hs", "dm"]].copy(deep=True)
+    ds.dm[:] = np.where(ds.hs > 3, 270, 90 + 180 * (ds.time.dt.day // 8 % 2))
+    ds.hs[1000:1007] = [6, 10, 14, 15, 14, 10, 6]
+    ds.dm[1000:1007] = [270, 270, 90, np.nan, 270, 270, 270]
+    page = Sections("")
+    storms = _storms.design_values(page, ds, StudySettings(risk=0.01))
+    _storms.groups(page, storms)
+    _storms.largest_storms(page, storms)
+    said = " ".join(page.cautions)
+    assert "exceed the 100-year level of 75–105°" in said
+    assert "1 of the 10 largest storms have no direction" in said
+    assert "over twice the highest on record" in said
 
 
 def test_the_page_stands_alone_and_text_stays_text(written):
@@ -98,7 +156,7 @@ def test_the_page_stands_alone_and_text_stays_text(written):
     assert HOSTILE in page.texts["dd"]
     assert page.texts["pre"][-1] == "<b>in&.nc"
     images = [base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"]
-    assert len(images) == 9
+    assert len(images) == 10
     assert all(b"<svg" in image and b"<script" not in image for image in images)
 
 
@@ -128,7 +186,7 @@ def test_in_a_browser(written, tmp_path):
         capture_output=True,
         timeout=120,
     )
-    assert 5 <= (tmp_path / "page.pdf").read_bytes().count(b"/Type /Page\n") <= 10
+    assert 5 <= (tmp_path / "page.pdf").read_bytes().count(b"/Type /Page\n") <= 13
 
 
 def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):
@@ -140,7 +198,8 @@ def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):
     assert page.texts["h1"] == [
         f"Wave climate around {cell.latitude:.2f}°N {-cell.longitude:.2f}°W"
     ]
-    assert any("no confidence intervals" in text for text in page.texts["li"])
+    assert page.texts["figcaption"][0] == "The 100-year significant wave height, from storms."
+    assert any("with hs below 2 throughout" in text for text in page.texts["figcaption"])
 
 
 def test_sites_without_positions_get_a_table_and_a_light_tail_a_warning(tmp_path):
@@ -206,6 +265,8 @@ def test_from_python_it_is_written_warns_and_shows_in_a_notebook(site, tmp_path)
     assert [str(each.message) for each in caught] == page.texts["li"]
     level = brief.waves.return_level(20).level.item()
     assert page.table("Significant wave height, in m")[1][:2] == ["20", f"{level:.2f}"]
+    assert [row[0] for row in page.table("Design values from storms")[1:]] == ["20"]
+    assert "The storms have no wave period, so there is no Tp, Hmax or crest." in page.texts["p"]
 
     frames = []
     parser = HTMLParser()

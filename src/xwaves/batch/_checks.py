@@ -41,6 +41,12 @@ def fit_warnings(extremes: xr.Dataset) -> Iterator[str]:
         yield f"{text} Compare with another distribution or method."
 
 
+def design_warnings(design: xr.Dataset) -> Iterator[str]:
+    """What is wrong with the tails of some storm fits that have their design values beside them."""
+    for text in tail_warnings(design):
+        yield f"Storm model: {text} Check the largest storms, which extremes.storms() lists."
+
+
 def table_warnings(table: xr.Dataset, extremes: xr.Dataset) -> Iterator[str]:
     """Whether over 1% of the sea states that were fitted are in no bin of the table."""
     if extremes.attrs["sample"] != "all" or "missing" not in table:  # as in a printed table

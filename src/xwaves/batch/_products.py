@@ -6,8 +6,11 @@ from functools import partial
 
 import xarray as xr
 
+from xwaves.batch._design import design_table, periods_in_range, storm_fit, with_table
 from xwaves.batch._settings import StudySettings
 from xwaves.conventions._contents import holds
+from xwaves.core._errors import InputError
+from xwaves.extremes.storms._sources import associated_periods
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,14 @@ class Study:
 class Product:
     """One node of a climatology, and one file of it."""
 
-    #: Gives the result, lazily if the data is lazy; or None if the settings do not ask for it.
+    #: Gives the result, lazily if the data is lazy; or None if it is not asked for or possible.
     compute: Callable[[Study], xr.Dataset | None]
     #: Gives the variables that it needs besides ``hs`` and those of the table.
     variables: Callable[[StudySettings], Iterable[str]] = lambda settings: ()
     #: Whether it can be made from a contingency table too.
     from_table: bool = False
+    #: Gives the variables of an archive that it uses if they can be read, and does without if not.
+    optional: Callable[[xr.Dataset], Iterable[str]] = lambda archive: ()
 
 
 def with_levels(fit: xr.Dataset, periods: Sequence[float], risk: float) -> xr.Dataset:
@@ -57,6 +62,17 @@ def _extremes(study: Study, number: int = 0) -> xr.Dataset:
     return with_levels(fit, settings.return_periods, settings.risk)
 
 
+def _design(study: Study) -> xr.Dataset | None:
+    settings = study.settings
+    periods = periods_in_range(settings.return_periods, settings.risk)
+    groups = {} if settings.by == "year" else settings.groups  # a return period spans many years
+    try:
+        fit = storm_fit(study.data, groups)
+        return with_table(fit, design_table(study.data, fit, periods, settings.risk))
+    except InputError:  # no storms or no periods; the other products refuse what is truly wrong
+        return None
+
+
 def _statistics(study: Study) -> xr.Dataset | None:
     settings = study.settings
     if not settings.statistics:
@@ -78,6 +94,7 @@ def _windows(study: Study) -> xr.Dataset | None:
 PRODUCTS = {
     "contingency": Product(_contingency, from_table=True),
     "extremes": Product(_extremes, from_table=True),
+    "design": Product(_design, optional=partial(associated_periods, name="hs")),
     "statistics": Product(_statistics, lambda settings: settings.statistics or ()),
     "windows": Product(_windows, lambda settings: settings.windows.get("limits", ())),
 }

@@ -20,6 +20,7 @@ from xwaves.io.sources._paths import PathLike, expand_home
 from xwaves.reduce._groups import GroupName
 
 RETURN_PERIODS = (1.0, 10.0, 50.0, 100.0)
+WINDOW_DURATIONS = ("12h", "24h", "48h")
 
 _MAX_BYTES = 2**20
 _NUMBER = (int, float)
@@ -158,6 +159,11 @@ class StudySettings:
     def groups(self) -> dict[str, Any]:
         """The options that make the groups."""
         return {"by": self.by} | ({} if self.sectors is None else {"sectors": self.sectors})
+
+    @property
+    def chose_periods(self) -> bool:
+        """Whether the user gave the return periods, even if they equal the default ones."""
+        return self.return_periods is not RETURN_PERIODS
 
     @property
     def fit_names(self) -> list[str]:

@@ -1,5 +1,6 @@
 """A whole climatology, from as few passes over the archive as its methods allow."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ import xarray as xr
 from xwaves.accessor._base import variables_for
 from xwaves.batch._products import PRODUCTS, Study, products_of
 from xwaves.batch._scheduling import Advance, available_resources, no_progress, relay_progress
-from xwaves.batch._settings import StudySettings
+from xwaves.batch._settings import WINDOW_DURATIONS, StudySettings
 from xwaves.batch._stale import warn_of_stale
 from xwaves.conventions._contents import holds
 from xwaves.conventions._provenance import add_provenance, format_call
@@ -26,7 +27,6 @@ from xwaves.reduce._fusion import fuse
 #: The attribute that records the settings.
 SETTINGS_ATTRIBUTE = "xwaves_settings"
 
-_WINDOW_DURATIONS = ("12h", "24h", "48h")
 _FIRST_STEPS = 100
 
 
@@ -38,6 +38,8 @@ def _direction(ds: xr.Dataset) -> list[str]:
 
 
 def _with_default_model(fit: Mapping[str, Any], sample: str) -> dict[str, Any]:
+    if fit.get("sample") == "storms":  # which has no choice of either
+        return dict(fit)
     model = Model.of(fit.get("distribution"), fit.get("method"), fit.get("sample", sample))
     return {**fit, "distribution": model.distribution, "method": model.method}
 
@@ -66,7 +68,7 @@ def _with_defaults(ds: xr.Dataset, settings: StudySettings) -> tuple[StudySettin
     described = settings.statistics
     if described is None:
         described = list(dict.fromkeys(["hs", *names, *_direction(ds)]))
-    windows = {"duration": _WINDOW_DURATIONS, **settings.windows} if settings.windows else {}
+    windows = {"duration": WINDOW_DURATIONS, **settings.windows} if settings.windows else {}
     # Only the first, since the others' files are named after what they state.
     fits = (
         _with_default_model(settings.fits[0], next(iter(sample_variables(ds).values()), "all")),
@@ -85,6 +87,20 @@ def _check_settings_of_table(settings: StudySettings) -> None:
         raise InputError(f"The input is already a table, with its own bins. Leave {option} out.")
 
 
+def _sea_states(ds: xr.Dataset, needed: list[str], settings: StudySettings) -> xr.Dataset:
+    """The `needed` variables, and the products' optional ones, which never fail and never warn."""
+    optional: dict[str, xr.Variable] = {}
+    with suppress(InputError), warnings.catch_warnings(record=True, action="always") as caught:
+        names = [k for each in PRODUCTS.values() for k in each.optional(ds) if k not in needed]
+        if names:
+            # Deriving the parameters together lets all results share one pass over any spectra.
+            states = variables_for(ds, [*needed, *names], settings.by)
+            optional = {k: states[k].variable for k in names if states[k].dims == states["hs"].dims}
+            if not caught and len(optional) == len(names):
+                return states
+    return variables_for(ds, needed, settings.by).assign(optional)
+
+
 def prepare(archive: xr.Dataset, settings: StudySettings) -> Study:
     """Select the data, complete the settings, and derive the lazy sea states to study."""
     ds = settings.select(archive)
@@ -97,8 +113,7 @@ def prepare(archive: xr.Dataset, settings: StudySettings) -> Study:
     settings, names = _with_defaults(ds, settings)
     further = [name for product in PRODUCTS.values() for name in product.variables(settings)]
     wanted = dict.fromkeys(["hs", *names, *further, *_direction(ds)])
-    # Deriving the parameters together lets all results share one pass over any spectra.
-    states = variables_for(ds, list(wanted), settings.by)
+    states = _sea_states(ds, list(wanted), settings)
     if holds(ds, "sample"):  # its fit needs the variables that describe it
         states = states.assign({key: array for key, array in ds.items() if key not in states})
     step = format_call("climatology", record=settings.record)

@@ -11,12 +11,13 @@ import typer
 import xarray as xr
 
 from xwaves._jobs import Job, Observer, protecting
+from xwaves.batch._design import difference_from_storms
 from xwaves.batch._scheduling import Advance
 from xwaves.batch._select import Selection
 from xwaves.batch._settings import StudySettings
 from xwaves.cli._console import library_warnings, print_line, print_warning, progress_of_job
 from xwaves.cli._inputs import Record, option, set_signature, split_names, split_pairs
-from xwaves.cli._printing import print_fit
+from xwaves.cli._printing import print_design, print_fit
 from xwaves.core._errors import InputError, join_names
 
 _table = partial(option, "Tables")
@@ -74,9 +75,15 @@ class Terminal(Observer):
         """Show a progress bar."""
         return progress_of_job(description)
 
-    def fitted(self, extremes: xr.Dataset) -> None:
+    def designed(self, design: xr.Dataset, periods: Collection[float]) -> None:
+        """Print the design values."""
+        print_design(design, periods)
+
+    def fitted(self, extremes: xr.Dataset, beside_design: bool) -> None:
         """Print the return levels."""
         print_fit(extremes)
+        if beside_design:
+            print_line(difference_from_storms(extremes))
 
     def wrote(self, paths: Collection[Path]) -> None:
         """Print the names of the files."""
@@ -153,7 +160,7 @@ def _settings_of(
     ] = None,
     method: Annotated[str | None, _fit(help="moments, mle, lmoments or lsq.")] = None,
     sample: Annotated[
-        str | None, _fit(help="all (the default), annual, monthly, daily or peaks.")
+        str | None, _fit(help="all (the default), annual, monthly, daily, peaks or storms.")
     ] = None,
     threshold: Annotated[float | None, _fit(help="For peaks over threshold, in m.")] = None,
     quantile: Annotated[
@@ -232,7 +239,7 @@ def climatology(
     ],
     report: Annotated[bool, typer.Option("--report", help="Add report.html.")] = False,
 ) -> None:
-    """Write statistics, a contingency table, fits and weather windows, and print return levels."""
+    """Write and print design values and fits, with statistics, a table and weather windows."""
     job.write_climatology(output, report)
 
 

@@ -1,7 +1,7 @@
 """What the commands print."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from rich import box
 from rich.table import Table
 
 from xwaves.batch._checks import status_counts
+from xwaves.batch._design import design_notes
 from xwaves.cli._console import console, print_line
 from xwaves.conventions._lineage import inputs_of
 from xwaves.conventions._status import Status
@@ -19,6 +20,8 @@ from xwaves.core._errors import join_names
 from xwaves.derive._parameters import first_available
 from xwaves.io.sources._catalog import Entry
 from xwaves.reduce._groups import GROUPS
+
+_LIMITS = {"lower": "Lower 95%", "upper": "Upper 95%"}
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: bool) -> None:
@@ -65,29 +68,53 @@ def _number(value: float) -> str:
     return f"{value:.2f}" if np.isfinite(value) else "-"
 
 
-def _print_levels(extremes: xr.Dataset) -> None:
-    """One cell's return levels and confidence intervals, or the spread of many cells' levels."""
-    level = extremes["level"]
+def _by_row(array: xr.DataArray, rows: Sequence[str]) -> np.ndarray:
+    """The values (row, cell) of an array, with a row for each group and return period."""
+    n_rows = np.prod([array.sizes[dim] for dim in rows])
+    return array.transpose(*rows, ...).values.reshape(n_rows, -1)
+
+
+def _print_levels(levels: xr.Dataset, of_one_cell: Mapping[str, xr.DataArray]) -> None:
+    """Some columns for one cell, or the spread of many cells' levels."""
+    level = levels["level"]
     groups = [dim for dim in GROUPS if dim in level.dims]
     rows = [*groups, "return_period"]
-    shape = [level.sizes[dim] for dim in rows]
-    keys = [key for key in ("level", "lower", "upper") if key in extremes]
-    values = [
-        extremes[key].transpose(*rows, ...).values.reshape(np.prod(shape), -1) for key in keys
-    ]
-    if values[0].shape[1] == 1:
-        columns = ["Level", "Lower 95%", "Upper 95%"][: len(keys)]
-        numbers = np.hstack(values)
+    values = _by_row(level, rows)
+    if values.shape[1] == 1:
+        columns = [f"{title} ({array.attrs['units']})" for title, array in of_one_cell.items()]
+        numbers = np.hstack([_by_row(array, rows) for array in of_one_cell.values()])
     else:
-        columns = ["Lowest cell", "Median", "Highest cell"]
-        numbers = pd.DataFrame(values[0].T).quantile([0, 0.5, 1]).to_numpy().T
+        columns = [
+            f"{c} ({level.attrs['units']})" for c in ("Lowest cell", "Median", "Highest cell")
+        ]
+        numbers = pd.DataFrame(values.T).quantile([0, 0.5, 1]).to_numpy().T
     labels = itertools.product(*(level[dim].values.tolist() for dim in rows))
     lines = [
         [*(each if isinstance(each, str) else f"{each:g}" for each in label), *map(_number, row)]
         for label, row in zip(labels, numbers, strict=True)
     ]
-    header = [*map(str.capitalize, groups), "Return period (years)"]
-    _print_table(header + [f"{c} ({level.attrs['units']})" for c in columns], lines, numbers=True)
+    header = [*map(str.capitalize, groups), "Return period (years)", *columns]
+    _print_table(header, lines, numbers=True)
+
+
+def _columns(levels: xr.Dataset, **titles: str) -> dict[str, xr.DataArray]:
+    return {title: levels[key] for key, title in titles.items() if key in levels}
+
+
+def print_design(design: xr.Dataset, periods: Iterable[float]) -> None:
+    """Print the design values of some storm fits, and what they assume."""
+    risk = design["level"].attrs["risk"]
+    print_line(
+        "Design values from storms: significant wave height (Hs)"
+        + ("" if risk == 1 else f", risk {risk:g}")
+    )
+    if design["level"].count():
+        median = design.sel(percentile=50) if "percentile" in design.dims else design
+        columns = _columns(median, level="Hs", **_LIMITS, tp="Tp", hmax="Hmax", crest="Crest")
+        _print_levels(design, columns)
+        for note in design_notes(design, periods):
+            print_line(note)
+    print_line(f"Storm fits: {join_names(status_counts(design).values())}\n")
 
 
 def print_fit(extremes: xr.Dataset) -> None:
@@ -99,7 +126,7 @@ def print_fit(extremes: xr.Dataset) -> None:
         + ("" if attrs["sample"] == "all" else f", {attrs['sample']} sample")
         + ("" if risk == 1 else f", risk {risk:g}")
     )
-    _print_levels(extremes)
+    _print_levels(extremes, _columns(extremes, level="Level", **_LIMITS))
     counts = status_counts(extremes)
     if set(counts) != {Status.NO_DATA}:
         print_line(f"Largest height on record: {float(extremes['maximum'].max()):.2f} m")

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from xwaves.conventions._contents import holds
 from xwaves.conventions._status import Status
 
 # A correct fit gives a lower ``max_probability`` for one record in a hundred.
@@ -16,7 +17,10 @@ def too_light(extremes: xr.Dataset) -> np.ndarray:
 
 def too_heavy(extremes: xr.Dataset) -> np.ndarray:
     """Where a level within ten times the record length exceeds twice the observed maximum."""
-    years = extremes["n_samples"] / extremes["rate"]
+    if "level_curve_all" in extremes:  # a group's tail rests on the storms of the others too
+        return np.zeros(extremes["status"].shape, bool)
+    is_of_storms = holds(extremes, "storm fit")
+    years = extremes["observed_years"] if is_of_storms else extremes["n_samples"] / extremes["rate"]
     within = extremes["return_period"] / extremes["level"].attrs["risk"] <= 10 * years
     heavy = (within & (extremes["level"] > 2 * extremes["maximum"])).any("return_period")
     return (heavy | (extremes["status"] == Status.RUNAWAY)).values

@@ -142,7 +142,9 @@ def map_of(ds: xr.Dataset, name: str, ax: Any, add_colorbar: bool, style: dict) 
     aspect = 1 / max(np.cos(np.radians(np.nanmean(lat))), 0.2)
     ax.set_aspect(aspect, "box" if values.ndim == 2 else "datalim")
     ax.locator_params(nbins=5)
-    picked = [f"{k} = {v.values}" for k, v in values.coords.items() if not v.ndim and k not in keys]
+    untitled = [*keys, "depth"]
+    scalars = {k: v.values for k, v in values.coords.items() if not v.ndim and k not in untitled}
+    picked = [f"{key} = {value}" for key, value in scalars.items()]
     ax.set_title(plain(join_names(picked, 3)) if picked else "", fontsize="medium")
     _canvas.colour_bar(artist, label(values), add_colorbar)
     return artist

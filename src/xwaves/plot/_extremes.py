@@ -1,17 +1,21 @@
 """Plots of fits and their diagnostics."""
 
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from xwaves.conventions._contents import holds
 from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.core._errors import InputError, check_choice
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import family_of
 from xwaves.extremes._return_levels import fitted_quantity, return_level
 from xwaves.extremes._stored_fit import check_fit, named_by_its_code
+from xwaves.extremes.storms import _layout as storm_layout
+from xwaves.extremes.storms import _levels as storm_levels
+from xwaves.extremes.storms._curves import levels_at
 from xwaves.plot import _canvas
 from xwaves.plot._canvas import label, only, plain, styled
 
@@ -23,14 +27,15 @@ _OBSERVED = {
     "label": "observed",
 }
 _TICK_PROBABILITIES = np.array([0.99, 0.9, 0.5, 0.2, 0.1, 0.05, *10.0 ** -np.arange(2, 9)])
+_TICK_PERIODS = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000])
+_STORM_DIMS = (storm_layout.PERIOD, storm_layout.PROBABILITY, storm_layout.RANK)
 ThresholdDiagnostic = Literal["mean_excess", "xi", "modified_scale", "level"]
 
 
 def one_fit(fit: xr.Dataset) -> xr.Dataset:
     """The fit of one cell, which must have succeeded."""
-    fit = only(
-        fit.drop_dims("return_period", errors="ignore"), "pair", *_intervals.stored_dims(fit)
-    )
+    own = _STORM_DIMS if holds(fit, "storm fit") else ("pair", *_intervals.stored_dims(fit))
+    fit = only(fit.drop_dims("return_period", errors="ignore"), *own)
     fit = named_by_its_code(fit)
     stored = np.nan_to_num(float(fit.get("status", Status.GOOD)), nan=Status.NO_DATA)
     status = Status(int(stored)) if stored in list(Status) else Status.EDITED
@@ -43,6 +48,8 @@ def one_fit(fit: xr.Dataset) -> xr.Dataset:
 
 
 def _title(fit: xr.Dataset) -> str:
+    if holds(fit, "storm fit"):
+        return "storm model"
     sample = fit.attrs.get("sample", "all")
     name = fit.attrs["distribution"]
     return plain(name if sample == "all" else f"{name}, {sample}")
@@ -53,51 +60,94 @@ def _quantity(fit: xr.Dataset) -> str:
     return label(xr.Variable((), 0, {"units": units or ""}), name)
 
 
-def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
-    """The sample on the probability paper that makes its fitted distribution a straight line."""
+def _observed(fit: xr.Dataset) -> tuple[np.ndarray, np.ndarray] | None:
+    """The empirical return periods and the values of the sample, if the fit has kept it."""
+    if "observed_peak" in fit:
+        known = fit["observed_peak"].notnull().values
+        return fit["observed_period"].values[known], fit["observed_peak"].values[known]
+    if "observed_quantile" not in fit:
+        return None
+    rate_not_calm = float(fit["rate"]) * (1 - float(fit.get("calm_fraction", 0)))
+    return 1 / (rate_not_calm * fit["pair_probability"].values), fit["observed_quantile"].values
+
+
+class _Paper(NamedTuple):
+    """A sample with its fitted quantiles, and the labels of some quantiles from the highest."""
+
+    observed: np.ndarray
+    fitted: np.ndarray
+    ticks: list[tuple[float, str]]
+    label: str
+
+
+def _paper_of_distribution(fit: xr.Dataset) -> _Paper:
     if "observed_quantile" not in fit:
         raise InputError("This fit has not kept its sample. Fit again with diagnostics=True.")
     check_fit(fit.assign(rate=1.0))
     rows = {str(key): np.atleast_1d(v.values) for key, v in fit.items()}
     distribution = family_of(fit.attrs["distribution"]).distribution_of(rows)
-    ticks = distribution.isf(_TICK_PROBABILITIES[None])[0]
+    levels = distribution.isf(_TICK_PROBABILITIES[None])[0]
+    texts = [f"{p:g}" if p >= 1e-3 else f"$10^{{{np.log10(p):.0f}}}$" for p in _TICK_PROBABILITIES]
+    ticks = list(zip(levels, texts, strict=True))[::-1]
+    observed = fit["observed_quantile"].values
+    return _Paper(observed, fit["fitted_quantile"].values, ticks, "probability of exceedance")
+
+
+def _paper_of_storms(fit: xr.Dataset) -> _Paper:
+    storm_levels.check_fit(fit)
+    if (observed := _observed(fit)) is None:
+        raise InputError("This storm fit has lost 'observed_peak'. Plot the whole fit.")
+    periods, peaks = observed
+    curve = fit["level_curve"].values
+    texts = [f"{period:g}" for period in _TICK_PERIODS]
+    ticks = list(zip(levels_at(curve, _TICK_PERIODS), texts, strict=True))[::-1]
+    return _Paper(peaks, levels_at(curve, periods.astype(float)), ticks, "return period [years]")
+
+
+def probability(fit: xr.Dataset, ax: Any, style: dict) -> list[Any]:
+    """The sample on the probability paper that makes its fitted distribution a straight line."""
+    paper = _paper_of_storms(fit) if holds(fit, "storm fit") else _paper_of_distribution(fit)
     ax = _canvas.axes(ax)
-    fitted = fit["fitted_quantile"].values
-    lines = ax.plot(fit["observed_quantile"], fitted, **styled(_OBSERVED, style))
-    ends = np.array([np.nanmin(fitted), np.nanmax(fitted)])
+    lines = ax.plot(paper.observed, paper.fitted, **styled(_OBSERVED, style))
+    ends = np.array([np.nanmin(paper.fitted), np.nanmax(paper.fitted)])
     lines += ax.plot(ends, ends, label=_title(fit))
     low, high = ax.get_ylim()
     shown: dict[float, str] = {}
-    for tick, p in zip(ticks[::-1], _TICK_PROBABILITIES[::-1], strict=True):
+    for tick, text in paper.ticks:
         if low <= tick <= high and min(shown, default=np.inf) - tick > 0.05 * (high - low):
-            shown[tick] = f"{p:g}" if p >= 1e-3 else f"$10^{{{np.log10(p):.0f}}}$"
+            shown[tick] = text
     ax.set_yticks(list(shown), list(shown.values()))
-    ax.set(xlabel=_quantity(fit), ylabel="probability of exceedance")
+    ax.set(xlabel=_quantity(fit), ylabel=paper.label)
     ax.grid(alpha=0.3)
     ax.legend(loc="upper left")
     return lines
+
+
+def _curve(fit: xr.Dataset, periods: ArrayLike | None, confidence: float | None) -> xr.Dataset:
+    if holds(fit, "storm fit"):
+        periods = np.geomspace(0.25, 1000, 50) if periods is None else periods
+        return storm_levels.return_level(fit, periods, 1.0, confidence)
+    check_fit(fit)
+    if periods is None:
+        periods = np.geomspace(max(1.1 / float(fit["rate"]), 0.1), 200, 40)
+    return return_level(fit, periods, 1.0, confidence)
 
 
 def return_levels(
     fit: xr.Dataset, periods: ArrayLike | None, confidence: float | None, ax: Any, style: dict
 ) -> list[Any]:
     """Return levels against their period, with any confidence interval and observations."""
-    check_fit(fit)
-    rate = float(fit["rate"])
-    if periods is None:
-        periods = np.geomspace(max(1.1 / rate, 0.1), 200, 40)
-    design = return_level(fit, periods, 1.0, confidence)
+    design = _curve(fit, periods, confidence)
     ax = _canvas.axes(ax)
     years = design["return_period"].values
     lines = ax.plot(years, design["level"], **{"label": _title(fit)} | style)
     if "lower" in design and design["lower"].notnull().any():
         text = f"{design['lower'].attrs['confidence']:.0%} confidence interval"
         _canvas.band(ax, lines[0], years, design["lower"], design["upper"], text)
-    if "observed_quantile" in fit:
-        rate_not_calm = rate * (1 - float(fit.get("calm_fraction", 0)))
-        empirical = 1 / (rate_not_calm * fit["pair_probability"].values)
+    if (observed := _observed(fit)) is not None:
+        empirical, values = observed
         shown = empirical >= years[0]
-        lines += ax.plot(empirical[shown], fit["observed_quantile"][shown], **_OBSERVED)
+        lines += ax.plot(empirical[shown], values[shown], **_OBSERVED)
     ax.set(xscale="log", xlabel="return period [years]", ylabel=_quantity(fit))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.grid(alpha=0.3, which="both")

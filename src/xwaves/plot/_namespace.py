@@ -123,8 +123,9 @@ class Plot(Base):
     def probability(self, *, ax: Any = None, **style: Any) -> list[Any]:
         """The sample on probability paper, on which its fitted distribution is a straight line.
 
-        It takes a fit made with ``diagnostics=True``, or sea states for the default one. Points to
-        the right of the line are higher than the fit predicts. Returns the points and the line.
+        It takes a storm fit, another fit made with ``diagnostics=True``, or sea states for the
+        default one. Points to the right of the line are higher than the fit predicts. Returns the
+        points and the line.
         """
         return _extremes.probability(self._fit(False), ax, style)
 
@@ -140,7 +141,8 @@ class Plot(Base):
 
         A fit made with ``intervals=True`` gets its confidence interval, and one with
         ``diagnostics=True`` its observations, at rank / (n + 1). Sea states get the default fit,
-        with both.
+        with both. A storm fit always has both, with its largest storms at the record length over
+        (rank - 1/2), and is drawn up to 1,000 years by default.
         """
         return _extremes.return_levels(self._fit(True), periods, confidence, ax, style)
 
@@ -192,7 +194,8 @@ class Plot(Base):
         """A `variable` on a regular or curvilinear grid, a mesh or sites. Returns the artist.
 
         By default it is the only one, or ``level``. Cells without a value are grey. For coastlines,
-        pass cartopy's axes and its ``transform=``.
+        pass cartopy's axes and its ``transform=``. Of design values, select one return period
+        first; a wave period is mapped at its median unless you select a ``percentile``.
         """
         ds = self._data("value")
         if variable not in FLAGS and len(ds) > 1:
@@ -201,4 +204,6 @@ class Plot(Base):
             raise InputError(f"Name the variable to map, out of {join_names(ds.data_vars)}.")
         variable = variable or ("level" if holds(ds, "return levels") else str(next(iter(ds), "")))
         check_choice("variable", variable, ds.data_vars)
+        if holds(ds, "design values") and 50 in ds[variable].indexes.get("percentile", ()):
+            ds = ds.sel(percentile=50)
         return _climate.map_of(ds, variable, ax, add_colorbar, style)

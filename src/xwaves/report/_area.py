@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.batch._select import site_dim, site_labels
+from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import doubt_messages
 from xwaves.core._errors import InputError
 from xwaves.extremes._tail_warnings import tail_warnings, too_heavy, too_light
@@ -41,8 +42,18 @@ def _by_site(extremes: xr.Dataset) -> Table:
     rows = [[name, number(maximum), *map(number, own)] for name, maximum, own in columns]
     periods = [f"{p:g}-year" for p in extremes["return_period"].values]
     doubted = np.flatnonzero(too_light(extremes) | too_heavy(extremes)).tolist()
-    caption = "Significant wave height in m. Rows in italics are in doubt."
+    source = "the storm model" if holds(extremes, "storm fit") else "the first fit"
+    caption = f"Significant wave height in m. Rows in italics are in doubt. Levels are of {source}."
     return Table(caption, ["Site", "Maximum", *periods], rows, marked=doubted)
+
+
+def _leading(study: Mapping[str, Path], extremes: xr.Dataset) -> xr.Dataset:
+    """The design values from storms if any cell has them, and else the levels of the first fit."""
+    if "design" not in study:
+        return extremes
+    with xr.open_dataset(study["design"], engine="netcdf4") as stored:
+        design = stored.drop_vars("level_quantiles").load()
+    return design if design["level"].count() else extremes
 
 
 def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[Hashable, int]:
@@ -52,20 +63,23 @@ def area(page: Page, study: Mapping[str, Path], cells: list[Hashable]) -> dict[H
     if not highest.count():
         raise InputError("No cell has any waves. Check the selection.")
     with page.section("The area") as parts:
-        doubts = [*tail_warnings(extremes), *doubt_messages(extremes).values()]
+        leading = _leading(study, extremes)
+        doubts = [*tail_warnings(leading), *doubt_messages(leading).values()]
         page.cautions += [f"Over the area: {text}" for text in doubts]
-        level = extremes["level"].isel(return_period=-1)
-        fields = {f"The {float(level['return_period']):g}-year significant wave height": level}
+        level = leading["level"].sortby("return_period").isel(return_period=-1)
+        source = ", from storms" if holds(leading, "storm fit") else ""
+        period = float(level["return_period"])
+        fields = {f"The {period:,g}-year significant wave height{source}": level}
         fields["The maximum on record"] = highest.assign_attrs(extremes["maximum"].attrs)
         if "statistics" in study:
             statistics = xr.load_dataset(study["statistics"], engine="netcdf4")
             means = {k: v for k, v in statistics.items() if str(k).endswith("_mean")}
-            grouped = bool(set(GROUPS) & set(level.dims))
+            grouped = bool(set(GROUPS) & set(extremes.dims))
             fields |= {
                 f"Mean {str(k)[:-5]}": v for k, v in means.items() if k == "hs_mean" or not grouped
             }
         if level.dims == (site_dim(extremes),) and level.size <= _MAX_SITES:
-            parts.append(_by_site(extremes))
+            parts.append(_by_site(leading))
         parts += [picture(*each) for text, array in fields.items() for each in _maps(array, text)]
         parts.append(
             "Grey cells have no value. What follows is of the cell with the highest sea on record."

@@ -20,26 +20,10 @@ from xwaves.conventions._provenance import history_of
 from xwaves.conventions._time import has_dates
 from xwaves.core._errors import InputError, join_names
 from xwaves.reduce._groups import GROUPS
-from xwaves.report import _area, _climate, _design
+from xwaves.report import _area, _climate, _fits, _storms
+from xwaves.report._methods import methods
 from xwaves.report._page import Page
 
-_METHODS = (
-    "The significant wave height hs is four times the square root of the spectrum's variance. "
-    "Directions are those that waves come from, clockwise from north. Each sea state is weighted "
-    "by its duration, and each calendar month by its own coverage. Percentiles (P) are within "
-    "0.8% of the exact ones.",
-    "A return level x solves F(x) = 1 − risk / (rate × period), where F is the fitted distribution "
-    "and rate is the number of samples in an observed year (Ochi 1998, eq. 6.30). A distribution "
-    "of all sea states counts every sea state of a storm, so fewer storms exceed its level than "
-    "the return period says. Distributions of annual maxima and of peaks over threshold count "
-    "storms.",
-    "Confidence intervals are from a jackknife over whole years for all sea states and for monthly "
-    "or daily maxima, and from the profile likelihood for annual maxima and peaks over threshold. "
-    "Peaks take that of the generalized Pareto distribution, whichever is fitted. A tail is called "
-    "too light if the fit gives the observed maximum an exceedance probability under 1%, and too "
-    "heavy if a return level within ten times the record length is over twice that maximum.",
-    "Ochi, M. K. (1998). Ocean Waves: The Stochastic Approach. Cambridge University Press.",
-)
 _CREDITS = {
     "source": "Source",
     "institution": "Institution",
@@ -72,19 +56,25 @@ def _of_site(page: Page, site: xr.Dataset, names: Sequence[str], settings: Study
         )
     else:
         table = site.waves.contingency(*names, bins=settings.bins)
-    fit = _design.design_values(page, site, settings)
-    if settings.by is not None:
-        _design.by_group(page, site, settings)
-    _design.comparison(page, site, settings, fit)
-    _design.contours(page, site, table, settings)
+    storms = _storms.design_values(page, site, settings)
+    design = None if storms is None else storms.design
+    fit = _fits.first_fit(page, site, settings, design)
+    if settings.by is not None and (storms is None or settings.by == "year"):
+        _fits.by_group(page, site, settings)
+    if storms is not None:
+        _storms.groups(page, storms)
+        _storms.largest_storms(page, storms)
+    _fits.comparison(page, site, settings, fit, design)
+    _fits.contours(page, site, table, settings)
     if has_dates(site):
         linear = [name for name in settings.statistics or ["hs"] if not is_bearing(site[name])]
         _climate.coverage(page, site)
         _climate.climate(page, site, linear, settings)
         _climate.directions(page, site)
     _climate.contingency(page, table)
-    if settings.windows:
+    if settings.windows or storms is not None:
         _climate.weather_windows(page, site, settings)
+    page.sections["Methods and settings"] = list(methods(with_storms=storms is not None))
 
 
 def _cell_dims(data: xr.Dataset) -> list[Hashable]:
@@ -140,7 +130,6 @@ def build_page(
         f"{text}: {archive.attrs[key]}" for key, text in _LEFT_OUT.items() if key in archive.attrs
     ]
     page.facts["Made"] = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%d}, by xwaves {__version__}"
-    page.sections["Methods and settings"] = list(_METHODS)
     page.records["Settings"] = study.settings.as_toml()
     if history := history_of(archive):
         page.records["History"] = "\n".join(history)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from xwaves.batch._settings import StudySettings
+from xwaves.batch._settings import WINDOW_DURATIONS, StudySettings
 from xwaves.climate._margins import weighted_hours
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
@@ -64,10 +64,15 @@ def climate(page: Page, site: xr.Dataset, names: list[str], settings: StudySetti
         parts += tables
 
 
+def direction_of(site: xr.Dataset) -> str | None:
+    """The name of a wave direction that the site has values of."""
+    return next((key for key in ("dm", "dp") if key in site and site[key].count()), None)
+
+
 def directions(page: Page, site: xr.Dataset) -> None:
     """The rose, and the heights in each of its sectors."""
     with page.section("Directions") as parts:
-        name = next((key for key in ("dm", "dp") if key in site and site[key].count()), None)
+        name = direction_of(site)
         if name is None:
             raise InputError("The data has no wave directions of a known sense.")
         site = site[["hs", name]]
@@ -97,15 +102,29 @@ def contingency(page: Page, table: xr.Dataset) -> None:
             page.cautions.append(f"{outside:,} sea states lie outside the bins of the table.")
 
 
+def _usual_limit(site: xr.Dataset) -> float:
+    """A round height near the site's median, below which there are both windows and waits."""
+    median = float(site["hs"].median())
+    step = 0.5 if median >= 1 else 0.25 if median >= 0.25 else 0.05
+    return step * max(1, round(median / step))
+
+
 def weather_windows(page: Page, site: xr.Dataset, settings: StudySettings) -> None:
     """The probability of starting a job, and the wait for it."""
     with page.section("Weather windows") as parts:
-        windows = site.waves.weather_windows(**settings.windows, by="month")
+        options = settings.windows
+        if not options:
+            options = {"limits": {"hs": _usual_limit(site)}, "duration": WINDOW_DURATIONS}
+            parts.append(
+                "The limit is near the site's median height. Give that of your own operation with "
+                "windows= (--window)."
+            )
+        windows = site.waves.weather_windows(**options, by="month")
         limits = " and ".join(
             f"{name} from {limit[0]:g} to {limit[1]:g}"
             if np.ndim(limit)
             else f"{name} below {limit:g}"
-            for name, limit in settings.windows["limits"].items()
+            for name, limit in options["limits"].items()
         )
         caption = f"The probability that a job can start at once, with {limits} throughout."
         parts.append(picture(caption, windows.waves.plot.weather_windows, wide=True, height=2.8))

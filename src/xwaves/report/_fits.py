@@ -1,0 +1,267 @@
+"""The sections of a report on the distributions that are fitted to one site."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves.batch._design import difference_from_storms, periods_in_range
+from xwaves.batch._products import with_levels
+from xwaves.batch._settings import StudySettings
+from xwaves.conventions._doubts import Doubt, doubt_messages
+from xwaves.conventions._status import Status
+from xwaves.conventions._time import has_dates
+from xwaves.core._errors import DataWarning, InputError
+from xwaves.extremes._compare import MODELS, TABLE_MODELS
+from xwaves.extremes._families import FAMILIES
+from xwaves.extremes._tail_warnings import tail_warnings, too_heavy, too_light
+from xwaves.extremes.joint._fit import WAVE_PERIODS
+from xwaves.reduce._groups import group_dim
+from xwaves.report._levels import by_period, caution_if_extrapolated, levels_table, with_interval
+from xwaves.report._page import Page, Table, number, picture
+
+_METHODS = {
+    "mle": "maximum likelihood",
+    "lsq": "least squares",
+    "lmoments": "L-moments",
+    "posterior": "its posterior",
+}
+_SAMPLES = {"all": "all sea states", "peaks": "storm peaks", "storms": "the largest storms"}
+# Distributions that disagree by over this part of the design value are pointed out.
+_DISAGREEMENT = 0.2
+
+
+def _description(fit: xr.Dataset) -> tuple[str, str, str]:
+    distribution, method, sample = (fit.attrs[key] for key in ("distribution", "method", "sample"))
+    kind = _SAMPLES.get(sample, f"{sample} maxima")
+    kind += f" over {float(fit['threshold']):.2f} m" if sample == "peaks" else ""
+    return (
+        FAMILIES[distribution].title,
+        kind,
+        _METHODS.get(method, method),
+    )
+
+
+def _fitted(site: xr.Dataset, options: Mapping[str, Any], settings: StudySettings) -> xr.Dataset:
+    """A fit with its levels, and with intervals if it can have them."""
+    options = {k: v for k, v in options.items() if k != "name"} | {"diagnostics": True}
+    try:
+        fit = site.waves.fit(**options | {"intervals": True})
+    except InputError:
+        fit = site.waves.fit(**options | {"intervals": False})
+    with warnings.catch_warnings(
+        action="ignore", category=DataWarning
+    ):  # each section reports its own
+        return with_levels(fit, settings.return_periods, settings.risk)
+
+
+def _doubt(fit: xr.Dataset) -> str:
+    status = Status(int(fit["status"]))
+    if too_light(fit) or too_heavy(fit):
+        return "tail too light" if too_light(fit) else "tail too heavy"
+    if status != Status.GOOD:
+        return status.name.lower().replace("_", " ")
+    return "maximum dropped" if Doubt.MAXIMUM_DROPPED in doubt_messages(fit) else ""
+
+
+def _storm_levels(design: xr.Dataset, settings: StudySettings) -> xr.Dataset | None:
+    """The storm model's levels at the return periods of the other fits, NaN beyond its range."""
+    periods = periods_in_range(settings.return_periods, settings.risk)
+    if not periods:
+        return None
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        levels = design.waves.return_level(periods, risk=settings.risk)
+    return levels.reindex(return_period=np.array(settings.return_periods, float))
+
+
+def _heights(fit: xr.Dataset, beside: xr.Dataset | None) -> Table:
+    """The levels of a fit, and any levels of the storm model `beside` them."""
+    header = [
+        "Return period, years",
+        "Height",
+        "Lower 95% confidence limit",
+        "Upper 95% confidence limit",
+    ]
+    rows = [
+        [
+            f"{float(at['return_period']):,g}",
+            *(number(at.get(k, np.nan)) for k in ("level", "lower", "upper")),
+        ]
+        for at in by_period(fit)
+    ]
+    if beside is not None:
+        header.append("Storm model")
+        rows = [[*row, number(level)] for row, level in zip(rows, beside["level"], strict=True)]
+    doubted = range(len(rows)) if _doubt(fit) else ()
+    return Table("Significant wave height, in m.", header, rows, marked=doubted)
+
+
+def _cautions_as_design(page: Page, fit: xr.Dataset, settings: StudySettings) -> None:
+    """Warn of what is wrong with a fit that stands in for the storm model."""
+    page.facts["Highest Hs"] = f"{number(fit['maximum'])} m"
+    page.cautions += [*tail_warnings(fit), *doubt_messages(fit).values()]
+    if fit["level"].isnull().all():
+        page.cautions.append(f"There are no design values: the fit's status is '{_doubt(fit)}'.")
+        return
+    if "lower" not in fit or fit["lower"].isnull().all():
+        page.cautions.append(
+            "The design values have no confidence intervals, which need a dated record of five "
+            "years or more and a distribution that can be fitted without any one of them."
+        )
+    caution_if_extrapolated(page, settings, float(fit["n_samples"] / fit["rate"]))
+
+
+def first_fit(
+    page: Page, site: xr.Dataset, settings: StudySettings, design: xr.Dataset | None
+) -> xr.Dataset | None:
+    """The levels of the first fit, which is returned, beside any `design` values from storms."""
+    fit = None
+    with page.section("Design values") as parts:
+        fit = _fitted(site, settings.fits[0], settings)
+        distribution, sample, method = _description(fit)
+        text = f"{distribution} distribution, fitted to {sample} by {method}."
+        if design is None:
+            _cautions_as_design(page, fit, settings)
+            if settings.risk != 1:
+                text += (
+                    " Each height is exceeded in its period with a probability of about "
+                    f"{settings.risk:g}."
+                )
+        else:
+            text = f"For comparison: {text} {difference_from_storms(fit)}"
+            shared = doubt_messages(design)
+            own = [message for flag, message in doubt_messages(fit).items() if flag not in shared]
+            name = f"The comparison with {sample}, not the storm model"
+            page.cautions += [f"{name}: {message}" for message in (*tail_warnings(fit), *own)]
+        parts.append(text)
+        parts.append(_heights(fit, None if design is None else _storm_levels(design, settings)))
+        if fit["level"].isnull().all():
+            return None
+        caption = f"The fit to {sample}, and the observations."
+        parts.append(picture(caption, fit.waves.plot.return_level))
+        caption = "Its probability plot: the points follow the line of a good fit."
+        parts.append(picture(caption, fit.waves.plot.probability))
+    return fit
+
+
+def by_group(page: Page, site: xr.Dataset, settings: StudySettings) -> None:
+    """The levels of each month, season, year or sector by itself."""
+    with page.section("Design values") as parts:
+        by = str(group_dim(settings.by))
+        fits = _fitted(site, {**settings.fits[0], **settings.groups}, settings)
+        page.cautions += [
+            f"By {by}: {text}"
+            for text in doubt_messages(fits).values()
+            if text not in page.cautions
+        ]
+        groups = [fits.sel({by: value}) for value in fits[by].values]
+        rows = [[str(g[by].item()), *map(with_interval, by_period(g)), _doubt(g)] for g in groups]
+        caption = (
+            f"By {by}, in m, with 95% confidence intervals. Each is exceeded that often within "
+            f"its own {by}."
+        )
+        parts.append(levels_table(caption, [by.capitalize()], fits, rows))
+
+
+def _other_fits(site: xr.Dataset, settings: StudySettings) -> list[xr.Dataset]:
+    shared = {k: v for k, v in settings.fits[0].items() if k in ("years", "rate")}
+    fits = [_fitted(site, {**shared, **each}, settings) for each in settings.fits[1:]]
+    for each in (MODELS if has_dates(site) else TABLE_MODELS).values():
+        # A sample that the data is not suited to is left out, and not warned of.
+        with suppress(DataWarning), warnings.catch_warnings(action="error", category=DataWarning):
+            fits.append(_fitted(site, {**shared, **each}, settings))
+    if not fits:
+        raise InputError("The data is a sample already, so no others can be drawn from it.")
+    return fits
+
+
+def _caution_if_apart(page: Page, leading: xr.Dataset, others: list[xr.Dataset]) -> None:
+    """Warn if fits that pass their checks lie far from the design value."""
+    period = float(leading["return_period"].max())
+    level = float(leading["level"].sel(return_period=period))
+    levels = np.array([f["level"].sel(return_period=period) for f in others if not _doubt(f)])
+    levels = levels[np.isfinite(levels)]
+    apart = np.abs(levels / level - 1) > _DISAGREEMENT
+    if leading.attrs["sample"] == "storms":  # whose interval allows for some of the choice
+        at = leading.sel(return_period=period)
+        apart &= (levels < float(at["lower"])) | (levels > float(at["upper"]))
+    if apart.any():
+        page.cautions.append(
+            f"The choice of distribution matters: those that pass their checks give {period:,g}-"
+            f"year heights from {levels.min():.1f} to {levels.max():.1f} m, where the design "
+            f"value is {level:.1f} m."
+        )
+
+
+def comparison(
+    page: Page,
+    site: xr.Dataset,
+    settings: StudySettings,
+    chosen: xr.Dataset | None,
+    design: xr.Dataset | None,
+) -> None:
+    """Other distributions and samples, which show the uncertainty that intervals leave out."""
+    with page.section("Fits compared") as parts:
+        fits = ([] if chosen is None else [chosen]) + _other_fits(site, settings)
+        distinct = {_description(fit): fit for fit in fits}
+        rows = [
+            [f"{distribution}, {method}", sample, *map(with_interval, by_period(fit)), _doubt(fit)]
+            for (distribution, sample, method), fit in distinct.items()
+        ]
+        storms = None if design is None else _storm_levels(design, settings)
+        if design is not None and storms is not None:
+            levels = map(with_interval, by_period(storms))
+            rows.insert(0, ["Storm model", "storm peaks", *levels, _doubt(design)])
+            # The fits to all sea states count something else, and are expected to differ.
+            _caution_if_apart(page, storms, [f for f in fits if f.attrs["sample"] != "all"])
+        elif chosen is not None:
+            _caution_if_apart(page, chosen, fits)
+        caption = (
+            "Significant wave height in m, with 95% confidence intervals. Rows in italics are in "
+            "doubt."
+        )
+        parts.append(levels_table(caption, ["Distribution", "Sample"], fits[0], rows))
+
+
+def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: StudySettings) -> None:
+    """Pairs of height and period that are equally rare."""
+    with page.section("Environmental contours") as parts:
+        period = next((str(d) for d in table["occurrences"].dims if d in WAVE_PERIODS), None)
+        if period is None:
+            raise InputError("The table has no wave period.")
+        first = settings.fits[0]
+        keys = ["years", "rate"]
+        if first.get("sample", "all") == "all":
+            keys += ["distribution", "method"]
+        joint = site.waves.fit_joint(period, **{k: first[k] for k in keys if k in first})
+        lines = joint.waves.contour(settings.return_periods, risk=settings.risk).compute()
+        if lines["hs"].isnull().all():
+            raise InputError(
+                f"The joint model's status is '{Status(int(joint['status'])).name.lower()}'."
+            )
+        distribution, _, method = _description(joint)
+        parts.append(
+            f"IFORM contours of all sea states: a {distribution.lower()} distribution of the "
+            f"height, by {method}, and a lognormal distribution of the period given the height. "
+            "Nothing limits their steepness."
+        )
+        draw = partial(table.waves.plot.contingency, contours=lines)
+        parts.append(
+            picture("Contours over the number of sea states in each bin.", draw, True, height=5)
+        )
+        tops = lines.isel(point=lines["hs"].fillna(0).argmax("point"))
+        rows = [
+            [f"{float(t['return_period']):g}", number(t["hs"]), number(t[period], 1)]
+            for t in by_period(tops)
+        ]
+        parts.append(
+            Table(
+                "The highest point of each contour.",
+                ["Return period, years", "hs, m", f"{period}, s"],
+                rows,
+            )
+        )

@@ -1,0 +1,262 @@
+"""The sections of a report that rest on the storms of one site."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xwaves.batch._checks import design_warnings
+from xwaves.batch._design import design_notes, design_table, periods_in_range, storm_fit, with_table
+from xwaves.batch._settings import StudySettings
+from xwaves.conventions._doubts import Doubt, doubt_messages
+from xwaves.conventions._status import Status
+from xwaves.core._errors import DataWarning, InputError, join_names
+from xwaves.reduce._groups import group_dim
+from xwaves.report._climate import MONTHS, direction_of
+from xwaves.report._levels import by_period, caution_if_extrapolated, levels_table, with_interval
+from xwaves.report._page import Page, Table, number, picture
+
+_RETURN_PERIODS = (1.0, 10.0, 100.0, 10_000.0)
+# The sets of sectors are for this return period, or for a longer one that the user chose.
+_SET_PERIOD = 100.0
+_N_STORMS = 10
+# These doubts are noted in a group's row, since some month or sector has one at most sites.
+_DOUBTS_OF_GROUPS = {Doubt.SMALL_GROUP: "few storms", Doubt.ISOLATED_SPIKE: "spike"}
+
+
+@dataclass(frozen=True)
+class SiteStorms:
+    """The storm model of a site."""
+
+    site: xr.Dataset
+    settings: StudySettings
+    #: The fit, with its design values.
+    design: xr.Dataset
+
+    def table(self, fit: xr.Dataset, periods: Sequence[float], **options: Any) -> xr.Dataset:
+        """The design values of a storm fit of the site, at the report's risk."""
+        return design_table(self.site, fit, periods, self.settings.risk, **options)
+
+    @property
+    def periods(self) -> list[float]:
+        """The return periods of the design values."""
+        return list(self.design["return_period"].values)
+
+
+def _with_range(low: Any, middle: Any, high: Any) -> str:
+    spread = f" ({number(low, 1)}–{number(high, 1)})" if np.isfinite(middle) else ""
+    return number(middle, 1) + spread
+
+
+def _design_basis(design: xr.Dataset, doubted: np.ndarray) -> Table:
+    header = ["Return period, years", "Hs, m", "95% interval, m"]
+    has_waves = "hmax" in design and bool(design["hmax"].count())
+    if has_waves:
+        header += ["Tp (5–95%), s", "Hmax, m", "Its period, s", "Crest, m"]
+    rows = []
+    for at in by_period(design):
+        row = [f"{float(at['return_period']):,g}", number(at["level"])]
+        row.append(f"{number(at['lower'])}–{number(at['upper'])}")
+        if has_waves:
+            row.append(_with_range(*at["tp"].values))
+            row += [number(at[key], 1) for key in ("hmax", "hmax_period", "crest")]
+        rows.append(row)
+    caption = "Design values from storms." + " Crests are above still water." * has_waves
+    return Table(caption, header, rows, marked=np.flatnonzero(doubted).tolist())
+
+
+def _basis_in_words(design: xr.Dataset, risk: float) -> str:
+    often = (
+        "One storm exceeds each height in its return period, on average."
+        if risk == 1
+        else f"Each height is exceeded in its period with a probability of about {risk:g}."
+    )
+    return (
+        f"The storm model is fitted to the {int(design['n_samples'])} storms above "
+        f"{float(design['threshold']):.2f} m in {float(design['observed_years']):.1f} observed "
+        f"years, short gaps included, and gives their tail a shape ξ of {float(design['xi']):.2f}. {often} Far beyond "
+        "the length of the record the levels rest on that shape: read them with their intervals."
+    )
+
+
+def _far_above_record(page: Page, design: xr.Dataset) -> np.ndarray:
+    """Warn of the levels that are over twice the highest sea on record, and return which."""
+    far = (design["level"] > 2 * design["maximum"]).values
+    if far.any():
+        first = design.isel(return_period=far).sortby("return_period").isel(return_period=0)
+        page.cautions.append(
+            f"The {float(first['return_period']):,g}-year Hs of {number(first['level'], 1)} m is "
+            "over twice the highest on record. The model knows no physical limit, so do not design "
+            "on the rows in italics without a longer record or a regional study of the storms."
+        )
+    return far
+
+
+def _draw(fit: xr.Dataset, longest: float, ax: Any) -> None:
+    """The return levels, on an axis that a wide confidence interval does not stretch."""
+    line, *_ = fit.waves.plot.return_level(np.geomspace(0.25, longest, 50), ax=ax)
+    highest = max(1.4 * np.nanmax(line.get_ydata()), 1.1 * float(fit["maximum"]))
+    ax.set_ylim(0, min(highest, ax.get_ylim()[1]))
+
+
+def design_values(page: Page, site: xr.Dataset, settings: StudySettings) -> SiteStorms | None:
+    """The table of a design basis, if the data has the storms for one."""
+    storms = None
+    with page.section("Design values") as parts:
+        wanted = settings.return_periods if settings.chose_periods else _RETURN_PERIODS
+        periods = periods_in_range(wanted, settings.risk)
+        try:
+            if not periods:
+                raise InputError("The return periods lie beyond the range of a storm model.")
+            fit = storm_fit(site, {})
+        except InputError as error:
+            parts.append(f"{error} The design values are therefore those of one distribution.")
+            return None
+        design = with_table(fit, design_table(site, fit, periods, settings.risk))
+        if design["level"].isnull().all():
+            status = Status(int(design["status"])).name.lower().replace("_", " ")
+            parts.append(f"There are no values from storms: the model's status is '{status}'.")
+            return None
+        storms = SiteStorms(site, settings, design)
+        faults = list(design_warnings(design))
+        page.cautions += [*faults, *doubt_messages(design).values()]
+        caution_if_extrapolated(page, settings, float(design["observed_years"]))
+        page.facts["Highest Hs"] = f"{number(design['maximum'])} m"
+        if "depth" in design.coords and np.isfinite(design["depth"]):
+            page.facts["Water depth"] = f"{float(design['depth']):,.4g} m"
+        parts.append(_basis_in_words(design, settings.risk))
+        parts.append(_design_basis(design, _far_above_record(page, design) | bool(faults)))
+        if notes := design_notes(design, wanted):
+            parts.append(" ".join(notes))
+        longest = max(_SET_PERIOD, max(periods) / settings.risk)
+        draw = partial(_draw, fit, longest)
+        parts.append(picture("The storm model, and the largest storms on record.", draw, True))
+    return storms
+
+
+def _group_labels(fit: xr.Dataset, dim: str) -> list[str]:
+    if dim == "month":
+        return [MONTHS[month - 1] for month in fit[dim].values]
+    if dim == "sector":
+        return [f"{low % 360:g}–{high % 360:g}°" for low, high in fit["sector_bounds"].values]
+    return [str(label) for label in fit[dim].values]
+
+
+def _doubt_of_group(group: xr.Dataset) -> str:
+    status = Status(int(group["status"]))
+    texts = [text for flag, text in _DOUBTS_OF_GROUPS.items() if int(group["doubt"]) & flag]
+    if status != Status.GOOD:
+        texts = [status.name.lower().replace("_", " ").replace("too few", "too few storms")]
+    return ", ".join(texts + ["exceeded"] * bool(group["exceeded"]))
+
+
+def _with_highest(design: xr.Dataset, site: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:
+    """Add each group's ``highest`` sea state, and whether that ``exceeded`` its 100-year level.
+
+    A storm counts in the group of its peak alone, though it may turn through several sectors.
+    """
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        highest = site.waves.statistics("hs", percentiles=(), **options)["hs_max"].variable
+        level = design.waves.return_level(_SET_PERIOD)["level"].variable.squeeze("return_period")
+    off_peak = highest > design["maximum"].variable * (1 + 1e-6)
+    return design.assign(highest=highest, exceeded=off_peak & (highest > level))
+
+
+def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[str, Any]) -> Table:
+    dim = str(group_dim(options["by"]))
+    design = _with_highest(with_table(fit, storms.table(fit, storms.periods)), storms.site, options)
+    known = {*_DOUBTS_OF_GROUPS, *doubt_messages(storms.design), Doubt.BREAKING_WAVES}
+    page.cautions += [text for flag, text in doubt_messages(design).items() if flag not in known]
+    labels = _group_labels(fit, dim)
+    if exceeded := [labels[n] for n in np.flatnonzero(design["exceeded"])]:
+        page.cautions.append(
+            f"By {dim}: sea states on record exceed the {_SET_PERIOD:g}-year level of "
+            f"{join_names(exceeded)}, in storms that peaked in another {dim}. A storm counts only "
+            f"at its peak, so use wider {dim}s or the level of the whole for these."
+        )
+    groups = [design.isel({dim: n}) for n in range(design.sizes[dim])]
+    rows = [
+        [label, number(g["highest"], 1), *map(with_interval, by_period(g)), _doubt_of_group(g)]
+        for label, g in zip(labels, groups, strict=True)
+    ]
+    whole = storms.design
+    rows.append(["All", number(whole["maximum"], 1), *map(with_interval, by_period(whole)), ""])
+    caption = (
+        f"By {dim}: Hs in m, with 95% intervals. Each is exceeded that often by the storms that "
+        f"peak in its own {dim}. A dash means that too few do, not that there are no waves."
+    )
+    return levels_table(caption, [dim.capitalize()], design, rows, ["Highest on record"])
+
+
+def _sector_sets(storms: SiteStorms, fit: xr.Dataset) -> Table:
+    period = max(_SET_PERIOD, *storms.periods) if storms.settings.chose_periods else _SET_PERIOD
+    sets = [storms.table(fit, [period], sector_set=each) for each in (None, "equal_risk", "norsok")]
+    columns = [table["level"].values.ravel() for table in sets]
+    rows = [
+        [label, *(number(level, 1) for level in levels)]
+        for label, *levels in zip(_group_labels(fit, "sector"), *columns, strict=True)
+    ]
+    n = fit.sizes["sector"]
+    caption = (
+        f"Sets of sectors for {period:,g} years: Hs in m. Sectors taken by themselves are together "
+        f"exceeded up to {n} times as often. The equal-risk set gives each {n} times the period, "
+        "so that together they are exceeded once (Forristall 2004). NORSOK N-003 gives each "
+        f"{max(1, n / 2):g} times the period, up to the level of all directions, "
+        f"{number(sets[0]['level_all'].item(), 1)} m."
+    )
+    return Table(caption, ["Sector", "By itself", "Equal risk", "NORSOK"], rows)
+
+
+def groups(page: Page, storms: SiteStorms) -> None:
+    """The levels of each month, of any seasons, and of each sector."""
+    settings = storms.settings
+    calendars: list[Mapping[str, Any]] = [{"by": "month"}]
+    if group_dim(settings.by) == "season":
+        calendars.append(settings.groups)
+    with page.section("Months and sectors") as parts:
+        for each in calendars:
+            fit = storm_fit(storms.site, each)
+            parts.append(_by_group(page, storms, fit, each))
+        if direction_of(storms.site) is None:
+            parts.append("There are no sectors, since the data has no wave directions.")
+            return
+        sectors = settings.groups | {"by": "sector"}
+        fit = storm_fit(storms.site, sectors)
+        parts.append(_by_group(page, storms, fit, sectors))
+        parts.append(_sector_sets(storms, fit))
+
+
+def largest_storms(page: Page, storms: SiteStorms) -> None:
+    """The storms that weigh most in the design values, for the reader to check."""
+    with page.section("Largest storms") as parts:
+        with warnings.catch_warnings(action="ignore", category=DataWarning):  # as the fit's
+            found = storms.site.waves.extremes.storms(_N_STORMS).dropna("storm", subset=["hs"])
+            peaks, places = np.unique(found["hs"].values, return_inverse=True)
+            rarity = storms.design.waves.return_period(peaks)["return_period"].values[places]
+        direction = direction_of(storms.site)
+        if direction in found and (unknown := int(found[direction].isnull().sum())):
+            page.cautions.append(
+                f"{unknown} of the {found.sizes['storm']} largest storms have no direction at "
+                "their peak. The levels by sector assume that they came from where the others did."
+            )
+        units = {"tp": "s", "tz": "s", "tm01": "s", "te": "s", "dm": "°", "dp": "°"}
+        names = [name for name in units if name in found and found[name].count()]
+        dates = found["peak_time"].dt.round("min").dt.strftime("%Y-%m-%d %H:%M").values
+        rows = []
+        for n, date in enumerate(dates):
+            storm = found.isel(storm=n)
+            row = [str(date), number(storm["hs"])]
+            row += [number(storm[name], int(units[name] == "s")) for name in names]
+            row += [number(storm["duration"], 0), number(rarity[n], 1)]
+            rows.append([*row, "spike" if storm["spike"] else ""])
+        header = ["Peak (UTC)", "Hs, m", *(f"{k.capitalize()}, {units[k]}" for k in names)]
+        header += ["Duration, h", "Return period, years", "Doubt"]
+        caption = (
+            "The largest storms, with the sea at each peak. A storm lasts while Hs is over half "
+            "its peak, for 48 hours at most on either side. The return period is the model's."
+        )
+        parts.append(Table(caption, header, rows, marked=np.flatnonzero(found["spike"]).tolist()))
