@@ -70,12 +70,13 @@ def test_it_is_lazy_and_shares_the_single_pass_with_tp_and_the_depth(sea):
         reads[key] += block.size
         return block
 
-    lazy = sea.assign(depth=xr.full_like(sea.hs, 50).drop_attrs()).chunk(time=3000)
+    sites = sea.expand_dims(site=["A"])
+    lazy = sites.assign(depth=xr.full_like(sites.hs, 50).drop_attrs()).chunk(time=3000)
     for key, array in lazy.items():
         array.data = da.map_blocks(counted, array.data, key, meta=array.data._meta)
     with no_compute():
         study = xwaves.climatology(lazy, by="season")
-    design = study.compute()["design"].to_dataset()
+    design = study.compute()["design"].to_dataset().squeeze("site")
     assert reads == dict.fromkeys(lazy, sea.time.size)
     assert_same_table(design, sea.waves.design_values([1, 10, 50, 100], by="season", depth=50))
 
@@ -97,8 +98,8 @@ def test_data_without_storms_has_no_design_values(sea):
     assert design_of(sea.isel(time=slice(40))).level.isnull().all()
 
 
-def test_a_spike_is_warned_of_and_what_is_assumed_is_printed(sea, tmp_path):
-    spiked = sea[["hs", "tz"]].copy(deep=True)
+def test_a_spike_is_warned_of_and_what_is_assumed_is_printed(tmp_path):
+    spiked = seasonal_sea(3)[["hs", "tz"]].waves.parameters()
     spiked.hs[700] = 14
     spiked.waves.to_netcdf(tmp_path / "in.nc")
     result = run(f"climatology -o {tmp_path} --sample storms", tmp_path / "in.nc")

@@ -168,7 +168,7 @@ def test_a_storm_fit_shows_its_curve_interval_and_largest_storms(site):
     assert points.get_ydata()[0] == pytest.approx(fit.waves.return_level(6).level.item(), rel=0.01)
     periods = [float(text.get_text()) for text in points.axes.get_yticklabels()]
     np.testing.assert_allclose(
-        points.axes.get_yticks(), fit.waves.return_level(periods).level, 1e-6
+        points.axes.get_yticks()[::-1], fit.waves.return_level(periods).level, 1e-6
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 from helpers import ignoring_doubts, persistent, run, series
 
 import xwaves
@@ -119,8 +120,8 @@ def test_months_sets_of_sectors_and_the_largest_storms(written, site):
     highest = site.hs.groupby("time.month").max().values
     assert [row[1] for row in page.table("By month")[1:-1]] == [f"{hs:.1f}" for hs in highest]
     west = site.waves.fit(sample="storms", by="sector").sel(sector=270)
-    levels = west.waves.return_level([100, 1200, 600])
-    own, equal, norsok = levels.level.values
+    levels = west.waves.return_level([100, 600, 1200])
+    own, norsok, equal = levels.level.values
     row = next(row for row in page.table("Sets of sectors for 100") if row[0] == "255–285°")
     assert row[1:] == [f"{hs:.1f}" for hs in (own, equal, min(norsok, levels.level_all[0]))]
     storms = page.table("The largest storms")[1:]
@@ -139,7 +140,7 @@ def test_storms_that_turn_or_lack_a_direction_and_a_wild_level_are_warned_of(sit
     ds.hs[1000:1007] = [6, 10, 14, 15, 14, 10, 6]
     ds.dm[1000:1007] = [270, 270, 90, np.nan, 270, 270, 270]
     page = Sections("")
-    storms = _storms.design_values(page, ds, StudySettings(risk=0.01))
+    storms = _storms.design_values(page, ds, xr.DataArray(np.inf), StudySettings(risk=0.01))
     _storms.groups(page, storms)
     _storms.largest_storms(page, storms)
     said = " ".join(page.cautions)

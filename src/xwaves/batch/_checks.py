@@ -68,6 +68,9 @@ def doubt_warnings(results: Mapping[str, xr.Dataset], known: Collection[str]) ->
     # The fits come first, so that their wording is the one that is kept.
     for name in sorted(results, key=lambda name: not name.startswith("extremes")):
         for flag, message in doubt_messages(results[name]).items():
+            # Few storms are usual in some group, which borrows strength; a printed note says so.
+            if flag == Doubt.SMALL_GROUP and name.startswith("design"):
+                continue
             messages.setdefault(flag, message)
             holders.setdefault(flag, []).append(name)
     for flag, message in messages.items():

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._contents import holds
+from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._time import DAY
 from xwaves.core._errors import DataWarning, InputError, join_names
 from xwaves.derive._depth import known_depth
@@ -52,26 +53,34 @@ def storm_fit(states: xr.Dataset, groups: Mapping[str, Any]) -> xr.Dataset:
         return states.waves.fit(sample="storms", **groups)
 
 
-def _depth_of(states: xr.Dataset) -> xr.DataArray | float:
-    """The water depth, which is infinite if it is unknown or unreadable."""
+def depth_of(archive: xr.Dataset, states: xr.Dataset) -> xr.DataArray:
+    """The water depth of the sea `states` of an archive; infinite if unknown or unreadable."""
     depth = None
-    with suppress(InputError):
-        depth = known_depth(states, {})
-    if depth is None or not set(depth.dims) <= set(states["hs"].dims):
-        return np.inf
-    if depth.chunks is None or "time" not in depth.dims:
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=DataWarning):
+        depth = known_depth(archive, {})
+    if depth is None or not depth.sizes.items() <= states["hs"].sizes.items():
+        return xr.DataArray(np.inf)
+    return depth.reset_coords(drop=True)
+
+
+def _mean_depth(depth: xr.DataArray) -> xr.DataArray:
+    if "time" not in depth.dims:
         return depth
+    if depth.chunks is None:
+        return depth.mean("time", keep_attrs=True)
     # It may come from a record of pressure, so its mean must join the study's single pass.
-    series = xr.Dataset({"water": depth.reset_coords(drop=True)})
-    return series.waves.statistics("water", percentiles=())["water_mean"]
+    return depth.to_dataset(name="water").waves.statistics("water", percentiles=())["water_mean"]
 
 
 def design_table(
-    states: xr.Dataset, fit: xr.Dataset, periods: Sequence[float], risk: float, **options: Any
+    fit: xr.Dataset, depth: xr.DataArray, periods: Sequence[float], risk: float, **options: Any
 ) -> xr.Dataset:
-    """The design values of a storm fit of `states`. Their doubts are left to the caller."""
+    """The design values of a storm fit. Their doubts are left to the caller."""
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        return fit.waves.design_values(periods, risk=risk, depth=_depth_of(states), **options)
+        mean = _mean_depth(depth)
+        # As a number it shows in the history.
+        stated = mean if mean.ndim or mean.chunks is not None or not mean > 0 else float(mean)
+        return fit.waves.design_values(periods, risk=risk, depth=stated, **options)
 
 
 def with_table(fit: xr.Dataset, table: xr.Dataset) -> xr.Dataset:
@@ -83,7 +92,7 @@ def with_table(fit: xr.Dataset, table: xr.Dataset) -> xr.Dataset:
 
 
 def design_notes(design: xr.Dataset, wanted: Iterable[float]) -> list[str]:
-    """What computed design values assume, and which of the `wanted` return periods they lack."""
+    """What computed design values assume or rest on, and which of the `wanted` return periods they lack."""
     notes = []
     if "hmax" not in design or (design["hmax"].isnull().all() and design["level"].count()):
         notes.append("The storms have no wave period, so there is no Tp, Hmax or crest.")
@@ -92,6 +101,8 @@ def design_notes(design: xr.Dataset, wanted: Iterable[float]) -> list[str]:
             notes.append(f"Tp is converted {comment}.")
         if np.isinf(design["depth"]).all():
             notes.append("Crests assume deep water. If it is not deep, pass depth= (--depth).")
+    if few_storms := doubt_messages(design).get(Doubt.SMALL_GROUP):
+        notes.append(few_storms)
     if lacking := [f"{p:g}" for p in wanted if p not in design.indexes["return_period"]]:
         notes.append(f"A storm model gives no values for {join_names(lacking)} years at this risk.")
     return notes

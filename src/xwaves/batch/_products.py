@@ -1,9 +1,10 @@
 """What a climatology consists of. A new statistic needs only a row in `PRODUCTS`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
 import xarray as xr
 
 from xwaves.batch._design import design_table, periods_in_range, storm_fit, with_table
@@ -23,6 +24,8 @@ class Study:
     settings: StudySettings
     #: The variables of the contingency table.
     table_variables: Sequence[str] = ()
+    #: The water depth in m, which is infinite if it is unknown.
+    depth: xr.DataArray = field(default_factory=lambda: xr.DataArray(np.inf))
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def _design(study: Study) -> xr.Dataset | None:
     groups = {} if settings.by == "year" else settings.groups  # a return period spans many years
     try:
         fit = storm_fit(study.data, groups)
-        return with_table(fit, design_table(study.data, fit, periods, settings.risk))
+        return with_table(fit, design_table(fit, study.depth, periods, settings.risk))
     except InputError:  # no storms or no periods; the other products refuse what is truly wrong
         return None
 

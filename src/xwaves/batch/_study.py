@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from xwaves.accessor._base import variables_for
+from xwaves.batch._design import depth_of
 from xwaves.batch._products import PRODUCTS, Study, products_of
 from xwaves.batch._scheduling import Advance, available_resources, no_progress, relay_progress
 from xwaves.batch._settings import WINDOW_DURATIONS, StudySettings
@@ -116,8 +117,9 @@ def prepare(archive: xr.Dataset, settings: StudySettings) -> Study:
     states = _sea_states(ds, list(wanted), settings)
     if holds(ds, "sample"):  # its fit needs the variables that describe it
         states = states.assign({key: array for key, array in ds.items() if key not in states})
+    depth = depth_of(ds, states)
     step = format_call("climatology", record=settings.record)
-    return Study(add_provenance(states, ds, "Sea states", step), settings, names)
+    return Study(add_provenance(states, ds, "Sea states", step), settings, names, depth)
 
 
 def plan(

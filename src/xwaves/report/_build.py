@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from xwaves._version import __version__
+from xwaves.batch._products import Study
 from xwaves.batch._select import site_labels
 from xwaves.batch._settings import StudySettings
 from xwaves.batch._study import prepare, write_study
@@ -46,7 +47,8 @@ def _place(site: xr.Dataset) -> str:
     return ", ".join(words)
 
 
-def _of_site(page: Page, site: xr.Dataset, names: Sequence[str], settings: StudySettings) -> None:
+def _of_site(page: Page, site: xr.Dataset, depth: xr.DataArray, study: Study) -> None:
+    settings = study.settings
     if holds(site, "table"):
         table = site
     elif not site["hs"].count():
@@ -55,8 +57,8 @@ def _of_site(page: Page, site: xr.Dataset, names: Sequence[str], settings: Study
             "with points= (--point), or pass keep_flagged=True (--keep-flagged)."
         )
     else:
-        table = site.waves.contingency(*names, bins=settings.bins)
-    storms = _storms.design_values(page, site, settings)
+        table = site.waves.contingency(*study.table_variables, bins=settings.bins)
+    storms = _storms.design_values(page, site, depth, settings)
     design = None if storms is None else storms.design
     fit = _fits.first_fit(page, site, settings, design)
     if settings.by is not None and (storms is None or settings.by == "year"):
@@ -125,7 +127,7 @@ def build_page(
     where = f" {'around' if is_area else 'at'} {place}" if place else ""
     page.title = title or f"Wave climate{where}"
     page.facts |= _facts(archive, site, place)
-    _of_site(page, site, study.table_variables, study.settings)
+    _of_site(page, site, study.depth.isel(chosen, missing_dims="ignore").compute(), study)
     page.cautions += reading_warnings or [
         f"{text}: {archive.attrs[key]}" for key, text in _LEFT_OUT.items() if key in archive.attrs
     ]

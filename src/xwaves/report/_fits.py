@@ -75,7 +75,7 @@ def _storm_levels(design: xr.Dataset, settings: StudySettings) -> xr.Dataset | N
         return None
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         levels = design.waves.return_level(periods, risk=settings.risk)
-    return levels.reindex(return_period=np.array(settings.return_periods, float))
+    return levels.reindex(return_period=np.unique(settings.return_periods).astype(float))
 
 
 def _heights(fit: xr.Dataset, beside: xr.Dataset | None) -> Table:

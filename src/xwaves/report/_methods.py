@@ -17,15 +17,16 @@ _STORMS = (
     "peaks follow a generalized Pareto distribution above each of the thresholds that "
     f"{_RATES} storms exceed in a year, or above lower ones if the record is short. Its shape has "
     f"a normal prior with mean {SHAPE_PRIOR[0]:g} and standard deviation {SHAPE_PRIOR[1]:g}, "
-    "which matters most for short records and long return periods. The posteriors of the "
+    "which matters most for short records and long return periods. At the lowest thresholds a "
+    "heavier tail, as of a mixed climate, has a small prior probability too. The posteriors of the "
     "thresholds are averaged, with weights from how well each predicts the largest peaks (after "
     "Northrop, Attalides and Jonathan 2017). A return level is exceeded by one storm in its "
     "period on average. Its estimate is the posterior mean of its logarithm. Its interval is the "
     "central 95% of the posterior, so it allows for the uncertain threshold, shape and rate. All "
     "storms are one population: rare cyclones among other storms can make the levels too low.",
     "Associated values. The wave period at a storm's peak is lognormal about a power of the "
-    "height, fitted to the largest storms with a prior that favours constant steepness. Its "
-    "range of 5 to 95% is the scatter between storms, without the uncertainty of that fit. Hmax and "
+    "height, fitted to the largest storms with a prior that favours constant steepness. Its range "
+    "of 5 to 95% is the scatter between storms, without the uncertainty of that fit. Hmax and "
     "the crest are exceeded by one storm in the return period: the distribution of a storm's "
     "largest wave is summed over storms of every size (after Tromans and Vanderschuren 1995), "
     "with one equivalent duration for all. Heights follow Forristall (1978), and crests the "
@@ -34,7 +35,9 @@ _STORMS = (
     "period of Hmax is taken as 0.9 times the median Tp.",
     "Months and sectors. A storm belongs to the group of its peak. The storms of the whole are "
     "shared among the groups in proportion to each group's own fit, whose shape is drawn towards "
-    "that of the whole. So no group exceeds the whole, and their rates add up to its rate.",
+    "that of the whole. Beyond the record the proportions lean towards those of the largest "
+    "observed storms, which neighbouring groups share in. No group exceeds the whole, and their "
+    "rates add up to its rate.",
 )
 _FITS = (
     "Fitted distributions. A return level x solves F(x) = 1 − risk / (rate × period), where F is "

@@ -33,13 +33,14 @@ class SiteStorms:
     """The storm model of a site."""
 
     site: xr.Dataset
+    depth: xr.DataArray
     settings: StudySettings
     #: The fit, with its design values.
     design: xr.Dataset
 
     def table(self, fit: xr.Dataset, periods: Sequence[float], **options: Any) -> xr.Dataset:
         """The design values of a storm fit of the site, at the report's risk."""
-        return design_table(self.site, fit, periods, self.settings.risk, **options)
+        return design_table(fit, self.depth, periods, self.settings.risk, **options)
 
     @property
     def periods(self) -> list[float]:
@@ -78,8 +79,9 @@ def _basis_in_words(design: xr.Dataset, risk: float) -> str:
     return (
         f"The storm model is fitted to the {int(design['n_samples'])} storms above "
         f"{float(design['threshold']):.2f} m in {float(design['observed_years']):.1f} observed "
-        f"years, short gaps included, and gives their tail a shape ξ of {float(design['xi']):.2f}. {often} Far beyond "
-        "the length of the record the levels rest on that shape: read them with their intervals."
+        "years, short gaps included, and gives their tail a shape ξ of "
+        f"{float(design['xi']):.2f}. {often} Far beyond the length of the record the levels rest "
+        "on that shape: read them with their intervals."
     )
 
 
@@ -103,7 +105,9 @@ def _draw(fit: xr.Dataset, longest: float, ax: Any) -> None:
     ax.set_ylim(0, min(highest, ax.get_ylim()[1]))
 
 
-def design_values(page: Page, site: xr.Dataset, settings: StudySettings) -> SiteStorms | None:
+def design_values(
+    page: Page, site: xr.Dataset, depth: xr.DataArray, settings: StudySettings
+) -> SiteStorms | None:
     """The table of a design basis, if the data has the storms for one."""
     storms = None
     with page.section("Design values") as parts:
@@ -116,12 +120,12 @@ def design_values(page: Page, site: xr.Dataset, settings: StudySettings) -> Site
         except InputError as error:
             parts.append(f"{error} The design values are therefore those of one distribution.")
             return None
-        design = with_table(fit, design_table(site, fit, periods, settings.risk))
+        design = with_table(fit, design_table(fit, depth, periods, settings.risk))
         if design["level"].isnull().all():
             status = Status(int(design["status"])).name.lower().replace("_", " ")
             parts.append(f"There are no values from storms: the model's status is '{status}'.")
             return None
-        storms = SiteStorms(site, settings, design)
+        storms = SiteStorms(site, depth, settings, design)
         faults = list(design_warnings(design))
         page.cautions += [*faults, *doubt_messages(design).values()]
         caution_if_extrapolated(page, settings, float(design["observed_years"]))
