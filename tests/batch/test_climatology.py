@@ -49,7 +49,7 @@ def test_it_writes_what_the_command_writes(files, tmp_path):
 
 
 def test_a_study_can_be_run_again_while_the_first_is_open(files, tmp_path):
-    source = xr.open_mfdataset(files).where(lambda ds: ds.hs < 50)
+    source = xr.open_mfdataset(files, chunks={"time": -1}).where(lambda ds: ds.hs < 50)
     first = xwaves.climatology(source, tmp_path, return_periods=5)
     level = first["extremes/level"].values
     second = xwaves.climatology(source, tmp_path, return_periods=[5, 50])

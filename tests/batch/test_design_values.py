@@ -104,5 +104,6 @@ def test_a_spike_is_warned_of_and_what_is_assumed_is_printed(tmp_path):
     spiked.waves.to_netcdf(tmp_path / "in.nc")
     result = run(f"climatology -o {tmp_path} --sample storms", tmp_path / "in.nc")
     assert re.search(r"far above its neighbours.*See 'doubt' in .*design\.nc", result.stderr)
+    assert "far above its neighbours" in result.stdout
     assert "Crests assume deep water" in result.stdout
     assert "Tp is converted from tz" in result.stdout

@@ -9,6 +9,10 @@ from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.core._errors import join_names
 from xwaves.extremes._tail_warnings import tail_warnings
 
+#: These doubts of the design values are printed, and are warnings only if a fit has them too. Some
+#: group has few storms in most records, and every storm of a series without persistence is a spike.
+NOTED_DOUBTS = (Doubt.SMALL_GROUP, Doubt.ISOLATED_SPIKE)
+
 
 def status_counts(extremes: xr.Dataset) -> dict[Status, str]:
     """For each status that occurs, how many fits have it, as in "3 no data"."""
@@ -68,8 +72,7 @@ def doubt_warnings(results: Mapping[str, xr.Dataset], known: Collection[str]) ->
     # The fits come first, so that their wording is the one that is kept.
     for name in sorted(results, key=lambda name: not name.startswith("extremes")):
         for flag, message in doubt_messages(results[name]).items():
-            # Few storms are usual in some group, which borrows strength; a printed note says so.
-            if flag == Doubt.SMALL_GROUP and name.startswith("design"):
+            if name.startswith("design") and flag in NOTED_DOUBTS and flag not in messages:
                 continue
             messages.setdefault(flag, message)
             holders.setdefault(flag, []).append(name)

@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from xwaves.conventions._contents import holds
-from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._time import DAY
 from xwaves.core._errors import DataWarning, InputError, join_names
 from xwaves.derive._depth import known_depth
@@ -92,7 +91,7 @@ def with_table(fit: xr.Dataset, table: xr.Dataset) -> xr.Dataset:
 
 
 def design_notes(design: xr.Dataset, wanted: Iterable[float]) -> list[str]:
-    """What computed design values assume or rest on, and which of the `wanted` return periods they lack."""
+    """What computed design values assume, and which of the `wanted` return periods they lack."""
     notes = []
     if "hmax" not in design or (design["hmax"].isnull().all() and design["level"].count()):
         notes.append("The storms have no wave period, so there is no Tp, Hmax or crest.")
@@ -101,8 +100,6 @@ def design_notes(design: xr.Dataset, wanted: Iterable[float]) -> list[str]:
             notes.append(f"Tp is converted {comment}.")
         if np.isinf(design["depth"]).all():
             notes.append("Crests assume deep water. If it is not deep, pass depth= (--depth).")
-    if few_storms := doubt_messages(design).get(Doubt.SMALL_GROUP):
-        notes.append(few_storms)
     if lacking := [f"{p:g}" for p in wanted if p not in design.indexes["return_period"]]:
         notes.append(f"A storm model gives no values for {join_names(lacking)} years at this risk.")
     return notes

@@ -9,9 +9,10 @@ import xarray as xr
 from rich import box
 from rich.table import Table
 
-from xwaves.batch._checks import status_counts
+from xwaves.batch._checks import NOTED_DOUBTS, status_counts
 from xwaves.batch._design import design_notes
 from xwaves.cli._console import console, print_line
+from xwaves.conventions._doubts import doubt_messages
 from xwaves.conventions._lineage import inputs_of
 from xwaves.conventions._status import Status
 from xwaves.conventions._time import elapsed_seconds, has_dates
@@ -112,7 +113,8 @@ def print_design(design: xr.Dataset, periods: Iterable[float]) -> None:
         median = design.sel(percentile=50) if "percentile" in design.dims else design
         columns = _columns(median, level="Hs", **_LIMITS, tp="Tp", hmax="Hmax", crest="Crest")
         _print_levels(design, columns)
-        for note in design_notes(design, periods):
+        doubts = [text for flag, text in doubt_messages(design).items() if flag in NOTED_DOUBTS]
+        for note in (*design_notes(design, periods), *doubts):
             print_line(note)
     print_line(f"Storm fits: {join_names(status_counts(design).values())}\n")
 

@@ -246,8 +246,10 @@ def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: StudySet
         distribution, _, method = _description(joint)
         parts.append(
             f"IFORM contours of all sea states: a {distribution.lower()} distribution of the "
-            f"height, by {method}, and a lognormal distribution of the period given the height. "
-            "Nothing limits their steepness."
+            f"height, by {method}, and a lognormal distribution of the period given the height, "
+            "whose median is c1 + c2 √(Hs/g). Points beyond the limiting steepness are moved onto "
+            "it. They count sea states and not storms, so their tops are that distribution's "
+            "levels, and not those of the storm model."
         )
         draw = partial(table.waves.plot.contingency, contours=lines)
         parts.append(
