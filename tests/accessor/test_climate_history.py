@@ -43,7 +43,10 @@ OPTIONS = {
             **GROUPED,
         },
     ),
-    "contour": ([[10.0]], {"method": "isorm", "risk": 0.5, "points": 8, "steepness": "dnv"}),
+    "contour": (
+        [[10.0]],
+        {"method": "isorm", "risk": 0.5, "points": 8, "steepness": "dnv", "variable": "tz"},
+    ),
     "climate.exceedance": ([], {"levels": [2], "variable": "tz", "dim": "cell", **GROUPED}),
     "climate.persistence": ([3], {"duration": "1D", "variable": "tz", "by": "month", "max_gap": 0}),
     "climate.trend": (

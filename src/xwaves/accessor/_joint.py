@@ -3,10 +3,11 @@
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.accessor._base import Base, Dims, dimensions, grouping, variables_for
+from xwaves.accessor._base import Base, Dims, dimensions, grouping, listed, variables_for
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import warn_of_doubts
 from xwaves.conventions._provenance import add_provenance, format_call
+from xwaves.core._errors import InputError
 from xwaves.extremes._family import Method
 from xwaves.extremes._model import Model
 from xwaves.extremes.joint._contour import ContourMethod, check_options, contour
@@ -15,13 +16,27 @@ from xwaves.extremes.joint._second_variable import (
     check_second_variable,
     default_period,
     in_standard_units,
+    names_to_fit,
 )
 from xwaves.extremes.joint._steepness import Steepness
+from xwaves.extremes.joint._storm_contour import storm_contour
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._sampling import (
     Grouping,
 )
 from xwaves.reduce._groups import By, Sectors
+
+
+def _sea_states(ds: xr.Dataset, variable: str | None) -> tuple[str, xr.Dataset]:
+    """The name of the second variable of a storm-based contour, and its series with the height."""
+    if holds(ds, "fit") or holds(ds, "table") or holds(ds, "sample"):
+        raise InputError(
+            "method='direct_iform' needs the series of sea states, which a fit, a table or a "
+            "sample has lost. Call contour() on the series."
+        )
+    name = variable or default_period(ds)
+    check_second_variable(ds, name)
+    return name, in_standard_units(variables_for(ds, ["hs", name], None), name)
 
 
 class JointMethods(Base):
@@ -37,6 +52,7 @@ class JointMethods(Base):
         median: Median = "sqrt",
         step: float = 0.5,
         min_count: int = 20,
+        bins: ArrayLike | None = None,
         by: By = None,
         sectors: Sectors = 12,
         dim: Dims = None,
@@ -69,6 +85,10 @@ class JointMethods(Base):
             The width of those bins in m. A table keeps its own.
         min_count : int, default 20
             Bins with fewer sea states are left out.
+        bins : array_like, optional
+            The edges of the bins of a second variable that is no period, in which to give the
+            normal and the severe sea states of IEC 61400-3. A wind speed is converted to m/s, and
+            by default has bins of 2 m/s about the even speeds.
         by, sectors, dim, years, rate
             As in `fit`.
 
@@ -79,23 +99,29 @@ class JointMethods(Base):
             ``log_period_mean`` and ``log_period_std``. From a dated series, also ``peak_hs`` and
             ``peak_value`` of the ten largest storms, against which `contour` checks itself.
 
+            With a wind speed or `bins`, along ``<name>_bin``: ``time_fraction``; ``normal_hs``,
+            the mean height in m; ``normal_tp`` (or another period) in s at 5, 50 and 95%; and
+            ``severe_hs``, the height that has a 50-year return period together with that wind
+            speed by IFORM, and is no higher than this fit's 50-year height.
+
         References
         ----------
-        Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17; Haselsteiner et al. (2020), OMAE2020.
+        Ochi (1998), eqs. 5.8-5.10 and 5.15-5.17; Haselsteiner et al. (2020), OMAE2020; IEC 61400-3.
         """
         ds = self._dated()
         exposure = Exposure(years, rate)
         height = Model.of(distribution, method, "all")
         name = period or default_period(ds)
         check_second_variable(ds, name)
-        model = JointModel(height, name, dependence, median, step, min_count)
+        model = JointModel(height, name, dependence, median, step, min_count, bins)
         data = ds
         if not holds(ds, "table"):
-            data = in_standard_units(variables_for(ds, ["hs", name], by), name)
+            names = names_to_fit(ds, name, bins is not None)
+            data = in_standard_units(variables_for(ds, names, by), name)
         joint = model.fit(data, Grouping(dimensions(dim), by, sectors), exposure)
         options: dict[str, object] = {"distribution": distribution, "method": height.method}
         options |= {"dependence": dependence, "median": median}
-        options |= {"step": step, "min_count": min_count}
+        options |= {"step": step, "min_count": min_count, "bins": listed(bins)}
         options |= {**grouping(by, sectors), "dim": dim}
         history = format_call("fit_joint", model.period, **options, **vars(exposure))
         return add_provenance(joint, ds, f"Joint distribution of hs and {model.period}", history)
@@ -108,19 +134,23 @@ class JointMethods(Base):
         risk: float = 1.0,
         points: int = 180,
         steepness: Steepness = "auto",
+        variable: str | None = None,
     ) -> xr.Dataset:
-        """Environmental contours of a joint fit.
+        """Environmental contours, of a joint fit or directly from the storms of a series.
 
-        If the Dataset is not the result of `fit_joint`, `fit_joint()` is called with its defaults.
+        If the Dataset is not the result of `fit_joint` and the method needs one, `fit_joint` is
+        called with its defaults.
 
         Parameters
         ----------
         periods, risk
             As in `return_level`. The exceedance probability is ``risk / (rate * period)``.
-        method : {"iform", "isorm", "highest_density"}, default "iform"
+        method : {"iform", "isorm", "highest_density", "direct_iform"}, default "iform"
             With IFORM that is the probability beyond any one tangent in normal space, so the top of
-            the contour is the return level of ``hs``. With the others it is the whole probability
-            outside the contour, so they are wider.
+            the contour is the return level of ``hs``. With ISORM and the highest density it is the
+            whole probability outside the contour, so they are wider. ``"direct_iform"`` takes a
+            dated series, and counts storms instead of sea states: `risk` storms in each period
+            pass beyond any one tangent, and the top is the level of ``fit(sample="storms")``.
         points : int, default 180
             The number of points on each contour.
         steepness : {"auto", "dnv"}, float or None, default "auto"
@@ -129,6 +159,8 @@ class JointMethods(Base):
             DNV-RP-C205, which falls with the period, and which hurricane seas exceed. ``"auto"``
             is its highest value: 1/10 for ``tz`` and 1/15 for ``tp``. It leaves the contours of the
             power law and of Plackett's model as they are.
+        variable : str, optional
+            The second variable, as `period` in `fit_joint`. A joint fit has its own.
 
         Returns
         -------
@@ -139,15 +171,19 @@ class JointMethods(Base):
 
         References
         ----------
-        Winterstein et al. (1993); Chai and Leira (2018); Haselsteiner et al. (2017).
+        Winterstein et al. (1993); Chai and Leira (2018); Haselsteiner et al. (2017); Derbanne and
+        de Hauteclocque (2019); Mackay and de Hauteclocque (2023).
         """
         check_options(method, points)
-        joint = self._dataset()
-        joint = joint if holds(joint, "joint fit") else self.fit_joint()
-        result = contour(joint, periods, method, risk, points, steepness)
-        years = result["return_period"].values.tolist()
-        limit = "none" if steepness is None else steepness
-        step = format_call(
-            "contour", years, method=method, risk=risk, points=points, steepness=limit
-        )
-        return warn_of_doubts(add_provenance(result, joint, "Environmental contours", step))
+        ds = self._dataset()
+        if method == "direct_iform":
+            ds = self._dated()
+            name, data = _sea_states(ds, variable)
+            result = storm_contour(data, name, periods, risk, points, steepness)
+        else:
+            ds = ds if holds(ds, "joint fit") else self.fit_joint(variable)
+            result = contour(ds, periods, method, risk, points, steepness, variable)
+        options: dict[str, object] = {"method": method, "risk": risk, "points": points}
+        options |= {"steepness": "none" if steepness is None else steepness, "variable": variable}
+        step = format_call("contour", result["return_period"].values.tolist(), **options)
+        return warn_of_doubts(add_provenance(result, ds, "Environmental contours", step))

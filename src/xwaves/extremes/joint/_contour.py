@@ -21,7 +21,7 @@ from xwaves.extremes.joint._links import LINK_VARIABLES, has_root_median, links_
 from xwaves.extremes.joint._seas_outside import RAY, RAYS, seas_outside
 from xwaves.extremes.joint._steepness import Steepness, check_steepness, shortest_periods
 
-ContourMethod = Literal["iform", "isorm", "highest_density"]
+ContourMethod = Literal["iform", "isorm", "highest_density", "direct_iform"]
 
 # The marginal density is tabulated for this many cells at a time, which bounds the memory.
 _BATCH = 128
@@ -103,10 +103,16 @@ def contour(
     risk: float,
     points: int,
     limit: Steepness,
+    variable: str | None,
 ) -> xr.Dataset:
     """Heights and periods along ``point``, from the highest sea onwards through long periods."""
     axis = period_axis(periods, risk)
     joint, name = of_one_period(without_levels(joint, ["hs", "point"]))
+    if variable not in (None, name):
+        raise InputError(
+            f"This is a joint fit of {name!r}, so variable={variable!r} cannot apply. Pass it to "
+            "fit_joint()."
+        )
     check_steepness(limit, name)
     function = partial(
         _trace,

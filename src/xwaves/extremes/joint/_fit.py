@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from xwaves.climate._contingency import contingency
 from xwaves.climate._margins import Margin, bin_edges
@@ -23,6 +24,7 @@ from xwaves.distributions._long_term import Distribution
 from xwaves.extremes._fit import fit_table
 from xwaves.extremes._model import Model, code_variable
 from xwaves.extremes._series_fit import fit_series
+from xwaves.extremes.joint import _wind_bins
 from xwaves.extremes.joint._largest_seas import largest_outputs, largest_seas
 from xwaves.extremes.joint._links import LINKS, Link, fit_other, fit_period
 from xwaves.extremes.joint._second_variable import (
@@ -121,6 +123,8 @@ class JointModel:
     #: The width of the height bins of a series.
     step: float
     min_count: int
+    #: The edges of the second variable's bins, for the normal and the severe sea states.
+    bins: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         check_choice("dependence", self.dependence, get_args(Dependence))
@@ -154,13 +158,23 @@ class JointModel:
         """Fit a table or a series of the height and the second variable."""
         names = [*self.height.names(), *names_of(self._outputs(0) | largest_outputs(None))]
         names += ["year_fraction", "period_code", STORM]
+        if self._link == "other":
+            names += _wind_bins.NAMES
         if holds(data, "table"):
             margin = grouping.margin(data, ["hs", self.period]).avoiding(names)
+            edges = _wind_bins.edges_for(margin.table[self.period], self.bins, of_table=True)
             fit = fit_table(grouping.margin(margin.table, ["hs"]), self.height, exposure)
-            return self._join_table(fit, margin, exposure)
+            joint = self._join_table(fit, margin, exposure)
+            if edges is None:
+                return joint
+            return _wind_bins.from_table(joint, margin, self.period, exposure, self.min_count)
         data = rename_clashing(data, names)
+        edges = _wind_bins.edges_for(data[self.period], self.bins, of_table=False)
         fit = fit_series(grouping.series(data, ["hs"]), self.height, exposure)
-        return self._join_series(fit, data, grouping)
+        joint = self._join_series(fit, data, grouping)
+        if edges is None:
+            return joint
+        return _wind_bins.from_series(joint, data, self.period, edges, grouping, self.min_count)
 
     def _join(
         self, fit: xr.Dataset, margin: Margin, inputs: dict[str, xr.DataArray], second: xr.DataArray

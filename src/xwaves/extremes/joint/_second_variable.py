@@ -47,6 +47,14 @@ def check_second_variable(ds: xr.Dataset, name: str) -> None:
     )
 
 
+def names_to_fit(ds: xr.Dataset, name: str, binned: bool) -> list[str]:
+    """The variables of a fit with `name`. Its sea states by bin also take a period, if any."""
+    period = None
+    if name not in WAVE_PERIODS and (binned or (name in ds and is_wind_speed(ds[name]))):
+        period = _parameters.first_available(ds, ["tp", "tz", "te", "tm01"])
+    return ["hs", name] if period is None else ["hs", name, period]
+
+
 def code_of(name: str) -> int:
     """The number by which a joint fit knows its second variable, after fits are joined."""
     return PERIOD_CODES.get(name, 1000 + zlib.crc32(name.encode()) % 30_000)
