@@ -48,14 +48,14 @@ def steepness(contours, period="tz"):
 
 
 def test_the_default_model_gives_back_the_contour_of_a_known_distribution():
-    joint = SEAS.waves.fit_joint(distribution="weibull")
+    joint = seas(sites=10).waves.fit_joint(distribution="weibull", dim="site", min_count=200)
     ours = joint.waves.contour(50, steepness=None).squeeze()
     radius = stats.norm.isf(1 / (50 * PER_YEAR))
     angles = np.radians(2 * np.arange(180))
     hs = HEIGHT.isf(stats.norm.sf(radius * np.cos(angles)))
     tz = median_period(hs) * np.exp(0.08 * radius * np.sin(angles))
-    np.testing.assert_allclose(ours.hs[hs > 1], hs[hs > 1], rtol=0.05)
-    np.testing.assert_allclose(ours.tz[hs > 1], tz[hs > 1], rtol=0.05)
+    np.testing.assert_allclose(ours.hs[hs > 1], hs[hs > 1], rtol=0.03)
+    np.testing.assert_allclose(ours.tz[hs > 1], tz[hs > 1], rtol=0.03)
     typed_in = published().waves.contour(50, steepness=None).squeeze()
     np.testing.assert_allclose(typed_in.tz, tz, rtol=1e-6)
 

@@ -64,3 +64,16 @@ def test_contours_are_virocons(method, buoy):
     )
     ours = joint.waves.contour(20, method=method, points=90).isel(return_period=0)
     np.testing.assert_allclose(np.column_stack([ours.hs, ours.tz]), theirs, rtol=1e-3)
+
+
+def test_the_median_period_is_that_of_virocons_omae2020_model(buoy):
+    virocon = pytest.importorskip("virocon")
+    descriptions, fitting, _ = virocon.get_OMAE2020_Hs_Tz()
+    model = virocon.GlobalHierarchicalModel(descriptions)
+    model.fit(buoy.to_dataframe().to_numpy(), fitting)
+    hs = np.array([2.0, 6, 12])
+    theirs = np.exp(model.distributions[1].conditional_parameters["mu"](hs))
+    joint = buoy.waves.fit_joint(min_count=50)
+    ours = joint.median_c1.item() + joint.median_c2.item() * np.sqrt(hs / 9.81)
+    # virocon takes each bin at its centre, and not at the heights of its seas.
+    np.testing.assert_allclose(ours, theirs, rtol=0.02)

@@ -61,10 +61,9 @@ def code_of(name: str) -> int:
 
 
 def is_wind_speed(array: xr.DataArray) -> bool:
-    """Whether a variable is a wind speed, by its standard name or else by its name."""
-    if "standard_name" in array.attrs:
-        return bool(array.attrs["standard_name"] == "wind_speed")
-    return bool(_WIND_NAMES.fullmatch(str(array.name)))
+    """Whether a variable is a wind speed, by its standard name or by its name."""
+    named = _WIND_NAMES.fullmatch(str(array.name))
+    return bool(array.attrs.get("standard_name") == "wind_speed" or named)
 
 
 def in_standard_units(data: xr.Dataset, name: str) -> xr.Dataset:
