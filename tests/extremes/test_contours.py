@@ -128,6 +128,7 @@ def test_seas_outside_are_flagged_lazily_and_from_a_saved_fit(tmp_path):
     for method in ("iform", "isorm", "highest_density"):
         with pytest.warns(xwaves.DataWarning, match="largest observed seas outside.*1 of 3"):
             saved.waves.contour(100, method=method)
+    assert not flagged(saved.where(saved.maximum < 12).waves.contour(100)).any()
     # In ten years, many seas belong outside a contour of a month.
     assert not flagged(saved.waves.contour(1 / 12)).any()
 

@@ -73,7 +73,8 @@ def test_the_median_period_is_that_of_virocons_omae2020_model(buoy):
     model.fit(buoy.to_dataframe().to_numpy(), fitting)
     hs = np.array([2.0, 6, 12])
     theirs = np.exp(model.distributions[1].conditional_parameters["mu"](hs))
-    joint = buoy.waves.fit_joint(min_count=50)
+    # virocon takes each height bin at its centre, as a fit to a table does.
+    table = buoy.drop_vars("time").waves.contingency(bins={"hs": 0.5, "tz": 0.02})
+    joint = table.waves.fit_joint(min_count=50)
     ours = joint.median_c1.item() + joint.median_c2.item() * np.sqrt(hs / 9.81)
-    # virocon takes each bin at its centre, and not at the heights of its seas.
-    np.testing.assert_allclose(ours, theirs, rtol=0.02)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-3)

@@ -127,9 +127,9 @@ def contour(
     radius = Output(sizes={"return_period": axis.size, RAY: RAYS.size})
     outputs = {"hs": line, "period": line, "radius": radius}
     traced = map_fit(joint, function, outputs, LINK_VARIABLES)
-    doubts = combine_doubts(
-        doubts_of(joint), seas_outside(joint, traced.pop("radius"), name, limit)
-    )
+    # Masking a fit turns its flags into floats.
+    inherited = {key: flags.fillna(0).astype(np.int16) for key, flags in doubts_of(joint).items()}
+    doubts = combine_doubts(inherited, seas_outside(joint, traced.pop("radius"), name, limit))
     variables = {name if key == "period" else key: v for key, v in traced.items()}
     result = with_flags(variables, joint.assign(doubts), {"return_period": axis})
     result.variables["hs"].attrs = VARIABLES["hs"].attrs
