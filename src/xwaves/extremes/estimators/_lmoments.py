@@ -16,12 +16,12 @@ _LOG3 = math.log(3)
 
 
 @kernel
-def _skewness_residual(xi: float, target: float) -> float:
+def _l_skewness_residual(xi: float, target: float) -> float:
     ratio = _LOG3 / _LOG2 if xi == 0 else math.expm1(xi * _LOG3) / math.expm1(xi * _LOG2)
     return 2 * ratio - 3 - target
 
 
-_solve_skewness = illinois_solver(_skewness_residual)
+_solve_skewness = illinois_solver(_l_skewness_residual)
 
 
 @kernel
