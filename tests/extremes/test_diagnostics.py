@@ -90,3 +90,19 @@ def test_one_call_compares_distributions_and_samples():
     own = ds.waves.extremes.compare({"mine": {"distribution": "weibull"}}, by="season")
     assert own.level.dims == ("model", "site", "season", "return_period")
     assert ds.waves.contingency().waves.extremes.compare().sizes["model"] == 3
+
+
+@pytest.mark.parametrize("confidence", [None, 0.9])
+def test_a_storm_fit_is_compared_with_the_others(confidence):
+    ds = persistent(10, 2)
+    models = {"storms": {"sample": "storms"}, "annual": {"sample": "annual"}}
+    with no_compute():
+        lazy = ds.chunk(time=9000).waves.extremes.compare(models, confidence=confidence)
+    result = lazy.compute()
+    assert result["sample"].values.tolist() == ["storms", "annual"]
+    assert ("upper" in result) == (confidence is not None)
+    alone = ds.waves.fit(sample="storms").waves.return_level([10, 50, 100], confidence=confidence)
+    for name in {"level", "upper", "max_probability"} & set(result):
+        np.testing.assert_allclose(result[name][0], alone[name], rtol=1e-6)
+    assert result.aic.isnull().values.tolist() == [[True, True], [False, False]]
+    assert result.observed_quantile.dims == ("model", "site", "pair")

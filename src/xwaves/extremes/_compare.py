@@ -3,14 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._contents import holds
+from xwaves.core._coordinates import horizontal_last
 from xwaves.core._errors import InputError
+from xwaves.core._outputs import names_of, with_input_units
 from xwaves.extremes import _diagnostics
 from xwaves.extremes._return_levels import return_level
+from xwaves.extremes.storms import _levels as storm_levels
 
 #: For each label, the options of ``fit``.
 Models = Mapping[str, Mapping[str, Any]]
@@ -42,6 +46,26 @@ def models_for(ds: xr.Dataset, models: Models | None) -> Models:
     return models
 
 
+def _part(fit: xr.Dataset, periods: ArrayLike, risk: float, confidence: float | None) -> xr.Dataset:
+    """The levels and diagnostics of one fit. A storm fit has no one likelihood, and so NaN."""
+    names = ["model", "distribution", "method", "sample", "level", "return_period"]
+    if not holds(fit, "storm fit"):
+        fit = rename_clashing(fit, names)
+        design = return_level(fit, periods, risk, confidence)
+        return design.assign({key: fit.variables[key] for key in _SHOWN})
+    fit = rename_clashing(fit, [*names, *names_of(_diagnostics.outputs())])
+    design = storm_levels.return_level(fit, periods, risk, confidence)
+    if confidence is None:
+        design = design.drop_vars(["lower", "upper"])
+    shown = {key: fit.variables[key] for key in _SHOWN if key in fit.data_vars}
+    blank = xr.full_like(shown["maximum"], np.nan)
+    diagnostics = with_input_units(blank.attrs.get("units"), _diagnostics.outputs())
+    for key, output in diagnostics.items():
+        values = blank.set_dims({**blank.sizes, **output.sizes})
+        shown[key] = xr.Variable(values.dims, values.data, output.attrs)
+    return horizontal_last(design.assign(shown))
+
+
 def compare(
     fit_with: Callable[..., xr.Dataset],
     models: Models,
@@ -52,13 +76,7 @@ def compare(
     """Call `fit_with` for each model, and join the levels and diagnostics along ``model``."""
     required = {"intervals": confidence is not None, "diagnostics": True}
     fits = {str(label): fit_with(**{**options, **required}) for label, options in models.items()}
-    parts = []
-    for fit in fits.values():
-        fit = rename_clashing(
-            fit, ["model", "distribution", "method", "sample", "level", "return_period"]
-        )
-        design = return_level(fit, periods, risk, confidence)
-        parts.append(design.assign({key: fit.variables[key] for key in _SHOWN}))
+    parts = [_part(fit, periods, risk, confidence) for fit in fits.values()]
     if any(part.sizes != parts[0].sizes for part in parts):
         raise InputError("The models have different cells or groups. Pass by= and dim= to all.")
     variables = {
