@@ -219,5 +219,7 @@ def month_weights(array):
     return per_sample.sel(month=months).drop_vars("month").where(array.notnull(), 0)
 
 
+#: For tests of numbers that fit a distribution which does not suit their data.
+ignoring_heavy_tails = pytest.mark.filterwarnings("ignore:The fitted tail is too heavy")
 #: For tests on short or ragged synthetic records, whose doubts are tested elsewhere.
 ignoring_doubts = pytest.mark.filterwarnings("ignore::xwaves.DataWarning")

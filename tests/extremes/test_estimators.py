@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import series, table
+from helpers import ignoring_heavy_tails, series, table
 from scipy import integrate, optimize, stats
 
 from xwaves.extremes._families import FAMILIES
@@ -186,6 +186,7 @@ def test_scale_does_not_matter_and_bad_cells_are_flagged(name, method):
 @pytest.mark.parametrize(
     ("name", "method"), [pair for pair in EVERY if "all" in FAMILIES[pair[0]].samples]
 )
+@ignoring_heavy_tails
 def test_the_histogram_of_all_sea_states_fits_like_the_values_themselves(name, method):
     x = draw(stats.gamma(4, scale=0.5), 7 * 2920 + 8)
     exact = fit(x, name, method, rate=2922)

@@ -76,6 +76,54 @@ def test_gpd_limits_allow_for_the_uncertain_rate(n):
         assert deviance == pytest.approx(deviance_bound(n, 2, 0.95), rel=0.01)
 
 
+@pytest.mark.parametrize(("distribution", "n_free"), [("weibull", 2), ("exponential", 1)])
+def test_other_peaks_have_the_limits_of_their_own_likelihood_and_rate(distribution, n_free):
+    n = 60
+    x = stats.weibull_min(1.1, 4, 1).rvs(n, random_state=0)
+    options = {"sample": "peaks", "threshold": 4, "years": 20, "intervals": True}
+    fit = xr.DataArray(x, dims="n").waves.fit(distribution, **options)
+    design = fit.waves.return_level(50)
+
+    def misfit(shape, scale, rate):
+        return stats.weibull_min.nnlf((shape, 4, scale), x) - stats.poisson.logpmf(n, 20 * rate)
+
+    best = misfit(float(fit.get("shape", 1)), fit.scale.item(), n / 20)
+    for level in (design.lower.item(), design.upper.item()):
+
+        def held(p, level=level):
+            shape = p[1] if n_free == 2 else 1
+            return misfit(shape, (level - 4) / np.log(50 * p[0]) ** (1 / shape), p[0])
+
+        deviance = 2 * (least(held, [n / 20, 1.1][:n_free]) - best)
+        assert deviance == pytest.approx(deviance_bound(n, n_free, 0.95), rel=0.01)
+
+
+def test_limits_of_exponential_peaks_cover_their_truth():
+    rng = np.random.default_rng(0)
+    x = np.where(
+        np.arange(80) < rng.poisson(40, (400, 1)), 4 + rng.exponential(1, (400, 80)), np.nan
+    )
+    peaks = xr.DataArray(x, dims=("site", "storm")).chunk()
+    fit = peaks.waves.fit("exponential", sample="peaks", threshold=4, years=20, intervals=True)
+    design = fit.waves.return_level(100, confidence=0.9).compute()
+    truth = 4 + np.log(200)
+    covered = ((design.lower < truth) & (truth < design.upper)).mean().item()
+    assert covered == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / 400))
+    assert (design.doubt > 0).mean() < 0.06
+
+
+def test_an_earlier_fit_of_peaks_keeps_the_limits_of_the_gpd_beside_a_new_one():
+    peaks = xr.DataArray(stats.expon(4).rvs(60, random_state=0), dims="n")
+    options = {"sample": "peaks", "threshold": 4, "years": 20, "intervals": True}
+    new = peaks.waves.fit("weibull", **options)
+    own = new.waves.return_level(50).upper.item()
+    of_gpd = peaks.waves.fit("gpd", **options).waves.return_level(50).upper.item()
+    assert abs(own - of_gpd) > 0.2
+    joined = xr.concat([new.drop_vars("interval_code"), new], "release")
+    for fit in (joined, joined.fillna(0)):
+        np.testing.assert_allclose(fit.waves.return_level(50).upper[:, 0], [of_gpd, own], rtol=1e-4)
+
+
 @pytest.mark.parametrize(("sample", "rel"), [("all", 1e-3), ("monthly", 1e-6)])
 def test_the_jackknife_leaves_out_whole_years(sample, rel):
     ds = persistent(8).isel(site=0)

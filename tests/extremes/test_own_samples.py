@@ -7,7 +7,7 @@ import pandas as pd
 import pint
 import pytest
 import xarray as xr
-from helpers import no_compute, seasonal_sea, undated
+from helpers import ignoring_heavy_tails, no_compute, seasonal_sea, undated
 from scipy import stats
 
 import xwaves
@@ -49,6 +49,7 @@ def test_annual_maxima_at_the_start_or_the_end_of_the_year(rule):
 
 
 @pytest.mark.parametrize(("rule", "sample"), [("MS", "monthly"), ("D", "daily")])
+@ignoring_heavy_tails
 def test_monthly_and_daily_maxima_at_their_own_dates(rule, sample):
     own = largest_of_each(rule).to_xarray()
     for kind in (sample, "annual"):

@@ -2,7 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import benchmark_buoy, no_compute, persistent, sea_states, series, times
+from helpers import (
+    benchmark_buoy,
+    ignoring_doubts,
+    no_compute,
+    persistent,
+    sea_states,
+    series,
+    times,
+)
 
 import xwaves
 
@@ -54,7 +62,8 @@ def test_a_sector_that_is_seldom_visited_is_calm_in_the_other_years():
     fit = ds.waves.fit(sample="annual", by="sector", sectors=4)
     assert fit.status.values.tolist() == [0, 0, 1, 1]
     assert (fit.n_samples[1], fit.calm_fraction[1]) == (6, 0.5)
-    level = fit.waves.return_level(100).level.values.ravel()
+    with pytest.warns(UserWarning, match="rest on very few storms or sea states, in 1 of 4"):
+        level = fit.waves.return_level(100).level.values.ravel()
     assert level[1] == pytest.approx(fit["loc"][1] - fit.scale[1] * np.log(-np.log(1 - 0.02)))
     assert np.isnan(level[2:]).all()
 
@@ -88,6 +97,7 @@ def test_peaks_are_those_of_a_plain_declustering(separation):
     np.testing.assert_array_equal(single.peak_time, ours.peak_time)
 
 
+@ignoring_doubts
 def test_the_rate_of_storms_leaves_outages_out():
     hs = np.where(np.arange(2922 * 4) % 487 == 3, 5 + np.linspace(0, 1, 2922 * 4), 1.0)
     hs[2922:5844] = np.nan

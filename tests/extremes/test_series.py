@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import STEPS_PER_YEAR, sea_states, series, undated
+from helpers import STEPS_PER_YEAR, ignoring_heavy_tails, sea_states, series, undated
 from scipy import optimize, stats
 
 MODELS = [(d, m) for d in ("gengamma", "weibull", "weibull3") for m in ("moments", "mle")]
@@ -38,6 +38,7 @@ def century(fit):
     ],
     ids=["Ochi's", "light", "beyond lognormal", "bounded"],
 )
+@ignoring_heavy_tails
 def test_the_generalized_gamma_has_the_samples_moments_2_3_and_4(reference):
     x = draw(reference)
     fit = fitted(x)
@@ -120,6 +121,7 @@ def test_bad_cells_get_a_flag_and_leave_the_rest_alone(distribution, method):
 
 
 @pytest.mark.parametrize("method", ["moments", "mle"])
+@ignoring_heavy_tails
 def test_a_weibull_location_never_goes_below_zero(method):
     x = draw(stats.beta(5, 2, scale=3))
     fit = fitted(x, "weibull3", method=method)

@@ -108,7 +108,7 @@ def test_groups_and_tables_that_rest_on_a_small_part_of_the_record_say_so():
         ds.waves.fit_joint(),
     ]
     for result in results:
-        assert (result.doubt == Doubt.MOSTLY_UNCLASSIFIED).all()
+        assert (result.doubt & ~Doubt.SMALL_GROUP == Doubt.MOSTLY_UNCLASSIFIED).all()
     with pytest.warns(xwaves.DataWarning, match="known for less than half of the record"):
         results[0].waves.return_level(100)
     assert ds.waves.fit().doubt == 0

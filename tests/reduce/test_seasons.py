@@ -144,7 +144,8 @@ def test_unobserved_months_are_data_and_warned_of_where_levels_are_in_memory():
         grid.chunk(time=9000).waves.return_level(100).compute(),
     ]
     for result in results:
-        assert result.doubt.values.tolist() == [0, Doubt.UNOBSERVED_MONTHS, 0]
+        of_record = result.doubt.values & ~Doubt.HEAVY_TAIL  # as the GEV of daily maxima has
+        assert of_record.tolist() == [0, Doubt.UNOBSERVED_MONTHS, 0]
         assert result.unobserved_months.values.tolist() == [0, 0b111111, 0]
     assert grid.waves.climate.trend().n_years.values.tolist() == [12, 12, 0]
     with pytest.warns(xwaves.DataWarning, match="Jan, Feb, Mar, Apr, May, Jun, in 1 of 3 cells"):

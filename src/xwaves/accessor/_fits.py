@@ -18,6 +18,7 @@ from xwaves.extremes._family import Method
 from xwaves.extremes._fit import fit_distribution
 from xwaves.extremes._model import Model
 from xwaves.extremes._return_levels import level_axis, return_level
+from xwaves.extremes._return_periods import return_period
 from xwaves.extremes.samples._exposure import Exposure
 from xwaves.extremes.samples._sample import BlockKind, SampleKind
 from xwaves.extremes.samples._sampling import (
@@ -328,7 +329,8 @@ class FitMethods(Base):
         fit = self._dataset()
         fit = fit if holds(fit, "fit") else self.fit(intervals=confidence is not None)
         axis = level_axis(fit, levels)
-        result = storm_levels.return_period(fit, axis, confidence)
+        periods_of = storm_levels.return_period if holds(fit, "storm fit") else return_period
+        result = periods_of(fit, axis, confidence)
         title = f"Return periods of {fit.attrs.get('variable', 'hs')}"
         step = format_call("return_period", axis.values.tolist(), confidence=confidence)
         return warn_of_doubts(add_provenance(result, fit, title, step))

@@ -45,7 +45,7 @@ class Product:
 def with_levels(fit: xr.Dataset, periods: Sequence[float], risk: float) -> xr.Dataset:
     """A fit and its return levels together, so that the file can give other levels later."""
     design = fit.waves.return_level(periods, risk=risk)
-    levels = {key: design[key] for key in ("level", "lower", "upper") if key in design}
+    levels = {key: design[key] for key in ("level", "lower", "upper", "doubt") if key in design}
     return fit.assign(levels).assign_attrs(design.attrs)
 
 

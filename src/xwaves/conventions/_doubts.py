@@ -92,8 +92,9 @@ _MESSAGES = {
         "results are NaN. Mask them first, as with ds.where((ds.hs >= 0) & (ds.hs < 99))."
     ),
     Doubt.LEVEL_ON_LIMIT: (
-        "A return level lies on its own confidence limit{where}, so the data disagree with the "
-        "fitted distribution. Compare with fit(sample='storms')."
+        "A return level lies on its own confidence limit, or a distribution that fits the peaks "
+        "better puts it beyond that limit{where}. The data disagree with the fit, so do not rely "
+        "on the level or its interval. Compare with fit(sample='storms')."
     ),
     Doubt.HEAVY_TAIL: (
         "The fitted tail is too heavy for the record{where}: under the fit, a record of this "

@@ -445,7 +445,7 @@ _EXPONENTIAL = Family(
 )
 
 _GPD_SEARCH = Search(Gpd, free=(1, 2))
-#: The limiting distribution of excesses, on which threshold diagnostics and intervals rest.
+#: The limiting distribution of excesses, on which threshold diagnostics and checks of levels rest.
 GPD = Family(
     name="gpd",
     title="Generalized Pareto",
@@ -462,7 +462,6 @@ GPD = Family(
     to_parameters=_gev_parameters,
     to_theta={("loc", "scale", "xi"): _gpd_theta},
     search=_GPD_SEARCH,
-    profiles_peaks=True,
     posterior=Posterior(("scale", "xi"), logarithmic=("scale",), prior=_XI_PRIOR),
 )
 

@@ -104,8 +104,6 @@ class Family:
     n_estimated: int | None = None
     #: How intervals are made for annual maxima, or None if they would not be reliable.
     annual_intervals: IntervalMethod | None = JACKKNIFE
-    #: Whether intervals for peaks come from its own likelihood. Otherwise they are the GPD's.
-    profiles_peaks: bool = False
     posterior: Posterior | None = None
 
     @property

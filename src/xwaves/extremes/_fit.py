@@ -1,21 +1,25 @@
 """Fitting a distribution to a table, to all sea states, or to maxima or peaks."""
 
+from dataclasses import replace
 from functools import partial
 
 import xarray as xr
 
 from xwaves.climate._margins import Margin, bin_edges
 from xwaves.conventions._contents import holds
+from xwaves.conventions._doubts import DOUBT, combine_doubts, doubts_of, label_doubts
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.core._blockwise import map_cells
 from xwaves.core._errors import InputError
 from xwaves.core._types import Array, Rows
+from xwaves.extremes._fit_doubts import are_groups, judged_by_record, with_rare_groups
 from xwaves.extremes._model import Model
 from xwaves.extremes._series_fit import fit_series
 from xwaves.extremes.samples._exposure import Exposure, with_rate
 from xwaves.extremes.samples._sampling import Grouping, Sampling
 from xwaves.extremes.samples._table import counts_of, table_sample
 from xwaves.reduce._calendar_blocks import blocks_per_year
+from xwaves.reduce._groups import group_coords
 
 
 def fit_distribution(
@@ -37,6 +41,7 @@ def fit_distribution(
         return fit_series(grouping.series(data, [name]), model, exposure, sampling.start_month)
     source = sampling.source(ds, data, name, grouping, exposure)
     source = source.avoiding(model.names(source.extras))
+    model = replace(model, grouped=are_groups(source.group_names))
     n_years = source.years.size if model.intervals else 1
     outputs = model.outputs(data[name].attrs.get("units"), n_years, source.extras)
     fit = source.apply(partial(model.fit, n_years=n_years), outputs)
@@ -58,6 +63,8 @@ def fit_table(margin: Margin, model: Model, exposure: Exposure) -> xr.Dataset:
         raise InputError(f"sample={model.sample!r} cannot be drawn from a table. Fit the series.")
     margin = margin.avoiding(model.names())
     counts = counts_of(margin, exposure)
+    groups = group_coords(counts)
+    model = replace(model, grouped=are_groups(groups))
     inputs = {
         "counts": counts.variable,
         "weights": (margin.weights if margin.dated else counts).variable,
@@ -71,4 +78,8 @@ def fit_table(margin: Margin, model: Model, exposure: Exposure) -> xr.Dataset:
         rate = xr.full_like(fit["maximum"], blocks_per_year(model.sample))
     if rate is not None:
         fit = with_rate(fit, rate)
-    return model.label(fit.assign(margin.doubts), name)
+    doubts = combine_doubts(doubts_of(fit), margin.doubts)
+    doubts[DOUBT] = judged_by_record(doubts[DOUBT])
+    label_doubts(doubts)
+    fit = fit.assign(doubts)
+    return model.label(with_rare_groups(fit, groups), name)

@@ -1,6 +1,7 @@
 """Confidence intervals of return levels, and what a fit must store to give them later."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,10 @@ from xwaves.extremes.samples._sample import Sample
 
 _MIN_YEARS = 5
 _N_NODES = 256
+# The GPD casts doubt on another distribution of peaks if its AIC is lower by so much. A level that
+# is too high errs on the safe side, so that takes stronger evidence than one that is too low.
+_AIC_IF_TOO_LOW = 2.0
+_AIC_IF_TOO_HIGH = 5.0
 
 #: The dimension of the stored sample. A fit renames it ``node``, unless its cells are the nodes of
 #: a mesh.
@@ -26,6 +31,21 @@ PROFILE_OUTPUTS = {
         sizes={NODE: _N_NODES},
     ),
     "node_weight": Output("number of samples at that value", "1", sizes={NODE: _N_NODES}),
+}
+
+#: A fit to peaks says in each cell whose likelihood gives its intervals. A cell without this
+#: variable, as in the fits of earlier releases, takes the GPD's.
+INTERVAL_CODE = "interval_code"
+OWN_PROFILE = 1
+PEAK_OUTPUTS = {
+    INTERVAL_CODE: Output(
+        "likelihood that gives the confidence intervals",
+        dtype=np.int8,
+        extra={
+            "flag_values": np.array([0, OWN_PROFILE], np.int8),
+            "flag_meanings": "generalized_pareto fitted_distribution",
+        },
+    )
 }
 
 
@@ -47,6 +67,11 @@ def jackknife_outputs(n_folds: int, theta_size: int) -> dict[str, Output]:
 def stored_names(fit: xr.Dataset) -> list[str]:
     """The variables that a fit has stored for its intervals."""
     return [key for key in (*jackknife_outputs(0, 0), *PROFILE_OUTPUTS) if key in fit.data_vars]
+
+
+def has_intervals(rows: Rows) -> bool:
+    """Whether some rows of a fit have what either method needs."""
+    return "node_value" in rows or "replicate_theta" in rows
 
 
 def stored_dims(fit: xr.Dataset) -> list[str]:
@@ -104,6 +129,14 @@ def _jackknife(
     return np.array([level * np.exp(-half_width), level * np.exp(half_width)])
 
 
+def _refitted(family: Family, theta: Array, values: Array, weights: Array) -> Array:
+    """The maximum-likelihood ``theta`` of stored excesses, sought from `theta` less its shift."""
+    assert family.search is not None
+    starts = theta.copy()
+    starts[:, family.search.distribution.shift] = 0
+    return family.search.maximise(starts, values, weights)[:, :-1]
+
+
 def _profile(
     family: Family,
     distribution: Distribution,
@@ -121,11 +154,10 @@ def _profile(
         return interval
     fitted = distribution.fitted
     starts = distribution.theta[fitted]
-    shift = starts[:, search.distribution.shift].copy()
-    starts[:, search.distribution.shift] = 0
+    shift = starts[:, search.distribution.shift]
     values = np.array(stored["node_value"][fitted], float)
     weights = np.array(stored["node_weight"][fitted], float)
-    mle = search.maximise(starts, values, weights)[:, :-1]
+    mle = _refitted(family, starts, values, weights)
     # Student's t is exact for a normal mean, and better than the normal quantile for few maxima.
     degrees_of_freedom = weights.sum(axis=1) - family.n_free
     t = special.stdtrit(degrees_of_freedom, (1 + confidence) / 2)
@@ -144,22 +176,65 @@ def _exponential_start(distribution: Distribution, stored: Rows) -> Distribution
     return GPD.distribution(stacked(0, scale, 0, distribution.theta[:, distribution.shift]))
 
 
-def confidence_interval(
-    family: Family,
-    distribution: Distribution,
-    stored: Rows,
-    exceedance: Array,
-    confidence: float,
-    of_peaks: bool,
-) -> Array:
-    """The lower and upper bounds (2, row, level), by the method that the fit has stored for."""
-    level = distribution.isf(exceedance)
-    if "node_value" not in stored:
-        return _jackknife(family, level, stored, exceedance, confidence)
-    if of_peaks and not family.profiles_peaks:
-        # Intervals that trust a narrower family miss far too often, and excesses tend to the GPD.
-        family = GPD
-        distribution = _exponential_start(distribution, stored)
-    lower, upper = _profile(family, distribution, stored, exceedance, confidence, of_peaks)
-    # An estimate from another distribution or method may lie outside the interval.
-    return np.array([np.minimum(lower, level).clip(min=0), np.maximum(upper, level)])
+@dataclass(frozen=True)
+class Interval:
+    """The confidence intervals of some rows of a fit, by the method that they have stored for."""
+
+    family: Family
+    distribution: Distribution
+    stored: Rows
+    of_peaks: bool
+
+    @property
+    def _narrower_than_gpd(self) -> bool:
+        return self.of_peaks and self.family.name != GPD.name
+
+    def _gpd(self) -> tuple[Distribution, Array]:
+        """The GPD of the stored peaks, and by how much its AIC (row, 1) is below the family's."""
+        fitted = self.distribution.fitted
+        values = np.array(self.stored["node_value"][fitted], float)
+        weights = np.array(self.stored["node_weight"][fitted], float)
+
+        def fit(family: Family, start: Distribution) -> tuple[Array, Array]:
+            theta = _refitted(family, start.theta[fitted], values, weights)
+            log_likelihood = family.distribution(theta).log_likelihood(values, weights)
+            return theta, 2 * family.n_free - 2 * log_likelihood
+
+        start = _exponential_start(self.distribution, self.stored)
+        theta, aic = fit(GPD, start)
+        theta[:, start.shift] = start.theta[fitted, start.shift]
+        start.theta[fitted] = theta
+        gain = np.zeros((len(fitted), 1))
+        gain[fitted, 0] = fit(self.family, self.distribution)[1] - aic
+        return start, gain
+
+    def limits(self, exceedance: Array, confidence: float) -> Array:
+        """The lower and upper limits (2, row, level) of the levels with this `exceedance`."""
+        level = self.distribution.isf(exceedance)
+        if "node_value" not in self.stored:
+            return _jackknife(self.family, level, self.stored, exceedance, confidence)
+        family = self.family
+        start = self.distribution
+        if self._narrower_than_gpd and INTERVAL_CODE not in self.stored:
+            family = GPD
+            start = _exponential_start(start, self.stored)
+        lower, upper = _profile(family, start, self.stored, exceedance, confidence, self.of_peaks)
+        # An estimate from another distribution or method may lie outside the interval.
+        return np.array([np.minimum(lower, level).clip(min=0), np.maximum(upper, level)])
+
+    def disagrees(self, exceedance: Array, limits: Array) -> Mask:
+        """The rows in which a level lies on one of its `limits`, or a better one beyond them.
+
+        A distribution's own interval assumes that it is right. Excesses tend to the GPD, so the
+        interval of other peaks is in doubt if the GPD fits them better and its level lies outside.
+        """
+        if "node_value" not in self.stored:  # the jackknife's interval is centred on the level
+            return np.zeros(len(exceedance), bool)
+        level = self.distribution.isf(exceedance)
+        outside = (level <= limits[0]) | (level >= limits[1])
+        if self._narrower_than_gpd and INTERVAL_CODE in self.stored:
+            gpd, gain = self._gpd()
+            rival = gpd.isf(exceedance)
+            outside |= (rival > limits[1]) & (gain > _AIC_IF_TOO_LOW)
+            outside |= (rival < limits[0]) & (gain > _AIC_IF_TOO_HIGH)
+        return np.asarray((outside & (level > 0)).any(axis=1))

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt
 from xwaves.conventions._status import Status
 from xwaves.core._coordinates import horizontal_last
 from xwaves.core._errors import InputError, check_choice, join_names
 from xwaves.core._outputs import Output, Outputs, names_of, with_input_units
 from xwaves.core._types import Array, Rows
 from xwaves.distributions._long_term import Distribution
-from xwaves.extremes import _diagnostics, _intervals
+from xwaves.extremes import _diagnostics, _fit_doubts, _intervals
 from xwaves.extremes._families import FAMILIES
 from xwaves.extremes._family import JACKKNIFE, PROFILE, Family, IntervalMethod, Method
 from xwaves.extremes.samples._sample import (
@@ -66,6 +67,8 @@ class Model:
     sample: SampleKind = "all"
     intervals: bool = False
     diagnostics: bool = False
+    #: Whether each row is one of the months, seasons, sectors or labels of a record.
+    grouped: bool = False
 
     @classmethod
     def of(
@@ -116,12 +119,13 @@ class Model:
         outputs = {**self.family.outputs(units), **_OUTPUTS, **(extras or {}), "checksum": CHECKSUM}
         if self.interval_method == PROFILE:
             outputs |= _intervals.PROFILE_OUTPUTS
+            outputs |= _intervals.PEAK_OUTPUTS if self.sample == "peaks" else {}
         elif self.interval_method == JACKKNIFE:
             n_folds = jackknife_folds(n_years)[-1] + 1
             outputs |= _intervals.jackknife_outputs(n_folds, self.family.size)
         if self.diagnostics:
             outputs |= _diagnostics.outputs(independent=self.sample in INDEPENDENT_KINDS)
-        return with_input_units(units, outputs)
+        return with_input_units(units, outputs) | {DOUBT: DOUBT_OUTPUTS[DOUBT]}
 
     def names(self, extras: Outputs | None = None) -> list[str]:
         """The names that a fit takes up with its variables and dimensions."""
@@ -141,6 +145,14 @@ class Model:
         outcomes = [~usable, np.isnan(theta[:, 0]), at_bound]
         status = np.select(outcomes, [status, Status.NOT_CONVERGED, Status.AT_BOUND], Status.GOOD)
         return family.distribution(theta), status
+
+    def _doubt(self, distribution: Distribution, sample: Sample) -> np.ndarray:
+        heavy = _fit_doubts.heavy_tail(distribution, sample, self.sample)
+        doubt = heavy * np.int16(Doubt.HEAVY_TAIL)
+        if self.grouped:
+            small = distribution.fitted & _fit_doubts.few_values(sample, self.sample)
+            doubt |= small * np.int16(Doubt.SMALL_GROUP)
+        return doubt
 
     @np.errstate(divide="ignore", invalid="ignore", over="ignore")
     def fit(
@@ -167,10 +179,12 @@ class Model:
             "calm_fraction": sample.calm_fraction,
             "n_samples": np.round(sample.size),
             "status": np.where(runaway, Status.RUNAWAY, status),
+            DOUBT: self._doubt(distribution, sample),
             **sample.extras,
         }
         if self.interval_method == PROFILE:
             results |= _intervals.stored_nodes(sample)
+            results[_intervals.INTERVAL_CODE] = np.full(len(status), _intervals.OWN_PROFILE)
         elif self.interval_method == JACKKNIFE:
             if sample.years is not None:
                 replicates = _leaving_years_out(sample, n_years)

@@ -1,6 +1,6 @@
 """Return levels of a fit (Ochi 1998, eq. 6.30)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,14 +9,18 @@ from numpy.typing import ArrayLike
 
 from xwaves.conventions._collisions import rename_clashing
 from xwaves.conventions._contents import holds
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt
 from xwaves.conventions._variables import SEA_STATE, VARIABLES
 from xwaves.core._errors import InputError, check_confidence, checked_axis, is_number
-from xwaves.core._outputs import Output, along
+from xwaves.core._outputs import Output, Outputs, along
 from xwaves.core._types import Array, Rows
 from xwaves.extremes import _intervals
 from xwaves.extremes._families import all_parameters
 from xwaves.extremes._family import Family
 from xwaves.extremes._stored_fit import map_fit, with_flags
+
+#: The result of a row that is true if one of its levels lies on a confidence limit.
+ON_LIMIT = "on_limit"
 
 
 def period_axis(periods: ArrayLike, risk: float) -> xr.Variable:
@@ -52,21 +56,22 @@ def exceedance_probabilities(rows: Rows, periods: Array, risk: float) -> tuple[A
 def _levels(
     family: Family,
     rows: Rows,
+    of_peaks: bool,
     *,
     periods: Array,
     risk: float,
     confidence: float | None,
-    of_peaks: bool,
 ) -> Rows:
     distribution = family.distribution_of(rows)
     overall, exceedance = exceedance_probabilities(rows, periods, risk)
     # If even the lowest sea that is not calm is too rare, the level is that of a calm.
     calm = (exceedance >= 1) & (overall < 1) & np.isfinite(distribution.theta[:, :1])
     results = {"level": np.where(calm, 0.0, distribution.isf(exceedance).clip(min=0))}
-    if confidence is not None and {"node_value", "replicate_theta"} & set(rows):
-        results["lower"], results["upper"] = _intervals.confidence_interval(
-            family, distribution, rows, exceedance, confidence, of_peaks or "threshold" in rows
-        )
+    if confidence is not None and _intervals.has_intervals(rows):
+        interval = _intervals.Interval(family, distribution, rows, of_peaks)
+        limits = interval.limits(exceedance, confidence)
+        results["lower"], results["upper"] = limits
+        results[ON_LIMIT] = interval.disagrees(exceedance, limits)
     return results
 
 
@@ -92,30 +97,65 @@ def level_outputs(fit: xr.Dataset, risk: float, confidence: float | None) -> dic
     return outputs
 
 
-def return_level(
-    fit: xr.Dataset, periods: ArrayLike, risk: float, confidence: float | None
-) -> xr.Dataset:
-    """The level at which ``F = 1 - risk / (rate * period)``, with any confidence interval."""
-    axis = period_axis(periods, risk)
-    stored = _intervals.stored_names(fit)
-    if stored:
+def checked_confidence(fit: xr.Dataset, confidence: float | None) -> float | None:
+    """The confidence level, which is 0.95 by default; None for a fit without intervals."""
+    if _intervals.stored_names(fit):
         confidence = 0.95 if confidence is None else confidence
         check_confidence(confidence)
     elif confidence is not None:
         raise InputError(
             "This fit cannot give confidence intervals. Fit again with intervals=True."
         )
+    return confidence
+
+
+def _of_sample(
+    function: Callable[[Family, Rows, bool], Rows], all_of_peaks: bool, family: Family, rows: Rows
+) -> Rows:
+    of_peaks = all_of_peaks or "threshold" in rows or _intervals.INTERVAL_CODE in rows
+    return function(family, rows, of_peaks)
+
+
+def _doubt_of_levels(fit: xr.Dataset, on_limit: xr.Variable) -> xr.Variable:
+    """The doubts of a fit and of its levels, without that of any levels it was stored with."""
+    bit = np.int16(Doubt.LEVEL_ON_LIMIT)
+    doubt = (on_limit > 0) * bit
+    if DOUBT in fit.data_vars:
+        doubt = doubt | (fit.variables[DOUBT].fillna(0).astype(np.int16) & ~bit)
+    return xr.Variable(doubt.dims, doubt.data, DOUBT_OUTPUTS[DOUBT].attrs)
+
+
+def map_levels(
+    fit: xr.Dataset,
+    function: Callable[[Family, Rows, bool], Rows],
+    outputs: Outputs,
+    axes: dict[str, xr.Variable],
+) -> xr.Dataset:
+    """Compute levels or periods along `axes` in each cell of a fit, and add their flags.
+
+    `function` takes a family, some of its rows, and whether they were fitted to peaks.
+    """
+    stored = _intervals.stored_names(fit)
+    all_of_peaks = fit.attrs.get("sample") == "peaks" and "threshold" not in fit.data_vars
+    if stored:
+        outputs = {**outputs, ON_LIMIT: Output()}
+    also = [*stored, _intervals.INTERVAL_CODE, "threshold"]
+    variables = map_fit(fit, partial(_of_sample, function, all_of_peaks), outputs, also)
+    if ON_LIMIT in variables:
+        fit = fit.assign({DOUBT: _doubt_of_levels(fit, variables.pop(ON_LIMIT))})
+    return with_flags(variables, fit, axes)
+
+
+def return_level(
+    fit: xr.Dataset, periods: ArrayLike, risk: float, confidence: float | None
+) -> xr.Dataset:
+    """The level at which ``F = 1 - risk / (rate * period)``, with any confidence interval."""
+    axis = period_axis(periods, risk)
+    confidence = checked_confidence(fit, confidence)
     outputs = along({"return_period": axis.size}, level_outputs(fit, risk, confidence))
     fit = without_levels(fit, list(outputs))
-    function = partial(
-        _levels,
-        periods=axis.values,
-        risk=float(risk),
-        confidence=confidence,
-        of_peaks=fit.attrs.get("sample") == "peaks" and "threshold" not in fit.data_vars,
-    )
-    variables = map_fit(fit, function, outputs, [*stored, "threshold"] if stored else [])
-    return with_flags(variables, fit, {"return_period": axis})
+    function = partial(_levels, periods=axis.values, risk=float(risk), confidence=confidence)
+    return map_levels(fit, function, outputs, {"return_period": axis})
 
 
 def level_axis(fit: xr.Dataset, levels: ArrayLike) -> xr.Variable:

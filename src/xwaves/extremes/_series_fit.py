@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from xwaves.conventions._doubts import DOUBT
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.core._outputs import Outputs, along
 from xwaves.core._types import Array, Rows
+from xwaves.extremes._fit_doubts import are_groups, judged_by_record, with_rare_groups
 from xwaves.extremes._model import Model
 from xwaves.extremes.samples._exposure import Exposure, with_rate
 from xwaves.extremes.samples._sample import RATE, Sample
 from xwaves.extremes.samples._sampling import warn_if_sparse
+from xwaves.extremes.samples._spikes import with_spike_search
 from xwaves.extremes.samples._summary import Summary
 from xwaves.extremes.samples._summary_fields import N_FIELDS, POWERS
 from xwaves.reduce._calendar_blocks import CalendarBlocks, jackknife_folds
@@ -82,10 +85,15 @@ class _Fitting:
     def finish(self, summary: _Folds, coverage: Coverage | None) -> Rows:
         weighted = {fold: each.weighted(coverage) for fold, each in summary.items()}
         whole = Summary.merge(list(weighted.values()))
-        fit = self.model.fit(whole.sample(), self.n_years, self._replicates(weighted, whole))
+        sample = whole.sample()
+        if coverage is not None:
+            sample = replace(sample, hours=whole.seconds / np.maximum(sample.size, 1) / 3600)
+        fit = self.model.fit(sample, self.n_years, self._replicates(weighted, whole))
         if coverage is None:
             return fit
-        return {**fit, "rate": np.sum([each.rate(coverage) for each in summary.values()], axis=0)}
+        rate = np.sum([each.rate(coverage) for each in summary.values()], axis=0)
+        doubt = judged_by_record(fit[DOUBT] | coverage.flags[DOUBT].ravel())
+        return {**fit, "rate": rate, DOUBT: doubt}
 
 
 def fit_series(
@@ -104,7 +112,7 @@ def fit_series(
     if not exposure.stated:
         warn_if_sparse(series, "all")
     fitting: SeasonalReduction[_Folds] = _Fitting(
-        model=model,
+        model=replace(model, grouped=are_groups(series.groups.dims)),
         groups=series.groups.sizes,
         ceiling=valid_range(name)[1],
         n_years=n_years,
@@ -112,7 +120,8 @@ def fit_series(
         dated=series.months is not None,
         units=series.data[name].attrs.get("units"),
     )
-    fit = xr.Dataset(reduce_seasonal(series, fitting), series.coords())
+    fit = xr.Dataset(reduce_seasonal(series, with_spike_search(series, fitting)), series.coords())
+    fit = with_rare_groups(fit, series.groups.dims)
     if exposure.stated:
         fit = with_rate(fit, exposure.rate_of(fit["n_samples"]))
     return model.label(fit, name)

@@ -33,6 +33,7 @@ _INHERITED_ATTRS = ("distribution", "method", "sample", "variable", "interval_me
 _OPTIONAL = {
     "threshold": ("threshold",),
     "node_weight": ("node_value", "node_weight"),
+    _intervals.INTERVAL_CODE: (_intervals.INTERVAL_CODE,),
     "replicate_weight": ("replicate_theta", "replicate_weight"),
     "mu_a": ("mu_a", "mu_b", "mu_c", "sigma_a", "sigma_b", "sigma_c"),
     "psi": ("period_mu", "period_sigma", "psi"),

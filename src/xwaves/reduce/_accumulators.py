@@ -13,7 +13,7 @@ from xwaves.reduce._chunks import Chunk
 from xwaves.reduce._constants import COUNT, DURATION, MAX, MIN, TIME_OF_MAX
 from xwaves.reduce._coverage import Coverage
 from xwaves.reduce._groups import NO_GROUP
-from xwaves.reduce._seasonal import reduce_seasonal
+from xwaves.reduce._seasonal import SeasonalReduction, reduce_seasonal
 from xwaves.reduce._series import Series
 
 #: Accumulators (field, block, group, cell) of runs of blocks, each with the number of its first.
@@ -116,21 +116,26 @@ class _Accumulation:
             return self.function(assemble(summary, self.n_blocks))
 
 
-def accumulate(
+def accumulation_of(
     series: Series,
     blocks: CalendarBlocks,
     function: Callable[[Array], Rows],
     outputs: Outputs,
     floor: float | None = None,
-) -> dict[str, xr.Variable]:
-    """Apply `function` to the accumulator (field, cell, group, block) of the first variable.
+) -> SeasonalReduction[PartialAccumulators]:
+    """The reduction that applies `function` to the accumulator (field, cell, group, block).
 
     With a `floor`, only maxima are accumulated, as in `accumulate_maxima`. Their times are found
     if there is an output ``peak_time``. Groups that share the observed time are followed by one
     more, for the time that is in none of them.
     """
     shared = series.groups.shared
-    accumulation = _Accumulation(
-        function, outputs, series.groups.size + shared, len(blocks), floor, shared
-    )
+    return _Accumulation(function, outputs, series.groups.size + shared, len(blocks), floor, shared)
+
+
+def accumulate(
+    series: Series, blocks: CalendarBlocks, function: Callable[[Array], Rows], outputs: Outputs
+) -> dict[str, xr.Variable]:
+    """Apply `function` to the accumulator (field, cell, group, block) of the first variable."""
+    accumulation = accumulation_of(series, blocks, function, outputs)
     return reduce_seasonal(replace(series, block_index=blocks.codes), accumulation)

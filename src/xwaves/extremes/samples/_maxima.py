@@ -1,6 +1,6 @@
 """Block maxima: the largest sea state of each calendar year, month or day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,8 @@ from xwaves.conventions._variables import COORDINATES
 from xwaves.core._outputs import INPUT_UNITS, Output, along, with_input_units
 from xwaves.core._types import Array, Mask, Rows
 from xwaves.extremes.samples._sample import CHECKSUM, N_SAMPLES, RATE
-from xwaves.reduce._accumulators import accumulate
+from xwaves.extremes.samples._spikes import with_spike_search
+from xwaves.reduce._accumulators import accumulation_of
 from xwaves.reduce._calendar_blocks import (
     CalendarBlocks,
     blocks_per_year,
@@ -21,6 +22,7 @@ from xwaves.reduce._calendar_blocks import (
 )
 from xwaves.reduce._constants import DURATION, MAX, TIME_OF_MAX
 from xwaves.reduce._coverage import MIN_RELATIVE_COVERAGE, relative_coverage
+from xwaves.reduce._seasonal import reduce_seasonal
 from xwaves.reduce._series import Series
 
 # The maxima themselves are "kept" until they take the name and the attributes of their variable.
@@ -196,7 +198,9 @@ def block_maxima(
         outputs["n_samples"] = N_SAMPLES
     series = series.avoiding([*outputs, "rate"])
     floor = valid_range(name)[0]
-    variables = accumulate(series, accumulated, blocking, along(groups.sizes, outputs), floor=floor)
+    reduction = accumulation_of(series, accumulated, blocking, along(groups.sizes, outputs), floor)
+    reduction = with_spike_search(series, reduction, "observed_maximum")
+    variables = reduce_seasonal(replace(series, block_index=accumulated.codes), reduction)
 
     variables = {name: variables.pop("kept"), **variables}
     variables[name].attrs = attrs | {"cell_methods": "time: maximum", SAMPLE: block}

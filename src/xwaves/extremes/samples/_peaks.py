@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from xwaves.climate._statistics import describe
 from xwaves.conventions._arguments import in_units
-from xwaves.conventions._doubts import Doubt, as_flag_bits
+from xwaves.conventions._doubts import DOUBT, Doubt, as_flag_bits
 from xwaves.conventions._fill_codes import valid_range
 from xwaves.conventions._quantities import plain_array
 from xwaves.conventions._samples import SAMPLE
@@ -21,6 +21,7 @@ from xwaves.conventions._time import DAY, DAYS_PER_YEAR, as_dates
 from xwaves.core._errors import InputError, checked_axis, is_number, join_names
 from xwaves.core._outputs import Output, Outputs, along, names_of, with_input_units
 from xwaves.core._types import Array, Rows
+from xwaves.extremes._fit_doubts import judged_by_record
 from xwaves.extremes.samples._sample import (
     CHECKSUM,
     MAXIMUM,
@@ -30,6 +31,7 @@ from xwaves.extremes.samples._sample import (
     Sample,
     epoch_seconds,
 )
+from xwaves.extremes.samples._spikes import with_spike_search
 from xwaves.reduce._accumulators import PartialAccumulators, accumulate_maxima, assemble
 from xwaves.reduce._bins import EDGE_TOLERANCE
 from xwaves.reduce._calendar_blocks import CalendarBlocks
@@ -154,7 +156,10 @@ class _Declustering:
         }
         rows = {name: np.broadcast_to(v, thresholds.shape).ravel() for name, v in by_row.items()}
         by_storm = {"values": peaks, "peak_time": times, "weight": weights, "n_samples": count}
-        return self.function(by_storm | rows)
+        results = self.function(by_storm | rows)
+        if DOUBT not in results:
+            return results
+        return {**results, DOUBT: judged_by_record(results[DOUBT] | rows["storm_doubt"])}
 
 
 def thresholds_of(
@@ -259,6 +264,11 @@ class Peaks:
         """The declarations of `Sample.extras`."""
         return PEAK_EXTRAS
 
+    @property
+    def group_names(self) -> list[str]:
+        """The coordinates that label the groups of ``by=``."""
+        return list(self.series.groups.dims)
+
     def avoiding(self, names: Iterable[Hashable]) -> "Peaks":
         """The peaks, with any coordinate renamed that a result's `names` would overwrite."""
         series = self.series.avoiding(names)
@@ -289,7 +299,8 @@ class Peaks:
         )
         bridging = replace(time_axis, max_bridged_gap=time_axis.short_gap)
         one_block = replace(series, time_axis=bridging, block_index=np.zeros(n_steps, np.int32))
-        return xr.Dataset(reduce_seasonal(one_block, declustering, thresholds), series.coords())
+        reduction = with_spike_search(series, declustering)
+        return xr.Dataset(reduce_seasonal(one_block, reduction, thresholds), series.coords())
 
     def apply(self, function: Callable[[Sample], Rows], outputs: Outputs) -> xr.Dataset:
         """Apply `function` to the samples, and add the doubts about their record."""

@@ -69,6 +69,8 @@ class Sample:
     threshold: Array
     #: The raw moments (row, order), if they are known more exactly than from the nodes.
     raw_moments: Array | None = None
+    #: The mean duration of a sea state in hours, if the sample is of dated sea states.
+    hours: Array | None = None
     #: The edges of a table's bins.
     edges: Array | None = None
     #: If each node is one value, the number of its year (row, node).
@@ -217,6 +219,10 @@ class SampleSource(Protocol):
     @property
     def extras(self) -> Outputs:
         """The declarations of `Sample.extras`."""
+
+    @property
+    def group_names(self) -> list[str]:
+        """The coordinates that label the groups of ``by=``."""
 
     def avoiding(self, names: Iterable[Hashable]) -> "SampleSource":
         """The source, with any coordinate renamed that a result's `names` would overwrite."""

@@ -23,6 +23,7 @@ from xwaves.core._coordinates import cell_coords
 from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import Output, Outputs
 from xwaves.core._types import Array, Mask, Rows
+from xwaves.extremes._fit_doubts import judged_by_record
 from xwaves.extremes.samples._maxima import block_checksum
 from xwaves.extremes.samples._peaks import PEAK_EXTRAS, peak_checksums, peaks_sample
 from xwaves.extremes.samples._sample import RATE, Sample, SampleKind, epoch_seconds
@@ -269,6 +270,7 @@ class _Reader:
             rejection = np.where(correlated, Status.WRONG_SAMPLE, sample.rejection)
             sample = replace(sample, rejection=rejection)
         results = self.function(sample)
+        doubts[DOUBT] = judged_by_record(doubts[DOUBT] | results.get(DOUBT, 0))
         edited &= np.isin(results["status"], WITH_ESTIMATES)
         return {**results, **doubts, "status": np.where(edited, Status.EDITED, results["status"])}
 
@@ -324,6 +326,13 @@ class StoredSample:
     def extras(self) -> Outputs:
         """The declarations of `Sample.extras`."""
         return PEAK_EXTRAS if self.kind == "peaks" else _MAXIMA_EXTRAS
+
+    @property
+    def group_names(self) -> list[str]:
+        """The coordinates that label the groups of ``by=``."""
+        return [
+            key for key in group_coords(self.ds) if set(self.ds[key].dims).isdisjoint(self._core)
+        ]
 
     def avoiding(self, names: Iterable[Hashable]) -> "StoredSample":
         """The sample, with any coordinate renamed that a result's `names` would overwrite."""

@@ -16,7 +16,7 @@ from xwaves.core._errors import InputError, check_choice, join_names
 
 _MAX_VALUES = 20_000_000
 _ALL = "All"
-_INTERNAL = ("checksum", "distribution_code", "period_code")
+_INTERNAL = ("checksum", "distribution_code", "interval_code", "period_code")
 # Dimensions that may become the columns, in order of preference.
 _ACROSS = ("return_period", "percentile", "duration", "month", "season", "sector")
 
