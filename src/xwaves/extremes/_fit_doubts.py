@@ -1,7 +1,7 @@
 """The doubts that a fitted distribution raises: a tail that is too heavy, and a small group."""
 
 from collections.abc import Iterable
-from typing import TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
@@ -50,7 +50,7 @@ def heavy_tail(distribution: Distribution, sample: Sample, kind: SampleKind) -> 
 def judged_by_record(doubt: Flags) -> Flags:
     """Clear ``HEAVY_TAIL`` if months are sparse, since the record lacks its share of storms."""
     sparse = doubt & np.int16(Doubt.SPARSE_MONTHS) > 0
-    return cast(Flags, doubt & ~(sparse * np.int16(Doubt.HEAVY_TAIL)))
+    return doubt & ~(sparse * np.int16(Doubt.HEAVY_TAIL))
 
 
 def few_values(sample: Sample, kind: SampleKind) -> Mask:

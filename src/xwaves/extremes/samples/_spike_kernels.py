@@ -5,7 +5,7 @@ import numpy as np
 from xwaves.core._jit import kernel
 from xwaves.extremes.samples._spike_rule import FAR_RATIO, NEAR, NEAR_RATIO, REACH
 
-_BLOCK = 512
+_BLOCK = 2048
 
 
 @kernel
@@ -31,14 +31,16 @@ def _is_spike(flat: np.ndarray, seconds: np.ndarray, index: int, step: int, stri
 
 
 @kernel
-def mark_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarray:
-    """The spikes of a flattened matrix in which the next time lies `stride` elements on.
+def find_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarray:
+    """The indices of the spikes in a flat matrix, where the next time is `stride` elements on.
 
     Nearly every value is cleared by one of the two beside it, in a loop that vectorises. The steps
     at an end of the series or of a gap have no such pair, and are searched one by one.
     """
-    spikes = np.zeros(flat.size, np.bool_)
+    spikes = np.empty(flat.size, np.intp)
+    n = 0
     n_steps = seconds.size
+    unpaired = np.empty(n_steps, np.bool_)
     ratio = np.float32(FAR_RATIO)
     for step in range(n_steps):
         inner = 0 < step < n_steps - 1
@@ -46,10 +48,12 @@ def mark_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarra
         after = seconds[step + 1] - seconds[step] if inner else np.inf
         if min(before, after) <= NEAR:
             ratio = np.float32(0.999 * NEAR_RATIO)  # a margin for the rounding of the product
-        if max(before, after) > REACH:
+        unpaired[step] = max(before, after) > REACH
+        if unpaired[step]:
             for column in range(flat.size // n_steps):
                 index = step * stride + column * (n_steps if stride == 1 else 1)
-                spikes[index] = _is_spike(flat, seconds, index, step, stride)
+                spikes[n] = index
+                n += _is_spike(flat, seconds, index, step, stride)
     for start in range(stride, flat.size - stride, _BLOCK):
         stop = min(start + _BLOCK, flat.size - stride)
         values = flat[start:stop]
@@ -61,6 +65,8 @@ def mark_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarra
             suspect |= (values[j] > 0) & ~cleared
         for j in range(values.size if suspect else 0):
             if values[j] > 0 and not values[j] <= ratio * earlier[j]:
-                index = start + j
-                spikes[index] = _is_spike(flat, seconds, index, index // stride % n_steps, stride)
-    return spikes
+                step = (start + j) // stride % n_steps
+                if not unpaired[step]:
+                    spikes[n] = start + j
+                    n += _is_spike(flat, seconds, start + j, step, stride)
+    return spikes[:n]

@@ -54,13 +54,13 @@ class _Stretch:
 
     def mark(self, begin: float, end: float, largest: Array, counts: np.ndarray) -> None:
         """Update `largest` (cell, group) and `counts` with the spikes from `begin` up to `end`."""
-        from xwaves.extremes.samples._spike_kernels import mark_spikes
+        from xwaves.extremes.samples._spike_kernels import find_spikes
 
         n_steps, n_cells = self.heights.shape
         by_time = self.heights.flags.c_contiguous
         flat = self.heights.ravel("C" if by_time else "F")
         flat.flags.writeable = False  # one kind of array spares the kernel a compilation
-        found = mark_spikes(flat, np.array(self.seconds), n_cells if by_time else 1).nonzero()[0]
+        found = find_spikes(flat, np.array(self.seconds), n_cells if by_time else 1)
         if not found.size:
             return
         steps, cells = np.divmod(found, n_cells) if by_time else np.divmod(found, n_steps)[::-1]
