@@ -39,6 +39,8 @@ def test_the_file_and_the_printed_table_are_the_librarys(sea, tmp_path):
     assert_same_table(stored, expected)
     assert_same_table(stored.waves.design_values(500), sea.waves.design_values(500, depth=40))
 
+    assert stored.waves.to_pandas()["hmax"].tolist() == stored.hmax.values.tolist()
+
     last = expected.sel(return_period=100, percentile=50)
     row = " +".join(f"{last[k]:.2f}" for k in ("level", "lower", "upper", "tp", "hmax", "crest"))
     assert re.search(f"(?s)from storms.*100 +{row}.*gengamma.*counts each storm once", said)

@@ -110,6 +110,8 @@ def test_it_leads_with_the_design_values_from_storms(written, site):
         *(f"{at[key]:.1f}" for key in ("hmax", "hmax_period", "crest")),
     ]
     assert page.table("Significant wave height, in m")[-1][-1] == f"{at.level:.2f}"
+    top = page.table("The highest point of each contour of storms")[-1]
+    assert float(top[1]) == pytest.approx(at.level.item(), abs=0.01)
     assert any(text.startswith("Crests assume deep water") for text in page.texts["p"])
     assert any("counts each storm once" in text for text in page.texts["p"])
 
@@ -157,7 +159,7 @@ def test_the_page_stands_alone_and_text_stays_text(written):
     assert HOSTILE in page.texts["dd"]
     assert page.texts["pre"][-1] == "<b>in&.nc"
     images = [base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"]
-    assert len(images) == 10
+    assert len(images) == 11
     assert all(b"<svg" in image and b"<script" not in image for image in images)
 
 
@@ -187,7 +189,7 @@ def test_in_a_browser(written, tmp_path):
         capture_output=True,
         timeout=120,
     )
-    assert 5 <= (tmp_path / "page.pdf").read_bytes().count(b"/Type /Page\n") <= 13
+    assert 5 <= (tmp_path / "page.pdf").read_bytes().count(b"/Type /Page\n") <= 15
 
 
 def test_a_grid_gets_maps_and_its_stormiest_cell(tmp_path):

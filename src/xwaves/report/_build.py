@@ -21,7 +21,7 @@ from xwaves.conventions._provenance import history_of
 from xwaves.conventions._time import has_dates
 from xwaves.core._errors import InputError, join_names
 from xwaves.reduce._groups import GROUPS
-from xwaves.report import _area, _climate, _fits, _storms
+from xwaves.report import _area, _climate, _contours, _fits, _storms
 from xwaves.report._methods import methods
 from xwaves.report._page import Page
 
@@ -67,7 +67,7 @@ def _of_site(page: Page, site: xr.Dataset, depth: xr.DataArray, study: Study) ->
         _storms.groups(page, storms)
         _storms.largest_storms(page, storms)
     _fits.comparison(page, site, settings, fit, design)
-    _fits.contours(page, site, table, settings)
+    _contours.contours(page, site, table, settings, of_storms=storms is not None)
     if has_dates(site):
         linear = [name for name in settings.statistics or ["hs"] if not is_bearing(site[name])]
         _climate.coverage(page, site)

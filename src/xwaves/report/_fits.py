@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ from xwaves.core._errors import DataWarning, InputError
 from xwaves.extremes._compare import MODELS, TABLE_MODELS
 from xwaves.extremes._families import FAMILIES
 from xwaves.extremes._tail_warnings import tail_warnings, too_heavy, too_light
-from xwaves.extremes.joint._fit import WAVE_PERIODS
 from xwaves.reduce._groups import group_dim
 from xwaves.report._levels import by_period, caution_if_extrapolated, levels_table, with_interval
 from xwaves.report._page import Page, Table, number, picture
@@ -35,7 +33,8 @@ _SAMPLES = {"all": "all sea states", "peaks": "storm peaks", "storms": "the larg
 _DISAGREEMENT = 0.2
 
 
-def _description(fit: xr.Dataset) -> tuple[str, str, str]:
+def describe(fit: xr.Dataset) -> tuple[str, str, str]:
+    """The distribution, the sample and the method of a fit, in words."""
     distribution, method, sample = (fit.attrs[key] for key in ("distribution", "method", "sample"))
     kind = _SAMPLES.get(sample, f"{sample} maxima")
     kind += f" over {float(fit['threshold']):.2f} m" if sample == "peaks" else ""
@@ -122,7 +121,7 @@ def first_fit(
     fit = None
     with page.section("Design values") as parts:
         fit = _fitted(site, settings.fits[0], settings)
-        distribution, sample, method = _description(fit)
+        distribution, sample, method = describe(fit)
         text = f"{distribution} distribution, fitted to {sample} by {method}."
         if design is None:
             _cautions_as_design(page, fit, settings)
@@ -207,7 +206,7 @@ def comparison(
     """Other distributions and samples, which show the uncertainty that intervals leave out."""
     with page.section("Fits compared") as parts:
         fits = ([] if chosen is None else [chosen]) + _other_fits(site, settings)
-        distinct = {_description(fit): fit for fit in fits}
+        distinct = {describe(fit): fit for fit in fits}
         rows = [
             [f"{distribution}, {method}", sample, *map(with_interval, by_period(fit)), _doubt(fit)]
             for (distribution, sample, method), fit in distinct.items()
@@ -225,45 +224,3 @@ def comparison(
             "doubt."
         )
         parts.append(levels_table(caption, ["Distribution", "Sample"], fits[0], rows))
-
-
-def contours(page: Page, site: xr.Dataset, table: xr.Dataset, settings: StudySettings) -> None:
-    """Pairs of height and period that are equally rare."""
-    with page.section("Environmental contours") as parts:
-        period = next((str(d) for d in table["occurrences"].dims if d in WAVE_PERIODS), None)
-        if period is None:
-            raise InputError("The table has no wave period.")
-        first = settings.fits[0]
-        keys = ["years", "rate"]
-        if first.get("sample", "all") == "all":
-            keys += ["distribution", "method"]
-        joint = site.waves.fit_joint(period, **{k: first[k] for k in keys if k in first})
-        lines = joint.waves.contour(settings.return_periods, risk=settings.risk).compute()
-        if lines["hs"].isnull().all():
-            raise InputError(
-                f"The joint model's status is '{Status(int(joint['status'])).name.lower()}'."
-            )
-        distribution, _, method = _description(joint)
-        parts.append(
-            f"IFORM contours of all sea states: a {distribution.lower()} distribution of the "
-            f"height, by {method}, and a lognormal distribution of the period given the height, "
-            "whose median is c1 + c2 √(Hs/g). Points beyond the limiting steepness are moved onto "
-            "it. They count sea states and not storms, so their tops are that distribution's "
-            "levels, and not those of the storm model."
-        )
-        draw = partial(table.waves.plot.contingency, contours=lines)
-        parts.append(
-            picture("Contours over the number of sea states in each bin.", draw, True, height=5)
-        )
-        tops = lines.isel(point=lines["hs"].fillna(0).argmax("point"))
-        rows = [
-            [f"{float(t['return_period']):g}", number(t["hs"]), number(t[period], 1)]
-            for t in by_period(tops)
-        ]
-        parts.append(
-            Table(
-                "The highest point of each contour.",
-                ["Return period, years", "hs, m", f"{period}, s"],
-                rows,
-            )
-        )

@@ -166,7 +166,7 @@ def _with_highest(design: xr.Dataset, site: xr.Dataset, options: Mapping[str, An
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         highest = site.waves.statistics("hs", percentiles=(), **options)["hs_max"].variable
         level = design.waves.return_level(_SET_PERIOD)["level"].variable.squeeze("return_period")
-    off_peak = highest > design["maximum"].variable * (1 + 1e-6)
+    off_peak = highest > design["observed_peak"].variable.isel(storm_rank=0) * (1 + 1e-6)
     return design.assign(highest=highest, exceeded=off_peak & (highest > level))
 
 
@@ -234,6 +234,14 @@ def groups(page: Page, storms: SiteStorms) -> None:
         parts.append(_sector_sets(storms, fit))
 
 
+def _doubt_of_storm(storm: xr.Dataset) -> str:
+    if storm["spike"]:
+        return "spike"
+    # The true peak may be higher if the record breaks off there.
+    at_gap = storm["peak_time"] in (storm["start"], storm["end"])
+    return "gap at the peak" if at_gap else ""
+
+
 def largest_storms(page: Page, storms: SiteStorms) -> None:
     """The storms that weigh most in the design values, for the reader to check."""
     with page.section("Largest storms") as parts:
@@ -256,11 +264,13 @@ def largest_storms(page: Page, storms: SiteStorms) -> None:
             row = [str(date), number(storm["hs"])]
             row += [number(storm[name], int(units[name] == "s")) for name in names]
             row += [number(storm["duration"], 0), number(rarity[n], 1)]
-            rows.append([*row, "spike" if storm["spike"] else ""])
+            rows.append([*row, _doubt_of_storm(storm)])
         header = ["Peak (UTC)", "Hs, m", *(f"{k.capitalize()}, {units[k]}" for k in names)]
         header += ["Duration, h", "Return period, years", "Doubt"]
         caption = (
             "The largest storms, with the sea at each peak. A storm lasts while Hs is over half "
             "its peak, for 48 hours at most on either side. The return period is the model's."
         )
-        parts.append(Table(caption, header, rows, marked=np.flatnonzero(found["spike"]).tolist()))
+        parts.append(
+            Table(caption, header, rows, marked=[n for n, row in enumerate(rows) if row[-1]])
+        )
