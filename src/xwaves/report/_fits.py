@@ -29,6 +29,13 @@ _METHODS = {
     "posterior": "its posterior",
 }
 _SAMPLES = {"all": "all sea states", "peaks": "storm peaks", "storms": "the largest storms"}
+# The doubts that belong to one fit, and not to the record.
+_DOUBTS = {
+    Doubt.HEAVY_TAIL: "tail too heavy",
+    Doubt.LEVEL_ON_LIMIT: "interval in doubt",
+    Doubt.MAXIMUM_DROPPED: "maximum dropped",
+    Doubt.SMALL_GROUP: "few data",
+}
 # Distributions that disagree by over this part of the design value are pointed out.
 _DISAGREEMENT = 0.2
 
@@ -64,7 +71,8 @@ def _doubt(fit: xr.Dataset) -> str:
         return "tail too light" if too_light(fit) else "tail too heavy"
     if status != Status.GOOD:
         return status.name.lower().replace("_", " ")
-    return "maximum dropped" if Doubt.MAXIMUM_DROPPED in doubt_messages(fit) else ""
+    doubts = doubt_messages(fit)
+    return next((text for flag, text in _DOUBTS.items() if flag in doubts), "")
 
 
 def _storm_levels(design: xr.Dataset, settings: StudySettings) -> xr.Dataset | None:
