@@ -125,7 +125,7 @@ def test_months_sets_of_sectors_and_the_largest_storms(written, site):
     levels = west.waves.return_level([100, 600, 1200])
     own, norsok, equal = levels.level.values
     row = next(row for row in page.table("Sets of sectors for 100") if row[0] == "255–285°")
-    assert row[1:] == [f"{hs:.1f}" for hs in (own, equal, min(norsok, levels.level_all[0]))]
+    assert row[2:] == [f"{hs:.1f}" for hs in (own, equal, min(norsok, levels.level_all[0]))]
     storms = page.table("The largest storms")[1:]
     peak = site.isel(site.hs.argmax(...))
     assert len(storms) == 10
@@ -141,13 +141,17 @@ def test_storms_that_turn_or_lack_a_direction_and_a_wild_level_are_warned_of(sit
     ds.dm[:] = np.where(ds.hs > 3, 270, 90 + 180 * (ds.time.dt.day // 8 % 2))
     ds.hs[1000:1007] = [6, 10, 14, 15, 14, 10, 6]
     ds.dm[1000:1007] = [270, 270, 90, np.nan, 270, 270, 270]
+    ds.hs[5000:5030] = [6, 9, 12, *[np.nan] * 27]
     page = Sections("")
-    storms = _storms.design_values(page, ds, xr.DataArray(np.inf), StudySettings(risk=0.01))
+    storms = _storms.design_values(page, ds, xr.DataArray(np.inf), StudySettings())
     _storms.groups(page, storms)
     _storms.largest_storms(page, storms)
     said = " ".join(page.cautions)
     assert "exceed the 100-year level of 75–105°" in said
     assert "1 of the 10 largest storms have no direction" in said
+    assert f"gap at the peak of the storm of {ds.indexes['time'][5002]:%Y-%m-%d}." in said
+    sets = page.sections["Months and sectors"][-1]
+    assert [sets.rows[n][0] for n in sets.marked] == ["75–105°"]
     assert "over twice the highest on record" in said
 
 

@@ -24,6 +24,7 @@ _RETURN_PERIODS = (1.0, 10.0, 100.0, 10_000.0)
 # The sets of sectors are for this return period, or for a longer one that the user chose.
 _SET_PERIOD = 100.0
 _N_STORMS = 10
+_AT_GAP = "gap at the peak"
 # These doubts are noted in a group's row, since some month or sector has one at most sites.
 _DOUBTS_OF_GROUPS = {Doubt.SMALL_GROUP: "few storms", Doubt.ISOLATED_SPIKE: "spike"}
 
@@ -199,7 +200,7 @@ def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[
 def _sector_sets(storms: SiteStorms, fit: xr.Dataset) -> Table:
     period = max(_SET_PERIOD, *storms.periods) if storms.settings.chose_periods else _SET_PERIOD
     sets = [storms.table(fit, [period], sector_set=each) for each in (None, "equal_risk", "norsok")]
-    columns = [table["level"].values.ravel() for table in sets]
+    columns = [fit["maximum"].values, *(table["level"].values.ravel() for table in sets)]
     rows = [
         [label, *(number(level, 1) for level in levels)]
         for label, *levels in zip(_group_labels(fit, "sector"), *columns, strict=True)
@@ -210,9 +211,12 @@ def _sector_sets(storms: SiteStorms, fit: xr.Dataset) -> Table:
         f"exceeded up to {n} times as often. The equal-risk set gives each {n} times the period, "
         "so that together they are exceeded once (Forristall 2004). NORSOK N-003 gives each "
         f"{max(1, n / 2):g} times the period, up to the level of all directions, "
-        f"{number(sets[0]['level_all'].item(), 1)} m."
+        f"{number(sets[0]['level_all'].item(), 1)} m. In rows in italics, the record has exceeded "
+        "a level of either set: do not design on it."
     )
-    return Table(caption, ["Sector", "By itself", "Equal risk", "NORSOK"], rows)
+    header = ["Sector", "Highest on record", "By itself", "Equal risk", "NORSOK"]
+    exceeded = columns[0] > np.minimum(columns[2], columns[3])
+    return Table(caption, header, rows, marked=np.flatnonzero(exceeded).tolist())
 
 
 def groups(page: Page, storms: SiteStorms) -> None:
@@ -237,9 +241,8 @@ def groups(page: Page, storms: SiteStorms) -> None:
 def _doubt_of_storm(storm: xr.Dataset) -> str:
     if storm["spike"]:
         return "spike"
-    # The true peak may be higher if the record breaks off there.
     at_gap = storm["peak_time"] in (storm["start"], storm["end"])
-    return "gap at the peak" if at_gap else ""
+    return _AT_GAP if at_gap else ""
 
 
 def largest_storms(page: Page, storms: SiteStorms) -> None:
@@ -265,6 +268,11 @@ def largest_storms(page: Page, storms: SiteStorms) -> None:
             row += [number(storm[name], int(units[name] == "s")) for name in names]
             row += [number(storm["duration"], 0), number(rarity[n], 1)]
             rows.append([*row, _doubt_of_storm(storm)])
+        if cut_short := [row[0][:10] for row in rows if row[-1] == _AT_GAP]:
+            page.cautions.append(
+                f"The record has a gap at the peak of the storm of {join_names(cut_short)}. The "
+                "true peak may be higher, and the design values too."
+            )
         header = ["Peak (UTC)", "Hs, m", *(f"{k.capitalize()}, {units[k]}" for k in names)]
         header += ["Duration, h", "Return period, years", "Doubt"]
         caption = (
