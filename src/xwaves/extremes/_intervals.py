@@ -192,6 +192,10 @@ class Interval:
     def _gpd(self) -> tuple[Distribution, Array]:
         """The GPD of the stored peaks, and by how much its AIC (row, 1) is below the family's."""
         fitted = self.distribution.fitted
+        start = _exponential_start(self.distribution, self.stored)
+        gain = np.zeros((len(fitted), 1))
+        if not fitted.any():
+            return start, gain
         values = np.array(self.stored["node_value"][fitted], float)
         weights = np.array(self.stored["node_weight"][fitted], float)
 
@@ -200,11 +204,9 @@ class Interval:
             log_likelihood = family.distribution(theta).log_likelihood(values, weights)
             return theta, 2 * family.n_free - 2 * log_likelihood
 
-        start = _exponential_start(self.distribution, self.stored)
         theta, aic = fit(GPD, start)
         theta[:, start.shift] = start.theta[fitted, start.shift]
         start.theta[fitted] = theta
-        gain = np.zeros((len(fitted), 1))
         gain[fitted, 0] = fit(self.family, self.distribution)[1] - aic
         return start, gain
 
