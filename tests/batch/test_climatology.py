@@ -11,6 +11,9 @@ from helpers import no_compute, run, sea_states
 
 import xwaves
 
+# Two years of this very persistent weather hold so few storms that some maxima are low for the fit.
+heavy_in_some_cells = pytest.mark.filterwarnings("ignore:The fitted tail is too heavy")
+
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
@@ -31,6 +34,7 @@ def test_it_is_lazy_and_agrees_with_numpy(files):
     np.testing.assert_allclose(cell["windows/workable"], (sea.hs < 2 - 1e-9).mean())
 
 
+@heavy_in_some_cells
 def test_it_writes_what_the_command_writes(files, tmp_path):
     flags = "--by season --window hs=2 --duration 1D --return-period 5 --method mle --time 2002"
     run(f"climatology -o {tmp_path}/command {flags}", files)
@@ -48,6 +52,7 @@ def test_it_writes_what_the_command_writes(files, tmp_path):
             np.testing.assert_array_equal(array, lazy[name][key])
 
 
+@heavy_in_some_cells
 def test_a_study_can_be_run_again_while_the_first_is_open(files, tmp_path):
     source = xr.open_mfdataset(files, chunks={"time": -1}).where(lambda ds: ds.hs < 50)
     first = xwaves.climatology(source, tmp_path, return_periods=5)
@@ -65,6 +70,7 @@ def test_a_users_own_dataset_is_recognised_and_selected(files):
         np.testing.assert_allclose(study["statistics/hs_mean"], expected)
 
 
+@heavy_in_some_cells
 def test_nodes_have_the_accessor(files, tmp_path):
     for output in (None, tmp_path):
         study = xwaves.climatology(files, output, return_periods=20).compute()

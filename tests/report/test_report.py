@@ -142,12 +142,13 @@ def test_storms_that_turn_or_lack_a_direction_and_a_wild_level_are_warned_of(sit
     ds.hs[1000:1007] = [6, 10, 14, 15, 14, 10, 6]
     ds.dm[1000:1007] = [270, 270, 90, np.nan, 270, 270, 270]
     ds.hs[5000:5030] = [6, 9, 12, *[np.nan] * 27]
+    ds.dm[5000:5003] = 270
     page = Sections("")
     storms = _storms.design_values(page, ds, xr.DataArray(np.inf), StudySettings())
     _storms.groups(page, storms)
     _storms.largest_storms(page, storms)
     said = " ".join(page.cautions)
-    assert "exceed the 100-year level of 75–105°" in said
+    assert "in 75–105° the 100-year level is below a sea state on record" in said
     assert "1 of the 10 largest storms have no direction" in said
     assert f"gap at the peak of the storm of {ds.indexes['time'][5002]:%Y-%m-%d}." in said
     sets = page.sections["Months and sectors"][-1]

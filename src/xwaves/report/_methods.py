@@ -47,9 +47,10 @@ _FITS = (
     "peaks over threshold count storms.",
     "Their confidence intervals are from a jackknife over whole years for all sea states and for "
     "monthly or daily maxima, and from the profile likelihood for annual maxima and peaks over "
-    "threshold. A tail is called too light if the fit gives the observed maximum an exceedance "
-    "probability under 1%, and too heavy if a return level within ten times the record length is "
-    "over twice that maximum, or if the fit all but ensures a higher maximum.",
+    "threshold. Each assumes that its distribution is right. A tail is called too light if the fit "
+    "gives the observed maximum an exceedance probability under 1%. It is called too heavy if a "
+    "return level within ten times the record length is over twice that maximum, or if the fit all "
+    "but ensures a higher maximum.",
 )
 _OCHI = "Ochi, M. K. (1998). Ocean Waves: The Stochastic Approach. Cambridge University Press."
 _STORM_REFERENCES = (

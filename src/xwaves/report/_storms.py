@@ -167,8 +167,11 @@ def _with_highest(design: xr.Dataset, site: xr.Dataset, options: Mapping[str, An
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         highest = site.waves.statistics("hs", percentiles=(), **options)["hs_max"].variable
         level = design.waves.return_level(_SET_PERIOD)["level"].variable.squeeze("return_period")
-    off_peak = highest > design["observed_peak"].variable.isel(storm_rank=0) * (1 + 1e-6)
-    return design.assign(highest=highest, exceeded=off_peak & (highest > level))
+    own_peak = design["observed_peak"].variable.isel(storm_rank=0).fillna(0)
+    off_peak = highest > own_peak * (1 + 1e-6)
+    # A group without a level is pointed out if it has had seas as high as the fitted storms.
+    limit = level.fillna(design["threshold"].variable)
+    return design.assign(highest=highest, exceeded=off_peak & (highest > limit))
 
 
 def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[str, Any]) -> Table:
@@ -179,9 +182,9 @@ def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[
     labels = _group_labels(fit, dim)
     if exceeded := [labels[n] for n in np.flatnonzero(design["exceeded"])]:
         page.cautions.append(
-            f"By {dim}: sea states on record exceed the {_SET_PERIOD:g}-year level of "
-            f"{join_names(exceeded)}, in storms that peaked in another {dim}. A storm counts only "
-            f"at its peak, so use wider {dim}s or the level of the whole for these."
+            f"By {dim}: in {join_names(exceeded)} the {_SET_PERIOD:g}-year level is below a sea "
+            f"state on record, or is missing despite one, since its storm peaked in another {dim}. "
+            f"A storm counts only at its peak, so use wider {dim}s or the level of the whole."
         )
     groups = [design.isel({dim: n}) for n in range(design.sizes[dim])]
     rows = [
