@@ -78,7 +78,7 @@ def test_a_scheduler_that_has_stopped_is_named(files):
 
 @pytest.mark.parametrize("job", ["study", "export"])
 def test_a_worker_killed_in_mid_run_changes_nothing(files, cluster, job, tmp_path, monkeypatch):
-    monkeypatch.setattr(_single_pass, "_FEWEST_SAMPLES", 10_000)
+    monkeypatch.setattr(_single_pass, "_MIN_TASK_SAMPLES", 10_000)
     archive = xwaves.open_dataset(files)
     marker = tmp_path / "killed"
 
