@@ -5,7 +5,7 @@ import numpy as np
 from xwaves.core._jit import kernel
 from xwaves.extremes.samples._spike_rule import FAR_RATIO, NEAR, NEAR_RATIO, REACH
 
-_BLOCK = 2048
+_BLOCK = 1024
 
 
 @kernel
@@ -31,29 +31,48 @@ def _is_spike(flat: np.ndarray, seconds: np.ndarray, index: int, step: int, stri
 
 
 @kernel
-def find_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarray:
-    """The indices of the spikes in a flat matrix, where the next time is `stride` elements on.
+def _add_spike(
+    value: float, step: int, cell: int, groups: np.ndarray, largest: np.ndarray, counts: np.ndarray
+) -> None:
+    """Count a spike in its cell, and keep it if it is the largest of its group."""
+    counts[cell] += 1
+    group = groups[min(step, groups.shape[0] - 1), min(cell, groups.shape[1] - 1)]
+    if group >= 0:
+        largest[cell, group] = max(largest[cell, group], value)
+
+
+@kernel
+def add_spikes(
+    flat: np.ndarray, by_time: bool, seconds: np.ndarray, groups: np.ndarray, begin: float,
+    end: float, largest: np.ndarray, counts: np.ndarray,
+) -> None:  # fmt: skip
+    """Update `largest` (cell, group) and `counts` with the spikes from time `begin` up to `end`.
+
+    `flat` is a matrix (time, cell) if `by_time`, and else (cell, time). `groups` (time, cell) may
+    have a length of 1 along either axis.
 
     Nearly every value is cleared by one of the two beside it, in a loop that vectorises. The steps
     at an end of the series or of a gap have no such pair, and are searched one by one.
     """
-    spikes = np.empty(flat.size, np.intp)
-    n = 0
     n_steps = seconds.size
-    unpaired = np.empty(n_steps, np.bool_)
+    n_cells = counts.size
+    stride = n_cells if by_time else 1
+    cell_stride = 1 if by_time else n_steps
+    paired = np.zeros(n_steps, np.bool_)
     ratio = np.float32(FAR_RATIO)
     for step in range(n_steps):
+        if not begin <= seconds[step] < end:
+            continue
         inner = 0 < step < n_steps - 1
         before = seconds[step] - seconds[step - 1] if inner else np.inf
         after = seconds[step + 1] - seconds[step] if inner else np.inf
         if min(before, after) <= NEAR:
             ratio = np.float32(0.999 * NEAR_RATIO)  # a margin for the rounding of the product
-        unpaired[step] = max(before, after) > REACH
-        if unpaired[step]:
-            for column in range(flat.size // n_steps):
-                index = step * stride + column * (n_steps if stride == 1 else 1)
-                spikes[n] = index
-                n += _is_spike(flat, seconds, index, step, stride)
+        paired[step] = max(before, after) <= REACH
+        for cell in range(0 if paired[step] else n_cells):
+            index = step * stride + cell * cell_stride
+            if _is_spike(flat, seconds, index, step, stride):
+                _add_spike(flat[index], step, cell, groups, largest, counts)
     for start in range(stride, flat.size - stride, _BLOCK):
         stop = min(start + _BLOCK, flat.size - stride)
         values = flat[start:stop]
@@ -65,8 +84,8 @@ def find_spikes(flat: np.ndarray, seconds: np.ndarray, stride: int) -> np.ndarra
             suspect |= (values[j] > 0) & ~cleared
         for j in range(values.size if suspect else 0):
             if values[j] > 0 and not values[j] <= ratio * earlier[j]:
-                step = (start + j) // stride % n_steps
-                if not unpaired[step]:
-                    spikes[n] = start + j
-                    n += _is_spike(flat, seconds, start + j, step, stride)
-    return spikes[:n]
+                index = start + j
+                step = index // stride % n_steps
+                if paired[step] and _is_spike(flat, seconds, index, step, stride):
+                    cell = index // cell_stride % n_cells
+                    _add_spike(values[j], step, cell, groups, largest, counts)

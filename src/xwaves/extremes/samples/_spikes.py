@@ -15,7 +15,7 @@ from xwaves.conventions._doubts import DOUBT, Doubt
 from xwaves.core._outputs import Outputs
 from xwaves.core._types import Array, Rows
 from xwaves.extremes.samples._spike_rule import REACH
-from xwaves.reduce._chunks import Chunk
+from xwaves.reduce._chunks import Chunk, without_broadcast
 from xwaves.reduce._coverage import Coverage
 from xwaves.reduce._protocol import S, for_cells
 from xwaves.reduce._seasonal import SeasonalReduction
@@ -54,21 +54,14 @@ class _Stretch:
 
     def mark(self, begin: float, end: float, largest: Array, counts: np.ndarray) -> None:
         """Update `largest` (cell, group) and `counts` with the spikes from `begin` up to `end`."""
-        from xwaves.extremes.samples._spike_kernels import find_spikes
+        from xwaves.extremes.samples._spike_kernels import add_spikes
 
-        n_steps, n_cells = self.heights.shape
+        # One kind of each array spares the kernel a compilation for each mixture.
         by_time = self.heights.flags.c_contiguous
         flat = self.heights.ravel("C" if by_time else "F")
-        flat.flags.writeable = False  # one kind of array spares the kernel a compilation
-        found = find_spikes(flat, np.array(self.seconds), n_cells if by_time else 1)
-        if not found.size:
-            return
-        steps, cells = np.divmod(found, n_cells) if by_time else np.divmod(found, n_steps)[::-1]
-        inside = (self.seconds[steps] >= begin) & (self.seconds[steps] < end)
-        counts += np.bincount(cells[inside], minlength=n_cells)
-        groups = self.groups[steps, cells]
-        inside &= groups >= 0
-        np.maximum.at(largest, (cells[inside], groups[inside]), self.heights[steps, cells][inside])
+        flat.flags.writeable = False
+        groups = np.array(without_broadcast(self.groups), np.int32, order="C")
+        add_spikes(flat, by_time, np.array(self.seconds), groups, begin, end, largest, counts)
 
 
 @dataclass(frozen=True)
