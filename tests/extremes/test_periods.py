@@ -118,6 +118,13 @@ def test_periods_are_lazy_and_flag_the_cells_without_a_fit():
     assert result[["return_period", "lower", "upper"]].isel(site=1).to_dataarray().isnull().all()
 
 
+def test_too_few_peaks_in_every_cell_give_no_level_and_no_period():
+    fit = SEA.waves.fit(sample="peaks", threshold=30, intervals=True)
+    assert fit.status == Status.TOO_FEW
+    assert fit.waves.return_level(10).upper.isnull()
+    assert fit.waves.return_period(31).upper.isnull()
+
+
 def test_what_has_no_period():
     fit = published("gumbel", loc=8.0, scale=1.2, rate=1.0)
     with pytest.raises(xwaves.InputError, match="Fit again with intervals=True"):
