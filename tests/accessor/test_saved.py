@@ -45,9 +45,7 @@ RESULTS = {
     "channels": lambda: random_spectra(2).waves.simulate(
         100, fs=2, seed=0, channels=["pressure", "u"], depth=9, x=[0, 1], y=[0, 2]
     ),
-    "distribution": lambda: random_spectra(2).waves.shortterm.distribution(
-        levels=[1, 2], probabilities=0.1
-    ),
+    "law": lambda: random_spectra(2).waves.shortterm.distribution(levels=[1, 2], probabilities=0.1),
     "hmax": lambda: random_spectra(2).waves.hmax().to_dataset(),
     "joint": lambda: random_spectra(2).waves.shortterm.height_period([1, 2], periods=[5, 9]),
     "groups": lambda: random_spectra(2).waves.shortterm.simulated_groups(simulated="3h"),

@@ -142,7 +142,8 @@ class Extremes(Base):
         ----------
         models : mapping, optional
             For each label, the options of `fit`. By default: three distributions on all sea states,
-            Gumbel and GEV on annual maxima, and three on peaks over the 0.99 quantile.
+            Gumbel and GEV on annual maxima, and three on peaks over the 0.99 quantile. The storm
+            model, ``{"sample": "storms"}``, may be among them, and has no diagnostics.
         periods, risk, confidence
             As in `return_level`. Confidence intervals are given only with `confidence`.
         **shared

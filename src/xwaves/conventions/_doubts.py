@@ -97,8 +97,9 @@ _MESSAGES = {
         "on the level or its interval. Compare with fit(sample='storms')."
     ),
     Doubt.HEAVY_TAIL: (
-        "The fitted tail is too heavy for the record{where}: under the fit, a record of this "
-        "length would almost surely hold a higher maximum. Compare with fit(sample='storms')."
+        "The fitted tail is too heavy for the record{where}: a record of this length would almost "
+        "surely hold a higher maximum, or a level is over 2.5 times the highest sea in it. Compare "
+        "with other fits, and with shorter return periods."
     ),
     Doubt.SMALL_GROUP: (
         "Some months, seasons or sectors rest on very few storms or sea states, or on too few to "

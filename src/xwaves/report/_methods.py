@@ -33,7 +33,8 @@ _STORMS = (
     "second-order distribution of Forristall (2000) for a spread sea. Both are for one point, "
     "use the estimate of Hs without its uncertainty, and leave out breaking, tide and surge. The "
     "period of Hmax is taken as 0.9 times the median Tp.",
-    "Months and sectors. A storm belongs to the group of its peak. The storms of the whole are "
+    "Months and sectors. A month's own fit is of the storms that peak in it, and a sector's is of "
+    "the highest sea from that sector in each storm. The storms of the whole are "
     "shared among the groups in proportion to each group's own fit, whose shape is drawn towards "
     "that of the whole. Beyond the record the proportions lean towards those of the largest "
     "observed storms, which neighbouring groups share in. No group exceeds the whole, and their "

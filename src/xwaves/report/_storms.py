@@ -15,7 +15,7 @@ from xwaves.batch._settings import StudySettings
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._status import Status
 from xwaves.core._errors import DataWarning, InputError, join_names
-from xwaves.reduce._groups import group_dim
+from xwaves.reduce._groups import group_dim, is_by_sector
 from xwaves.report._climate import MONTHS, direction_of
 from xwaves.report._levels import by_period, caution_if_extrapolated, levels_table, with_interval
 from xwaves.report._page import Page, Table, number, picture
@@ -162,16 +162,16 @@ def _doubt_of_group(group: xr.Dataset) -> str:
 def _with_highest(design: xr.Dataset, site: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:
     """Add each group's ``highest`` sea state, and whether that ``exceeded`` its 100-year level.
 
-    A storm counts in the group of its peak alone, though it may turn through several sectors.
+    A month is not held to the peak of its own largest storm, which its fit allows for.
     """
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         highest = site.waves.statistics("hs", percentiles=(), **options)["hs_max"].variable
         level = design.waves.return_level(_SET_PERIOD)["level"].variable.squeeze("return_period")
     own_peak = design["observed_peak"].variable.isel(storm_rank=0).fillna(0)
-    off_peak = highest > own_peak * (1 + 1e-6)
+    counts = is_by_sector(options["by"]) | (highest > own_peak * (1 + 1e-6))
     # A group without a level is pointed out if it has had seas as high as the fitted storms.
     limit = level.fillna(design["threshold"].variable)
-    return design.assign(highest=highest, exceeded=off_peak & (highest > limit))
+    return design.assign(highest=highest, exceeded=counts & (highest > limit))
 
 
 def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[str, Any]) -> Table:
@@ -183,8 +183,9 @@ def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[
     if exceeded := [labels[n] for n in np.flatnonzero(design["exceeded"])]:
         page.cautions.append(
             f"By {dim}: in {join_names(exceeded)} the {_SET_PERIOD:g}-year level is below a sea "
-            f"state on record, or is missing despite one, since its storm peaked in another {dim}. "
-            f"A storm counts only at its peak, so use wider {dim}s or the level of the whole."
+            f"state on record, or is missing despite one. The rates of the {dim}s add up, so a "
+            f"storm that passes through several is shared among them. Use wider {dim}s, or the "
+            "level of the whole."
         )
     groups = [design.isel({dim: n}) for n in range(design.sizes[dim])]
     rows = [
@@ -194,8 +195,8 @@ def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[
     whole = storms.design
     rows.append(["All", number(whole["maximum"], 1), *map(with_interval, by_period(whole)), ""])
     caption = (
-        f"By {dim}: Hs in m, with 95% intervals. Each is exceeded that often by the storms that "
-        f"peak in its own {dim}. A dash means that too few do, not that there are no waves."
+        f"By {dim}: Hs in m, with 95% intervals. Each is exceeded that often by its {dim}'s share "
+        "of the storms. A dash means that there are too few, not that there are no waves."
     )
     return levels_table(caption, [dim.capitalize()], design, rows, ["Highest on record"])
 

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from helpers import cf_errors, ignoring_doubts, no_compute, random_chunks
 from scipy import stats
-from storm_seas import stormy, true_level
+from storm_seas import SHAPE, stormy, true_level
 
 import xwaves
 from xwaves.conventions._doubts import Doubt
@@ -130,14 +130,17 @@ def test_a_sector_without_storms_is_flagged():
     assert empty.status.values.tolist() == [Status.TOO_FEW] * 3 + [Status.GOOD]
 
 
-def test_a_sector_whose_highest_seas_are_on_the_flanks_of_others_storms_is_flagged():
-    ds = stormy(20)
-    ds["dm"] = xr.where(ds.hs.rolling(time=79, center=True, min_periods=1).max() > 3, 270, 90)
-    sound = ds.waves.fit(sample="storms", by="sector", sectors=[0, 180, 360])
-    ds.dm[int(ds.hs.argmax("time")) + 1] = 90
-    veering = ds.waves.fit(sample="storms", by="sector", sectors=[0, 180, 360])
-    assert sound.doubt.values.tolist() == [0, 0]
-    assert veering.doubt.values.tolist() == [Doubt.SMALL_GROUP, 0]
+def test_a_sector_that_only_the_flanks_of_storms_reach_gets_their_level():
+    ds = stormy(20, 10)
+    ds["dm"] = ds.dm * 0 + np.where(np.arange(ds.time.size) % 80 > 42, 90, 270)
+    fit = ds.waves.fit(sample="storms", by="sector", sectors=[0, 180, 360])
+    level = fit.waves.return_level(10).level.sel(sector=90).mean()
+    assert level == pytest.approx(0.3 + (true_level(10) - 0.3) * SHAPE[43], rel=0.06)
+
+
+def test_a_level_far_beyond_the_record_is_a_doubt(fit):
+    with pytest.warns(xwaves.DataWarning, match="too heavy"):
+        fit.assign(maximum=fit.maximum / 3).waves.return_level(100)
 
 
 def test_populations_are_fitted_apart_and_their_rates_added():

@@ -139,7 +139,9 @@ def _shares_of_largest(peaks: Array, n_cyclic: int) -> Array:
     largest = peaks[..., : int(6 * _RANKS)]
     flat = largest.reshape(len(peaks), 1, 1, -1)
     ranks = (flat > largest[..., None]).sum(axis=-1)
-    weights = np.where(np.isnan(largest), 0, np.exp(-ranks / _RANKS)).sum(axis=-1, keepdims=True)
+    # An ordinary storm says little of where a hurricane comes, however high its rank.
+    likeness = (largest / np.fmax.reduce(flat, axis=-1)) ** 2
+    weights = np.nansum(likeness * np.exp(-ranks / _RANKS), axis=-1, keepdims=True)
     ring = weights[:, :n_cyclic]
     ring += _NEIGHBOUR_PART * (np.roll(ring, 1, axis=1) + np.roll(ring, -1, axis=1) - 2 * ring)
     weights *= np.isfinite(peaks[..., :1])
@@ -179,7 +181,11 @@ def share_out(whole: Curves, groups: Curves, peaks: Array, years: Array, n_cycli
     own = groups.quantiles / groups.estimate[:, :, None]
     first_known = np.isfinite(own).argmax(axis=-1)[..., None]
     own = np.where(np.isnan(own), np.take_along_axis(own, first_known, axis=-1), own)
-    quantiles = np.fmax.accumulate(own * estimate[:, :, None], axis=-1)
+    quantiles = own * estimate[:, :, None]
+    # Where its share has raised a group far above its own curve, either may be right.
+    lower = np.s_[:, :, PROBABILITIES < 0.5]
+    quantiles[lower] = _capped(quantiles[lower], groups.quantiles[lower])
+    quantiles = np.maximum(quantiles, np.fmax.accumulate(quantiles, axis=-1))
     return Curves(estimate, _capped(quantiles, whole.quantiles[:, None]))
 
 

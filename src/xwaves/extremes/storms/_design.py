@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from xwaves.conventions._arguments import Value, depth_or_deep
-from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt, as_flag_bits
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._errors import InputError, check_choice, is_number, join_names, warn
 from xwaves.core._outputs import Output, along, names_of
@@ -23,6 +23,7 @@ from xwaves.extremes.storms._curves import levels_at, normal_scores
 from xwaves.extremes.storms._levels import (
     checked_confidence,
     checked_periods,
+    doubts,
     levels,
     map_curves,
     prepared,
@@ -110,7 +111,7 @@ class DesignBasis:
                 "cells. Pass depth= as one number, or one for each cell."
             )
         terms = [*_layout.model_outputs(wave_periods_of(fit))]
-        further = {key: fit.variables[key] for key in (*terms, DOUBT) if key in fit}
+        further = {key: fit.variables[key] for key in terms if key in fit}
         further["depth"] = depth
         whole = whole_of(fit)
         if whole is not None:
@@ -148,7 +149,7 @@ class DesignBasis:
             whole = {key: rows.get(key + _layout.WHOLE, values) for key, values in rows.items()}
             for name, limit in self._heights(whole, periods, with_waves).items():
                 results[name] = np.where(results[name] > limit, limit, results[name])
-        results[DOUBT] = as_flag_bits(rows.get(DOUBT, np.zeros(len(rows["depth"]))))
+        results[DOUBT] = doubts(rows, results["level"])
         if not with_waves:
             return results
 

@@ -42,9 +42,6 @@ _CURVES_AT_ONCE = 512
 WHOLE = "whole "
 POPULATIONS = "population "
 GROUPS = "group "
-#: An input of sectors and labels, which runs along `OWN_GROUP`.
-HIGHEST = GROUPS + "highest"
-OWN_GROUP = "own group"
 
 
 def _storms(rows: Rows, prefix: str, companions: Sequence[str]) -> Storms:
@@ -65,16 +62,6 @@ def _flags(rows: Rows, name: str) -> np.ndarray:
     n_cells = len(rows[f"{WHOLE}peak"])
     flags = [as_flag_bits(rows[key]).reshape(n_cells, -1) for key in keys]
     return np.bitwise_or.reduce(np.hstack([np.zeros((n_cells, 1), np.int16), *flags]), axis=1)
-
-
-def _highest_seas(rows: Rows, n_groups: int) -> Array | float:
-    """The highest sea state of each cell and group, also on the flanks of other groups' storms."""
-    if HIGHEST not in rows:
-        return np.nan
-    known = rows[HIGHEST]
-    highest = np.full((len(known), n_groups), np.nan)
-    highest[:, : known.shape[1]] = np.fmax.reduce(known.reshape(*known.shape[:2], -1), axis=-1)
-    return highest.ravel()
 
 
 def _by_cell(curves: Curves, n_cells: int) -> Curves:
@@ -140,11 +127,9 @@ class StormModel:
             results["equivalent_duration"] = seconds.sum(1, where=chosen) / chosen.sum(1) / 3600
         return results
 
-    def _described(
-        self, storms: Storms, estimate: Array, counts: np.ndarray, highest: Array | float = np.nan
-    ) -> dict[str, Array]:
+    def _described(self, storms: Storms, estimate: Array, counts: np.ndarray) -> dict[str, Array]:
         """What a fit says of the record of each row."""
-        maximum = np.fmax(storms.peaks[:, 0], highest)[:, None]
+        maximum = storms.peaks[:, :1]
         rate_of_maximum = rates_at(estimate, maximum)[:, 0]
         fitted = np.isfinite(estimate[:, -1])
         padding = ((0, 0), (0, _layout.N_OBSERVED))
@@ -222,7 +207,7 @@ class StormModel:
         rates *= (of_whole["rate"] / rates.sum(axis=1))[:, None]
 
         estimate = curves.estimate.reshape(len(shape), -1)
-        results = self._described(storms, estimate, counts, _highest_seas(rows, n_groups))
+        results = self._described(storms, estimate, counts)
         for name, values in self._associated(storms, counts).items():
             results[name] = np.where(np.isnan(values), inherited[name], values)
         unfitted = (inherited["status"] == Status.GOOD) & np.isnan(shape)
@@ -274,7 +259,7 @@ class StormModel:
                 # Each set of storms has its own numbers of groups and of storms.
                 dims = [prefix + str(d) if d in (GROUP, STORM) else d for d in variable.dims]
                 variables[prefix + name] = xr.Variable(dims, variable.data)
-        core = [*(p + GROUP for p in inputs), OWN_GROUP, *pooled, *(p + STORM for p in inputs)]
+        core = [*(p + GROUP for p in inputs), *pooled, *(p + STORM for p in inputs)]
         fit = map_cells(self, variables, core, self.outputs(units))
         attrs: dict[str, object] = {**_layout.ATTRS, "variable": self.name}
         if self.groups:  # a set of sectors depends on their number, also after one is selected

@@ -7,12 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt, as_flag_bits
 from xwaves.conventions._status import WITH_ESTIMATES, Status
 from xwaves.core._blockwise import map_cells
 from xwaves.core._errors import InputError, check_confidence
-from xwaves.core._outputs import Output, Outputs, along, names_of
+from xwaves.core._outputs import Outputs, along, names_of
 from xwaves.core._types import Array, Rows
 from xwaves.extremes._return_levels import level_outputs, period_axis, without_levels
+from xwaves.extremes._return_periods import period_outputs
 from xwaves.extremes._stored_fit import with_flags
 from xwaves.extremes.samples._sample import STATUS
 from xwaves.extremes.storms import _layout
@@ -27,6 +29,9 @@ from xwaves.extremes.storms._curves import (
 
 #: The longest return period in years. The curves go on for the storms that make a largest wave.
 MAX_PERIOD = 1e6
+# A level over this multiple of the observed maximum is in doubt.
+_MAX_RATIO = 2.5
+_OF_EACH_ROW = ("status", "checksum", "maximum", DOUBT)
 _CURVES = ("level_curve", "level_quantiles")
 _CURVE_DIMS = (_layout.PROBABILITY, _layout.PERIOD)
 
@@ -87,6 +92,18 @@ def levels(rows: Rows, periods: Array, confidence: float) -> dict[str, Array]:
     return {name: levels_at(curve, periods) for name, curve in zip(names, curves, strict=True)}
 
 
+def doubts(rows: Rows, level: Array) -> np.ndarray:
+    """The doubts of each row, with that of levels (row, period) far beyond its record."""
+    stored = as_flag_bits(rows.get(DOUBT, np.zeros(len(level))))
+    maximum = np.reshape(rows.get("maximum", np.inf), (-1, 1))
+    return np.asarray(stored | (level > _MAX_RATIO * maximum).any(axis=1) * int(Doubt.HEAVY_TAIL))
+
+
+def _levels_and_doubts(rows: Rows, periods: Array, confidence: float) -> Rows:
+    results = levels(rows, periods, confidence)
+    return {**results, DOUBT: doubts(rows, results["level"])}
+
+
 def _with_status(function: Callable[[Rows], Rows], rows: Rows) -> Rows:
     """Apply `function`, and flag the rows whose curves were changed after they were fitted."""
     estimate = rows["level_curve"]
@@ -105,8 +122,8 @@ def map_curves(
     further: Mapping[str, xr.Variable] | None = None,
 ) -> dict[str, xr.Variable]:
     """Apply `function` lazily to the curves of each cell and group, and add their ``status``."""
-    inputs = {key: fit.variables[key] for key in (*_CURVES, "status", "checksum") if key in fit}
-    for key in ("status", "checksum"):  # masking by a curve repeats them along it
+    inputs = {key: fit.variables[key] for key in (*_CURVES, *_OF_EACH_ROW) if key in fit}
+    for key in _OF_EACH_ROW:  # masking by a curve repeats them along it
         if key in inputs and (repeated := [d for d in inputs[key].dims if d in _CURVE_DIMS]):
             inputs[key] = inputs[key].max(repeated)
     call = partial(_with_status, function)
@@ -138,8 +155,10 @@ def return_level(
     confidence = checked_confidence(confidence)
     outputs = along({"return_period": axis.size}, level_outputs(fit, risk, confidence))
     fit = prepared(fit, [*outputs, "level_all"])
-    function = partial(levels, periods=checked_periods(axis.values, risk), confidence=confidence)
-    variables = map_curves(fit, function, outputs)
+    effective = checked_periods(axis.values, risk)
+    function = partial(_levels_and_doubts, periods=effective, confidence=confidence)
+    variables = map_curves(fit, function, outputs | {DOUBT: DOUBT_OUTPUTS[DOUBT]})
+    fit = fit.assign({DOUBT: variables.pop(DOUBT)})
     if (whole := whole_of(fit)) is not None:
         of_whole = _layout.of_the_whole({"level": outputs["level"]})["level_all"]
         variables["level_all"] = map_curves(whole, function, {"level": of_whole})["level"]
@@ -157,11 +176,7 @@ def _periods(rows: Rows, values: Array, confidence: float) -> Rows:
 def return_period(fit: xr.Dataset, axis: xr.Variable, confidence: float | None) -> xr.Dataset:
     """The mean time between the storms that exceed each level, with its confidence interval."""
     confidence = checked_confidence(confidence)
-    outputs = {"return_period": Output("return period", "year")}
-    for side in ("lower", "upper"):
-        long_name = f"{side} confidence limit of the return period"
-        outputs[side] = Output(long_name, "year", extra={"confidence": confidence})
-    outputs = along({"level": axis.size}, outputs)
+    outputs = along({"level": axis.size}, period_outputs(confidence))
     fit = prepared(fit, names_of(outputs))
     function = partial(_periods, values=axis.values, confidence=confidence)
     return with_flags(map_curves(fit, function, outputs), fit, {"level": axis})

@@ -7,7 +7,7 @@ lie across a border are found when two summaries meet.
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -87,6 +87,8 @@ class StormSearch:
     months: Months
     #: The group of each calendar month, if that decides the groups.
     of_month: NDArray[np.int32] | None
+    #: Whether each group's storms are found among its own sea states.
+    within_groups: bool = False
 
     @property
     def outputs(self) -> Outputs:
@@ -96,6 +98,8 @@ class StormSearch:
     @property
     def bytes_per_cell(self) -> int:
         every_storm = (self.months.edges[-1] - self.months.edges[0]) / self.separation / 2
+        if self.within_groups:
+            every_storm *= min(self.n_groups, 4)
         kept = min(2 * self.n_groups * self.size, every_storm)
         return int(8 * (FIRST_COMPANION + self.n_companions) * kept) + 4096
 
@@ -109,13 +113,23 @@ class StormSearch:
             return []
         heights = np.array(samples.arrays[0].T, float, order="C")
         heights[heights < self.floor] = np.inf  # so that a fill code of either sign is noticed
-        found = find_storms(heights, np.array(samples.seconds), first, stop, self.separation)
+        seconds = np.array(samples.seconds)
+        parts = self._by_group(heights, samples.arrays[1].T) if self.within_groups else [heights]
+        found = np.concatenate(
+            [find_storms(each, seconds, first, stop, self.separation) for each in parts]
+        )
         at_peak = found[:, STEP].astype(np.intp), found[:, CELL].astype(np.intp)
         storms = np.column_stack([found, *(array[at_peak] for array in samples.arrays[1:])])
         if self.of_month is not None:
             storms[:, _GROUP] = self.of_month[self._calendar_months(storms)]
         storms[storms[:, _GROUP] == NO_GROUP, _GROUP] = self.n_groups - 1
         return [storms[storms[:, _GROUP] >= 0]]
+
+    def _by_group(self, heights: Array, groups: np.ndarray) -> Iterator[Array]:
+        """The heights (cell, time) of each group in turn, with the others masked."""
+        groups = np.array(groups, order="C")
+        for group in (NO_GROUP, *range(self.n_groups - 1)):
+            yield np.where(groups == group, heights, np.nan)
 
     def _calendar_months(self, storms: Array) -> NDArray[np.intp]:
         return self.months.calendar_months[self.months.numbers(storms[:, PEAK_TIME])]
@@ -204,8 +218,7 @@ def storm_search(
         n_companions=len(series.names) - 1 - (groups.bins is not None),
         n_groups=groups.size + (not groups.exhaustive),
         size=size,
-        # Between whole milliseconds, so that rounding never decides whether two times are that
-        # close.
+        # Between whole milliseconds, so that rounding never decides whether times are that close.
         separation=round(separation + time_axis.jitter, 3) + 0.00025,
         floor=valid_range(series.names[0])[0],
         months=series.months,
@@ -215,15 +228,21 @@ def storm_search(
 
 
 def largest_storms(
-    series: Series, separation: float, size: int, columns: Mapping[str, int]
+    series: Series,
+    separation: float,
+    size: int,
+    columns: Mapping[str, int],
+    within_groups: bool = False,
 ) -> dict[str, xr.Variable]:
     """Some `columns` of the `size` largest storms of each cell and group, largest first.
 
     They run along `GROUP` and `STORM`, padded with NaN. With them come each storm's seasonal
     ``weight``, the observed ``years`` that those weights refer to, and the doubts of the record.
-    A storm belongs to the group of its peak.
+    A storm belongs to the group of its peak. `within_groups`, it counts in every sector or label
+    that it passes through, with its highest sea state there.
     """
     series, search = storm_search(series, separation, size, columns)
+    search = replace(search, within_groups=within_groups and series.groups.shared)
     variables = reduce_seasonal(series, search)
     for name in FLAGS:  # groups that share the observed time have the same doubts
         variables[name] = variables[name].isel(dict.fromkeys(series.groups.dims, 0))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from xwaves.core._jit import kernel
+from xwaves.extremes.samples._spike_rule import FAR_RATIO, NEAR, NEAR_RATIO, REACH
 from xwaves.extremes.storms._fields import (
     CELL,
     END,
@@ -20,10 +21,9 @@ from xwaves.extremes.storms._fields import (
 
 # A storm lasts until the sea has fallen to this fraction of its peak.
 _END_FRACTION = 0.5
-# The logarithm of the number of waves that the largest of a storm is drawn from. Its exact value
-# hardly matters: from 6 to 10, an individual wave height moves by under 1%.
+# The logarithm of the number of waves that the largest of a storm is drawn from. A wave height
+# depends on it only through the logarithm of the equivalent duration.
 _LOG_WAVES = 8.0
-_HOUR = 3600.0
 
 
 @kernel
@@ -49,10 +49,10 @@ def _is_spike(values: np.ndarray, seconds: np.ndarray, peak: int, start: int, en
     for way, last in ((-1, start), (1, end)):
         for t in range(peak + way, last + way, way):
             gap = abs(seconds[t] - seconds[peak])
-            if gap > 3.5 * _HOUR:
+            if gap > REACH:
                 break
             if values[t] == values[t]:
-                if values[peak] <= (1.5 if gap <= 1.5 * _HOUR else 2.0) * values[t]:
+                if values[peak] <= (NEAR_RATIO if gap <= NEAR else FAR_RATIO) * values[t]:
                     return False
                 has_neighbour = True
                 break

@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from xwaves.climate._statistics import describe
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._samples import sample_variables
@@ -19,7 +17,7 @@ from xwaves.derive._parameters import first_available
 from xwaves.extremes.samples._sampling import Grouping, listed_years, storm_separation
 from xwaves.extremes.storms import _fields
 from xwaves.extremes.storms._curves import MAX_POPULATIONS
-from xwaves.extremes.storms._fit import GROUPS, OWN_GROUP, POPULATIONS, WHOLE, StormModel
+from xwaves.extremes.storms._fit import GROUPS, POPULATIONS, WHOLE, StormModel
 from xwaves.extremes.storms._search import (
     FIRST_COMPANION,
     GROUP,
@@ -43,22 +41,19 @@ def associated_periods(ds: xr.Dataset, name: str) -> list[str]:
     return [period for period in found if period is not None]
 
 
-def _storms_of(series: Series, separation: float, periods: Sequence[str]) -> dict[str, xr.Variable]:
-    columns = {"peak": _fields.PEAK, "spike": _fields.SPIKE}
+def _storms_of(
+    series: Series, separation: float, periods: Sequence[str], within_groups: bool = False
+) -> dict[str, xr.Variable]:
+    columns = {"peak": _fields.PEAK}
+    if not series.groups.dims:  # groups inherit the doubt of the whole
+        columns["spike"] = _fields.SPIKE
     if periods:
         columns["equivalent_duration"] = _fields.EQUIVALENT_DURATION
     columns |= {period: FIRST_COMPANION + n for n, period in enumerate(periods)}
     size = math.ceil(_KEPT_PER_YEAR * span_in_years(series)) + _KEPT_BESIDES
     if series.require_time_axis("Finding storms").events:
         size = series.data.sizes["time"]
-    return largest_storms(series, separation, size, columns)
-
-
-def _highest_of_groups(series: Series) -> xr.Variable:
-    deciding = series.names[-1:] if series.groups.bins else ()
-    highest = describe(replace(series, names=(series.names[0], *deciding), months=None))["max"]
-    dims = [OWN_GROUP if dim in series.groups.dims else dim for dim in highest.dims]
-    return xr.Variable(dims, highest.data)
+    return largest_storms(series, separation, size, columns, within_groups)
 
 
 def _check_groups(groups: Groups, option: str) -> None:
@@ -106,9 +101,7 @@ def _from_series(
     inputs = {WHOLE: _storms_of(series_by(None), seconds, periods)}
     if grouping.by is not None:
         grouped = series_by(grouping.by, grouping.sectors)
-        inputs[GROUPS] = _storms_of(grouped, seconds, periods)
-        if grouped.groups.shared:
-            inputs[GROUPS]["highest"] = _highest_of_groups(grouped)
+        inputs[GROUPS] = _storms_of(grouped, seconds, periods, within_groups=True)
     if populations is not None:
         labelled = series_by(populations)
         _check_groups(labelled.groups, "populations=")
