@@ -62,7 +62,7 @@ def test_a_sector_that_is_seldom_visited_is_calm_in_the_other_years():
     fit = ds.waves.fit(sample="annual", by="sector", sectors=4)
     assert fit.status.values.tolist() == [0, 0, 1, 1]
     assert (fit.n_samples[1], fit.calm_fraction[1]) == (6, 0.5)
-    with pytest.warns(UserWarning, match="rest on very few storms or sea states, in 1 of 4"):
+    with pytest.warns(UserWarning, match="rest on very few storms.*, in 1 of 4"):
         level = fit.waves.return_level(100).level.values.ravel()
     assert level[1] == pytest.approx(fit["loc"][1] - fit.scale[1] * np.log(-np.log(1 - 0.02)))
     assert np.isnan(level[2:]).all()

@@ -152,7 +152,11 @@ def test_storms_that_turn_or_lack_a_direction_and_a_wild_level_are_warned_of(sit
     assert "1 of the 10 largest storms have no direction" in said
     assert f"gap at the peak of the storm of {ds.indexes['time'][5002]:%Y-%m-%d}." in said
     sets = page.sections["Months and sectors"][-1]
-    assert [sets.rows[n][0] for n in sets.marked] == ["75–105°"]
+    highest, _, *of_sets = map(float, sets.rows[3][1:])
+    assert min(of_sets) > highest == 14  # the storm's flank counts for its sector
+    assert sets.marked == []
+    fit = ds.waves.fit(sample="storms", by="sector")
+    assert _storms._sector_sets(storms, fit.assign(maximum=2 * fit.maximum)).marked == [3, 9]
     assert "over twice the highest on record" in said
 
 
@@ -265,11 +269,13 @@ def test_a_real_buoy_with_flagged_values_and_outages(data, tmp_path):
 
 
 def test_from_python_it_is_written_warns_and_shows_in_a_notebook(site, tmp_path):
-    brief = site[["hs"]].isel(time=slice(2 * 2922))
+    brief = site[["hs"]].isel(time=slice(2 * 2922)).convert_calendar("noleap")
     with pytest.warns(xwaves.DataWarning) as caught:
         report = xwaves.site_report(brief, tmp_path / "a.html", title=HOSTILE, return_periods=20)
     page = Page(report.path)
     assert page.texts["h1"] == [HOSTILE]
+    highest = brief.hs.idxmax().item().strftime("%Y-%m-%d %H:%M")
+    assert page.table("The largest storms")[1][0] == highest
     assert [str(each.message) for each in caught] == page.texts["li"]
     level = brief.waves.return_level(20).level.item()
     assert page.table("Significant wave height, in m")[1][:2] == ["20", f"{level:.2f}"]

@@ -31,7 +31,7 @@ from xwaves.extremes.samples._sampling import (
 )
 from xwaves.extremes.storms import _levels as storm_levels
 from xwaves.extremes.storms import _sources as storm_sources
-from xwaves.extremes.storms._design import DesignBasis, SectorSet, design_depth
+from xwaves.extremes.storms._design import DesignBasis, SectorSet, design_depth, with_known_depth
 from xwaves.reduce._groups import By, Sectors, group_dim, is_by_sector
 
 
@@ -266,7 +266,9 @@ class FitMethods(Base):
         step = format_call(
             "fit", sample="storms", **options, populations=grouping(populations)["by"]
         )
-        return add_provenance(horizontal_last(fit), ds, f"Storm model of {name}", step)
+        return add_provenance(
+            with_known_depth(horizontal_last(fit), ds), ds, f"Storm model of {name}", step
+        )
 
     def return_level(
         self, periods: ArrayLike, *, risk: float = 1.0, confidence: float | None = None
@@ -392,7 +394,7 @@ class FitMethods(Base):
         """
         basis = DesignBasis(periods, risk, confidence, gamma, sector_set)
         ds = self._dataset("hs")
-        if holds(ds, "fit"):
+        if holds(ds, "fit") or holds(ds, "return levels"):
             options = {"populations": populations, "separation": separation, "dim": dim}
             storm_sources.check_stored(ds, group_dim(by), options)
             fit = ds

@@ -68,7 +68,8 @@ _MESSAGES = {
     ),
     Doubt.MOSTLY_UNCLASSIFIED: (
         "The direction, period or label that divides the sea states into sectors, bins or groups "
-        "is known for less than half of the record{where}. The results rest on that part alone."
+        "is known for less than half of the record, or not in its largest storms{where}. The "
+        "results rest on the part in which it is known."
     ),
     Doubt.FRAGMENTARY_RECORD: (
         "Over 30% of the time is missing within the months that have data{where}. Missing time "

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from xwaves.core._errors import InputError
+from xwaves.core._errors import DataWarning, InputError
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,12 @@ class Page:
         """The parts under a heading. What the data cannot give, or warns of, is noted instead."""
         parts: list[str | Table | Picture] = []
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
+            warnings.simplefilter("always", DataWarning)
             try:
                 yield parts
             except InputError as error:
                 parts.append(f"{'The rest is not' if parts else 'Not'} given. {error}")
-        self.cautions += [
-            str(w.message)
-            for w in caught
-            if issubclass(w.category, UserWarning) and "Glyph" not in str(w.message)
-        ]
+        self.cautions += [str(w.message) for w in caught if issubclass(w.category, DataWarning)]
         self.sections.setdefault(heading, []).extend(parts)
 
     def html(self) -> str:

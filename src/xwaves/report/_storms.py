@@ -1,5 +1,6 @@
 """The sections of a report that rest on the storms of one site."""
 
+import datetime
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from xwaves.batch._settings import StudySettings
 from xwaves.conventions._doubts import Doubt, doubt_messages
 from xwaves.conventions._status import Status
 from xwaves.core._errors import DataWarning, InputError, join_names
+from xwaves.extremes.storms._levels import MAX_PERIOD
 from xwaves.reduce._groups import group_dim, is_by_sector
 from xwaves.report._climate import MONTHS, direction_of
 from xwaves.report._levels import by_period, caution_if_extrapolated, levels_table, with_interval
@@ -166,7 +168,11 @@ def _with_highest(design: xr.Dataset, site: xr.Dataset, options: Mapping[str, An
     """
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         highest = site.waves.statistics("hs", percentiles=(), **options)["hs_max"].variable
-        level = design.waves.return_level(_SET_PERIOD)["level"].variable.squeeze("return_period")
+        risk = design["level"].attrs["risk"]
+        period = min(_SET_PERIOD, MAX_PERIOD * risk)
+        level = design.waves.return_level(period, risk=risk)["level"].variable.squeeze(
+            "return_period"
+        )
     own_peak = design["observed_peak"].variable.isel(storm_rank=0).fillna(0)
     counts = is_by_sector(options["by"]) | (highest > own_peak * (1 + 1e-6))
     # A group without a level is pointed out if it has had seas as high as the fitted storms.
@@ -195,7 +201,7 @@ def _by_group(page: Page, storms: SiteStorms, fit: xr.Dataset, options: Mapping[
     whole = storms.design
     rows.append(["All", number(whole["maximum"], 1), *map(with_interval, by_period(whole)), ""])
     caption = (
-        f"By {dim}: Hs in m, with 95% intervals. Each is exceeded that often by its {dim}'s share "
+        f"By {dim}: Hs in m, with 95% intervals. Each is for its own {dim}'s share "
         "of the storms. A dash means that there are too few, not that there are no waves."
     )
     return levels_table(caption, [dim.capitalize()], design, rows, ["Highest on record"])
@@ -249,6 +255,15 @@ def _doubt_of_storm(storm: xr.Dataset) -> str:
     return _AT_GAP if at_gap else ""
 
 
+def _peak_dates(found: xr.Dataset, site: xr.Dataset) -> list[str]:
+    times = found["peak_time"]
+    if times.dtype.kind == "f":  # in a model's calendar, these are days from the first time
+        first = site.indexes["time"][0]
+        dates = [first + datetime.timedelta(minutes=round(1440 * days)) for days in times.values]
+        return [date.strftime("%Y-%m-%d %H:%M") for date in dates]
+    return list(times.dt.round("min").dt.strftime("%Y-%m-%d %H:%M").values)
+
+
 def largest_storms(page: Page, storms: SiteStorms) -> None:
     """The storms that weigh most in the design values, for the reader to check."""
     with page.section("Largest storms") as parts:
@@ -264,7 +279,7 @@ def largest_storms(page: Page, storms: SiteStorms) -> None:
             )
         units = {"tp": "s", "tz": "s", "tm01": "s", "te": "s", "dm": "°", "dp": "°"}
         names = [name for name in units if name in found and found[name].count()]
-        dates = found["peak_time"].dt.round("min").dt.strftime("%Y-%m-%d %H:%M").values
+        dates = _peak_dates(found, storms.site)
         rows = []
         for n, date in enumerate(dates):
             storm = found.isel(storm=n)

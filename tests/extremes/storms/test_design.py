@@ -114,8 +114,17 @@ def test_the_table_goes_to_csv_and_netcdf(sea, tmp_path):
         [own.level, own.upper, own.tp[0], own.tp[2], own.hmax, own.crest, own.level_all],
         rtol=1e-6,
     )
+    assert (table["depth"] == 80).all()
     design.waves.to_netcdf(tmp_path / "a.nc")
     assert cf_errors(tmp_path / "a.nc") == []
     stored = xwaves.open_dataset(tmp_path / "a.nc")
     for name in design:
         np.testing.assert_array_equal(stored[name], design[name])
+
+
+def test_a_fit_keeps_the_depth_and_a_table_says_what_it_assumes(sea):
+    fit = sea.assign(depth=60.0).waves.fit(sample="storms", by="season")
+    design = fit.waves.design_values(10, risk=0.1, sector_set="norsok")
+    assert design.crest.max() == sea.waves.design_values(100, depth=60).crest.item()
+    row = design.waves.to_pandas().iloc[0]
+    assert (row["depth"], row["risk"], row["sector_set"]) == (60, 0.1, "norsok")

@@ -162,6 +162,33 @@ def test_populations_are_fitted_apart_and_their_rates_added():
     xr.testing.assert_equal(few.level, ds.waves.fit(sample="storms").waves.return_level(9).level)
 
 
+@pytest.mark.parametrize("months", [True, False])
+def test_storms_without_a_label_are_a_population_too(months):
+    ds = stormy(10, 2)[["hs"]]
+    chosen = ds.time.dt.month < 5 if months else ds.time.dt.day < 10
+    expected = ds.waves.fit(sample="storms", populations=chosen).waves.return_level(50).level
+    by_cell = (xr.zeros_like(ds.hs) + 1).where(chosen).rename("kind")
+    for labels in (xr.where(chosen, "tropical", ""), by_cell):
+        level = ds.waves.fit(sample="storms", populations=labels).waves.return_level(50).level
+        np.testing.assert_allclose(level, expected, rtol=1e-6)
+
+
+def test_sectors_are_in_doubt_if_the_largest_storms_have_no_direction(sea):
+    ds = sea.isel(site=0)
+    for limit, doubt in ((99, 0), (9, Doubt.MOSTLY_UNCLASSIFIED)):
+        fit = ds.assign(dm=ds.dm.where(ds.hs < limit)).waves.fit(
+            sample="storms", by="sector", sectors=2
+        )
+        assert (fit.doubt == doubt).all()
+
+
+def test_sea_states_that_are_sparse_or_undated_do_not_pass_for_storms(sea):
+    with pytest.warns(xwaves.DataWarning, match="miss the peaks"):
+        sea.isel(time=slice(None, None, 8)).waves.fit(sample="storms")
+    undated = sea.isel(site=0).drop_vars("time")
+    assert undated.waves.fit(sample="storms", years=20).status == Status.WRONG_SAMPLE
+
+
 def test_members_are_pooled():
     design = stormy(5, 40)[["hs"]].waves.fit(sample="storms", dim="site")
     assert design.observed_years == pytest.approx(200, rel=1e-3)

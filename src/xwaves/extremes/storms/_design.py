@@ -1,5 +1,7 @@
 """The table of a design basis: return levels, with their periods and single waves."""
 
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, get_args
@@ -8,10 +10,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from xwaves.conventions._arguments import Value, depth_or_deep
+from xwaves.conventions._arguments import Value, depth_or_deep, water_depth
 from xwaves.conventions._doubts import DOUBT, DOUBT_OUTPUTS, Doubt
 from xwaves.conventions._variables import VARIABLES
-from xwaves.core._errors import InputError, check_choice, is_number, join_names, warn
+from xwaves.core._errors import DataWarning, InputError, check_choice, is_number, join_names, warn
 from xwaves.core._outputs import Output, along, names_of
 from xwaves.core._types import Array, Rows
 from xwaves.derive._depth import known_depth
@@ -193,3 +195,18 @@ def design_depth(
         raise InputError("depth= has other coordinates than the data. Align them.") from None
     reduced = [dim for dim in known.dims if dim in ds.dims and dim not in fit.dims]
     return known.variable.astype(float).mean(reduced) if reduced else known.variable.astype(float)
+
+
+def with_known_depth(fit: xr.Dataset, ds: xr.Dataset) -> xr.Dataset:
+    """A storm fit that keeps the mean depth of `ds`, so that it can give crests later.
+
+    A lazy depth that varies in time is left out, since its mean would take a pass of its own.
+    """
+    if "depth" in fit.variables or not wave_periods_of(fit):
+        return fit
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=DataWarning):
+        stored = water_depth(ds, None)
+        if stored is not None and not (stored.chunks and "time" in stored.dims):
+            depth = design_depth(ds, fit, stored)
+            return fit.assign_coords(depth=xr.Variable(depth.dims, depth.data, _DEPTH.attrs))
+    return fit

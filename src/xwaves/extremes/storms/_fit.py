@@ -64,6 +64,20 @@ def _flags(rows: Rows, name: str) -> np.ndarray:
     return np.bitwise_or.reduce(np.hstack([np.zeros((n_cells, 1), np.int16), *flags]), axis=1)
 
 
+def _largest_lack_a_group(whole: Array, peaks: Array) -> np.ndarray:
+    """Whether the largest storms (cell, storm) are missing from `peaks` (cell, group, storm).
+
+    That is so if three of the ten largest are, or if no group has a sea near the very largest.
+    """
+    largest = whole[:, :10]
+    classified = peaks[..., :10].reshape(len(peaks), 1, -1)
+    missing = np.isfinite(largest) & ~(
+        largest[..., None].astype("f4") == classified.astype("f4")
+    ).any(axis=-1)
+    highest = np.fmax.reduce(classified[:, 0], axis=-1)
+    return np.asarray((missing.sum(axis=1) >= 3) | (highest < 0.9 * largest[:, 0]))
+
+
 def _by_cell(curves: Curves, n_cells: int) -> Curves:
     """Curves with a row for each cell and group, as (cell, group)."""
     return Curves(
@@ -105,11 +119,13 @@ class StormModel:
         rate = np.nansum(storms.weights, axis=1) / storms.years
         # If all but the storms was masked, they and their separations do not fit into a year.
         fragmentary = doubt & Doubt.FRAGMENTARY_RECORD > 0
+        masked = fragmentary & (rate * self.separation > DAY * DAYS_PER_YEAR)
+        too_many = rate > DAYS_PER_YEAR  # so a list holds sea states, and not storms
         faults = {
             Status.INVALID_VALUES: (largest >= valid_range(self.name)[1])
             | (storms.peaks <= 0).any(axis=1),
             Status.NO_DATA: ~(storms.years > 0),
-            Status.WRONG_SAMPLE: fragmentary & (rate * self.separation > DAY * DAYS_PER_YEAR),
+            Status.WRONG_SAMPLE: masked | (too_many & (self.separation == 0)),
             Status.TOO_FEW: storms.count < _MIN_STORMS,
         }
         return np.select(list(faults.values()), list(faults), Status.GOOD)
@@ -228,6 +244,11 @@ class StormModel:
         whole |= _layout.curve_variables(curves)
         if not self.groups:
             return whole
+        peaks = _storms(rows, GROUPS, ()).peaks.reshape(
+            len(curves.estimate), rows[f"{GROUPS}peak"].shape[1], -1
+        )
+        unclassified = _largest_lack_a_group(whole["observed_peak"], peaks)
+        whole[DOUBT] = whole[DOUBT] | unclassified * int(Doubt.MOSTLY_UNCLASSIFIED)
         without_curves = {k: v for k, v in whole.items() if v.ndim == 1}
         curves, flat = self._fit_groups(rows, curves, without_curves)
         n_cells = len(curves.estimate)

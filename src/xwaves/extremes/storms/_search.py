@@ -121,7 +121,8 @@ class StormSearch:
         at_peak = found[:, STEP].astype(np.intp), found[:, CELL].astype(np.intp)
         storms = np.column_stack([found, *(array[at_peak] for array in samples.arrays[1:])])
         if self.of_month is not None:
-            storms[:, _GROUP] = self.of_month[self._calendar_months(storms)]
+            groups = self.of_month[self._calendar_months(storms)]
+            storms[:, _GROUP] = np.where(groups < 0, NO_GROUP, groups)
         storms[storms[:, _GROUP] == NO_GROUP, _GROUP] = self.n_groups - 1
         return [storms[storms[:, _GROUP] >= 0]]
 

@@ -1,7 +1,8 @@
 """From what the user has, sea states or a list of storms, to a storm fit."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -9,9 +10,9 @@ import xarray as xr
 from xwaves.conventions._contents import holds
 from xwaves.conventions._doubts import doubts_of
 from xwaves.conventions._samples import sample_variables
-from xwaves.conventions._time import Duration, has_dates
+from xwaves.conventions._time import DAY, Duration, has_dates
 from xwaves.core._coordinates import cell_coords
-from xwaves.core._errors import InputError, join_names
+from xwaves.core._errors import InputError, join_names, warn
 from xwaves.core._outputs import names_of
 from xwaves.derive._parameters import first_available
 from xwaves.extremes.samples._sampling import Grouping, listed_years, storm_separation
@@ -25,7 +26,7 @@ from xwaves.extremes.storms._search import (
     largest_storms,
     span_in_years,
 )
-from xwaves.reduce._groups import By, Groups
+from xwaves.reduce._groups import CODES, NO_GROUP, UNKNOWN, By, Groups
 from xwaves.reduce._series import Series
 
 # The curves begin at ten storms a year. The rest is room for weights and for short records.
@@ -74,6 +75,34 @@ def _n_cyclic(groups: Groups) -> int:
     return groups.size if np.isclose(widths.sum(), 360) and widths.max() <= 45 + 1e-9 else 0
 
 
+def _by_population(data: xr.Dataset, names: Sequence[str], populations: By) -> Series:
+    """The series with its populations as groups. Sea states without a label make one more."""
+    if not isinstance(populations, xr.DataArray | Mapping | str):
+        raise InputError(
+            "populations= must be a DataArray of labels along 'time', or a mapping of names to "
+            "months. Wrap an array as in xarray.DataArray(labels, ds.time.coords)."
+        )
+    try:
+        series = Series.of(data, names, (), populations)
+    except InputError as error:
+        raise InputError(str(error).replace("by=", "populations=")) from None
+    groups = series.groups
+    _check_groups(groups, "populations=")
+    if groups.size > MAX_POPULATIONS:
+        raise InputError(
+            f"populations= has {groups.size} different labels, and the limit is "
+            f"{MAX_POPULATIONS}. Label the kinds of storm, and not each storm."
+        )
+    if CODES in series.data:  # a code beyond the labels' is in no group, yet observed
+        return replace(
+            series, data=series.data.assign({CODES: series.data[CODES].fillna(groups.size)})
+        )
+    if groups.codes is None:
+        return series
+    codes = np.where(groups.codes == UNKNOWN, NO_GROUP, groups.codes).astype(np.int32)
+    return replace(series, groups=replace(groups, codes=codes))
+
+
 def _from_series(
     data: xr.Dataset,
     names: Sequence[str],
@@ -90,6 +119,11 @@ def _from_series(
     _check_groups(cells.groups, "by=")
     seconds = storm_separation(cells, separation, "storms")
     step = np.nan if time_axis.events else time_axis.step
+    if DAY / 2 <= step <= 1.5 * DAY:  # sparser data has been warned of
+        warn(
+            f"The values of {name!r} are {step / 3600:.0f} hours apart. Unless they are the maxima "
+            "of those hours, they miss the peaks of storms, and the levels are too low."
+        )
     model = StormModel(
         name, tuple(periods), seconds, step, cells.groups.sizes, _n_cyclic(cells.groups)
     )
@@ -103,13 +137,7 @@ def _from_series(
         grouped = series_by(grouping.by, grouping.sectors)
         inputs[GROUPS] = _storms_of(grouped, seconds, periods, within_groups=True)
     if populations is not None:
-        labelled = series_by(populations)
-        _check_groups(labelled.groups, "populations=")
-        if labelled.groups.size > MAX_POPULATIONS:
-            raise InputError(
-                f"populations= has {labelled.groups.size} different labels, and the limit is "
-                f"{MAX_POPULATIONS}. Label the kinds of storm, and not each storm."
-            )
+        labelled = _by_population(data, names, populations).avoiding(reserved)
         inputs[POPULATIONS] = _storms_of(labelled, seconds, periods)
     stated = years if years is not None else listed_years(cells, False)
     if stated is not None:
@@ -204,7 +232,7 @@ def check_stored(fit: xr.Dataset, group: str | None, options: dict[str, object])
     if not holds(fit, "storm fit"):
         raise InputError(
             "Design values need fit(sample='storms'). Call design_values() on that, or on the sea "
-            "states; this fit gives return_level()."
+            "states. Other fits give return_level()."
         )
     unused = [f"{key}=" for key, value in options.items() if value is not None]
     if group is not None and group not in fit.coords:

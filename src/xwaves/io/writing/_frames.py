@@ -107,6 +107,16 @@ def _label(value: object) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
+def _with_design_basis(table: xr.Dataset) -> xr.Dataset:
+    """Design values with columns for what they assume, since a CSV file has no attributes."""
+    table = table.reset_coords(["depth"]) if "depth" in table.coords else table.copy()
+    if table["level"].attrs.get("risk", 1) != 1:
+        table["risk"] = table["level"].attrs["risk"]
+    if "sector_set" in table.attrs:
+        table["sector_set"] = table.attrs["sector_set"]
+    return table
+
+
 def _result_frame(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
     """Lay out any other result, with a column for each variable or each label of a dimension."""
     # These coordinates become columns, since they are needed to read the file back.
@@ -115,6 +125,8 @@ def _result_frame(ds: xr.Dataset, variable: str | None) -> pd.DataFrame:
             key for key in ("depth", "cutoff") if key in ds.coords and key not in ds.indexes
         ]
         ds = ds.reset_coords(extra_columns)[[*ds.data_vars, *extra_columns]]
+    if holds(ds, "design values"):
+        ds = _with_design_basis(ds)
     if variable is not None:
         check_choice("variable", variable, ds.data_vars)
     shown = [k for k in ds.data_vars if not str(k).endswith("_bounds") and k not in _INTERNAL]
