@@ -33,6 +33,8 @@ STORM = "storm"
 #: The column of the group. The values of the series' further variables at the peak follow it.
 _GROUP = N_FIELDS
 FIRST_COMPANION = N_FIELDS + 1
+# Dropping the small storms takes a sort, so it waits until there are so many times too many.
+_MAX_SURPLUS = 1.25
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class StormSearch:
         every_storm = (self.months.edges[-1] - self.months.edges[0]) / self.separation / 2
         if self.within_groups:
             every_storm *= min(self.n_groups, 4)
-        kept = min(2 * self.n_groups * self.size, every_storm)
+        kept = min(_MAX_SURPLUS * self.n_groups * self.size, every_storm)
         return int(8 * (FIRST_COMPANION + self.n_companions) * kept) + 4096
 
     def _find(self, samples: _Samples, begin: float, end: float) -> list[Array]:
@@ -169,8 +171,7 @@ class StormSearch:
     def merge(self, summaries: Sequence[_Summary]) -> _Summary:
         whole = functools.reduce(self._join, summaries)
         n_cells = whole.head.arrays[0].shape[1]
-        # Sorting is the cost, so it waits until half of the storms can be dropped.
-        if sum(map(len, whole.storms)) > 2 * n_cells * self.n_groups * self.size:
+        if sum(map(len, whole.storms)) > _MAX_SURPLUS * n_cells * self.n_groups * self.size:
             return replace(whole, storms=[self._largest(whole.storms)[0]])
         return whole
 
