@@ -26,6 +26,7 @@ from xwaves.extremes.samples._sample import (
     CHECKSUM,
     MAXIMUM,
     N_SAMPLES,
+    OBSERVED_YEARS,
     RATE,
     THRESHOLD,
     Sample,
@@ -53,7 +54,7 @@ _OF_EACH_STORM = {
 }
 _OF_EACH_ROW = {
     "threshold": THRESHOLD,
-    "observed_years": Output("observed years, counting the observed months as a year", "year"),
+    "observed_years": OBSERVED_YEARS,
     "maximum": MAXIMUM,
     "n_samples": N_SAMPLES,
     "checksum": CHECKSUM,

@@ -25,6 +25,7 @@ INDEPENDENT_KINDS: tuple[IndependentKind, ...] = get_args(IndependentKind)
 
 # The variables that samples and their fits have in common.
 N_SAMPLES = Output("number of samples", "1", np.int64)
+OBSERVED_YEARS = Output("observed years, counting the observed months as a year", "year")
 RATE = Output("samples per observed year", "year-1")
 THRESHOLD = Output("threshold of the storms", INPUT_UNITS)
 MAXIMUM = Output("largest value in the record", INPUT_UNITS)

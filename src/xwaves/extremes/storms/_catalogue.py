@@ -12,6 +12,7 @@ from xwaves.conventions._time import as_dates
 from xwaves.core._errors import InputError, is_integer, is_number
 from xwaves.core._outputs import Output
 from xwaves.derive._parameters import first_available
+from xwaves.extremes.samples._sample import OBSERVED_YEARS
 from xwaves.extremes.storms import _fields
 from xwaves.extremes.storms._search import (
     FIRST_COMPANION,
@@ -37,7 +38,6 @@ _SPIKE = Output(
     "whether the peak is an isolated spike",
     extra={"flag_values": np.array([0, 1], np.int8), "flag_meanings": "plausible spike"},
 )
-_YEARS = Output("observed years, counting the observed months as a year", "year")
 
 
 def catalogue_variables(ds: xr.Dataset, name: str) -> list[str]:
@@ -74,7 +74,9 @@ def catalogue(
         above = storms[name] > threshold + EDGE_TOLERANCE * abs(threshold)
         storms = {key: variable.where(above) for key, variable in storms.items()}
     result = _labelled(storms, series, companions)
-    result["observed_years"] = xr.Variable(found["years"].dims, found["years"].data, _YEARS.attrs)
+    result["observed_years"] = xr.Variable(
+        found["years"].dims, found["years"].data, OBSERVED_YEARS.attrs
+    )
     rank = xr.Variable(STORM, np.arange(1, size + 1, dtype=np.int32), Output("rank", "1").attrs)
     variables = result | {key: found[key] for key in FLAGS}
     attrs = {"variable": name, "separation_hours": separation / 3600}

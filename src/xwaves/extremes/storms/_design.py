@@ -172,23 +172,20 @@ def _level_of_whole(periods: Array, rows: Rows) -> Rows:
     return {"level_all": levels_at(rows["level_curve"], periods)}
 
 
-def design_depth(
-    ds: xr.Dataset, fit: xr.Dataset, depth: Value | None, quiet: bool = False
-) -> xr.Variable:
+def design_depth(ds: xr.Dataset, fit: xr.Dataset, depth: Value | None) -> xr.Variable:
     """The mean water depth of each cell of a fit that was made from `ds`.
 
-    An unknown depth is infinite, with a warning unless `quiet`.
+    An unknown depth is infinite, with a warning.
     """
     if not wave_periods_of(fit):
-        if not quiet:
-            warn(
-                "The data has no wave period, so the design values are of hs alone. Add tp, tz, "
-                "tm01 or te for the associated periods, the highest wave and the crest."
-            )
+        warn(
+            "The data has no wave period, so the design values are of hs alone. Add tp, tz, tm01 "
+            "or te for the associated periods, the highest wave and the crest."
+        )
         return xr.Variable((), np.inf)
     known = known_depth(ds, {"depth": depth})
     if known is None:
-        return xr.Variable((), np.inf) if quiet else depth_or_deep(ds, None).variable
+        return depth_or_deep(ds, None).variable
     try:
         xr.align(fit["level_curve"], known, join="exact", exclude=["time"])
     except ValueError:

@@ -207,7 +207,7 @@ class StormModel:
     ) -> tuple[Curves, dict[str, np.ndarray]]:
         """The groups' curves and other results, with a row for each cell and group."""
         n_cells, n_groups = rows[f"{GROUPS}peak"].shape[:2]
-        inherited = {name: values.repeat(n_groups, axis=0) for name, values in of_whole.items()}
+        inherited = {k: v.repeat(n_groups) for k, v in of_whole.items() if v.ndim == 1}
         storms = _storms(rows, GROUPS, self._companions)
         counts = storms.threshold_counts(0.5)
         usable = (inherited["status"] == Status.GOOD) & (storms.count >= _MIN_OF_GROUP)
@@ -226,6 +226,9 @@ class StormModel:
         results = self._described(storms, estimate, counts)
         for name, values in self._associated(storms, counts).items():
             results[name] = np.where(np.isnan(values), inherited[name], values)
+        by_cell = storms.peaks.reshape(n_cells, n_groups, -1)
+        unclassified = _largest_lack_a_group(of_whole["observed_peak"], by_cell).repeat(n_groups)
+        results[DOUBT] = results[DOUBT] | unclassified * int(Doubt.MOSTLY_UNCLASSIFIED)
         unfitted = (inherited["status"] == Status.GOOD) & np.isnan(shape)
         small = np.isfinite(shape) & (storms.count < _SMALL_GROUP)
         small |= results["max_probability"] < _UNLIKELY_MAXIMUM
@@ -244,13 +247,7 @@ class StormModel:
         whole |= _layout.curve_variables(curves)
         if not self.groups:
             return whole
-        peaks = _storms(rows, GROUPS, ()).peaks.reshape(
-            len(curves.estimate), rows[f"{GROUPS}peak"].shape[1], -1
-        )
-        unclassified = _largest_lack_a_group(whole["observed_peak"], peaks)
-        whole[DOUBT] = whole[DOUBT] | unclassified * int(Doubt.MOSTLY_UNCLASSIFIED)
-        without_curves = {k: v for k, v in whole.items() if v.ndim == 1}
-        curves, flat = self._fit_groups(rows, curves, without_curves)
+        curves, flat = self._fit_groups(rows, curves, whole)
         n_cells = len(curves.estimate)
         groups = {k: v.reshape(n_cells, -1, *v.shape[1:]) for k, v in flat.items()}
         groups |= _layout.curve_variables(curves)

@@ -9,7 +9,7 @@ import xarray as xr
 from xwaves.conventions._variables import VARIABLES
 from xwaves.core._outputs import INPUT_UNITS, Output
 from xwaves.core._types import Array
-from xwaves.extremes.samples._sample import CHECKSUM, MAXIMUM, STATUS
+from xwaves.extremes.samples._sample import CHECKSUM, MAXIMUM, OBSERVED_YEARS, STATUS
 from xwaves.extremes.storms._curves import PERIODS, PROBABILITIES, Curves
 
 #: The dimensions of the curves, and that of the largest storms.
@@ -41,7 +41,7 @@ DESCRIPTIVE = {
     "rate": Output("storms above that threshold per observed year", "year-1"),
     "xi": Output("posterior mean of the shape of the generalized Pareto distribution", "1"),
     "n_samples": Output("number of storms that the tail was fitted to", "1", np.int64),
-    "observed_years": Output("observed years, counting the observed months as a year", "year"),
+    "observed_years": OBSERVED_YEARS,
     "maximum": MAXIMUM,
     "max_probability": Output(
         "probability under the fit that a record of this length reaches its maximum", "1"
